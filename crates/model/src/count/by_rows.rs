@@ -1,0 +1,87 @@
+//! Counting in time and memory bounded by the rows, however many configurations there are.
+
+use super::Counts;
+use crate::Dataset;
+
+#[derive(Debug)]
+pub(super) struct RowCounter {
+    /// Each row's configuration so far, as a number below the current range.
+    keys: Vec<u64>,
+    /// All 0 between uses.
+    tally: Vec<u32>,
+    /// A hash table of `[key + 1, its new number]`.
+    renumbered: Vec<[u64; 2]>,
+}
+
+impl RowCounter {
+    pub fn new(data: &Dataset) -> Self {
+        // Zeroed memory costs nothing until a family needs it.
+        let rows = data.rows();
+        Self {
+            keys: vec![0; rows],
+            tally: vec![0; rows.max(1 << 16)],
+            renumbered: vec![[0; 2]; (2 * rows).next_power_of_two().max(2)],
+        }
+    }
+
+    pub fn count(
+        &mut self,
+        data: &Dataset,
+        child: usize,
+        parents: &[usize],
+        counts: &mut impl Counts,
+    ) {
+        self.keys.fill(0);
+        let mut range = 1;
+        for &parent in parents {
+            range = self.extend(range, data, parent);
+        }
+        range = self.tally(range, |rows| counts.configuration(rows));
+        range = self.extend(range, data, child);
+        self.tally(range, |rows| counts.cell(rows));
+    }
+
+    /// Appends a variable's state to each key, and returns the new range.
+    fn extend(&mut self, range: u64, data: &Dataset, node: usize) -> u64 {
+        let states = data.states(node) as u64;
+        let range = if range.checked_mul(states).is_none() { self.renumber() } else { range };
+        for (key, &state) in self.keys.iter_mut().zip(data.column(node)) {
+            *key += range * u64::from(state);
+        }
+        range * states
+    }
+
+    /// Reports how often each key occurs, and returns the range, which may have shrunk.
+    fn tally(&mut self, range: u64, mut report: impl FnMut(u32)) -> u64 {
+        let range = if range > self.tally.len() as u64 { self.renumber() } else { range };
+        for &key in &self.keys {
+            self.tally[key as usize] += 1;
+        }
+        if range <= self.keys.len() as u64 {
+            self.tally[..range as usize].iter_mut().for_each(|rows| report(std::mem::take(rows)));
+        } else {
+            self.keys.iter().for_each(|&key| report(std::mem::take(&mut self.tally[key as usize])));
+        }
+        range
+    }
+
+    /// Numbers the distinct keys from 0, and returns how many there are.
+    fn renumber(&mut self) -> u64 {
+        self.renumbered.fill([0; 2]);
+        let slots = self.renumbered.len();
+        let mut distinct = 0;
+        for key in &mut self.keys {
+            let mut slot =
+                (key.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - slots.ilog2())) as usize;
+            while ![0, *key + 1].contains(&self.renumbered[slot][0]) {
+                slot = (slot + 1) & (slots - 1);
+            }
+            if self.renumbered[slot][0] == 0 {
+                self.renumbered[slot] = [*key + 1, distinct];
+                distinct += 1;
+            }
+            *key = self.renumbered[slot][1];
+        }
+        distinct.max(1)
+    }
+}

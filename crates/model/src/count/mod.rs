@@ -1,0 +1,151 @@
+//! A family's count table, streamed and never stored: nothing here grows with `q x r`.
+
+mod by_planes;
+mod by_rows;
+mod planes;
+mod simd;
+
+pub(crate) use planes::Planes;
+pub use simd::Simd;
+
+use crate::Dataset;
+use by_planes::PlaneCounter;
+use by_rows::RowCounter;
+
+/// Receives a table's counts in any order. It may or may not be told of counts that are 0.
+pub(crate) trait Counts {
+    /// The rows with one configuration of the parents.
+    fn configuration(&mut self, rows: u32);
+    /// The rows with one configuration of the parents and one state of the child.
+    fn cell(&mut self, rows: u32);
+}
+
+/// Counts each family by the cheaper of two ways, in memory reserved once.
+#[derive(Debug)]
+pub(crate) struct Counter {
+    by_planes: PlaneCounter,
+    by_rows: RowCounter,
+    /// The most cells for which bit planes beat a pass over the rows.
+    plane_cells: f64,
+}
+
+impl Counter {
+    pub fn new(data: &Dataset, simd: Simd) -> Self {
+        // In cycles: a row costs about 6, and a cell about 10 and its share of the planes.
+        let cell_cost = 10.0 + data.planes().blocks() as f64 * simd.cycles_per_block();
+        let plane_cells = 6.0 * data.rows() as f64 / cell_cost;
+        Self {
+            by_planes: PlaneCounter::new(data, simd),
+            by_rows: RowCounter::new(data),
+            plane_cells,
+        }
+    }
+
+    /// `cells` is the product of the family's numbers of states.
+    #[inline]
+    pub fn count(
+        &mut self,
+        data: &Dataset,
+        child: usize,
+        parents: &[usize],
+        cells: f64,
+        counts: &mut impl Counts,
+    ) {
+        if cells <= self.plane_cells && PlaneCounter::handles(data, child, parents) {
+            self.by_planes.count(data, child, parents, counts);
+        } else {
+            self.by_rows.count(data, child, parents, counts);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeMap;
+
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+    use crate::{Random, Variable};
+
+    #[derive(Debug, Default, PartialEq)]
+    struct Table {
+        configurations: Vec<u32>,
+        cells: Vec<u32>,
+    }
+
+    impl Counts for Table {
+        fn configuration(&mut self, rows: u32) {
+            self.configurations.push(rows);
+        }
+        fn cell(&mut self, rows: u32) {
+            self.cells.push(rows);
+        }
+    }
+
+    fn collected(count: impl FnOnce(&mut Table)) -> Table {
+        let mut table = Table::default();
+        count(&mut table);
+        for counts in [&mut table.configurations, &mut table.cells] {
+            counts.retain(|&rows| rows > 0);
+            counts.sort_unstable();
+        }
+        table
+    }
+
+    fn naive(data: &Dataset, child: usize, parents: &[usize]) -> Table {
+        let (mut configurations, mut cells) = (BTreeMap::new(), BTreeMap::new());
+        for row in 0..data.rows() {
+            let key: Vec<_> = parents.iter().map(|&parent| data.column(parent)[row]).collect();
+            *configurations.entry(key.clone()).or_insert(0) += 1;
+            *cells.entry((key, data.column(child)[row])).or_insert(0) += 1;
+        }
+        collected(|table| {
+            table.configurations.extend(configurations.values());
+            table.cells.extend(cells.values());
+        })
+    }
+
+    /// Skewed columns, so that some configurations repeat and some never occur.
+    fn skewed(states: &[usize], rows: usize, seed: u64) -> Dataset {
+        let mut random = Random::new(seed);
+        let variable = |(at, &n): (usize, &usize)| {
+            Variable::new(at.to_string(), (0..n).map(|s| s.to_string()))
+        };
+        let column =
+            |&n: &usize| (0..rows).map(|_| (random.unit().powi(4) * n as f64) as u16).collect();
+        Dataset::new(
+            states.iter().enumerate().map(variable).collect(),
+            states.iter().map(column).collect(),
+        )
+        .unwrap()
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { cases: 200, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+
+        #[test]
+        fn every_path_equals_a_naive_count(
+            states in prop_oneof![
+                prop::collection::vec(1usize..8, 1..7),
+                prop::collection::vec(prop_oneof![1usize..4, 20usize..400], 1..24),
+            ],
+            rows in prop_oneof![0usize..70, 500usize..530, 1000usize..2200],
+            seed: u64,
+        ) {
+            let data = skewed(&states, rows, seed);
+            let mut by_rows = RowCounter::new(&data);
+            // The second family finds whatever the first left in the scratch space.
+            for child in [0, states.len() - 1] {
+                let parents: Vec<_> = (0..states.len()).filter(|&node| node != child).collect();
+                let expected = naive(&data, child, &parents);
+                prop_assert_eq!(&collected(|table| by_rows.count(&data, child, &parents, table)), &expected);
+                for simd in Simd::available().filter(|_| PlaneCounter::handles(&data, child, &parents)) {
+                    let mut by_planes = PlaneCounter::new(&data, simd);
+                    prop_assert_eq!(&collected(|table| by_planes.count(&data, child, &parents, table)), &expected);
+                }
+            }
+        }
+    }
+}

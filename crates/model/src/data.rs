@@ -1,0 +1,103 @@
+use std::collections::BTreeSet;
+
+use crate::ModelError;
+use crate::count::Planes;
+use crate::error::require;
+
+/// A discrete variable.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Variable {
+    /// Its name.
+    pub name: String,
+    /// The labels of its states. A state that never occurs still counts in a score.
+    pub states: Vec<String>,
+}
+
+impl Variable {
+    /// The most states that a variable can have.
+    pub const MAX_STATES: usize = 65_535;
+
+    /// A variable with the given states.
+    pub fn new(
+        name: impl Into<String>,
+        states: impl IntoIterator<Item = impl Into<String>>,
+    ) -> Self {
+        Self { name: name.into(), states: states.into_iter().map(Into::into).collect() }
+    }
+}
+
+pub(crate) fn check_variables(variables: &[Variable]) -> Result<(), ModelError> {
+    require(!variables.is_empty(), || "there are no variables".into())?;
+    let mut names = BTreeSet::new();
+    for Variable { name, states } in variables {
+        require(names.insert(name), || format!("two variables are named `{name}`"))?;
+        require((1..=Variable::MAX_STATES).contains(&states.len()), || {
+            format!(
+                "`{name}` has {} states, and must have 1 to {}",
+                states.len(),
+                Variable::MAX_STATES
+            )
+        })?;
+    }
+    Ok(())
+}
+
+/// Complete observations of discrete variables, held as columns and as bit planes.
+#[derive(Debug, Clone)]
+pub struct Dataset {
+    variables: Vec<Variable>,
+    columns: Vec<Vec<u16>>,
+    planes: Planes,
+}
+
+impl Dataset {
+    /// The most rows that a data set can have.
+    pub const MAX_ROWS: usize = 1_000_000_000;
+
+    /// One column for each variable, holding indices into its states.
+    pub fn new(variables: Vec<Variable>, columns: Vec<Vec<u16>>) -> Result<Self, ModelError> {
+        check_variables(&variables)?;
+        require(columns.len() == variables.len(), || "each variable needs one column".into())?;
+        let rows = columns[0].len();
+        require(rows <= Self::MAX_ROWS, || format!("there are over {} rows", Self::MAX_ROWS))?;
+        for (Variable { name, states }, column) in variables.iter().zip(&columns) {
+            require(column.len() == rows, || {
+                format!("`{name}` has {} rows, not {rows}", column.len())
+            })?;
+            require(column.iter().all(|&state| usize::from(state) < states.len()), || {
+                format!("`{name}` takes a state beyond its {}", states.len())
+            })?;
+        }
+        let planes = Planes::new(&variables, &columns);
+        Ok(Self { variables, columns, planes })
+    }
+
+    /// The number of rows.
+    #[inline]
+    pub fn rows(&self) -> usize {
+        self.columns[0].len()
+    }
+
+    /// The variables; a variable's position is its node.
+    #[inline]
+    pub fn variables(&self) -> &[Variable] {
+        &self.variables
+    }
+
+    /// One variable's state in each row.
+    #[inline]
+    pub fn column(&self, node: usize) -> &[u16] {
+        &self.columns[node]
+    }
+
+    #[inline]
+    pub(crate) fn states(&self, node: usize) -> usize {
+        self.variables[node].states.len()
+    }
+
+    #[inline]
+    pub(crate) fn planes(&self) -> &Planes {
+        &self.planes
+    }
+}

@@ -1,0 +1,56 @@
+use crate::{Dag, Layering};
+
+/// A Markov equivalence class: the edges of a DAG, directed only where all its members agree.
+#[derive(Debug, Clone)]
+pub struct Cpdag {
+    dag: Dag,
+    compelled: Dag,
+}
+
+impl Cpdag {
+    /// The class of `dag`, by Chickering's (1995) labelling of compelled edges.
+    pub fn of(dag: &Dag) -> Self {
+        let layering = Layering::minimal(dag);
+        let layer = layering.as_slice();
+        let mut order: Vec<_> = (0..dag.nodes()).collect();
+        order.sort_by_key(|&node| layer[node]);
+
+        let mut compelled = Dag::empty(dag.nodes());
+        for child in order {
+            let Some(last) = dag.parents(child).max_by_key(|&parent| (layer[parent], parent))
+            else {
+                continue;
+            };
+            let inherited: Vec<_> = compelled.parents(last).collect();
+            let ends_a_chain = inherited.iter().any(|&above| !dag.has_edge(above, child));
+            let is_collider =
+                dag.parents(child).any(|other| other != last && !dag.has_edge(other, last));
+            let forced =
+                if ends_a_chain || is_collider { dag.parents(child).collect() } else { inherited };
+            for parent in forced {
+                compelled.set_edge_unchecked(parent, child, true);
+            }
+        }
+        Self { dag: dag.clone(), compelled }
+    }
+
+    /// Whether every member of the class has `from -> to`.
+    pub fn is_directed(&self, from: usize, to: usize) -> bool {
+        self.compelled.has_edge(from, to)
+    }
+
+    /// Whether an edge joins the two nodes, in either direction.
+    pub fn is_adjacent(&self, a: usize, b: usize) -> bool {
+        self.dag.has_edge(a, b) || self.dag.has_edge(b, a)
+    }
+
+    /// The number of pairs of nodes that the two classes join differently.
+    pub fn distance(&self, other: &Self) -> usize {
+        let mark = |class: &Self, a, b| {
+            (class.is_adjacent(a, b), class.is_directed(a, b), class.is_directed(b, a))
+        };
+        let changed = self.dag.edges().filter(|&(a, b)| mark(self, a, b) != mark(other, a, b));
+        let added = other.dag.edges().filter(|&(a, b)| !self.is_adjacent(a, b));
+        changed.count() + added.count()
+    }
+}

@@ -1,0 +1,13 @@
+//! Graphs, their layers and their comparison.
+
+mod cpdag;
+mod dag;
+mod enumerate;
+mod layering;
+mod metrics;
+
+pub use cpdag::Cpdag;
+pub use dag::{Cycle, Dag, Nodes};
+pub use enumerate::{all_dags, all_layerings};
+pub use layering::Layering;
+pub use metrics::Metrics;

@@ -1,0 +1,40 @@
+//! What a score is: graphs and their layers, discrete data, likelihoods, priors and metrics.
+//!
+//! This crate opens no file and starts no thread. Nodes and layers are numbered from 0, and logs
+//! are natural.
+//!
+//! ```
+//! use std::sync::Arc;
+//! use hoppe_model::{Likelihood, Network, Prior, Random, Scorer};
+//!
+//! let mut random = Random::new(1);
+//! let network = Network::layered_12(&mut random);
+//! let data = Arc::new(network.sample(500, &mut random)?);
+//!
+//! let log_likelihood = Scorer::new(data, Likelihood::default())?.graph(network.dag());
+//! let log_prior = Prior::default().on(12)?.log_density(network.dag());
+//! assert!((log_prior + 37.938762).abs() < 1e-6);
+//! assert!(log_likelihood < 0.0);
+//! # Ok::<(), hoppe_model::ModelError>(())
+//! ```
+
+mod count;
+mod data;
+mod error;
+mod graph;
+mod likelihood;
+mod network;
+mod prior;
+mod random;
+mod special;
+
+pub use count::Simd;
+pub use data::{Dataset, Variable};
+pub use error::ModelError;
+pub use graph::{Cpdag, Cycle, Dag, Layering, Metrics, Nodes, all_dags, all_layerings};
+pub use likelihood::{FamilyCache, Likelihood, Scorer};
+pub use network::Network;
+pub use prior::{
+    Beta, BlockCounts, BlockDensity, BlockModel, BlockScore, Formula, Prior, PriorDensity,
+};
+pub use random::Random;

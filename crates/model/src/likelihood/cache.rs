@@ -1,0 +1,71 @@
+use crate::Scorer;
+
+/// The two halves of a key, and the score's bits. No key is 0.
+type Entry = [u64; 3];
+
+/// A [`Scorer`] that remembers families, in a fixed amount of memory.
+///
+/// Keys are exact, so the cache's size changes the speed and never a score.
+#[derive(Debug)]
+pub struct FamilyCache {
+    scorer: Scorer,
+    /// The newer entry of a bucket comes first.
+    buckets: Vec<[Entry; 2]>,
+    bits_per_node: u32,
+    parents: Vec<usize>,
+}
+
+impl FamilyCache {
+    /// A cache of at most `bytes`, and less where there are few families.
+    pub fn new(scorer: Scorer, bytes: usize) -> Self {
+        let nodes = scorer.data().variables().len();
+        let families = nodes.saturating_mul(1 << (nodes - 1).min(30));
+        let buckets = (bytes / size_of::<[Entry; 2]>()).min(families.div_ceil(4).max(256)).max(1);
+        Self {
+            scorer,
+            buckets: vec![[[0; 3]; 2]; buckets],
+            bits_per_node: nodes.ilog2() + 1,
+            parents: Vec::with_capacity(nodes),
+        }
+    }
+
+    /// The scorer, for families not worth remembering.
+    pub fn scorer(&mut self) -> &mut Scorer {
+        &mut self.scorer
+    }
+
+    /// The log likelihood of `child` given `parents`. Only the same order of parents is a hit.
+    #[inline]
+    pub fn family(&mut self, child: usize, parents: impl Iterator<Item = usize> + Clone) -> f64 {
+        let (mut key, mut bits) = (child as u128 + 1, self.bits_per_node);
+        for parent in parents.clone() {
+            key = key << (self.bits_per_node & 63) | (parent as u128 + 1);
+            bits += self.bits_per_node;
+        }
+        if bits > u128::BITS {
+            return self.compute(child, parents);
+        }
+        let (low, high) = (key as u64, (key >> 64) as u64);
+        let mixed = (low ^ high.rotate_left(29)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        let hash = (mixed ^ mixed >> 32).wrapping_mul(0xd6e8_feb8_6659_fd93);
+        let at = ((u128::from(hash) * self.buckets.len() as u128) >> 64) as usize;
+        let [newer, older] = self.buckets[at];
+        if newer[0] == low && newer[1] == high {
+            return f64::from_bits(newer[2]);
+        }
+        let score = if older[0] == low && older[1] == high {
+            f64::from_bits(older[2])
+        } else {
+            self.compute(child, parents)
+        };
+        self.buckets[at] = [[low, high, score.to_bits()], newer];
+        score
+    }
+
+    #[inline(never)]
+    fn compute(&mut self, child: usize, parents: impl Iterator<Item = usize>) -> f64 {
+        self.parents.clear();
+        self.parents.extend(parents);
+        self.scorer.family(child, &self.parents)
+    }
+}

@@ -1,0 +1,181 @@
+//! The density of both Hoppe-Beta priors, from block counts and log-gamma tables.
+
+use libm::{lgamma, log};
+
+use crate::special::{log_factorial, log_rising};
+use crate::{Beta, BlockCounts, BlockModel, Formula, ModelError};
+
+const LONGEST_TABLE: usize = 1 << 16;
+
+/// A log density, with the factors that are 0 counted apart, so that a sampler can tell how far a
+/// state is from being possible.
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+#[non_exhaustive]
+pub struct BlockScore {
+    /// The log of the factors that are not 0.
+    pub log_rest: f64,
+    /// The edges, present or absent, that the prior rules out.
+    pub violations: usize,
+}
+
+impl BlockScore {
+    /// The log density.
+    #[inline]
+    pub fn log_density(&self) -> f64 {
+        if self.violations == 0 { self.log_rest } else { f64::NEG_INFINITY }
+    }
+}
+
+/// The factor of a prior that depends on the layers.
+#[derive(Debug, Clone)]
+pub struct BlockDensity {
+    model: BlockModel,
+    /// `None` for free classes.
+    formula: Option<Formula>,
+    /// By number of layers: the urn's factors that do not depend on their sizes.
+    by_layers: Vec<f64>,
+    /// By size `m`: `ln (m - 1)!` and `ln m`.
+    by_size: Vec<(f64, f64)>,
+    adjacent: BlockTable,
+    distant: BlockTable,
+}
+
+impl BlockDensity {
+    pub(super) fn new(
+        model: &BlockModel,
+        formula: Option<Formula>,
+        nodes: usize,
+    ) -> Result<Self, ModelError> {
+        model.validate()?;
+        let log_alpha = log(model.alpha);
+        let log_normaliser = log_rising(model.alpha, log_alpha, nodes as f64);
+        let length = (nodes * nodes / 4 + 1).min(LONGEST_TABLE);
+        Ok(Self {
+            model: model.clone(),
+            formula,
+            by_layers: (0..=nodes)
+                .map(|k| k as f64 * log_alpha - log_normaliser - log_factorial(k))
+                .collect(),
+            by_size: (0..=nodes).map(|m| (log_factorial(m.max(1) - 1), log(m as f64))).collect(),
+            adjacent: BlockTable::new(model.adjacent, length),
+            distant: BlockTable::new(model.distant, length),
+        })
+    }
+
+    /// The parameters.
+    pub fn model(&self) -> &BlockModel {
+        &self.model
+    }
+
+    /// Whether the layers are free classes, and not the minimal layering.
+    #[inline]
+    pub fn has_free_classes(&self) -> bool {
+        self.formula.is_none()
+    }
+
+    /// The density of the counted graph. No layer may be empty.
+    #[inline]
+    pub fn score(&self, counts: &BlockCounts) -> BlockScore {
+        let sizes = counts.sizes();
+        let log_rest = self.by_layers[sizes.len()] + self.by_size[sizes[0] as usize].0;
+        let mut score = BlockScore { log_rest, violations: 0 };
+        for upper in 1..sizes.len() {
+            let (size, size_below) = (sizes[upper] as usize, sizes[upper - 1] as usize);
+            let edges = counts.edges_into(upper);
+            score.log_rest += self.by_size[size].0;
+            for (&present, &lower_size) in edges[..upper - 1].iter().zip(sizes) {
+                self.distant.add(
+                    &mut score,
+                    present as usize,
+                    lower_size as usize * size - present as usize,
+                );
+            }
+            let present = edges[upper - 1] as usize;
+            let absent = size * size_below - present;
+            match self.formula {
+                None => self.adjacent.add(&mut score, present, absent),
+                Some(Formula::Corrected) => {
+                    self.adjacent.add(&mut score, present - size, absent);
+                    score.log_rest -= size as f64 * self.by_size[size_below].1;
+                }
+                Some(Formula::Printed) => {
+                    self.adjacent.add_printed(&mut score, present, size_below, absent)
+                }
+            }
+        }
+        if self.formula == Some(Formula::Corrected) {
+            score.log_rest += counts.log_skeletons();
+        }
+        score
+    }
+}
+
+/// `ln B(beta1 + present, beta2 + absent) - ln B(beta1, beta2)`.
+#[derive(Debug, Clone)]
+struct BlockTable {
+    beta: Beta,
+    /// By count: the log rising factorials of `beta1`, `beta2` and their sum. Empty if either is 0.
+    rising: Vec<[f64; 3]>,
+}
+
+impl BlockTable {
+    fn new(beta: Beta, length: usize) -> Self {
+        let length = if beta.beta1 == 0.0 || beta.beta2 == 0.0 { 0 } else { length };
+        let bases = [beta.beta1, beta.beta2, beta.beta1 + beta.beta2];
+        Self {
+            beta,
+            rising: (0..length).map(|count| bases.map(|base| rising(base, count))).collect(),
+        }
+    }
+
+    #[inline]
+    fn add(&self, score: &mut BlockScore, present: usize, absent: usize) {
+        match self.rising.get(..=present + absent) {
+            Some(rising) => {
+                score.log_rest +=
+                    rising[present][0] + rising[absent][1] - rising[present + absent][2]
+            }
+            None => self.add_untabled(score, present, absent),
+        }
+    }
+
+    #[inline(never)]
+    fn add_untabled(&self, score: &mut BlockScore, present: usize, absent: usize) {
+        let Beta { beta1, beta2 } = self.beta;
+        if beta1 == 0.0 {
+            score.violations += present;
+        } else if beta2 == 0.0 {
+            score.violations += absent;
+        } else {
+            score.log_rest += rising(beta1, present) + rising(beta2, absent)
+                - rising(beta1 + beta2, present + absent);
+        }
+    }
+
+    /// The printed formula subtracts the lower layer's size, which can leave a negative count.
+    fn add_printed(
+        &self,
+        score: &mut BlockScore,
+        present: usize,
+        subtracted: usize,
+        absent: usize,
+    ) {
+        if present >= subtracted {
+            return self.add(score, present - subtracted, absent);
+        }
+        let Beta { beta1, beta2 } = self.beta;
+        let first = beta1 - (subtracted - present) as f64;
+        if first <= 0.0 {
+            score.violations += 1 + (-first) as usize;
+        } else if beta2 == 0.0 {
+            score.violations += absent;
+        } else {
+            let log_beta = |a: f64, b: f64| lgamma(a) + lgamma(b) - lgamma(a + b);
+            score.log_rest += log_beta(first, beta2 + absent as f64) - log_beta(beta1, beta2);
+        }
+    }
+}
+
+fn rising(base: f64, count: usize) -> f64 {
+    log_rising(base, log(base), count as f64)
+}
