@@ -1,1 +1,41 @@
-//! x
+//! How one chain moves over DAGs, what it records, and what several chains say together.
+//!
+//! This crate opens no file and starts no thread.
+//!
+//! ```
+//! use std::sync::Arc;
+//! use hoppe_model::{Likelihood, Metrics, Network, Prior, Random};
+//! use hoppe_sampler::{Budget, Chain, ChainOptions, Pooled, Sampler, Target};
+//!
+//! let mut random = Random::new(1);
+//! let network = Network::layered_12(&mut random);
+//! let data = Arc::new(network.sample(500, &mut random)?);
+//! let target = Arc::new(Target::new(data, Likelihood::default(), &Prior::default())?);
+//!
+//! let options = ChainOptions::new(Sampler::Gibbs, Budget::Iterations(200));
+//! let mut records = Vec::new();
+//! for seed in 1..=2 {
+//!     records.push(Chain::new(target.clone(), &options, seed)?.run());
+//! }
+//! let pooled = Pooled::new(&records, 100);
+//! let best = pooled.graphs[0].dag()?;
+//! assert!(Metrics::new(&best, network.dag()).tpr > Some(0.7));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod chain;
+mod codec;
+mod error;
+mod kernel;
+mod options;
+mod pooled;
+mod record;
+mod state;
+mod target;
+
+pub use chain::{Chain, Draw};
+pub use error::SamplerError;
+pub use options::{Budget, ChainOptions, Repair, Sampler};
+pub use pooled::{EdgeProbability, LayerProbability, Pooled};
+pub use record::{ChainRecord, ScoredGraph};
+pub use target::Target;

@@ -12,7 +12,7 @@ const LONGEST_TABLE: usize = 1 << 16;
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 #[non_exhaustive]
 pub struct BlockScore {
-    /// The log of the factors that are not 0.
+    /// The log of all other factors.
     pub log_rest: f64,
     /// The edges, present or absent, that the prior rules out.
     pub violations: usize,
@@ -73,10 +73,13 @@ impl BlockDensity {
         self.formula.is_none()
     }
 
-    /// The density of the counted graph. No layer may be empty.
+    /// The density of the counted graph; 0 if free classes skip a layer.
     #[inline]
     pub fn score(&self, counts: &BlockCounts) -> BlockScore {
         let sizes = counts.sizes();
+        if self.has_free_classes() && sizes.contains(&0) {
+            return BlockScore { log_rest: f64::NEG_INFINITY, violations: 0 };
+        }
         let log_rest = self.by_layers[sizes.len()] + self.by_size[sizes[0] as usize].0;
         let mut score = BlockScore { log_rest, violations: 0 };
         for upper in 1..sizes.len() {

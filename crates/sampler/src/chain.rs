@@ -1,0 +1,161 @@
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use hoppe_model::Random;
+
+use crate::kernel::{self, Kernel, Outcome};
+use crate::record::{Tally, TopGraphs};
+use crate::{Budget, ChainOptions, ChainRecord, SamplerError, Target};
+
+/// The state of a chain after one iteration.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Draw {
+    /// Counted from 1.
+    pub iteration: u64,
+    /// The log prior; jointly with the classes, where the chain moves them.
+    pub log_prior: f64,
+    /// The log likelihood.
+    pub log_likelihood: f64,
+    /// The number of edges.
+    pub edges: usize,
+    /// The number of layers.
+    pub layers: usize,
+    /// Whether the proposal was accepted, where an iteration is one proposal.
+    pub accepted: Option<bool>,
+}
+
+/// One seeded chain, with what it has seen so far. Its memory does not grow with its iterations.
+pub struct Chain {
+    options: ChainOptions,
+    kernel: Box<dyn Kernel>,
+    random: Random,
+    iterations: u64,
+    seconds: f64,
+    proposed: u64,
+    accepted: u64,
+    top: TopGraphs,
+    tally: Option<Tally>,
+}
+
+impl Chain {
+    /// A chain at its start.
+    pub fn new(
+        target: Arc<Target>,
+        options: &ChainOptions,
+        seed: u64,
+    ) -> Result<Self, SamplerError> {
+        let started = Instant::now();
+        options.validate()?;
+        if let Some(blocks) = target.prior.blocks() {
+            options.sampler.check_blocks(blocks.model())?;
+        }
+        let nodes = target.nodes();
+        let kernel = kernel::new(target, options)?;
+        let mut top = TopGraphs::new(options.top, nodes);
+        top.offer(&kernel.view());
+        Ok(Self {
+            options: options.clone(),
+            kernel,
+            random: Random::new(seed),
+            iterations: 0,
+            proposed: 0,
+            accepted: 0,
+            top,
+            tally: options.sampler.draws().then(|| Tally::new(nodes)),
+            seconds: started.elapsed().as_secs_f64(),
+        })
+    }
+
+    /// The iterations made so far.
+    pub fn iterations(&self) -> u64 {
+        self.iterations
+    }
+
+    /// The share of the budget that is spent.
+    #[inline]
+    pub fn progress(&self) -> f64 {
+        match self.options.budget {
+            Budget::Iterations(iterations) => self.iterations as f64 / iterations as f64,
+            Budget::Seconds(seconds) => (self.seconds / seconds).min(1.0),
+        }
+    }
+
+    /// Whether the budget is spent. However short its time, a chain makes one iteration that counts.
+    #[inline]
+    pub fn is_finished(&self) -> bool {
+        match self.options.budget {
+            Budget::Iterations(iterations) => self.iterations >= iterations,
+            Budget::Seconds(seconds) => {
+                self.seconds >= seconds
+                    && self.tally.as_ref().map_or(self.iterations, Tally::draws) > 0
+            }
+        }
+    }
+
+    /// Runs until the budget is spent, `iterations` more are made, or about `time` has passed.
+    /// Where a run is cut into such pieces changes nothing.
+    pub fn advance(&mut self, iterations: u64, time: Duration, mut observe: impl FnMut(&Draw)) {
+        let (started, seconds_before) = (Instant::now(), self.seconds);
+        let mut next_look = 1;
+        for made in 1..=iterations {
+            if self.is_finished() {
+                break;
+            }
+            observe(&self.step());
+            if made == next_look {
+                let elapsed = started.elapsed();
+                self.seconds = seconds_before + elapsed.as_secs_f64();
+                if elapsed >= time {
+                    break;
+                }
+                // An iteration can be quicker than the clock, so look about every 50 microseconds.
+                next_look += (made as f64 * 50e-6 / elapsed.as_secs_f64())
+                    .clamp(1.0, made.min(256) as f64) as u64;
+            }
+        }
+        self.seconds = seconds_before + started.elapsed().as_secs_f64();
+    }
+
+    /// Spends the whole budget.
+    pub fn run(mut self) -> ChainRecord {
+        self.advance(u64::MAX, Duration::MAX, |_| ());
+        self.record()
+    }
+
+    /// What the chain has found so far.
+    pub fn record(&self) -> ChainRecord {
+        ChainRecord {
+            iterations: self.iterations,
+            seconds: self.seconds,
+            acceptance_rate: (self.proposed > 0)
+                .then(|| self.accepted as f64 / self.proposed as f64),
+            best: self.top.graphs(),
+            draws: self.tally.as_ref().map(Tally::summary),
+        }
+    }
+
+    #[inline]
+    fn step(&mut self) -> Draw {
+        let Outcome { moved, proposed, accepted } = self.kernel.step(&mut self.random);
+        self.iterations += 1;
+        self.proposed += proposed;
+        self.accepted += accepted;
+        let view = self.kernel.view();
+        if moved {
+            self.top.offer(&view);
+        }
+        let counts = self.tally.is_some() && self.progress() > self.options.burn_in;
+        if let (true, Some(tally)) = (counts, &mut self.tally) {
+            tally.add(&view);
+        }
+        Draw {
+            iteration: self.iterations,
+            log_prior: view.log_prior,
+            log_likelihood: view.log_likelihood,
+            edges: view.dag.edge_count(),
+            layers: view.layers,
+            accepted: (proposed == 1).then_some(accepted == 1),
+        }
+    }
+}

@@ -1,0 +1,141 @@
+//! The bytes that chains are saved as.
+//!
+//! A tag, a format version, the fields in a fixed order, and a checksum. Integers are LEB128,
+//! floats their eight little-endian bytes, and a list is its length followed by its items.
+
+use crate::SamplerError;
+
+const VERSION: u64 = 1;
+
+pub(crate) type Decoded<T> = Result<T, SamplerError>;
+
+pub(crate) trait Codec: Sized {
+    fn put(&self, out: &mut Vec<u8>);
+    fn take(bytes: &mut &[u8]) -> Decoded<Self>;
+}
+
+pub(crate) fn seal(tag: &[u8], fill: impl FnOnce(&mut Vec<u8>)) -> Vec<u8> {
+    let mut out = tag.to_vec();
+    VERSION.put(&mut out);
+    fill(&mut out);
+    out.extend(checksum(&out));
+    out
+}
+
+/// The fields that [`seal`] was given.
+pub(crate) fn unseal<'a>(tag: &[u8], bytes: &'a [u8]) -> Decoded<&'a [u8]> {
+    let (sealed, sum) = bytes.split_last_chunk().ok_or(SamplerError::Damaged)?;
+    let mut fields = sealed.strip_prefix(tag).ok_or(SamplerError::Damaged)?;
+    sound_if(*sum == checksum(sealed))?;
+    match u64::take(&mut fields)? {
+        VERSION => Ok(fields),
+        version => Err(SamplerError::NewerFormat(version)),
+    }
+}
+
+pub(crate) fn sound_if(sound: bool) -> Decoded<()> {
+    if sound { Ok(()) } else { Err(SamplerError::Damaged) }
+}
+
+/// FNV-1a.
+fn checksum(bytes: &[u8]) -> [u8; 8] {
+    let step = |hash: u64, &byte: &u8| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
+    bytes.iter().fold(0xcbf2_9ce4_8422_2325, step).to_le_bytes()
+}
+
+/// Saves a struct as the named fields, in this order.
+macro_rules! fields {
+    ($type:ty: $($field:ident),+) => {
+        impl $crate::codec::Codec for $type {
+            fn put(&self, out: &mut Vec<u8>) {
+                $($crate::codec::Codec::put(&self.$field, out);)+
+            }
+            fn take(bytes: &mut &[u8]) -> $crate::codec::Decoded<Self> {
+                Ok(Self { $($field: $crate::codec::Codec::take(bytes)?),+ })
+            }
+        }
+    };
+}
+pub(crate) use fields;
+
+impl Codec for u64 {
+    fn put(&self, out: &mut Vec<u8>) {
+        let mut left = *self;
+        while left >= 0x80 {
+            out.push(left as u8 | 0x80);
+            left >>= 7;
+        }
+        out.push(left as u8);
+    }
+
+    fn take(bytes: &mut &[u8]) -> Decoded<Self> {
+        let mut value = 0;
+        for shift in (0..64).step_by(7) {
+            let byte = *bytes.split_off_first().ok_or(SamplerError::Damaged)?;
+            value |= u64::from(byte & 0x7f) << shift;
+            if byte < 0x80 {
+                return Ok(value);
+            }
+        }
+        Err(SamplerError::Damaged)
+    }
+}
+
+macro_rules! as_u64 {
+    ($($type:ty),+) => {$(
+        impl Codec for $type {
+            fn put(&self, out: &mut Vec<u8>) {
+                (*self as u64).put(out);
+            }
+            fn take(bytes: &mut &[u8]) -> Decoded<Self> {
+                u64::take(bytes)?.try_into().map_err(|_| SamplerError::Damaged)
+            }
+        }
+    )+};
+}
+as_u64!(u32, usize);
+
+impl Codec for f64 {
+    fn put(&self, out: &mut Vec<u8>) {
+        out.extend(self.to_le_bytes());
+    }
+
+    fn take(bytes: &mut &[u8]) -> Decoded<Self> {
+        let (value, rest) = bytes.split_first_chunk().ok_or(SamplerError::Damaged)?;
+        *bytes = rest;
+        Ok(Self::from_le_bytes(*value))
+    }
+}
+
+impl<A: Codec, B: Codec> Codec for (A, B) {
+    fn put(&self, out: &mut Vec<u8>) {
+        self.0.put(out);
+        self.1.put(out);
+    }
+
+    fn take(bytes: &mut &[u8]) -> Decoded<Self> {
+        Ok((A::take(bytes)?, B::take(bytes)?))
+    }
+}
+
+impl<T: Codec> Codec for Vec<T> {
+    fn put(&self, out: &mut Vec<u8>) {
+        self.len().put(out);
+        self.iter().for_each(|item| item.put(out));
+    }
+
+    fn take(bytes: &mut &[u8]) -> Decoded<Self> {
+        (0..usize::take(bytes)?).map(|_| T::take(bytes)).collect()
+    }
+}
+
+impl<T: Codec> Codec for Option<T> {
+    fn put(&self, out: &mut Vec<u8>) {
+        usize::from(self.is_some()).put(out);
+        self.iter().for_each(|item| item.put(out));
+    }
+
+    fn take(bytes: &mut &[u8]) -> Decoded<Self> {
+        (usize::take(bytes)? == 1).then(|| T::take(bytes)).transpose()
+    }
+}

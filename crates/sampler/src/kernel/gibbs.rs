@@ -1,0 +1,105 @@
+//! The paper's Gibbs sampler: each edge, and each node's class if free, from its full conditional.
+
+use std::sync::Arc;
+
+use hoppe_model::{BlockCounts, FamilyCache, Random};
+
+use super::{Kernel, Outcome, View, slots};
+use crate::Target;
+use crate::state::{Layers, State};
+
+pub(super) struct Gibbs {
+    target: Arc<Target>,
+    cache: FamilyCache,
+    state: State,
+    parents: Vec<usize>,
+    without_node: Vec<usize>,
+    placed: Vec<usize>,
+    counts: BlockCounts,
+    weights: Vec<f64>,
+}
+
+impl Gibbs {
+    pub fn new(target: Arc<Target>, mut cache: FamilyCache) -> Self {
+        let nodes = target.nodes();
+        Self {
+            state: State::empty(&target, &mut cache),
+            target,
+            cache,
+            parents: Vec::with_capacity(nodes),
+            without_node: vec![0; nodes],
+            placed: vec![0; nodes],
+            counts: BlockCounts::new(nodes),
+            weights: Vec::with_capacity(2 * nodes),
+        }
+    }
+
+    fn draw_edge(&mut self, from: usize, to: usize, layers: Layers, random: &mut Random) {
+        let (state, prior) = (&mut self.state, &self.target.prior);
+        self.parents.clear();
+        self.parents.extend(state.parents(to));
+        match self.parents.binary_search(&from) {
+            Ok(at) => drop(self.parents.remove(at)),
+            Err(at) => self.parents.insert(at, from),
+        }
+        if !state.can_take(to, &self.parents, layers) {
+            return;
+        }
+        let family = self.cache.family(to, self.parents.iter().copied());
+        let gain = family - state.family(to) + prior.log_family(to, &self.parents)
+            - prior.log_family(to, state.parents(to));
+        let unit = random.unit();
+        let flips = |gain: f64| unit * (1.0 + libm::exp(-gain)) < 1.0;
+        if prior.blocks().is_none() && !flips(gain) {
+            return;
+        }
+        let before = state.block_score().log_density();
+        state.set_parents(to, &self.parents, family);
+        let after = state.settle(layers, prior).log_density();
+        if flips(gain + after - before) {
+            state.commit();
+        } else {
+            state.roll_back();
+        }
+    }
+
+    fn draw_class(&mut self, node: usize, random: &mut Random) {
+        let Some(blocks) = self.target.prior.blocks() else { return };
+        let fitting = slots::fitting(&self.state, node, &mut self.without_node);
+        self.weights.clear();
+        for slot in fitting.clone() {
+            self.placed.copy_from_slice(&self.without_node);
+            slots::put_in(&mut self.placed, node, slot);
+            self.counts.recount(self.state.dag(), &self.placed);
+            self.weights.push(blocks.score(&self.counts).log_density());
+        }
+        let top = self.weights.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+        self.weights.iter_mut().for_each(|weight| *weight = libm::exp(*weight - top));
+        slots::put_in(&mut self.without_node, node, fitting.start + random.weighted(&self.weights));
+        self.state.set_classes(&self.without_node, &self.target.prior);
+    }
+}
+
+impl Kernel for Gibbs {
+    fn step(&mut self, random: &mut Random) -> Outcome {
+        let nodes = self.target.nodes();
+        // Free classes can be held still either as they are or as heights above the parents. Both
+        // give full conditionals, and the second lets an edge turn round far sooner.
+        let has_free_classes = self.target.prior.has_free_classes();
+        let layers =
+            if has_free_classes && random.below(4) == 0 { Layers::Stay } else { Layers::Follow };
+        for from in 0..nodes {
+            if has_free_classes {
+                self.draw_class(from, random);
+            }
+            (0..nodes)
+                .filter(|&to| to != from)
+                .for_each(|to| self.draw_edge(from, to, layers, random));
+        }
+        Outcome { moved: true, proposed: 0, accepted: 0 }
+    }
+
+    fn view(&self) -> View<'_> {
+        self.state.view(&self.target.prior)
+    }
+}

@@ -1,0 +1,115 @@
+//! What a caller chooses about a chain.
+
+use hoppe_model::Prior;
+
+use crate::SamplerError;
+
+/// How a chain moves.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub enum Sampler {
+    /// The paper's optimiser. One iteration is one proposal; its visits are not posterior draws.
+    StochasticSearch {
+        /// The weight of a new layer for the node that moves.
+        proposal_alpha: f64,
+        /// What happens to nodes left without a parent in the layer below.
+        repair: Repair,
+    },
+    /// The paper's Gibbs sampler. One iteration draws every edge given all the others.
+    Gibbs,
+}
+
+/// How [`Sampler::StochasticSearch`] makes the layering minimal again after a node moves.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub enum Repair {
+    /// Keep the edges, and let nodes fall to their minimal layer.
+    #[default]
+    Relayer,
+    /// Keep the layers, and give each such node a random parent in the layer below.
+    AddEdges,
+}
+
+impl Sampler {
+    /// Whether the chain's states are draws from the posterior.
+    pub fn draws(&self) -> bool {
+        matches!(self, Self::Gibbs)
+    }
+
+    /// Checks that this sampler can do its job under `prior`.
+    pub fn check(&self, prior: &Prior) -> Result<(), SamplerError> {
+        match prior {
+            Prior::HoppeBeta(model) | Prior::MinimalHoppeBeta(model, _) => self.check_blocks(model),
+            _ => Ok(()),
+        }
+    }
+
+    pub(crate) fn check_blocks(&self, model: &hoppe_model::BlockModel) -> Result<(), SamplerError> {
+        refuse_if(
+            *self == Self::Gibbs && model.betas().any(|beta| beta.beta2 == 0.0),
+            "`gibbs` changes one edge at a time, so it cannot reach the fully connected layers that `beta2 = 0` asks for",
+        )
+    }
+}
+
+/// How long a chain runs.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub enum Budget {
+    /// This many iterations. The results are then the same on every run.
+    Iterations(u64),
+    /// This much time.
+    Seconds(f64),
+}
+
+impl Budget {
+    /// The most iterations that a chain can tally.
+    pub const MAX_ITERATIONS: u64 = 50_000_000_000;
+}
+
+/// Everything about a chain but its target and its seed.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct ChainOptions {
+    /// How it moves.
+    pub sampler: Sampler,
+    /// How long it runs.
+    pub budget: Budget,
+    /// The share of the budget that passes before draws count. 0.25 by default.
+    pub burn_in: f64,
+    /// How many of its best distinct graphs it keeps. 100 by default.
+    pub top: usize,
+    /// The most memory for remembered family scores. 64 MiB by default; it changes no result.
+    pub cache_bytes: usize,
+}
+
+impl ChainOptions {
+    /// The defaults for a sampler and a budget.
+    pub fn new(sampler: Sampler, budget: Budget) -> Self {
+        Self { sampler, budget, burn_in: 0.25, top: 100, cache_bytes: 64 << 20 }
+    }
+
+    pub(crate) fn validate(&self) -> Result<(), SamplerError> {
+        let positive = |value: f64| value > 0.0 && value.is_finite();
+        let has_budget = match self.budget {
+            Budget::Iterations(iterations) => (1..=Budget::MAX_ITERATIONS).contains(&iterations),
+            Budget::Seconds(seconds) => positive(seconds),
+        };
+        refuse_if(
+            !has_budget,
+            "the budget must be positive, and at most 50,000,000,000 iterations",
+        )?;
+        refuse_if(!(0.0..1.0).contains(&self.burn_in), "`burn_in` must be at least 0 and below 1")?;
+        refuse_if(self.top == 0, "`top` must be at least 1")?;
+        match self.sampler {
+            Sampler::StochasticSearch { proposal_alpha, .. } => {
+                refuse_if(!positive(proposal_alpha), "`proposal_alpha` must be positive")
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+fn refuse_if(refused: bool, why: &str) -> Result<(), SamplerError> {
+    if refused { Err(SamplerError::Refused(why.into())) } else { Ok(()) }
+}

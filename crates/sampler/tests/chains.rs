@@ -1,0 +1,131 @@
+//! What holds for every sampler under every prior.
+
+mod common;
+
+use std::collections::BTreeSet;
+use std::time::Duration;
+
+use common::{SAMPLERS, SEARCH, SEARCH_ADDING_EDGES, priors, target, twelve};
+use hoppe_model::{Beta, BlockModel, Dataset, Layering, Likelihood, Prior, Scorer, Variable};
+use hoppe_sampler::{Budget, Chain, ChainOptions, ChainRecord, Draw, Sampler, SamplerError};
+
+fn options(sampler: Sampler) -> ChainOptions {
+    let is_one_proposal = matches!(sampler, Sampler::StochasticSearch { .. });
+    ChainOptions::new(sampler, Budget::Iterations(if is_one_proposal { 3000 } else { 120 }))
+}
+
+fn trace(mut chain: Chain, piece: u64) -> (Vec<Draw>, ChainRecord) {
+    let mut draws = Vec::new();
+    while !chain.is_finished() {
+        chain.advance(piece, Duration::MAX, |draw| draws.push(*draw));
+    }
+    let mut record = chain.record();
+    record.seconds = 0.0;
+    (draws, record)
+}
+
+#[test]
+fn kept_graphs_are_distinct_ranked_and_score_as_fresh_ones_do() {
+    let data = twelve();
+    let mut scorer = Scorer::new(data.clone(), Likelihood::default()).unwrap();
+    for sampler in SAMPLERS {
+        for (name, prior) in priors() {
+            let (draws, record) =
+                trace(Chain::new(target(&data, &prior), &options(sampler), 1).unwrap(), u64::MAX);
+            let density = prior.on(12).unwrap();
+            for graph in &record.best {
+                let (dag, layering) =
+                    (graph.dag().unwrap(), Layering::new(graph.layer().collect()).unwrap());
+                assert_eq!(graph.log_likelihood, scorer.graph(&dag), "{sampler:?} under {name}");
+                assert_eq!(
+                    graph.log_prior,
+                    density.log_joint(&dag, &layering),
+                    "{sampler:?} under {name}"
+                );
+            }
+            let distinct: BTreeSet<Vec<_>> =
+                record.best.iter().map(|graph| graph.edges().collect()).collect();
+            assert_eq!(distinct.len(), record.best.len());
+            assert!(record.best.is_sorted_by(|a, b| a.log_score() >= b.log_score()));
+            assert!(
+                draws
+                    .iter()
+                    .all(|draw| draw.log_prior + draw.log_likelihood <= record.best[0].log_score())
+            );
+        }
+    }
+}
+
+#[test]
+fn a_short_list_of_graphs_is_the_head_of_a_long_one() {
+    let best = |top| {
+        let mut options = options(SEARCH);
+        options.top = top;
+        Chain::new(target(&twelve(), &Prior::Uniform), &options, 1).unwrap().run().best
+    };
+    assert_eq!(best(7), best(3000)[..7]);
+}
+
+#[test]
+fn neither_the_cache_nor_pauses_change_a_chain() {
+    for sampler in SAMPLERS {
+        for (_, prior) in priors() {
+            let (roomy, mut cramped) = (options(sampler), options(sampler));
+            cramped.cache_bytes = 0;
+            let chain = |options| Chain::new(target(&twelve(), &prior), options, 5).unwrap();
+            assert!(trace(chain(&roomy), u64::MAX) == trace(chain(&cramped), 7), "{sampler:?}");
+        }
+    }
+}
+
+/// Stored results rest on these paths: a change here changes every user's numbers.
+#[test]
+fn paths_are_pinned() {
+    let last_score = |sampler| {
+        let (draws, _) = trace(
+            Chain::new(target(&twelve(), &Prior::default()), &options(sampler), 1).unwrap(),
+            u64::MAX,
+        );
+        draws.iter().map(|draw| draw.log_prior + draw.log_likelihood).sum::<f64>()
+    };
+    assert_eq!(
+        [SEARCH, SEARCH_ADDING_EDGES, Sampler::Gibbs].map(last_score),
+        [-3686826.4575831825, -3640002.927618503, -144249.0506686468]
+    );
+}
+
+#[test]
+fn records_read_back_and_damage_is_noticed() {
+    let record = Chain::new(target(&twelve(), &Prior::default()), &options(Sampler::Gibbs), 1)
+        .unwrap()
+        .run();
+    assert_eq!(record.burn_in(), Some(30));
+    let mut bytes = record.to_bytes();
+    assert_eq!(ChainRecord::from_bytes(&bytes), Ok(record));
+    assert_eq!(ChainRecord::from_bytes(&bytes[..bytes.len() / 2]), Err(SamplerError::Damaged));
+    bytes[40] ^= 1;
+    assert_eq!(ChainRecord::from_bytes(&bytes), Err(SamplerError::Damaged));
+}
+
+#[test]
+fn a_single_variable_gives_the_empty_graph() {
+    let data =
+        Dataset::new(vec![Variable::new("only", ["0", "1"])], vec![vec![0, 1, 1]]).unwrap().into();
+    for sampler in SAMPLERS {
+        for (_, prior) in priors() {
+            assert_eq!(
+                Chain::new(target(&data, &prior), &options(sampler), 1).unwrap().run().best.len(),
+                1
+            );
+        }
+    }
+}
+
+#[test]
+fn gibbs_refuses_a_prior_that_it_cannot_explore() {
+    let prior = Prior::HoppeBeta(BlockModel::new(1.0, Beta::new(1.0, 0.0), Beta::new(1.0, 1.0)));
+    assert!(matches!(
+        Chain::new(target(&twelve(), &prior), &options(Sampler::Gibbs), 1),
+        Err(SamplerError::Refused(_))
+    ));
+}
