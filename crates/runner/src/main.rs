@@ -1,2 +1,22 @@
-//! x
-fn main() {}
+//! The `hoppe` command: everything that touches files, threads or a terminal.
+//!
+//! Data takes one road: [`experiment`], [`input`], [`execute`], [`store`], [`summary`].
+
+mod cli;
+mod error;
+mod escape;
+mod execute;
+mod experiment;
+mod input;
+mod logging;
+mod store;
+mod summary;
+
+use std::process::ExitCode;
+
+fn main() -> ExitCode {
+    match cli::run() {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => error.report(),
+    }
+}

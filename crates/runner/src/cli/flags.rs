@@ -1,0 +1,110 @@
+//! The keys of experiment files, as flags.
+
+use std::marker::PhantomData;
+
+use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
+use serde_json::Value;
+
+use crate::error::{Error, Result, listed};
+use crate::experiment::{Key, Section, Settings, Type};
+
+/// Which keys a command takes as flags.
+pub trait Offered {
+    const SECTIONS: &[&Section];
+    /// Keys that make no sense here, or that the command takes another way.
+    const EXCEPT: &[&str] = &[];
+}
+
+pub struct Flags<O>(ArgMatches, PhantomData<O>);
+
+fn keys<O: Offered>(section: &Section) -> impl Iterator<Item = &'static Key> {
+    section.keys.iter().filter(|key| !O::EXCEPT.contains(&key.name))
+}
+
+fn flag(section: &Section, key: &Key) -> String {
+    section.label(key.name).replace('_', "-")
+}
+
+impl<O: Offered> Flags<O> {
+    /// The values that were typed, and no defaults.
+    pub fn given(&self, section: &Section) -> Result<Settings> {
+        let mut given = Settings::default();
+        for key in keys::<O>(section) {
+            if let Ok(Some(value)) = self.0.try_get_one::<Value>(&flag(section, key)) {
+                given.set(key.name, value.clone());
+            }
+        }
+        let kind = given
+            .text("kind")
+            .or(section.key("kind").and_then(|key| key.default))
+            .unwrap_or_default();
+        match section.keys.iter().find(|key| given.get(key.name).is_some() && !key.goes_with(kind))
+        {
+            Some(key) => {
+                Err(Error::input(format!("--{} is not a setting of `{kind}`", flag(section, key)))
+                    .help(format!(
+                        "it goes with --{} {}",
+                        section.name,
+                        listed(key.kinds).replace(" and ", " or ")
+                    )))
+            }
+            None => Ok(given),
+        }
+    }
+
+    pub fn settings(&self, section: &Section) -> Result<Settings> {
+        complete(section, self.given(section)?)
+    }
+}
+
+pub fn complete(section: &Section, given: Settings) -> Result<Settings> {
+    section.complete(given).map_err(|(_, why)| Error::input(why))
+}
+
+impl<O: Offered> Args for Flags<O> {
+    fn augment_args(command: Command) -> Command {
+        command.args(
+            O::SECTIONS
+                .iter()
+                .flat_map(|section| keys::<O>(section).map(|key| argument(section, key))),
+        )
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        Self::augment_args(command)
+    }
+}
+
+impl<O> FromArgMatches for Flags<O> {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        Ok(Self(matches.clone(), PhantomData))
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        self.0 = matches.clone();
+        Ok(())
+    }
+}
+
+fn argument(section: &Section, key: &Key) -> Arg {
+    let (holds, mut help) = (key.holds, key.help.to_string());
+    let value_name = match holds {
+        Type::Count(..) => "N",
+        Type::Positive | Type::Share => "X",
+        Type::Beta => "B1,B2",
+        Type::Choice(choices) => {
+            help += &format!(": {}", choices.join(", "));
+            "KIND"
+        }
+        Type::Text => "TEXT",
+        Type::Path(_) => "FILE",
+    };
+    help.extend(key.default.map(|default| format!(" [default: {default}]")));
+    Arg::new(flag(section, key))
+        .long(flag(section, key))
+        .value_name(value_name)
+        .allow_negative_numbers(true)
+        .value_parser(move |text: &str| holds.parse(text).map_err(|why| format!("it {why}")))
+        .help(help)
+        .help_heading(section.name[..1].to_uppercase() + &section.name[1..])
+}

@@ -1,0 +1,113 @@
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+
+use super::flags::{Flags, Offered, complete};
+use super::run::{Place, carry_out, usual_folder};
+use crate::error::{Error, Result};
+use crate::execute;
+use crate::experiment::sections::{DATA, LIKELIHOOD, OUTPUT, PRIOR, SAMPLER, TOP};
+use crate::experiment::{Experiment, Section, Type};
+use crate::input::Inputs;
+use crate::store::{Folder, Manifest};
+
+const FILE: &str = "experiment.toml";
+
+/// Learn a graph from one data set
+#[derive(Args)]
+#[command(after_help = "Example:\n  hoppe learn mine.csv --likelihood bdeu --seconds 10")]
+pub struct Learn {
+    /// A table with one column for each variable
+    data: PathBuf,
+    #[command(flatten)]
+    place: Place,
+    #[command(flatten)]
+    flags: Flags<Self>,
+}
+
+impl Offered for Learn {
+    const SECTIONS: &[&Section] = &[&TOP, &DATA, &LIKELIHOOD, &PRIOR, &SAMPLER, &OUTPUT];
+    const EXCEPT: &[&str] = &["name", "notes", "file", "network", "rows", "replicates"];
+}
+
+impl Learn {
+    pub fn run(self) -> Result<()> {
+        execute::use_threads(self.place.threads.map(Into::into))?;
+        let experiment = Experiment::parse(&self.toml()?, Path::new(FILE))?;
+        let inputs = Inputs::read(&experiment)?;
+        let (folder, manifest) = self.choose_folder(&experiment, &inputs)?;
+        manifest.save(&folder)?;
+        folder.write(FILE, experiment.toml.as_bytes())?;
+        carry_out(&folder, &manifest, &inputs)
+    }
+
+    /// The experiment, with its defaults spelled out and paths that work from any folder.
+    fn toml(&self) -> Result<String> {
+        let mut toml = String::new();
+        for section in Self::SECTIONS {
+            let mut given = self.flags.given(section)?;
+            if section.name == TOP.name {
+                let name = self
+                    .data
+                    .file_prefix()
+                    .unwrap_or_default()
+                    .to_string_lossy()
+                    .replace('\\', "-");
+                given.set("name", if name.is_empty() { "data" } else { &name });
+            } else {
+                toml += &format!("\n[{}]\n", section.name);
+            }
+            if section.name == DATA.name {
+                given.set("file", self.data.to_string_lossy());
+            }
+            for key in section.keys.iter().filter(|key| matches!(key.holds, Type::Path(_))) {
+                if let Some(path) = given.text(key.name).map(absolute).transpose()? {
+                    given.set(key.name, path);
+                }
+            }
+            let settings = complete(section, given)?;
+            for (key, value) in
+                section.keys.iter().filter_map(|key| Some((key.name, settings.get(key.name)?)))
+            {
+                toml +=
+                    &format!("{key} = {}\n", toml::Value::try_from(value).map_err(Error::failure)?);
+            }
+        }
+        Ok(toml)
+    }
+
+    /// Without `--out`, other settings on the same data go to `NAME-2`, `NAME-3` and so on.
+    fn choose_folder(
+        &self,
+        experiment: &Experiment,
+        inputs: &Inputs,
+    ) -> Result<(Folder, Manifest)> {
+        let plan = |path: PathBuf| {
+            let folder = Folder::new(path);
+            let manifest = Manifest::plan(&folder, experiment, inputs)?;
+            if folder.read(FILE)?.is_some() && Manifest::read(&folder).is_err() {
+                return Err(Error::input(format!(
+                    "{} would be replaced",
+                    folder.root().join(FILE).display()
+                ))
+                .help("choose another folder with --out"));
+            }
+            Ok((folder, manifest))
+        };
+        let first = plan(self.place.out.clone().unwrap_or_else(|| usual_folder(&experiment.name)));
+        first.or_else(|refusal| {
+            let mut numbered = (2..10_000)
+                .take_while(|_| self.place.out.is_none())
+                .map(|number| format!("{}-{number}", experiment.name));
+            numbered.find_map(|name| plan(usual_folder(&name)).ok()).ok_or(refusal)
+        })
+    }
+}
+
+fn absolute(path: &str) -> Result<String> {
+    let whole =
+        std::fs::canonicalize(path).map_err(|cause| Error::reading(Path::new(path), cause))?;
+    whole.into_os_string().into_string().map_err(|_| {
+        Error::reading(Path::new(path), "its path is not UTF-8").help("rename or move the file")
+    })
+}

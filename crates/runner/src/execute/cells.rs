@@ -1,0 +1,89 @@
+//! Data sets and targets, made when a chain first needs them and dropped when none does.
+
+use std::collections::HashMap;
+use std::hash::Hash;
+use std::sync::{Arc, Mutex, PoisonError, Weak};
+
+use hoppe_model::Scorer;
+use hoppe_sampler::Target;
+
+use crate::error::Result;
+use crate::experiment::sections::{likelihood, prior};
+use crate::experiment::{Cell, Experiment};
+use crate::input::{Inputs, Observed};
+use crate::store::{CellFacts, Folder, Truth};
+
+pub struct Prepared {
+    pub target: Arc<Target>,
+    /// Held so that the next cell on the same data finds it.
+    _observed: Arc<Observed>,
+}
+
+pub struct Cells<'a> {
+    experiment: &'a Experiment,
+    inputs: &'a Inputs,
+    folder: &'a Folder,
+    observed: InUse<(usize, u32), Observed>,
+    prepared: InUse<usize, Prepared>,
+}
+
+impl<'a> Cells<'a> {
+    pub fn new(experiment: &'a Experiment, inputs: &'a Inputs, folder: &'a Folder) -> Self {
+        Self {
+            experiment,
+            inputs,
+            folder,
+            observed: InUse(Mutex::default()),
+            prepared: InUse(Mutex::default()),
+        }
+    }
+
+    pub fn get(&self, cell: &Cell) -> Result<Arc<Prepared>> {
+        self.prepared.get(cell.number, || self.prepare(cell).map(Arc::new))
+    }
+
+    fn prepare(&self, cell: &Cell) -> Result<Prepared> {
+        let observed = self
+            .observed
+            .get((cell.picks[0], cell.replicate), || self.inputs.observe(self.experiment, cell))?;
+        let (likelihood, prior) =
+            (likelihood::build(cell.likelihood()), prior::build(cell.prior()));
+        let target = Target::new(observed.data.clone(), likelihood, &prior)?;
+        let truth = match &observed.truth {
+            None => None,
+            Some(dag) => Some(Truth {
+                edges: dag.edges().collect(),
+                log_prior: Some(target.prior().log_density(dag)).filter(|log| log.is_finite()),
+                log_likelihood: Scorer::new(observed.data.clone(), likelihood)?.graph(dag),
+            }),
+        };
+        let variables = observed.names().into_iter().map(Into::into).collect();
+        self.folder.write_facts(
+            cell.number,
+            &CellFacts { rows: observed.data.rows(), variables, truth },
+        )?;
+        Ok(Prepared { target: Arc::new(target), _observed: observed })
+    }
+}
+
+type Slot<T> = Arc<Mutex<Weak<T>>>;
+
+/// Values that someone still holds. Making one blocks only those who want the same.
+struct InUse<K, T>(Mutex<HashMap<K, Slot<T>>>);
+
+impl<K: Hash + Eq, T> InUse<K, T> {
+    fn get(&self, key: K, make: impl FnOnce() -> Result<Arc<T>>) -> Result<Arc<T>> {
+        let slot = {
+            let mut slots = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+            slots.retain(|_, slot| {
+                Arc::strong_count(slot) > 1
+                    || slot.lock().is_ok_and(|value| value.strong_count() > 0)
+            });
+            slots.entry(key).or_default().clone()
+        };
+        let mut held = slot.lock().unwrap_or_else(PoisonError::into_inner);
+        let value = held.upgrade().map_or_else(make, Ok)?;
+        *held = Arc::downgrade(&value);
+        Ok(value)
+    }
+}

@@ -1,0 +1,71 @@
+//! A bar on a terminal, and a plain line now and then anywhere else.
+
+use std::io::IsTerminal;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::Instant;
+
+use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
+
+use crate::error::counted;
+
+const STEPS_PER_CHAIN: u64 = 1000;
+const SECONDS_BETWEEN_LINES: u64 = 10;
+
+pub(super) struct Progress {
+    bar: Option<ProgressBar>,
+    chains: u64,
+    steps: AtomicU64,
+    started: Instant,
+    lines: AtomicU64,
+}
+
+impl Progress {
+    pub fn start(chains: usize, of_all: usize) -> Self {
+        let others = if chains < of_all { format!(" of {of_all}") } else { String::new() };
+        tracing::info!(
+            "running {}{others} on {}",
+            counted(chains, "chain"),
+            counted(rayon::current_num_threads(), "thread")
+        );
+        let has_bar = std::io::stderr().is_terminal()
+            && tracing::enabled!(tracing::Level::INFO)
+            && !tracing::enabled!(tracing::Level::DEBUG);
+        let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%, {eta} left")
+            .ok()
+            .filter(|_| has_bar);
+        let bar =
+            style.map(|style| ProgressBar::new(chains as u64 * STEPS_PER_CHAIN).with_style(style));
+        Self {
+            bar,
+            chains: chains as u64,
+            steps: AtomicU64::new(0),
+            started: Instant::now(),
+            lines: AtomicU64::new(0),
+        }
+    }
+
+    /// Notes that a chain has spent `share` of its budget; `shown` is what it has reported so far.
+    pub fn advance(&self, shown: &mut u64, share: f64) {
+        let gained = ((share * STEPS_PER_CHAIN as f64) as u64).saturating_sub(*shown);
+        *shown += gained;
+        let steps = self.steps.fetch_add(gained, Ordering::Relaxed) + gained;
+        if let Some(bar) = &self.bar {
+            return bar.inc(gained);
+        }
+        let elapsed = self.started.elapsed();
+        let due = elapsed.as_secs() / SECONDS_BETWEEN_LINES;
+        if steps > 0 && self.lines.fetch_max(due, Ordering::Relaxed) < due {
+            let done = steps as f64 / (self.chains * STEPS_PER_CHAIN) as f64;
+            tracing::info!(
+                "{:.0}% done, about {} left",
+                100.0 * done,
+                HumanDuration(elapsed.mul_f64((1.0 - done).max(0.0) / done))
+            );
+        }
+    }
+
+    pub fn finish(&self) {
+        self.bar.iter().for_each(ProgressBar::finish_and_clear);
+        tracing::info!("ran for {:.1} s", self.started.elapsed().as_secs_f64());
+    }
+}

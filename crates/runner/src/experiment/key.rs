@@ -1,0 +1,164 @@
+//! What a key may hold.
+
+use serde_json::{Value, json};
+
+use super::Settings;
+use crate::error::{listed, nearest};
+
+/// A table of an experiment file.
+pub struct Section {
+    pub name: &'static str,
+    pub keys: &'static [Key],
+    /// Checks that the keys fit together.
+    pub check: fn(&Settings) -> Result<(), Misfit>,
+}
+
+/// The key at fault, and why.
+pub type Misfit = (&'static str, String);
+
+#[derive(Debug, Clone, Copy)]
+pub struct Key {
+    pub name: &'static str,
+    pub holds: Type,
+    pub help: &'static str,
+    /// As it would be typed after a flag.
+    pub default: Option<&'static str>,
+    /// The values of `kind` that it goes with; empty for all.
+    pub kinds: &'static [&'static str],
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Type {
+    /// A whole number between these two.
+    Count(u64, u64),
+    Positive,
+    /// From 0 to 1.
+    Share,
+    Beta,
+    Choice(&'static [&'static str]),
+    Text,
+    /// A file, or one of these built-in names.
+    Path(&'static [&'static str]),
+}
+
+impl Section {
+    pub fn key(&self, name: &str) -> Option<&'static Key> {
+        self.keys.iter().find(|key| key.name == name)
+    }
+
+    /// A key's name as a column or a flag, where `kind` would be ambiguous.
+    pub fn label(&self, key: &'static str) -> &'static str {
+        if key == "kind" { self.name } else { key }
+    }
+
+    /// A key's value, for a message.
+    pub fn shown(&self, settings: &Settings, key: &Key) -> String {
+        settings
+            .get(key.name)
+            .map_or(key.default.unwrap_or("unset").into(), |_| settings.shown(key.name))
+    }
+
+    /// Adds the defaults to what was given, and checks the whole.
+    pub fn complete(&self, mut given: Settings) -> Result<Settings, Misfit> {
+        for key in self.keys {
+            if key.goes_with(given.kind()) && given.get(key.name).is_none() {
+                key.default_value().into_iter().for_each(|value| given.set(key.name, value));
+            }
+        }
+        (self.check)(&given).map(|()| given)
+    }
+}
+
+impl Key {
+    pub const fn new(name: &'static str, holds: Type, help: &'static str) -> Self {
+        Self { name, holds, help, default: None, kinds: &[] }
+    }
+
+    pub const fn default(self, default: &'static str) -> Self {
+        Self { default: Some(default), ..self }
+    }
+
+    pub const fn only(self, kinds: &'static [&'static str]) -> Self {
+        Self { kinds, ..self }
+    }
+
+    pub fn goes_with(&self, kind: &str) -> bool {
+        self.kinds.is_empty() || self.kinds.contains(&kind)
+    }
+
+    pub fn default_value(&self) -> Option<Value> {
+        self.holds.parse(self.default?).ok()
+    }
+}
+
+impl Type {
+    /// Reads the text after a flag.
+    pub fn parse(self, text: &str) -> Result<Value, String> {
+        let number = |text: &str| {
+            serde_json::from_str(text)
+                .unwrap_or_else(|_| text.trim().parse::<f64>().map_or(json!(text), |x| json!(x)))
+        };
+        self.accept(&match self {
+            Self::Count(..) | Self::Positive | Self::Share => number(text),
+            Self::Beta => match text.split_once(',') {
+                Some((beta1, beta2)) => json!({ "beta1": number(beta1), "beta2": number(beta2) }),
+                None => {
+                    return Err("must be two numbers with a comma between them, such as 2,1".into());
+                }
+            },
+            Self::Choice(_) | Self::Text | Self::Path(_) => json!(text),
+        })
+    }
+
+    /// The one way that we write a value, so that `1` and `1.0` are the same setting.
+    pub fn accept(self, value: &Value) -> Result<Value, String> {
+        let within = |value: &Value, low: f64, high: f64| {
+            value.as_f64().filter(|x| (low..=high).contains(x)).map(|x| json!(x + 0.0))
+        };
+        let accepted = match self {
+            Self::Count(low, high) => {
+                let whole = value
+                    .as_f64()
+                    .filter(|x| x.fract() == 0.0 && (0.0..9e15).contains(x))
+                    .map(|x| x as u64);
+                value
+                    .as_u64()
+                    .or(whole)
+                    .filter(|count| (low..=high).contains(count))
+                    .map(Value::from)
+            }
+            Self::Positive => within(value, 1e-100, 1e100),
+            Self::Share => within(value, 0.0, 1.0),
+            Self::Beta => {
+                let [beta1, beta2] = ["beta1", "beta2"].map(|name| {
+                    within(&value[name], 1e-100, 1e100).or(within(&value[name], 0.0, 0.0))
+                });
+                let pair = beta1.zip(beta2).filter(|pair| *pair != (json!(0.0), json!(0.0)));
+                pair.filter(|_| value.as_object().is_some_and(|table| table.len() == 2))
+                    .map(|(beta1, beta2)| json!({ "beta1": beta1, "beta2": beta2 }))
+            }
+            Self::Choice(choices) => {
+                value.as_str().filter(|text| choices.contains(text)).map(Value::from)
+            }
+            Self::Text | Self::Path(_) => {
+                value.as_str().filter(|text| !text.is_empty()).map(Value::from)
+            }
+        };
+        accepted.ok_or_else(|| self.expectation(value))
+    }
+
+    fn expectation(self, found: &Value) -> String {
+        match self {
+            Self::Count(low, high) => format!("must be a whole number from {low} to {high}"),
+            Self::Positive => "must be a positive number".into(),
+            Self::Share => "must be a number from 0 to 1".into(),
+            Self::Beta => "must be like { beta1 = 2, beta2 = 1 }: two numbers, neither negative and not both 0".into(),
+            Self::Choice(choices) => {
+                let guess = found.as_str().and_then(|text| nearest(text, choices.iter().copied()));
+                format!("must be one of {}{}", listed(choices), guess.map_or(String::new(), |guess| format!("; did you mean `{guess}`?")))
+            }
+            Self::Text => "must be text in quotes".into(),
+            Self::Path(_) => "must be a path in quotes".into(),
+        }
+    }
+}

@@ -1,0 +1,53 @@
+//! Experiment files: parsed, validated, and expanded into a grid of seeded cells.
+//!
+//! [`sections`] lists every key once. The parser, the command's flags and the columns of `cells/`
+//! all follow from that list.
+
+mod grid;
+mod key;
+mod parse;
+pub mod sections;
+mod seed;
+mod settings;
+
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+pub use grid::{Cell, Grid};
+pub use key::{Key, Section, Type};
+pub use settings::Settings;
+
+use crate::error::Result;
+
+/// A valid experiment.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Experiment {
+    pub name: String,
+    pub seed: u64,
+    pub chains: usize,
+    pub notes: Option<String>,
+    pub output: Settings,
+    pub published: Vec<Settings>,
+    pub grid: Grid,
+    /// The file as it was written.
+    pub toml: String,
+    /// Where its paths start from.
+    #[serde(skip)]
+    pub folder: PathBuf,
+}
+
+impl Experiment {
+    pub fn read(path: &Path) -> Result<Self> {
+        Self::parse(&crate::input::read_text(path)?, path)
+    }
+
+    /// How many of a cell's best graphs are kept.
+    pub fn top(&self) -> usize {
+        self.output.count("top").unwrap_or(1) as usize
+    }
+
+    pub fn total_chains(&self) -> usize {
+        self.grid.cells.len() * self.chains
+    }
+}

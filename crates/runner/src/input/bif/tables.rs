@@ -1,0 +1,156 @@
+//! From a block's entries to a table in the model's layout. Rows are matched by label.
+
+use super::Bif;
+use super::syntax::{Entry, Rows, Word};
+use crate::error::{Result, listed};
+
+const MOST_CELLS: usize = 1 << 26;
+/// Rows printed with few digits miss 1 by about this much at most.
+const ROUNDING: f64 = 0.02;
+
+impl Bif {
+    pub(super) fn table(&self, node: usize, warnings: &mut Vec<String>) -> Result<Vec<f64>> {
+        let (family, name, states) =
+            (&self.families[node], &self.variables[node].name, self.states(node));
+        let cells = family
+            .parents
+            .iter()
+            .try_fold(states, |cells, &parent| cells.checked_mul(self.states(parent)));
+        let cells = cells.filter(|&cells| cells <= MOST_CELLS).ok_or_else(|| {
+            self.source
+                .error(format!("the table of `{name}` has over {MOST_CELLS} cells"), &family.span)
+        })?;
+        let mut warn = |what: String| {
+            warnings.push(format!("{}: the table of `{name}` {what}", self.source.path.display()))
+        };
+
+        let (mut table, mut given, mut default) =
+            (vec![0.0; cells], vec![false; cells / states], None);
+        for entry in &family.entries {
+            match &entry.rows {
+                Rows::Default => default = Some(self.one_row(node, entry)?),
+                Rows::One(labels) => {
+                    let row = self.row_of(node, &self.state_numbers(node, labels, entry)?);
+                    if std::mem::replace(&mut given[row], true) {
+                        return Err(self
+                            .source
+                            .error(format!("`{name}` has this row twice"), &entry.span)
+                            .help("remove one, or mend its labels"));
+                    }
+                    table[row * states..][..states].copy_from_slice(self.one_row(node, entry)?);
+                }
+                Rows::All => {
+                    if entry.values.len() != cells {
+                        let mended = if entry.values.len() < cells {
+                            "the rest are taken as 0"
+                        } else {
+                            "the rest are ignored"
+                        };
+                        warn(format!(
+                            "has {} numbers for {cells} cells; {mended}",
+                            entry.values.len()
+                        ));
+                    }
+                    // The child's state changes slowest, then the parents' as listed.
+                    for (at, &value) in entry.values.iter().take(cells).enumerate() {
+                        let row =
+                            self.row_of(node, &self.digits(&family.parents, at % given.len()));
+                        table[row * states + at / given.len()] = value;
+                    }
+                    given.fill(true);
+                }
+            }
+        }
+
+        let mut ascending = family.parents.clone();
+        ascending.sort_unstable();
+        let mut off_sums = 0;
+        for (at, row) in table.chunks_mut(states).enumerate() {
+            if let (false, Some(default)) = (given[at], default) {
+                row.copy_from_slice(default);
+            }
+            let sum: f64 = row.iter().sum();
+            if !sum.is_normal() {
+                let labels =
+                    ascending.iter().zip(self.digits(&ascending, at)).map(|(&parent, state)| {
+                        format!(
+                            "{} = {}",
+                            self.variables[parent].name, self.variables[parent].states[state]
+                        )
+                    });
+                let condition = if ascending.is_empty() {
+                    String::new()
+                } else {
+                    format!(" for {}", listed(labels))
+                };
+                return Err(self
+                    .source
+                    .error(format!("`{name}` has no probabilities{condition}"), &family.span)
+                    .help("add that row, or a `default` row"));
+            }
+            off_sums += usize::from((sum - 1.0).abs() > ROUNDING);
+        }
+        if off_sums > 0 {
+            warn(format!(
+                "has rows that do not sum to 1 ({off_sums} of {}); they are scaled so that they do",
+                given.len()
+            ));
+        }
+        Ok(table)
+    }
+
+    fn states(&self, node: usize) -> usize {
+        self.variables[node].states.len()
+    }
+
+    fn one_row<'a>(&self, node: usize, entry: &'a Entry) -> Result<&'a [f64]> {
+        if entry.values.len() == self.states(node) {
+            return Ok(&entry.values);
+        }
+        let message = format!(
+            "this row has {} numbers, and `{}` has {} states",
+            entry.values.len(),
+            self.variables[node].name,
+            self.states(node)
+        );
+        Err(self.source.error(message, &entry.span))
+    }
+
+    fn state_numbers(&self, node: usize, labels: &[Word], entry: &Entry) -> Result<Vec<usize>> {
+        let parents = &self.families[node].parents;
+        if labels.len() != parents.len() {
+            return Err(self.source.error(
+                format!("this row names {} states for {} parents", labels.len(), parents.len()),
+                &entry.span,
+            ));
+        }
+        let number = |(&parent, label): (&usize, &Word)| {
+            let variable = &self.variables[parent];
+            variable.states.iter().position(|state| *state == label.text).ok_or_else(|| {
+                self.source
+                    .error(
+                        format!("`{}` has no state `{}`", variable.name, label.text),
+                        &label.span,
+                    )
+                    .help(format!("its states are {}", listed(&variable.states)))
+            })
+        };
+        parents.iter().zip(labels).map(number).collect()
+    }
+
+    /// The states of `parents` in their `index`th configuration, the last changing fastest.
+    fn digits(&self, parents: &[usize], mut index: usize) -> Vec<usize> {
+        let mut digits = vec![0; parents.len()];
+        for (digit, &parent) in digits.iter_mut().zip(parents).rev() {
+            (*digit, index) = (index % self.states(parent), index / self.states(parent));
+        }
+        digits
+    }
+
+    /// The model's row for states given in the file's order of parents.
+    fn row_of(&self, node: usize, states: &[usize]) -> usize {
+        let mut pairs: Vec<_> = self.families[node].parents.iter().zip(states).collect();
+        pairs.sort_unstable();
+        pairs.into_iter().fold(0, |row, (&parent, &state)| row * self.states(parent) + state)
+    }
+}

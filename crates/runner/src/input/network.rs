@@ -1,0 +1,33 @@
+//! Networks to draw data from.
+
+use std::borrow::Cow;
+use std::path::Path;
+
+use hoppe_model::{Network, Random};
+
+use crate::error::Result;
+
+pub const BUILT_IN_NETWORKS: &[&str] = &["layered-12"];
+
+pub enum NetworkSource {
+    Fixed(Network),
+    /// Its tables are drawn afresh for each replicate.
+    Drawn(fn(&mut Random) -> Network),
+}
+
+impl NetworkSource {
+    /// A built-in name, or a BIF file within `folder`.
+    pub fn open(name: &str, folder: &Path, warnings: &mut Vec<String>) -> Result<Self> {
+        match name {
+            "layered-12" => Ok(Self::Drawn(Network::layered_12)),
+            _ => super::bif::Bif::read(&folder.join(name))?.network(warnings).map(Self::Fixed),
+        }
+    }
+
+    pub fn draw(&self, random: &mut Random) -> Cow<'_, Network> {
+        match self {
+            Self::Fixed(network) => Cow::Borrowed(network),
+            Self::Drawn(draw) => Cow::Owned(draw(random)),
+        }
+    }
+}

@@ -1,0 +1,145 @@
+//! Which experiment a folder holds. Results are never overwritten by another's.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::Folder;
+use crate::error::{Error, Result, listed};
+use crate::experiment::Experiment;
+use crate::experiment::sections::OUTPUT;
+use crate::input::Inputs;
+
+const FORMAT_VERSION: u64 = 1;
+const FILE: &str = "manifest.json";
+/// What a run writes, and so must not find in a folder that is not its own.
+const OURS: [&str; 13] = [
+    "cells",
+    "traces",
+    "chains",
+    "graphs",
+    "graph_edges",
+    "edges",
+    "layers",
+    "summary",
+    "true_edges",
+    "summary.md",
+    "summary.csv",
+    "best.csv",
+    "best.dot",
+];
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Manifest {
+    format_version: u64,
+    version: String,
+    /// SHA-256 of each input, by its path as the experiment writes it.
+    checksums: BTreeMap<String, String>,
+    pub warnings: Vec<String>,
+    pub experiment: Experiment,
+}
+
+impl Manifest {
+    /// What the manifest of `folder` is to be for this run. Cells that are there keep their numbers.
+    pub fn plan(folder: &Folder, experiment: &Experiment, inputs: &Inputs) -> Result<Self> {
+        let mut manifest = Self {
+            format_version: FORMAT_VERSION,
+            version: env!("CARGO_PKG_VERSION").into(),
+            checksums: inputs.checksums.clone(),
+            warnings: inputs.warnings.clone(),
+            experiment: experiment.clone(),
+        };
+        let refusal = |why: String| {
+            Error::input(format!("{} {why}", folder.root.display()))
+                .help("nothing was changed; choose another folder with --out, or remove this one")
+        };
+        if folder.root.is_file() {
+            return Err(refusal("is a file, not a folder".into()));
+        }
+        // Looked for first: another process writes its manifest before any of these.
+        let in_the_way: Vec<_> =
+            OURS.iter().filter(|name| folder.root.join(name).exists()).collect();
+        match Self::find(folder)? {
+            Some(older) => manifest
+                .extend(&older)
+                .map_err(|why| refusal(format!("holds another experiment: {why}")))?,
+            None if in_the_way.is_empty() => (),
+            None => {
+                return Err(refusal(format!(
+                    "has no {FILE}, and holds {}, which a run would replace",
+                    listed(in_the_way)
+                )));
+            }
+        }
+        Ok(manifest)
+    }
+
+    pub fn save(&self, folder: &Folder) -> Result<()> {
+        let bytes = serde_json::to_vec_pretty(self).map_err(Error::failure)?;
+        if folder.read(FILE)?.as_ref() == Some(&bytes) {
+            Ok(())
+        } else {
+            folder.write(FILE, &bytes)
+        }
+    }
+
+    pub fn read(folder: &Folder) -> Result<Self> {
+        Self::find(folder)?.ok_or_else(|| {
+            Error::input(format!("{} has no {FILE}", folder.root.display()))
+                .help("give the folder that `hoppe run` or `hoppe learn` wrote")
+        })
+    }
+
+    fn find(folder: &Folder) -> Result<Option<Self>> {
+        #[derive(Deserialize)]
+        struct Version {
+            format_version: u64,
+        }
+        let Some(bytes) = folder.read(FILE)? else { return Ok(None) };
+        let path = folder.root.join(FILE);
+        let unreadable = |why: &dyn std::fmt::Display| {
+            Error::reading(&path, why)
+                .help("restore the file, or run the experiment into another folder")
+        };
+        let Version { format_version } =
+            serde_json::from_slice(&bytes).map_err(|why| unreadable(&why))?;
+        if format_version > FORMAT_VERSION {
+            return Err(Error::reading(&path, format!("its format version is {format_version}, and this release knows {FORMAT_VERSION}")).help("upgrade hoppe"));
+        }
+        let manifest: Self = serde_json::from_slice(&bytes).map_err(|why| unreadable(&why))?;
+        if !manifest.experiment.grid.is_sound() {
+            return Err(unreadable(&"its cells do not match its settings"));
+        }
+        Ok(Some(manifest))
+    }
+
+    /// Succeeds if this experiment is the older one, perhaps with more cells or chains.
+    fn extend(&mut self, older: &Self) -> Result<(), String> {
+        let (new, old) = (&mut self.experiment, &older.experiment);
+        if new.seed != old.seed {
+            return Err(format!("its `seed` is {}, not {}", old.seed, new.seed));
+        }
+        if new.chains < old.chains {
+            return Err(format!("it has {} `chains`, more than {}", old.chains, new.chains));
+        }
+        if let Some(key) = OUTPUT
+            .keys
+            .iter()
+            .find(|key| OUTPUT.shown(&new.output, key) != OUTPUT.shown(&old.output, key))
+        {
+            return Err(format!(
+                "its `{}` is {}, not {}",
+                key.name,
+                OUTPUT.shown(&old.output, key),
+                OUTPUT.shown(&new.output, key)
+            ));
+        }
+        new.grid = new.grid.extending(&old.grid).map_err(|cell| {
+            format!("its cell {} has {}", cell.number, new.grid.what_it_lacks(&cell))
+        })?;
+        match older.checksums.iter().find(|&(name, sum)| self.checksums.get(name) != Some(sum)) {
+            Some((name, _)) => Err(format!("the checksum of `{name}` has changed since it ran")),
+            None => Ok(()),
+        }
+    }
+}

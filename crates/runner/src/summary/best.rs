@@ -1,0 +1,74 @@
+//! The best graph of an experiment with a single cell.
+
+use hoppe_model::Metrics;
+use hoppe_sampler::ScoredGraph;
+
+use super::cell::CellResult;
+use super::layout::{Block, Text};
+use super::tables::{METRICS, metric_fields};
+use crate::error::{Result, counted};
+use crate::escape;
+use crate::store::{Field, Folder};
+
+pub fn write_files(folder: &Folder, result: &CellResult) -> Result<()> {
+    let (Some(graph), names) = (result.best(), result.names()) else { return Ok(()) };
+    let edges = graph.edges().map(|(from, to)| escape::csv_line([&names[from], &names[to]]));
+    folder.write("best.csv", ("from,to\n".to_string() + &edges.collect::<String>()).as_bytes())?;
+
+    let mut dot = String::from("digraph best {\n");
+    for layer in by_layer(graph, names) {
+        dot += &format!(
+            "  {{ rank=same; {} }}\n",
+            layer.iter().map(|name| escape::dot(name) + ";").collect::<Vec<_>>().join(" ")
+        );
+    }
+    dot.extend(graph.edges().map(|(from, to)| {
+        format!("  {} -> {};\n", escape::dot(&names[from]), escape::dot(&names[to]))
+    }));
+    folder.write("best.dot", (dot + "}\n").as_bytes())
+}
+
+pub fn describe(text: &mut Text, result: &CellResult) {
+    let (Some(graph), names) = (result.best(), result.names()) else { return };
+    text.say(format!(
+        "The best graph has {} in {}:",
+        counted(graph.edges().len(), "edge"),
+        counted(graph.layers(), "layer")
+    ));
+    text.0.push(Block::Lists(
+        (1..).map(|layer| format!("layer {layer}")).zip(by_layer(graph, names)).collect(),
+    ));
+    text.say(format!(
+        "Its log score is {:.4}: log prior {:.4}, log likelihood {:.4}.",
+        graph.log_score(),
+        graph.log_prior,
+        graph.log_likelihood
+    ));
+    if let Some(metrics) = result.metrics.first() {
+        text.say(format!(
+            "Against the truth it has {} true and {} false edges, directions ignored:",
+            metrics.true_positives, metrics.false_positives
+        ));
+        let (header, row) =
+            describe_metrics(metrics).map(|(name, value)| (name.to_string(), value)).unzip();
+        text.0.push(Block::Table(0, vec![header, row]));
+    }
+}
+
+pub fn describe_metrics(metrics: &Metrics) -> impl Iterator<Item = (&'static str, String)> {
+    let shown = |field| match field {
+        Field::Null => "undefined".into(),
+        Field::Float(value) => format!("{value:.4}"),
+        other => other.to_string(),
+    };
+    METRICS
+        .into_iter()
+        .map(|(name, _)| name)
+        .zip(metric_fields(Some(metrics)).into_iter().map(shown))
+}
+
+fn by_layer(graph: &ScoredGraph, names: &[String]) -> Vec<Vec<String>> {
+    let mut layers = vec![Vec::new(); graph.layers()];
+    graph.layer().zip(names).for_each(|(layer, name)| layers[layer].push(name.clone()));
+    layers
+}

@@ -1,0 +1,22 @@
+/// A mean and a sample standard deviation.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Spread {
+    pub count: usize,
+    pub mean: f64,
+    /// `None` for a single value.
+    pub sd: Option<f64>,
+}
+
+impl Spread {
+    pub fn of(values: impl IntoIterator<Item = f64>) -> Option<Self> {
+        let values: Vec<_> = values.into_iter().collect();
+        let count = values.len();
+        let mean = values.iter().sum::<f64>() / count as f64;
+        let squares: f64 = values.iter().map(|value| (value - mean).powi(2)).sum();
+        (count > 0).then(|| Self {
+            count,
+            mean,
+            sd: (count > 1).then(|| (squares / (count - 1) as f64).sqrt()),
+        })
+    }
+}

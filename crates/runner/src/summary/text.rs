@@ -1,0 +1,115 @@
+//! What a run prints, and `summary.md`.
+
+use super::best;
+use super::cell::{CellResult, Digest};
+use super::groups::{Group, Labels};
+use super::layout::{Block, Text};
+use super::spread::Spread;
+use crate::error::counted;
+use crate::experiment::Experiment;
+
+const ABOUT_METRICS: &str = "TPR is the share of the T true edges that were found, directions ignored. \
+    SPC is the paper's T / (T + false edges), not the usual specificity.";
+
+pub fn write(experiment: &Experiment, digests: &[Digest], only_cell: Option<&CellResult>) -> Text {
+    let mut text = Text(vec![Block::Heading(experiment.name.clone())]);
+    let (groups, labels) = (Group::all(&experiment.grid, digests), Labels::new(&experiment.grid));
+    let has_truth = digests.iter().any(|digest| digest.spc.is_some());
+    match only_cell {
+        Some(result) => best::describe(&mut text, result),
+        None if digests.iter().any(|digest| digest.chains > 0 && digest.spc.is_none()) => {
+            scores(&mut text, &groups, &labels)
+        }
+        None => (),
+    }
+    if has_truth {
+        if only_cell.is_none() || !experiment.published.is_empty() {
+            accuracy(&mut text, experiment, &groups, &labels);
+        }
+        text.say(ABOUT_METRICS);
+    }
+    experiment
+        .notes
+        .iter()
+        .flat_map(|notes| notes.split("\n\n"))
+        .for_each(|paragraph| text.say(paragraph));
+    text
+}
+
+/// The paper's table.
+fn accuracy(text: &mut Text, experiment: &Experiment, groups: &[Group], labels: &Labels) {
+    let replicates = groups.iter().map(|group| group.members.len()).max().unwrap_or(0);
+    let mut parts = vec!["first"];
+    parts.extend((replicates > 1).then_some("all"));
+    parts.extend((!experiment.published.is_empty()).then_some("published"));
+
+    let mut header = labels.header();
+    let named = header.len();
+    header.extend(parts.iter().flat_map(|part| {
+        ["TPR", "SPC"]
+            .map(|metric| if parts.len() > 1 { format!("{metric}, {part}") } else { metric.into() })
+    }));
+    let mut rows = vec![header];
+    for group in groups {
+        let published = experiment
+            .published
+            .iter()
+            .find(|row| row.text("prior") == Some(group.cell.prior().kind()));
+        let figure = |part: &str, key: &str, metric: fn(&Digest) -> Option<Spread>| match part {
+            "first" => shown(group.members.get(&1).and_then(|digest| metric(digest)), 2),
+            "all" => shown(group.spread(|digest| Some(metric(digest)?.mean)), 3),
+            _ => shown(
+                published.and_then(|row| {
+                    Some(Spread {
+                        count: 1,
+                        mean: row.number(key)?,
+                        sd: row.number(&format!("{key}_sd")),
+                    })
+                }),
+                2,
+            ),
+        };
+        let figures = parts.iter().flat_map(|part| {
+            [figure(part, "tpr", |digest| digest.tpr), figure(part, "spc", |digest| digest.spc)]
+        });
+        rows.push(labels.of(&group.cell).into_iter().chain(figures).collect());
+    }
+
+    let graphs = match experiment.top() {
+        1 => "the best graph".into(),
+        top => format!("mean / sd over the {top} best graphs"),
+    };
+    text.say(match replicates {
+        ..=1 => format!("Accuracy: {graphs}."),
+        _ => format!(
+            "First: {graphs}, on the first data set. All: mean / sd of that figure over {}.",
+            counted(replicates, "data set")
+        ),
+    });
+    text.0.push(Block::Table(named, rows));
+}
+
+/// For data without a truth.
+fn scores(text: &mut Text, groups: &[Group], labels: &Labels) {
+    let mut header = labels.header();
+    let named = header.len();
+    header.extend(["log score", "edges", "layers"].map(String::from));
+    let row = |group: &Group| {
+        let figures = [
+            shown(group.spread(|digest| digest.best_log_score), 2),
+            shown(group.spread(|digest| digest.edges), 1),
+            shown(group.spread(|digest| digest.layers), 1),
+        ];
+        [labels.of(&group.cell), figures.into()].concat()
+    };
+    text.say("The best graph of each cell; mean / sd where there are replicates. Scores under different priors or likelihoods are not comparable.");
+    text.0.push(Block::Table(named, [header].into_iter().chain(groups.iter().map(row)).collect()));
+}
+
+fn shown(spread: Option<Spread>, digits: usize) -> String {
+    match spread {
+        Some(Spread { mean, sd: Some(sd), .. }) => format!("{mean:.digits$} / {sd:.digits$}"),
+        Some(Spread { mean, .. }) => format!("{mean:.digits$}"),
+        None => String::new(),
+    }
+}

@@ -1,0 +1,6 @@
+//! The `hoppe` command, run as users run it.
+
+mod commands;
+mod experiments;
+mod harness;
+mod mistakes;
