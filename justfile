@@ -4,9 +4,10 @@ hoppe := "cargo run --release --quiet --"
 default:
     @just --list
 
-# Regenerate the paper's table
+# Regenerate the table of the paper, then ask its question of a search that converges
 reproduce-hepar:
     {{ hoppe }} run experiments/hepar.toml
+    {{ hoppe }} run experiments/hepar-converged.toml
 
 # Run the tests
 test:

@@ -3,8 +3,9 @@ use std::time::{Duration, Instant};
 
 use hoppe_model::Random;
 
-use crate::kernel::{self, Kernel, Outcome};
+use crate::kernel::{self, Kernel, Moment, Outcome};
 use crate::record::{Tally, TopGraphs};
+use crate::stage::{Spent, Stage};
 use crate::{Budget, ChainOptions, ChainRecord, SamplerError, Target};
 
 /// The state of a chain after one iteration.
@@ -30,6 +31,7 @@ pub struct Chain {
     options: ChainOptions,
     kernel: Box<dyn Kernel>,
     random: Random,
+    stage: Stage,
     iterations: u64,
     seconds: f64,
     proposed: u64,
@@ -58,6 +60,7 @@ impl Chain {
             options: options.clone(),
             kernel,
             random: Random::new(seed),
+            stage: Stage::first(options.budget),
             iterations: 0,
             proposed: 0,
             accepted: 0,
@@ -73,24 +76,38 @@ impl Chain {
     }
 
     /// The share of the budget that is spent.
-    #[inline]
     pub fn progress(&self) -> f64 {
         match self.options.budget {
-            Budget::Iterations(iterations) => self.iterations as f64 / iterations as f64,
-            Budget::Seconds(seconds) => (self.seconds / seconds).min(1.0),
+            Budget::Stages(seconds) => (self.seconds / seconds).min(1.0),
+            _ => self.stage.progress(self.spent()),
         }
     }
 
-    /// Whether the budget is spent. However short its time, a chain makes one iteration that counts.
+    /// Whether the budget, or its present stage, is spent. However short its time, a chain makes
+    /// one iteration that counts.
     #[inline]
     pub fn is_finished(&self) -> bool {
-        match self.options.budget {
-            Budget::Iterations(iterations) => self.iterations >= iterations,
-            Budget::Seconds(seconds) => {
-                self.seconds >= seconds
-                    && self.tally.as_ref().map_or(self.iterations, Tally::draws) > 0
-            }
+        self.stage.is_over(self.spent())
+            && self.tally.as_ref().map_or(self.iterations, Tally::draws) > 0
+    }
+
+    /// Whether the budget is [`Budget::Stages`], and has time for a longer stage.
+    pub fn can_extend(&self) -> bool {
+        self.stage.next(self.options.budget, self.spent()).is_some()
+    }
+
+    /// If it can, discards the draws and starts that stage, with a burn-in of its own.
+    pub fn extend(&mut self) {
+        if let Some(stage) = self.stage.next(self.options.budget, self.spent()) {
+            self.stage = stage;
+            self.tally.iter_mut().for_each(Tally::clear);
+            self.kernel.burn_in_again();
         }
+    }
+
+    #[inline]
+    fn spent(&self) -> Spent {
+        (self.iterations, self.seconds)
     }
 
     /// Runs until the budget is spent, `iterations` more are made, or about `time` has passed.
@@ -124,29 +141,34 @@ impl Chain {
     }
 
     /// What the chain has found so far.
-    pub fn record(&self) -> ChainRecord {
+    pub fn record(&mut self) -> ChainRecord {
         ChainRecord {
             iterations: self.iterations,
             seconds: self.seconds,
             acceptance_rate: (self.proposed > 0)
                 .then(|| self.accepted as f64 / self.proposed as f64),
             best: self.top.graphs(),
-            draws: self.tally.as_ref().map(Tally::summary),
+            draws: self.tally.as_ref().map(|tally| tally.summary(self.kernel.is_confined(tally))),
         }
     }
 
     #[inline]
     fn step(&mut self) -> Draw {
-        let Outcome { moved, proposed, accepted } = self.kernel.step(&mut self.random);
         self.iterations += 1;
+        let (progress, burn_in) = (
+            if self.tally.is_some() { self.stage.progress(self.spent()) } else { 0.0 },
+            self.options.burn_in,
+        );
+        let burnt_in = if progress >= burn_in { 1.0 } else { progress / burn_in };
+        let Outcome { moved, proposed, accepted } =
+            self.kernel.step(Moment { burnt_in, top: &mut self.top }, &mut self.random);
         self.proposed += proposed;
         self.accepted += accepted;
         let view = self.kernel.view();
         if moved {
             self.top.offer(&view);
         }
-        let counts = self.tally.is_some() && self.progress() > self.options.burn_in;
-        if let (true, Some(tally)) = (counts, &mut self.tally) {
+        if let Some(tally) = self.tally.as_mut().filter(|_| progress > burn_in) {
             tally.add(&view);
         }
         Draw {

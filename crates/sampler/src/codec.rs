@@ -95,6 +95,16 @@ macro_rules! as_u64 {
 }
 as_u64!(u32, usize);
 
+impl Codec for bool {
+    fn put(&self, out: &mut Vec<u8>) {
+        out.push((*self).into());
+    }
+
+    fn take(bytes: &mut &[u8]) -> Decoded<Self> {
+        Ok(u64::take(bytes)? == 1)
+    }
+}
+
 impl Codec for f64 {
     fn put(&self, out: &mut Vec<u8>) {
         out.extend(self.to_le_bytes());
@@ -131,11 +141,11 @@ impl<T: Codec> Codec for Vec<T> {
 
 impl<T: Codec> Codec for Option<T> {
     fn put(&self, out: &mut Vec<u8>) {
-        usize::from(self.is_some()).put(out);
+        self.is_some().put(out);
         self.iter().for_each(|item| item.put(out));
     }
 
     fn take(bytes: &mut &[u8]) -> Decoded<Self> {
-        (usize::take(bytes)? == 1).then(|| T::take(bytes)).transpose()
+        bool::take(bytes)?.then(|| T::take(bytes)).transpose()
     }
 }

@@ -12,7 +12,7 @@
 //! let data = Arc::new(network.sample(500, &mut random)?);
 //! let target = Arc::new(Target::new(data, Likelihood::default(), &Prior::default())?);
 //!
-//! let options = ChainOptions::new(Sampler::Gibbs, Budget::Iterations(200));
+//! let options = ChainOptions::new(Sampler::Posterior, Budget::Iterations(2000));
 //! let mut records = Vec::new();
 //! for seed in 1..=2 {
 //!     records.push(Chain::new(target.clone(), &options, seed)?.run());
@@ -24,16 +24,21 @@
 //! ```
 
 mod chain;
+mod clusters;
 mod codec;
+mod diagnostics;
 mod error;
 mod kernel;
+mod moves;
 mod options;
 mod pooled;
 mod record;
+mod stage;
 mod state;
 mod target;
 
 pub use chain::{Chain, Draw};
+pub use diagnostics::{Diagnostics, Doubt};
 pub use error::SamplerError;
 pub use options::{Budget, ChainOptions, Repair, Sampler};
 pub use pooled::{EdgeProbability, LayerProbability, Pooled};

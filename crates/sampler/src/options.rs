@@ -17,6 +17,12 @@ pub enum Sampler {
     },
     /// The paper's Gibbs sampler. One iteration draws every edge given all the others.
     Gibbs,
+    /// Draws from the posterior over all DAGs, tuning itself during burn-in. One iteration makes a
+    /// few proposals for each node.
+    Posterior,
+    /// Finds the highest-scoring graph. One iteration makes about one proposal for each node, and
+    /// the chain's state is the best graph so far.
+    Map,
 }
 
 /// How [`Sampler::StochasticSearch`] makes the layering minimal again after a node moves.
@@ -33,7 +39,7 @@ pub enum Repair {
 impl Sampler {
     /// Whether the chain's states are draws from the posterior.
     pub fn draws(&self) -> bool {
-        matches!(self, Self::Gibbs)
+        matches!(self, Self::Gibbs | Self::Posterior)
     }
 
     /// Checks that this sampler can do its job under `prior`.
@@ -60,6 +66,9 @@ pub enum Budget {
     Iterations(u64),
     /// This much time.
     Seconds(f64),
+    /// Stages that grow, for at most this many seconds in all. After each, the caller checks the
+    /// chains' diagnostics, and calls [`Chain::extend`](crate::Chain::extend) if they fail.
+    Stages(f64),
 }
 
 impl Budget {
@@ -75,7 +84,7 @@ pub struct ChainOptions {
     pub sampler: Sampler,
     /// How long it runs.
     pub budget: Budget,
-    /// The share of the budget that passes before draws count. 0.25 by default.
+    /// The share of the budget that passes before draws count. 0.3 by default.
     pub burn_in: f64,
     /// How many of its best distinct graphs it keeps. 100 by default.
     pub top: usize,
@@ -86,14 +95,14 @@ pub struct ChainOptions {
 impl ChainOptions {
     /// The defaults for a sampler and a budget.
     pub fn new(sampler: Sampler, budget: Budget) -> Self {
-        Self { sampler, budget, burn_in: 0.25, top: 100, cache_bytes: 64 << 20 }
+        Self { sampler, budget, burn_in: 0.3, top: 100, cache_bytes: 64 << 20 }
     }
 
     pub(crate) fn validate(&self) -> Result<(), SamplerError> {
         let positive = |value: f64| value > 0.0 && value.is_finite();
         let has_budget = match self.budget {
             Budget::Iterations(iterations) => (1..=Budget::MAX_ITERATIONS).contains(&iterations),
-            Budget::Seconds(seconds) => positive(seconds),
+            Budget::Seconds(seconds) | Budget::Stages(seconds) => positive(seconds),
         };
         refuse_if(
             !has_budget,

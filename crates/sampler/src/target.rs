@@ -10,9 +10,14 @@ pub struct Target {
     data: Arc<Dataset>,
     likelihood: Likelihood,
     pub(crate) prior: PriorDensity,
+    /// `ln n`, up to the number of nodes.
+    log_counts: Vec<f64>,
 }
 
 impl Target {
+    /// The most variables that the samplers take.
+    pub const MAX_NODES: usize = 20_000;
+
     /// The posterior given `data`.
     pub fn new(
         data: Arc<Dataset>,
@@ -20,7 +25,15 @@ impl Target {
         prior: &Prior,
     ) -> Result<Self, SamplerError> {
         likelihood.validate()?;
-        Ok(Self { prior: prior.on(data.variables().len())?, data, likelihood })
+        let nodes = data.variables().len();
+        if nodes > Self::MAX_NODES {
+            return Err(SamplerError::Refused(format!(
+                "there are {nodes} variables, and the limit is {}",
+                Self::MAX_NODES
+            )));
+        }
+        let log_counts = (0..=nodes).map(|count| libm::log(count as f64)).collect();
+        Ok(Self { prior: prior.on(nodes)?, data, likelihood, log_counts })
     }
 
     /// The number of variables.
@@ -32,6 +45,32 @@ impl Target {
     /// The prior's density.
     pub fn prior(&self) -> &PriorDensity {
         &self.prior
+    }
+
+    #[inline]
+    pub(crate) fn log_count(&self, count: usize) -> f64 {
+        self.log_counts[count]
+    }
+
+    /// The power of the likelihood at which the data count for a few dozen rows: flat enough to
+    /// cross any barrier.
+    pub(crate) fn flattest(&self) -> f64 {
+        (40.0 / self.data.rows() as f64).min(0.25)
+    }
+
+    /// A layered prior does not factor over families, so `sparse` stands in for it where a factor is
+    /// needed. This is what that adds for each edge.
+    #[inline]
+    pub(crate) fn log_stand_in_edge(&self) -> f64 {
+        if self.prior.blocks().is_some() { -self.log_count(self.nodes()) } else { 0.0 }
+    }
+
+    /// A family's log likelihood with its share of the prior, or of the prior's stand-in.
+    #[inline]
+    pub(crate) fn stand_in_score(&self, child: usize, parents: &[usize], family: f64) -> f64 {
+        family
+            + self.prior.log_family(child, parents)
+            + self.log_stand_in_edge() * parents.len() as f64
     }
 
     pub(crate) fn cache(&self, bytes: usize) -> Result<FamilyCache, SamplerError> {

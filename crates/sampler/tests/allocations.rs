@@ -4,11 +4,12 @@ mod common;
 
 use std::time::Duration;
 
-use hoppe_sampler::{Budget, Chain, ChainOptions};
+use hoppe_sampler::{Budget, Chain, ChainOptions, Sampler};
 
 #[test]
 fn the_steady_loop_does_not_allocate() {
-    for sampler in common::SAMPLERS {
+    // `map` never stops learning, which allocates between its cycles.
+    for sampler in common::SAMPLERS.into_iter().filter(|&sampler| sampler != Sampler::Map) {
         for (name, prior) in common::priors() {
             let options = ChainOptions::new(sampler, Budget::Iterations(2000));
             let mut chain =

@@ -5,9 +5,11 @@ mod common;
 use std::collections::BTreeSet;
 use std::time::Duration;
 
-use common::{SAMPLERS, SEARCH, SEARCH_ADDING_EDGES, priors, target, twelve};
+use common::{SAMPLERS, SEARCH, priors, target, twelve};
 use hoppe_model::{Beta, BlockModel, Dataset, Layering, Likelihood, Prior, Scorer, Variable};
-use hoppe_sampler::{Budget, Chain, ChainOptions, ChainRecord, Draw, Sampler, SamplerError};
+use hoppe_sampler::{
+    Budget, Chain, ChainOptions, ChainRecord, Doubt, Draw, Pooled, Sampler, SamplerError,
+};
 
 fn options(sampler: Sampler) -> ChainOptions {
     let is_one_proposal = matches!(sampler, Sampler::StochasticSearch { .. });
@@ -88,10 +90,7 @@ fn paths_are_pinned() {
         );
         draws.iter().map(|draw| draw.log_prior + draw.log_likelihood).sum::<f64>()
     };
-    assert_eq!(
-        [SEARCH, SEARCH_ADDING_EDGES, Sampler::Gibbs].map(last_score),
-        [-3686826.4575831825, -3640002.927618503, -144249.0506686468]
-    );
+    assert_eq!(SAMPLERS.map(last_score), [-3686826.4575831825, -3640002.927618503, -146217.4226297529, -143730.8899710473, -144967.75015504335]);
 }
 
 #[test]
@@ -99,7 +98,7 @@ fn records_read_back_and_damage_is_noticed() {
     let record = Chain::new(target(&twelve(), &Prior::default()), &options(Sampler::Gibbs), 1)
         .unwrap()
         .run();
-    assert_eq!(record.burn_in(), Some(30));
+    assert_eq!(record.burn_in(), Some(36));
     let mut bytes = record.to_bytes();
     assert_eq!(ChainRecord::from_bytes(&bytes), Ok(record));
     assert_eq!(ChainRecord::from_bytes(&bytes[..bytes.len() / 2]), Err(SamplerError::Damaged));
@@ -128,4 +127,42 @@ fn gibbs_refuses_a_prior_that_it_cannot_explore() {
         Chain::new(target(&twelve(), &prior), &options(Sampler::Gibbs), 1),
         Err(SamplerError::Refused(_))
     ));
+}
+
+#[test]
+fn gibbs_chains_that_agree_on_one_direction_of_a_reversible_edge_have_not_converged() {
+    let column: Vec<u16> = (0..400).map(|row| row % 2).collect();
+    let data = Dataset::new(
+        ["a", "b"].map(|name| Variable::new(name, ["0", "1"])).into(),
+        vec![column; 2],
+    )
+    .unwrap()
+    .into();
+    let pooled = |sampler| {
+        let options = ChainOptions::new(sampler, Budget::Iterations(5000));
+        let run = |seed| Chain::new(target(&data, &Prior::Uniform), &options, seed).unwrap().run();
+        // The same seed twice, so that they agree for certain.
+        Pooled::new(&[run(1), run(1)], 1)
+    };
+    assert_eq!(pooled(Sampler::Gibbs).diagnostics.unwrap().doubts, [Doubt::Confined]);
+    let mixed = pooled(Sampler::Posterior);
+    assert!(
+        mixed.diagnostics.unwrap().converged() && (mixed.edges[0].probability - 0.5).abs() < 0.03
+    );
+}
+
+#[test]
+fn monte_carlo_errors_match_the_spread_between_runs() {
+    let (target, options) = (
+        target(&common::five(), &Prior::Uniform),
+        ChainOptions::new(Sampler::Posterior, Budget::Iterations(1500)),
+    );
+    let run = |seed| {
+        Pooled::new(&[Chain::new(target.clone(), &options, seed).unwrap().run()], 1).edges[1]
+    };
+    let runs: Vec<_> = (0..60).map(run).collect();
+    // The exact probability of a -> c.
+    let actual: f64 = runs.iter().map(|edge| (edge.probability - 0.3975822737).powi(2)).sum();
+    let claimed: f64 = runs.iter().map(|edge| edge.error.unwrap().powi(2)).sum();
+    assert!((0.75..1.33).contains(&(actual / claimed).sqrt()), "{actual} against {claimed}");
 }

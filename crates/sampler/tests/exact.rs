@@ -47,3 +47,8 @@ fn gibbs_reaches_the_exact_posterior_under_every_prior() {
     // Under K2 the strong edges turn round only rarely.
     assert_reaches_the_posterior(Sampler::Gibbs, [800_000, 100_000], 0.02);
 }
+
+#[test]
+fn posterior_reaches_the_exact_posterior_under_every_prior() {
+    assert_reaches_the_posterior(Sampler::Posterior, [40_000, 40_000], 0.01);
+}

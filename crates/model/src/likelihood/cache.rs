@@ -9,8 +9,11 @@ type Entry = [u64; 3];
 #[derive(Debug)]
 pub struct FamilyCache {
     scorer: Scorer,
-    /// The newer entry of a bucket comes first.
+    /// The newer entry of a bucket comes first. They double in number within the memory reserved,
+    /// so that a small working set stays close together.
     buckets: Vec<[Entry; 2]>,
+    most_buckets: usize,
+    misses: usize,
     bits_per_node: u32,
     parents: Vec<usize>,
 }
@@ -20,10 +23,14 @@ impl FamilyCache {
     pub fn new(scorer: Scorer, bytes: usize) -> Self {
         let nodes = scorer.data().variables().len();
         let families = nodes.saturating_mul(1 << (nodes - 1).min(30));
-        let buckets = (bytes / size_of::<[Entry; 2]>()).min(families.div_ceil(4).max(256)).max(1);
+        let most_buckets = 1 << (bytes / size_of::<[Entry; 2]>()).min(families).max(1).ilog2();
+        let mut buckets = Vec::with_capacity(most_buckets);
+        buckets.resize(most_buckets.min(256), [[0; 3]; 2]);
         Self {
             scorer,
-            buckets: vec![[[0; 3]; 2]; buckets],
+            buckets,
+            most_buckets,
+            misses: 0,
             bits_per_node: nodes.ilog2() + 1,
             parents: Vec::with_capacity(nodes),
         }
@@ -48,18 +55,29 @@ impl FamilyCache {
         let (low, high) = (key as u64, (key >> 64) as u64);
         let mixed = (low ^ high.rotate_left(29)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
         let hash = (mixed ^ mixed >> 32).wrapping_mul(0xd6e8_feb8_6659_fd93);
-        let at = ((u128::from(hash) * self.buckets.len() as u128) >> 64) as usize;
-        let [newer, older] = self.buckets[at];
+        let hash = (hash >> 32) as usize;
+        let [newer, older] = self.buckets[hash & (self.buckets.len() - 1)];
         if newer[0] == low && newer[1] == high {
             return f64::from_bits(newer[2]);
         }
         let score = if older[0] == low && older[1] == high {
             f64::from_bits(older[2])
         } else {
+            self.note_miss();
             self.compute(child, parents)
         };
+        let at = hash & (self.buckets.len() - 1);
         self.buckets[at] = [[low, high, score.to_bits()], newer];
         score
+    }
+
+    /// Doubling by a copy leaves every entry where it will be looked for.
+    #[inline]
+    fn note_miss(&mut self) {
+        self.misses += 1;
+        if self.misses > self.buckets.len() && self.buckets.len() < self.most_buckets {
+            self.buckets.extend_from_within(..);
+        }
     }
 
     #[inline(never)]

@@ -61,7 +61,7 @@ pub fn carry_out(folder: &Folder, manifest: &Manifest, inputs: &Inputs) -> Resul
 }
 
 fn list_cells(experiment: &Experiment, out: &mut dyn Write) -> std::io::Result<()> {
-    let thin = experiment.output.count("thin").unwrap_or(1);
+    let thin = experiment.thin();
     let (mut rows, mut timed) = (0u128, 0);
     for cell in experiment.grid.iter() {
         writeln!(out, "cell {}: {}", cell.number, cell.describe())?;

@@ -3,25 +3,30 @@
 
 mod cells;
 mod progress;
-mod worker;
+mod running;
+mod staged;
 mod writer;
 
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
+use hoppe_sampler::Budget;
+use rayon::prelude::*;
+
 use crate::error::{Error, Result};
 use crate::experiment::Experiment;
+use crate::experiment::sections::sampler;
 use crate::input::Inputs;
 use crate::store::{ChainId, Folder};
 use cells::Cells;
 use progress::Progress;
-use worker::Worker;
+use running::Running;
+use writer::Writer;
 
 /// What the workers of one run share.
 struct Run<'a> {
     experiment: &'a Experiment,
+    folder: &'a Folder,
     cells: Cells<'a>,
-    jobs: &'a [ChainId],
-    next_job: AtomicUsize,
     stopped: AtomicBool,
     progress: Progress,
 }
@@ -45,16 +50,57 @@ pub fn execute(experiment: &Experiment, inputs: &Inputs, folder: &Folder) -> Res
     let jobs: Vec<_> = all_chains(experiment).filter(|&id| !folder.is_finished(id)).collect();
     let run = Run {
         experiment,
+        folder,
         cells: Cells::new(experiment, inputs, folder),
-        jobs: &jobs,
-        next_job: AtomicUsize::new(0),
         stopped: AtomicBool::new(false),
         progress: Progress::start(jobs.len(), experiment.total_chains()),
     };
-    let outcomes = rayon::broadcast(|_| {
-        let outcome = writer::with_writer(folder, |writer| Worker::new(&run, writer).work());
-        outcome.inspect_err(|_| run.stopped.store(true, Ordering::Relaxed))
+    let (staged, fixed): (Vec<_>, Vec<_>) =
+        jobs.into_iter().partition(|id| runs_in_stages(experiment, id.cell));
+    let next = AtomicUsize::new(0);
+    let mut outcomes = rayon::broadcast(|_| {
+        run.stop_on_error(writer::with_writer(folder, |writer| {
+            run.work_through(&fixed, &next, writer)
+        }))
     });
+    let staged: Vec<_> = staged.chunk_by(|a, b| a.cell == b.cell).collect();
+    outcomes.par_extend(
+        staged
+            .into_par_iter()
+            .filter(|_| !run.is_stopped())
+            .map(|ids| run.stop_on_error(staged::run_cell(&run, ids))),
+    );
     run.progress.finish();
     outcomes.into_iter().collect()
+}
+
+fn runs_in_stages(experiment: &Experiment, cell: usize) -> bool {
+    matches!(sampler::build(experiment.grid.cell(cell).sampler()).budget, Budget::Stages(_))
+}
+
+impl Run<'_> {
+    /// One thread's loop. Chains are taken in order, so that few data sets are in memory at once.
+    fn work_through(&self, jobs: &[ChainId], next: &AtomicUsize, writer: &Writer) -> Result<()> {
+        // The last cell is kept until the next is ready, which is often the same or shares its data.
+        let mut held = None;
+        while let Some(&id) =
+            jobs.get(next.fetch_add(1, Ordering::Relaxed)).filter(|_| !self.is_stopped())
+        {
+            let prepared = held.insert(self.cells.get(&self.experiment.grid.cell(id.cell))?);
+            let mut running = Running::start(self, id, prepared)?;
+            running.run_stage(writer)?;
+            if running.chain.is_finished() {
+                running.finish(writer)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn is_stopped(&self) -> bool {
+        self.stopped.load(Ordering::Relaxed)
+    }
+
+    fn stop_on_error(&self, outcome: Result<()>) -> Result<()> {
+        outcome.inspect_err(|_| self.stopped.store(true, Ordering::Relaxed))
+    }
 }

@@ -47,6 +47,11 @@ impl Experiment {
         self.output.count("top").unwrap_or(1) as usize
     }
 
+    /// Every `thin`th iteration is traced; none for 0.
+    pub fn thin(&self) -> u64 {
+        self.output.count("thin").unwrap_or(1)
+    }
+
     pub fn total_chains(&self) -> usize {
         self.grid.cells.len() * self.chains
     }

@@ -1,7 +1,7 @@
 //! One cell's chains, pooled and compared with the truth.
 
 use hoppe_model::{Dag, Metrics};
-use hoppe_sampler::{ChainRecord, Pooled, ScoredGraph};
+use hoppe_sampler::{ChainRecord, Diagnostics, Pooled, ScoredGraph};
 
 use super::damaged;
 use super::spread::Spread;
@@ -87,6 +87,9 @@ pub struct Digest {
     pub layers: Option<f64>,
     pub tpr: Option<Spread>,
     pub spc: Option<Spread>,
+    pub shd: Option<Spread>,
+    pub diagnostics: Option<Diagnostics>,
+    pub chains_at_best: usize,
 }
 
 impl Digest {
@@ -99,6 +102,9 @@ impl Digest {
             layers: result.best().map(|graph| graph.layers() as f64),
             tpr: result.spread(|metrics| metrics.tpr),
             spc: result.spread(|metrics| metrics.spc),
+            shd: result.spread(|metrics| Some(metrics.shd as f64)),
+            diagnostics: result.pooled.diagnostics.clone(),
+            chains_at_best: result.pooled.chains_at_best,
         }
     }
 }

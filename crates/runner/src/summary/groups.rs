@@ -28,6 +28,17 @@ impl<'a> Group<'a> {
         groups.into_values().collect()
     }
 
+    /// This group's value less the other's, on each data set that both have.
+    pub fn difference(
+        &self,
+        other: &Self,
+        value: impl Fn(&Digest) -> Option<f64>,
+    ) -> Option<Spread> {
+        Spread::of(self.members.iter().filter_map(|(replicate, own)| {
+            Some(value(own)? - value(other.members.get(replicate)?)?)
+        }))
+    }
+
     pub fn spread(&self, value: impl Fn(&Digest) -> Option<f64>) -> Option<Spread> {
         Spread::of(self.members.values().filter_map(|digest| value(digest)))
     }

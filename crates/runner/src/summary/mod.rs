@@ -2,6 +2,7 @@
 
 mod best;
 mod cell;
+mod convergence;
 mod groups;
 mod layout;
 mod spread;

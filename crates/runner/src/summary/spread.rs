@@ -8,6 +8,10 @@ pub struct Spread {
 }
 
 impl Spread {
+    pub fn standard_error(&self) -> Option<f64> {
+        self.sd.map(|sd| sd / (self.count as f64).sqrt())
+    }
+
     pub fn of(values: impl IntoIterator<Item = f64>) -> Option<Self> {
         let values: Vec<_> = values.into_iter().collect();
         let count = values.len();

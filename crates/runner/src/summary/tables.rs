@@ -4,6 +4,7 @@ use std::sync::LazyLock;
 
 use arrow_array::RecordBatch;
 use hoppe_model::Metrics;
+use hoppe_sampler::Diagnostics;
 
 use super::cell::{CellResult, Digest};
 use crate::error::Result;
@@ -163,9 +164,12 @@ fn summary() -> Table {
         ("converged", Flag),
         ("chains", Int),
         ("true_log_score", Float),
+        ("max_edge_mcse", Float),
+        ("chains_at_best", Int),
     ];
     Table::new("summary", &columns, |result, push| {
-        let Digest { best_log_score, tpr, spc, chains, .. } = Digest::new(result);
+        let Digest { best_log_score, tpr, spc, chains, diagnostics, chains_at_best, .. } =
+            Digest::new(result);
         let truth = result.facts.as_ref().and_then(|facts| facts.truth.as_ref());
         let true_log_score =
             truth.map(|truth| truth.log_prior.unwrap_or(f64::NEG_INFINITY) + truth.log_likelihood);
@@ -173,13 +177,19 @@ fn summary() -> Table {
         row.extend([tpr, spc].into_iter().flat_map(|spread| {
             row![spread.map(|spread| spread.mean), spread.and_then(|spread| spread.sd)]
         }));
+        let checks = diagnostics.as_ref();
+        let figure = |figure: fn(&Diagnostics) -> Option<f64>| checks.and_then(figure);
         row.extend(row![
-            None::<f64>,
-            None::<f64>,
-            None::<f64>,
-            None::<bool>,
+            figure(|checks| checks.rhat),
+            figure(|checks| checks.ess),
+            figure(|checks| checks.max_edge_gap),
+            checks.map(Diagnostics::converged)
+        ]);
+        row.extend(row![
             chains,
-            true_log_score
+            true_log_score,
+            figure(|checks| Some(checks.max_edge_error)),
+            chains_at_best
         ]);
         if chains > 0 {
             push(row);
@@ -248,14 +258,16 @@ fn graph_edges() -> Table {
 }
 
 fn edges() -> Table {
-    Table::new("edges", &[("from", Text), ("to", Text), ("probability", Float)], |result, push| {
-        let names = result.names();
-        result
-            .pooled
-            .edges
-            .iter()
-            .for_each(|edge| push(row![&*names[edge.from], &*names[edge.to], edge.probability]));
-    })
+    Table::new(
+        "edges",
+        &[("from", Text), ("to", Text), ("probability", Float), ("mcse", Float)],
+        |result, push| {
+            let names = result.names();
+            result.pooled.edges.iter().for_each(|edge| {
+                push(row![&*names[edge.from], &*names[edge.to], edge.probability, edge.error])
+            });
+        },
+    )
 }
 
 fn layers() -> Table {

@@ -1,10 +1,10 @@
 //! What a run prints, and `summary.md`.
 
-use super::best;
 use super::cell::{CellResult, Digest};
 use super::groups::{Group, Labels};
 use super::layout::{Block, Text};
 use super::spread::Spread;
+use super::{best, convergence};
 use crate::error::counted;
 use crate::experiment::Experiment;
 
@@ -25,9 +25,11 @@ pub fn write(experiment: &Experiment, digests: &[Digest], only_cell: Option<&Cel
     if has_truth {
         if only_cell.is_none() || !experiment.published.is_empty() {
             accuracy(&mut text, experiment, &groups, &labels);
+            differences(&mut text, &groups, &labels);
         }
         text.say(ABOUT_METRICS);
     }
+    convergence::describe(&mut text, experiment, digests);
     experiment
         .notes
         .iter()
@@ -87,6 +89,42 @@ fn accuracy(text: &mut Text, experiment: &Experiment, groups: &[Group], labels: 
         ),
     });
     text.0.push(Block::Table(named, rows));
+}
+
+/// Priors share their data sets, so their differences are known far better than their means.
+fn differences(text: &mut Text, groups: &[Group], labels: &Labels) {
+    let mut rows = vec![labels.header()];
+    let named = rows[0].len();
+    rows[0].extend(["TPR", "SPC", "SHD"].map(|metric| format!("{metric}, difference")));
+    let mut baselines = Vec::new();
+    for comparison in groups.chunk_by(|a, b| a.cell.picks_but_prior() == b.cell.picks_but_prior()) {
+        for group in comparison[1..].iter().filter(|group| group.members.len() > 1) {
+            let figure = |metric: fn(&Digest) -> Option<Spread>, digits: usize| {
+                let difference =
+                    group.difference(&comparison[0], |digest| Some(metric(digest)?.mean));
+                difference
+                    .and_then(|spread| {
+                        Some(format!(
+                            "{:+.digits$} ({:.digits$})",
+                            spread.mean,
+                            spread.standard_error()?
+                        ))
+                    })
+                    .unwrap_or_default()
+            };
+            let figures = [
+                figure(|digest| digest.tpr, 3),
+                figure(|digest| digest.spc, 3),
+                figure(|digest| digest.shd, 1),
+            ];
+            rows.push([labels.of(&group.cell), figures.into()].concat());
+            baselines.push(comparison[0].cell.prior().kind());
+        }
+    }
+    if let Some(baseline) = baselines.first() {
+        text.say(format!("Paired differences from the first prior ({baseline}) on the same data sets: mean (standard error). A lower SHD is better."));
+        text.0.push(Block::Table(named, rows));
+    }
 }
 
 /// For data without a truth.

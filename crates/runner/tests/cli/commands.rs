@@ -83,3 +83,28 @@ fn a_budget_in_seconds_records_the_iterations_reached() {
         sandbox.table("out/traces").len() as f64
     );
 }
+
+#[test]
+fn learn_without_a_budget_runs_until_it_has_converged() {
+    let sandbox = five();
+    assert_says(
+        &sandbox.ok("learn five.csv --chains 2 --thin 0 --out out"),
+        &["The chains converged: R-hat"],
+    );
+    assert_eq!(sandbox.table("out/summary")[0]["converged"], "true");
+    assert!(sandbox.table("out/edges").iter().all(|edge| number(edge, "mcse") < 0.015));
+    assert_says(
+        &sandbox.ok("learn five.csv --sampler map --chains 2 --thin 0"),
+        &["2 of 2 chains reached the best score"],
+    );
+}
+
+#[test]
+fn a_run_that_has_not_converged_says_so_and_what_to_do() {
+    let sandbox = five();
+    assert_says(
+        &sandbox.ok("learn five.csv --iterations 30 --out out").replace('\n', " "),
+        &["NOT converged", "fewer than 200 draws", "Run longer"],
+    );
+    assert_eq!(sandbox.table("out/summary")[0]["converged"], "false");
+}

@@ -127,3 +127,22 @@ fn the_papers_protocol_agrees_with_an_independent_implementation() {
         );
     }
 }
+
+#[test]
+fn a_converged_search_shows_the_layered_priors_advantage_in_paired_differences() {
+    let file = std::fs::read_to_string(concat!(
+        env!("CARGO_MANIFEST_DIR"),
+        "/../../experiments/hepar-converged.toml"
+    ))
+    .unwrap();
+    let sandbox =
+        Sandbox::new().with("converged.toml", file.replace("replicates = 100", "replicates = 6"));
+    let printed = sandbox.ok("run converged.toml --out out");
+    let spc: Vec<_> =
+        sandbox.table("out/summary").iter().map(|row| number(row, "spc_mean")).collect();
+    let gains: Vec<_> = spc.chunks(4).map(|priors| priors[1] - priors[0]).collect();
+    let mean = gains.iter().sum::<f64>() / 6.0;
+    let error = (gains.iter().map(|gain| (gain - mean).powi(2)).sum::<f64>() / 30.0).sqrt();
+    assert!(mean > 0.0);
+    assert_says(&printed, &[&format!("{mean:+.3} ({error:.3})")]);
+}

@@ -4,14 +4,16 @@ use std::sync::Arc;
 
 use hoppe_model::{BlockCounts, FamilyCache, Random};
 
-use super::{Kernel, Outcome, View, slots};
+use super::{Kernel, Moment, Outcome, View, slots};
 use crate::Target;
-use crate::state::{Layers, State};
+use crate::record::Tally;
+use crate::state::{Layers, State, toggle};
 
 pub(super) struct Gibbs {
     target: Arc<Target>,
     cache: FamilyCache,
     state: State,
+    order: Vec<usize>,
     parents: Vec<usize>,
     without_node: Vec<usize>,
     placed: Vec<usize>,
@@ -26,6 +28,7 @@ impl Gibbs {
             state: State::empty(&target, &mut cache),
             target,
             cache,
+            order: vec![0; nodes],
             parents: Vec::with_capacity(nodes),
             without_node: vec![0; nodes],
             placed: vec![0; nodes],
@@ -38,10 +41,7 @@ impl Gibbs {
         let (state, prior) = (&mut self.state, &self.target.prior);
         self.parents.clear();
         self.parents.extend(state.parents(to));
-        match self.parents.binary_search(&from) {
-            Ok(at) => drop(self.parents.remove(at)),
-            Err(at) => self.parents.insert(at, from),
-        }
+        toggle(&mut self.parents, from);
         if !state.can_take(to, &self.parents, layers) {
             return;
         }
@@ -56,11 +56,7 @@ impl Gibbs {
         let before = state.block_score().log_density();
         state.set_parents(to, &self.parents, family);
         let after = state.settle(layers, prior).log_density();
-        if flips(gain + after - before) {
-            state.commit();
-        } else {
-            state.roll_back();
-        }
+        state.conclude(flips(gain + after - before));
     }
 
     fn draw_class(&mut self, node: usize, random: &mut Random) {
@@ -81,14 +77,18 @@ impl Gibbs {
 }
 
 impl Kernel for Gibbs {
-    fn step(&mut self, random: &mut Random) -> Outcome {
+    fn step(&mut self, _: Moment, random: &mut Random) -> Outcome {
         let nodes = self.target.nodes();
         // Free classes can be held still either as they are or as heights above the parents. Both
         // give full conditionals, and the second lets an edge turn round far sooner.
         let has_free_classes = self.target.prior.has_free_classes();
         let layers =
             if has_free_classes && random.below(4) == 0 { Layers::Stay } else { Layers::Follow };
-        for from in 0..nodes {
+        // In a fixed order, every chain would start its strong edges the same way round, and agree.
+        self.order.iter_mut().enumerate().for_each(|(at, node)| *node = at);
+        random.shuffle(&mut self.order);
+        for at in 0..nodes {
+            let from = self.order[at];
             if has_free_classes {
                 self.draw_class(from, random);
             }
@@ -101,5 +101,38 @@ impl Kernel for Gibbs {
 
     fn view(&self) -> View<'_> {
         self.state.view(&self.target.prior)
+    }
+
+    /// Looks for an edge that would score about as well turned round, and yet never was.
+    fn is_confined(&mut self, draws: &Tally) -> bool {
+        let (state, target) = (&mut self.state, &self.target);
+        let edges: Vec<_> = state
+            .dag()
+            .edges()
+            .filter(|&(from, to)| draws.share(to, from) == 0.0 && draws.share(from, to) > 0.5)
+            .collect();
+        let log_score =
+            |state: &State| state.view(&target.prior).log_prior + state.log_likelihood();
+        let floor = log_score(state) - 2.0;
+        edges.into_iter().any(|(from, to)| {
+            let turned = [(to, from), (from, to)].into_iter().all(|(child, parent)| {
+                self.parents.clear();
+                self.parents.extend(state.parents(child));
+                toggle(&mut self.parents, parent);
+                let fits = state.can_take(child, &self.parents, Layers::Follow);
+                if fits {
+                    state.set_parents(
+                        child,
+                        &self.parents,
+                        self.cache.family(child, self.parents.iter().copied()),
+                    );
+                }
+                fits
+            });
+            state.settle(Layers::Follow, &target.prior);
+            let is_as_good = turned && log_score(state) > floor;
+            state.roll_back();
+            is_as_good
+        })
     }
 }

@@ -1,19 +1,41 @@
 //! The samplers. A kernel that claims draws must leave the posterior invariant.
 
 mod gibbs;
-mod slots;
+mod map;
+mod posterior;
+pub(crate) mod slots;
 mod stochastic_search;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 
 use hoppe_model::{Dag, Random};
 
+use crate::record::{Tally, TopGraphs};
 use crate::{ChainOptions, Sampler, SamplerError, Target};
 
 pub(crate) trait Kernel: Send {
-    /// Makes one iteration, without allocating.
-    fn step(&mut self, random: &mut Random) -> Outcome;
+    /// Makes one iteration. Only learning allocates, and a sampler stops that after burn-in.
+    fn step(&mut self, moment: Moment, random: &mut Random) -> Outcome;
+
     fn view(&self) -> View<'_>;
+
+    /// The draws so far are discarded, and a longer burn-in starts.
+    fn burn_in_again(&mut self) {}
+
+    /// Whether the kernel can tell that its draws missed an important part of the posterior.
+    fn is_confined(&mut self, _draws: &Tally) -> bool {
+        false
+    }
+}
+
+/// What a kernel is told, and lent, for one iteration.
+pub(crate) struct Moment<'a> {
+    /// The share of burn-in that has passed; 1 or more once draws count.
+    pub burnt_in: f64,
+    /// For good graphs that the kernel passes without stopping at.
+    pub top: &'a mut TopGraphs,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -39,11 +61,20 @@ pub(crate) fn new(
     target: Arc<Target>,
     options: &ChainOptions,
 ) -> Result<Box<dyn Kernel>, SamplerError> {
-    let cache = target.cache(options.cache_bytes)?;
+    let cache = |share: usize| target.cache(options.cache_bytes / share);
     Ok(match options.sampler {
-        Sampler::StochasticSearch { proposal_alpha, repair } => Box::new(
-            stochastic_search::StochasticSearch::new(target, cache, proposal_alpha, repair),
-        ),
-        Sampler::Gibbs => Box::new(gibbs::Gibbs::new(target, cache)),
+        Sampler::StochasticSearch { proposal_alpha, repair } => {
+            Box::new(stochastic_search::StochasticSearch::new(
+                target.clone(),
+                cache(1)?,
+                proposal_alpha,
+                repair,
+            ))
+        }
+        Sampler::Posterior => {
+            Box::new(posterior::Posterior::new(target.clone(), [cache(2)?, cache(2)?]))
+        }
+        Sampler::Map => Box::new(map::Map::new(target.clone(), cache(1)?)),
+        Sampler::Gibbs => Box::new(gibbs::Gibbs::new(target.clone(), cache(1)?)),
     })
 }

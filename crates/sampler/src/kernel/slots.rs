@@ -6,17 +6,17 @@ use std::ops::Range;
 
 use crate::state::State;
 
-pub(super) fn joining(layer: usize) -> usize {
+pub(crate) fn joining(layer: usize) -> usize {
     2 * layer + 1
 }
 
-pub(super) fn opening(position: usize) -> usize {
+pub(crate) fn opening(position: usize) -> usize {
     2 * position
 }
 
 /// Takes `node` out of `layer`, which has `layers` layers, and returns how many are left.
 #[inline]
-pub(super) fn take_out(layer: &mut [usize], layers: usize, node: usize) -> usize {
+pub(crate) fn take_out(layer: &mut [usize], layers: usize, node: usize) -> usize {
     let own = layer[node];
     if layer.iter().filter(|&&other| other == own).count() > 1 {
         return layers;
@@ -27,7 +27,7 @@ pub(super) fn take_out(layer: &mut [usize], layers: usize, node: usize) -> usize
 
 /// Puts a node that was taken out into `slot`.
 #[inline]
-pub(super) fn put_in(layer: &mut [usize], node: usize, slot: usize) {
+pub(crate) fn put_in(layer: &mut [usize], node: usize, slot: usize) {
     if slot.is_multiple_of(2) {
         layer.iter_mut().for_each(|other| *other += usize::from(*other >= slot / 2));
     }
@@ -35,7 +35,7 @@ pub(super) fn put_in(layer: &mut [usize], node: usize, slot: usize) {
 }
 
 /// Takes `node` out of a copy of the state's layers, and returns the slots that keep its edges upward.
-pub(super) fn fitting(state: &State, node: usize, layer: &mut [usize]) -> Range<usize> {
+pub(crate) fn fitting(state: &State, node: usize, layer: &mut [usize]) -> Range<usize> {
     layer.copy_from_slice(state.layer());
     let layers = take_out(layer, state.layers(), node);
     let first = state.parents(node).iter().map(|&parent| joining(layer[parent]) + 1).max();

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use hoppe_model::{BlockCounts, Dag, FamilyCache, Layering, Random};
 
-use super::{Kernel, Outcome, View, slots};
+use super::{Kernel, Moment, Outcome, View, slots};
 use crate::{Repair, Target};
 
 pub(super) struct StochasticSearch {
@@ -151,7 +151,7 @@ impl StochasticSearch {
 }
 
 impl Kernel for StochasticSearch {
-    fn step(&mut self, random: &mut Random) -> Outcome {
+    fn step(&mut self, _: Moment, random: &mut Random) -> Outcome {
         let node = self.move_node(random);
         self.mend_edges(node, random);
         self.toggle_edge(random);

@@ -20,8 +20,9 @@ pub(crate) struct Draws {
     pub score_stride: u64,
     /// The log score of every `score_stride`th draw.
     pub scores: Vec<f64>,
+    pub is_confined: bool,
 }
-fields!(Draws: count, batch_length, edges, layers, score_stride, scores);
+fields!(Draws: count, batch_length, edges, layers, score_stride, scores, is_confined);
 
 #[derive(Debug)]
 pub(crate) struct Tally {
@@ -55,6 +56,19 @@ impl Tally {
         self.count
     }
 
+    pub fn clear(&mut self) {
+        *self = Self::new(self.nodes);
+    }
+
+    /// The share of the draws that have an edge.
+    pub fn share(&self, from: usize, to: usize) -> f64 {
+        let place = self.places[to * self.nodes + from].checked_sub(1);
+        place.map_or(0.0, |place| {
+            self.edges[place as usize].1.iter().copied().map(f64::from).sum::<f64>()
+                / self.count as f64
+        })
+    }
+
     pub fn add(&mut self, view: &View) {
         if self.count == self.batch_length * BATCHES as u64 {
             self.batch_length *= 2;
@@ -83,7 +97,7 @@ impl Tally {
         self.count += 1;
     }
 
-    pub fn summary(&self) -> Draws {
+    pub fn summary(&self, is_confined: bool) -> Draws {
         let used = self.count.div_ceil(self.batch_length) as usize;
         let mut edges: Vec<_> =
             self.edges.iter().map(|(edge, batches)| (*edge, batches[..used].to_vec())).collect();
@@ -96,6 +110,7 @@ impl Tally {
             layers: seen.map(|(at, &count)| ((at % self.nodes, at / self.nodes), count)).collect(),
             score_stride: self.score_stride,
             scores: self.scores.clone(),
+            is_confined,
         }
     }
 

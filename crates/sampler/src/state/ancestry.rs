@@ -18,29 +18,50 @@ impl Search {
 
 impl State {
     /// Whether `child` can have `parents` without a cycle or, if the layers stay, a downward edge.
-    /// The layers must be settled.
     #[inline]
     pub fn can_take(&mut self, child: usize, parents: &[usize], layers: Layers) -> bool {
         let own = self.layer[child];
         if layers == Layers::Stay {
             return parents.iter().all(|&parent| self.layer[parent] < own);
         }
-        // A descendant is in a higher layer, and so is every node on the way to it.
+        // A descendant is in a higher layer, and so is every node on the way to it. In the middle
+        // of an edit the layers are stale, and rule nothing out.
+        let lowest = if self.journal.is_settled() { own + 1 } else { 0 };
         let Search { marks, mark, stack } = &mut self.search;
         *mark += 1;
         stack.clear();
-        stack.extend(parents.iter().filter(|&&parent| self.layer[parent] > own));
+        stack.extend(parents.iter().filter(|&&parent| self.layer[parent] >= lowest));
         while let Some(node) = stack.pop() {
             for &parent in &self.parents[node] {
                 if parent == child {
                     return false;
                 }
-                if self.layer[parent] > own && std::mem::replace(&mut marks[parent], *mark) != *mark
+                if self.layer[parent] >= lowest
+                    && std::mem::replace(&mut marks[parent], *mark) != *mark
                 {
                     stack.push(parent);
                 }
             }
         }
         true
+    }
+
+    /// Lists a node and then its descendants, as they would be if `orphan` had no parents.
+    #[inline]
+    pub fn find_descendants(&mut self, node: usize, orphan: usize, found: &mut Vec<usize>) {
+        let Search { marks, mark, .. } = &mut self.search;
+        *mark += 1;
+        marks[orphan] = *mark;
+        found.clear();
+        found.push(node);
+        let mut next = 0;
+        while let Some(&at) = found.get(next) {
+            next += 1;
+            found.extend(
+                self.children[at]
+                    .iter()
+                    .filter(|&&child| std::mem::replace(&mut marks[child], *mark) != *mark),
+            );
+        }
     }
 }

@@ -35,6 +35,18 @@ impl Journal {
     }
 
     #[inline]
+    pub fn is_settled(&self) -> bool {
+        self.unsettled.is_empty()
+    }
+
+    #[inline]
+    fn forget_unsettled(&mut self) {
+        while let Some(node) = self.unsettled.pop_front() {
+            self.is_unsettled[node] = false;
+        }
+    }
+
+    #[inline]
     fn unsettle(&mut self, node: usize) {
         if !std::mem::replace(&mut self.is_unsettled[node], true) {
             self.unsettled.push_back(node);
@@ -63,14 +75,28 @@ impl State {
         self.journal.unsettle(child);
     }
 
+    /// Sets how far a node is above its highest parent. Only for free classes.
+    #[inline]
+    pub fn set_slack(&mut self, node: usize, slack: usize) {
+        self.journal.undo.push(Undo::Slack { node, old: self.slack[node] });
+        self.put_slack(node, slack);
+        self.journal.unsettle(node);
+    }
+
+    #[inline]
+    fn put_slack(&mut self, node: usize, slack: usize) {
+        self.total_slack =
+            self.total_slack + slack - std::mem::replace(&mut self.slack[node], slack);
+    }
+
     /// Brings the layers and the prior up to date, and returns the layered part of the prior.
     pub fn settle(&mut self, layers: Layers, prior: &PriorDensity) -> BlockScore {
         while let Some(node) = self.journal.unsettled.pop_front() {
             self.journal.is_unsettled[node] = false;
             let (old, lowest) = (self.layer[node], self.lowest_layer(node));
             if layers == Layers::Stay {
-                let old = std::mem::replace(&mut self.slack[node], old - lowest);
-                self.journal.undo.push(Undo::Slack { node, old });
+                self.journal.undo.push(Undo::Slack { node, old: self.slack[node] });
+                self.put_slack(node, old - lowest);
             } else if old != lowest + self.slack[node] {
                 self.move_node(node, lowest + self.slack[node]);
                 self.journal.undo.push(Undo::Layer { node, old });
@@ -87,20 +113,37 @@ impl State {
         self.block_score
     }
 
+    /// Commits or rolls back, and says which.
+    #[inline]
+    pub fn conclude(&mut self, accepted: bool) -> bool {
+        if accepted {
+            self.commit()
+        } else {
+            self.roll_back()
+        }
+        accepted
+    }
+
     #[inline]
     pub fn commit(&mut self) {
-        self.journal.undo.clear();
+        self.journal.forget_unsettled();
+        for undo in self.journal.undo.drain(..) {
+            if let Undo::Family { node, .. } = undo {
+                self.menu_places[node] = None;
+            }
+        }
     }
 
     /// Returns to the last commit.
     pub fn roll_back(&mut self) {
+        self.journal.forget_unsettled();
         while let Some(undo) = self.journal.undo.pop() {
             match undo {
                 Undo::Added { from, to } => self.remove_edge(from, to),
                 Undo::Removed { from, to } => self.add_edge(from, to),
                 Undo::Family { node, old } => self.families[node] = old,
                 Undo::Layer { node, old } => self.move_node(node, old),
-                Undo::Slack { node, old } => self.slack[node] = old,
+                Undo::Slack { node, old } => self.put_slack(node, old),
                 Undo::JustBelow { node, old } => self.set_just_below(node, old),
                 Undo::Blocks { old } => self.block_score = old,
             }

@@ -35,10 +35,13 @@ pub(crate) struct State {
     layer: Vec<usize>,
     /// How far each node is above the lowest layer that its parents allow.
     slack: Vec<usize>,
+    total_slack: usize,
     /// How many of each node's parents are in the layer just below its own.
     just_below: Vec<usize>,
     counts: BlockCounts,
     block_score: BlockScore,
+    /// Where each node's parents are on its menu, once someone has looked.
+    menu_places: Vec<Option<Option<u16>>>,
     journal: Journal,
     search: Search,
 }
@@ -54,6 +57,8 @@ impl State {
             families: (0..nodes).map(|node| cache.family(node, std::iter::empty())).collect(),
             layer: vec![0; nodes],
             slack: vec![0; nodes],
+            total_slack: 0,
+            menu_places: vec![None; nodes],
             just_below: vec![0; nodes],
             counts: BlockCounts::new(nodes),
             block_score: BlockScore::default(),
@@ -101,14 +106,72 @@ impl State {
         self.block_score
     }
 
+    #[inline]
+    pub fn slack(&self, node: usize) -> usize {
+        self.slack[node]
+    }
+
+    #[inline]
+    pub fn total_slack(&self) -> usize {
+        self.total_slack
+    }
+
+    pub fn log_likelihood(&self) -> f64 {
+        self.families.iter().sum()
+    }
+
+    /// The edge that joins a pair, as `(from, to)`.
+    #[inline]
+    pub fn edge_between(&self, (a, b): (usize, usize)) -> Option<(usize, usize)> {
+        let (from, to) = if self.layer[a] < self.layer[b] { (a, b) } else { (b, a) };
+        self.dag.has_edge(from, to).then_some((from, to))
+    }
+
+    /// The place of a node's parents on its menu. `find` is asked only if they have changed.
+    #[inline]
+    pub fn menu_place(
+        &mut self,
+        node: usize,
+        find: impl FnOnce(&Self) -> Option<usize>,
+    ) -> Option<usize> {
+        let place = self.menu_places[node].unwrap_or_else(|| find(self).map(|place| place as u16));
+        self.menu_places[node] = Some(place);
+        place.map(Into::into)
+    }
+
+    pub fn forget_menu_places(&mut self) {
+        self.menu_places.fill(None);
+    }
+
     pub fn view(&self, prior: &PriorDensity) -> View<'_> {
         View {
             dag: &self.dag,
             layer: &self.layer,
             layers: self.layers(),
             log_prior: prior.log_unlayered(&self.dag) + self.block_score.log_density(),
-            log_likelihood: self.families.iter().sum(),
+            log_likelihood: self.log_likelihood(),
         }
+    }
+
+    /// Takes on another state's graph and layers.
+    pub fn copy_from(&mut self, other: &Self, prior: &PriorDensity) {
+        (0..self.layer.len())
+            .for_each(|node| self.set_parents(node, other.parents(node), other.family(node)));
+        self.commit();
+        self.set_classes(&other.layer, prior);
+    }
+
+    /// Becomes a graph in layers that fit it.
+    pub fn assign(&mut self, dag: &Dag, layer: &[usize], target: &Target, cache: &mut FamilyCache) {
+        for node in 0..dag.nodes() {
+            self.set_parents(
+                node,
+                &dag.parents(node).collect::<Vec<_>>(),
+                cache.family(node, dag.parents(node)),
+            );
+        }
+        self.commit();
+        self.set_classes(layer, &target.prior);
     }
 
     /// Gives every node a new class, for good. Every edge must still go upward.
@@ -119,6 +182,7 @@ impl State {
             self.slack[node] = own - self.lowest_layer(node);
             self.just_below[node] = self.count_just_below(node, own);
         }
+        self.total_slack = self.slack.iter().sum();
         self.block_score = self.score_blocks(prior);
     }
 
@@ -135,5 +199,15 @@ impl State {
     #[inline]
     fn count_just_below(&self, node: usize, layer: usize) -> usize {
         self.parents[node].iter().filter(|&&parent| self.layer[parent] + 1 == layer).count()
+    }
+}
+
+/// Adds a parent to an ascending list, or removes it if it is there.
+#[inline]
+pub(crate) fn toggle(parents: &mut Vec<usize>, parent: usize) {
+    match parents.iter().position(|&other| other >= parent) {
+        Some(at) if parents[at] == parent => drop(parents.remove(at)),
+        Some(at) => parents.insert(at, parent),
+        None => parents.push(parent),
     }
 }

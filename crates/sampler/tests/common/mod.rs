@@ -9,7 +9,8 @@ pub const SEARCH: Sampler =
     Sampler::StochasticSearch { proposal_alpha: 1.0, repair: Repair::Relayer };
 pub const SEARCH_ADDING_EDGES: Sampler =
     Sampler::StochasticSearch { proposal_alpha: 1.0, repair: Repair::AddEdges };
-pub const SAMPLERS: [Sampler; 3] = [SEARCH, SEARCH_ADDING_EDGES, Sampler::Gibbs];
+pub const SAMPLERS: [Sampler; 5] =
+    [SEARCH, SEARCH_ADDING_EDGES, Sampler::Gibbs, Sampler::Posterior, Sampler::Map];
 
 pub fn priors() -> [(&'static str, Prior); 4] {
     [

@@ -3,18 +3,28 @@ use hoppe_sampler::{Budget, ChainOptions, Repair, Sampler};
 use crate::experiment::key::Misfit;
 use crate::experiment::{Key, Section, Settings, Type};
 
+/// For a cell without a budget.
+const MOST_SECONDS: f64 = 60.0;
 const SEARCH: &[&str] = &["stochastic-search"];
 
 pub const SAMPLER: Section = Section {
     name: "sampler",
     keys: &[
-        Key::new("kind", Type::Choice(&["gibbs", "stochastic-search"]), "How each chain moves")
-            .default("gibbs"),
-        Key::new("iterations", Type::Count(1, Budget::MAX_ITERATIONS), "Iterations of each chain"),
+        Key::new(
+            "kind",
+            Type::Choice(&["posterior", "map", "gibbs", "stochastic-search"]),
+            "How each chain moves",
+        )
+        .default("posterior"),
+        Key::new(
+            "iterations",
+            Type::Count(1, Budget::MAX_ITERATIONS),
+            "Iterations of each chain. Without a budget, `posterior` and `map` run until their checks pass, for about a minute at most",
+        ),
         Key::new("seconds", Type::Positive, "Seconds for each chain, in place of iterations"),
         Key::new("burn_in", Type::Share, "The share of the budget whose draws are discarded")
-            .default("0.25")
-            .only(&["gibbs"]),
+            .default("0.3")
+            .only(&["posterior", "gibbs"]),
         Key::new("proposal_alpha", Type::Positive, "The weight of a new layer in a proposal")
             .default("1")
             .only(SEARCH),
@@ -50,7 +60,9 @@ pub fn build(settings: &Settings) -> ChainOptions {
             let proposal_alpha = settings.number("proposal_alpha").unwrap_or(1.0);
             (Sampler::StochasticSearch { proposal_alpha, repair }, Budget::Iterations(5000))
         }
-        _ => (Sampler::Gibbs, Budget::Iterations(1000)),
+        "gibbs" => (Sampler::Gibbs, Budget::Iterations(1000)),
+        "map" => (Sampler::Map, Budget::Stages(MOST_SECONDS)),
+        _ => (Sampler::Posterior, Budget::Stages(MOST_SECONDS)),
     };
     let budget = settings
         .count("iterations")

@@ -1,0 +1,96 @@
+//! Whether the chains can be believed, in words, and what to do if not.
+
+use hoppe_sampler::{Diagnostics, Doubt};
+
+use super::cell::Digest;
+use super::layout::Text;
+use crate::error::counted;
+use crate::experiment::Experiment;
+
+pub fn describe(text: &mut Text, experiment: &Experiment, digests: &[Digest]) {
+    let sampler = |digest: &Digest| experiment.grid.cell(digest.number).sampler().kind();
+    let searches: Vec<_> =
+        digests.iter().filter(|digest| digest.chains > 0 && sampler(digest) == "map").collect();
+    let drawn: Vec<_> =
+        digests.iter().filter_map(|digest| Some((digest, digest.diagnostics.as_ref()?))).collect();
+    let failed: Vec<_> = drawn.iter().filter(|(_, diagnostics)| !diagnostics.converged()).collect();
+    let advice = match failed.iter().any(|(digest, _)| sampler(digest) == "gibbs") {
+        true => "Use the `posterior` sampler, which mixes far faster than `gibbs`.",
+        false if experiment.chains == 1 => "Run at least 2 chains.",
+        false => {
+            "Run longer, with ten times the `seconds` or `iterations` of each chain (--seconds with `learn`). If only the best graph matters, use the `map` sampler."
+        }
+    };
+    match (&drawn[..], &failed[..]) {
+        ([], _) => (),
+        ([(_, diagnostics)], []) => text.say(format!("The chains converged: {}.", figures(diagnostics))),
+        ([(_, diagnostics)], _) => text.say(format!("The chains have NOT converged, so do not trust the probabilities: {}. {advice}", reasons(diagnostics))),
+        (_, []) => text.say(format!("The chains converged in all {} with draws.", counted(drawn.len(), "cell"))),
+        (_, [(first, diagnostics), ..]) => text.say(format!(
+            "The chains have NOT converged in {} of {} with draws, so do not trust those probabilities; `converged` in the summary table says which. In cell {}, {}. {advice}",
+            failed.len(), counted(drawn.len(), "cell"), first.number, reasons(diagnostics)
+        )),
+    }
+
+    let lonely = searches.iter().filter(|digest| digest.chains_at_best < 2).count();
+    let advice = if lonely > 0 {
+        " Where only one did, a better graph may exist: run more chains, or for longer."
+    } else {
+        ""
+    };
+    match searches[..] {
+        [] => (),
+        [only] => text.say(format!(
+            "{} of {} reached the best score.{advice}",
+            only.chains_at_best,
+            counted(only.chains, "chain")
+        )),
+        _ => {
+            let unanimous =
+                searches.iter().filter(|digest| digest.chains_at_best == digest.chains).count();
+            let (all, several) = (counted(searches.len(), "cell"), searches.len() - lonely);
+            text.say(format!("Of the {all} run with `map`, every chain reached the best score in {unanimous}, and at least two did in {several}.{advice}"));
+        }
+    }
+}
+
+fn figures(diagnostics: &Diagnostics) -> String {
+    let figures = [
+        diagnostics.rhat.map(|rhat| format!("R-hat {rhat:.3}")),
+        diagnostics.ess.map(|ess| format!("ESS {ess:.0}")),
+        diagnostics
+            .max_edge_gap
+            .map(|gap| format!("largest gap between chains on an edge {gap:.3}")),
+        Some(format!("largest Monte Carlo error {:.3}", diagnostics.max_edge_error)),
+    ];
+    figures.into_iter().flatten().collect::<Vec<_>>().join(", ")
+}
+
+fn reasons(diagnostics: &Diagnostics) -> String {
+    let Diagnostics { rhat, ess, max_edge_gap, max_edge_error, .. } = diagnostics;
+    let reason = |doubt: &Doubt| match doubt {
+        Doubt::OneChain => "one chain has nothing to be compared with".into(),
+        Doubt::FewDraws => format!("a chain has fewer than {} draws", Diagnostics::MIN_DRAWS),
+        Doubt::Rhat => format!(
+            "R-hat is {:.3} (at most {} passes)",
+            rhat.unwrap_or_default(),
+            Diagnostics::MAX_RHAT
+        ),
+        Doubt::Ess => format!(
+            "the ESS is {:.0} (at least {} passes)",
+            ess.unwrap_or_default(),
+            Diagnostics::MIN_ESS
+        ),
+        Doubt::EdgeGap => format!(
+            "two chains differ by {:.2} on an edge (at most {} passes)",
+            max_edge_gap.unwrap_or_default(),
+            Diagnostics::MAX_EDGE_GAP
+        ),
+        Doubt::EdgeError => format!(
+            "an edge's Monte Carlo error is {max_edge_error:.3} (at most {} passes)",
+            Diagnostics::MAX_EDGE_ERROR
+        ),
+        _ => "a chain never reached graphs that look as probable as those it drew".into(),
+    };
+    diagnostics.doubts.iter().map(reason).collect::<Vec<_>>().join("; ")
+}

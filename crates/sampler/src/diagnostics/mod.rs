@@ -1,0 +1,95 @@
+//! Whether a set of chains can be believed.
+
+pub(crate) mod edges;
+mod scalar;
+
+use crate::record::Draws;
+use edges::EdgeEstimate;
+
+/// Scores closer than this are ties, so that rounding gives equivalent graphs no ranks.
+const TIE: f64 = 1.0 / (1u64 << 20) as f64;
+
+/// The evidence that chains have converged.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Diagnostics {
+    /// Rank-normalised split R-hat of the log score. `None` if that never changed.
+    pub rhat: Option<f64>,
+    /// Bulk effective sample size of the log score, likewise.
+    pub ess: Option<f64>,
+    /// The largest difference in an edge's probability between two chains. `None` with one chain.
+    pub max_edge_gap: Option<f64>,
+    /// The largest Monte Carlo standard error of an edge's probability.
+    pub max_edge_error: f64,
+    /// The checks that failed.
+    pub doubts: Vec<Doubt>,
+}
+
+/// A failed check of convergence.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Doubt {
+    /// There is no second chain to compare with.
+    OneChain,
+    /// A chain has fewer than [`Diagnostics::MIN_DRAWS`] draws.
+    FewDraws,
+    /// R-hat is above [`Diagnostics::MAX_RHAT`].
+    Rhat,
+    /// The ESS is below [`Diagnostics::MIN_ESS`].
+    Ess,
+    /// The gap is above [`Diagnostics::MAX_EDGE_GAP`].
+    EdgeGap,
+    /// An error is above [`Diagnostics::MAX_EDGE_ERROR`].
+    EdgeError,
+    /// A chain has seen for itself that it is confined to a part of the posterior.
+    Confined,
+}
+
+impl Diagnostics {
+    /// The fewest draws in a chain that pass.
+    pub const MIN_DRAWS: u64 = 200;
+    /// The largest R-hat that passes.
+    pub const MAX_RHAT: f64 = 1.01;
+    /// The smallest ESS that passes.
+    pub const MIN_ESS: f64 = 400.0;
+    /// The largest gap that passes.
+    pub const MAX_EDGE_GAP: f64 = 0.1;
+    /// The largest error that passes.
+    pub const MAX_EDGE_ERROR: f64 = 0.015;
+
+    /// Whether every check passed.
+    pub fn converged(&self) -> bool {
+        self.doubts.is_empty()
+    }
+
+    pub(crate) fn new<'a>(
+        chains: &[&Draws],
+        edges: impl Iterator<Item = &'a EdgeEstimate> + Clone,
+    ) -> Self {
+        let scores = aligned_scores(chains);
+        let (rhat, ess) = (scalar::rhat(&scores), scalar::ess(&scores));
+        let gap = edges.clone().map(|edge| edge.gap).fold(0.0, f64::max);
+        let max_edge_error = edges.filter_map(|edge| edge.error).fold(0.0, f64::max);
+        let checks = [
+            (Doubt::OneChain, chains.len() < 2),
+            (Doubt::FewDraws, chains.iter().any(|chain| chain.count < Self::MIN_DRAWS)),
+            (Doubt::Rhat, rhat.is_some_and(|rhat| rhat > Self::MAX_RHAT)),
+            (Doubt::Ess, ess.is_some_and(|ess| ess < Self::MIN_ESS)),
+            (Doubt::EdgeGap, gap > Self::MAX_EDGE_GAP),
+            (Doubt::EdgeError, max_edge_error > Self::MAX_EDGE_ERROR),
+            (Doubt::Confined, chains.iter().any(|chain| chain.is_confined)),
+        ];
+        let doubts =
+            checks.into_iter().filter(|&(_, failed)| failed).map(|(doubt, _)| doubt).collect();
+        Self { rhat, ess, max_edge_gap: (chains.len() > 1).then_some(gap), max_edge_error, doubts }
+    }
+}
+
+/// Chains with a budget in seconds differ in length, so each is thinned evenly to the shortest.
+fn aligned_scores(chains: &[&Draws]) -> Vec<Vec<f64>> {
+    let length = chains.iter().map(|chain| chain.scores.len()).min().unwrap_or(0);
+    let thinned = |scores: &[f64]| {
+        (0..length).map(|at| (scores[at * scores.len() / length] / TIE).round()).collect()
+    };
+    chains.iter().map(|chain| thinned(&chain.scores)).collect()
+}

@@ -1,0 +1,165 @@
+//! Rank-normalised split R-hat and bulk ESS, after Vehtari et al. (2021).
+
+use std::f64::consts::{PI, SQRT_2};
+
+/// The fewest draws in each chain that the estimates need.
+const FEWEST: usize = 12;
+
+/// The larger of the bulk and the folded R-hat. `None` if the chains are short or all constant.
+pub(super) fn rhat(chains: &[Vec<f64>]) -> Option<f64> {
+    let mut sorted = chains.concat();
+    sorted.sort_by(f64::total_cmp);
+    let median = (sorted.get(sorted.len() / 2)? + sorted[(sorted.len() - 1) / 2]) / 2.0;
+    let folded: Vec<Vec<_>> =
+        chains.iter().map(|chain| chain.iter().map(|x| (x - median).abs()).collect()).collect();
+    let basic = |chains: &[Vec<f64>]| {
+        let (within, total) = variances(&normalised_halves(chains)?);
+        Some((total / within).sqrt())
+    };
+    let bulk = basic(chains)?;
+    Some(basic(&folded).map_or(bulk, |tail| bulk.max(tail)))
+}
+
+/// Autocorrelations are summed in pairs, for as long as those are positive and falling (Geyer).
+pub(super) fn ess(chains: &[Vec<f64>]) -> Option<f64> {
+    let mut halves = normalised_halves(chains)?;
+    let (within, total) = variances(&halves);
+    for half in &mut halves {
+        let centre = mean(half);
+        half.iter_mut().for_each(|x| *x -= centre);
+    }
+    let length = halves[0].len();
+    let draws = (length * halves.len()) as f64;
+    let correlation = |lag: usize| {
+        let covariance = halves.iter().map(|half| dot(half, &half[lag..])).sum::<f64>() / draws;
+        if lag == 0 { 1.0 } else { 1.0 - (within - covariance) / total }
+    };
+    let (mut time, mut ceiling) = (-1.0, f64::INFINITY);
+    for lag in (0..).step_by(2) {
+        let even = correlation(lag);
+        let pair = even + correlation(lag + 1);
+        if pair <= 0.0 || lag + 5 >= length {
+            time += if pair >= 0.0 { even } else { even.max(0.0) };
+            break;
+        }
+        ceiling = ceiling.min(pair);
+        time += 2.0 * ceiling;
+    }
+    Some(draws / time.max(1.0 / libm::log10(draws)))
+}
+
+/// Each chain's two halves, with every draw replaced by the normal score of its rank.
+fn normalised_halves(chains: &[Vec<f64>]) -> Option<Vec<Vec<f64>>> {
+    let half = chains.first().filter(|chain| chain.len() >= FEWEST)?.len() / 2;
+    let mut values: Vec<f64> = chains
+        .iter()
+        .flat_map(|chain| [&chain[..half], &chain[chain.len() - half..]])
+        .flatten()
+        .copied()
+        .collect();
+    let mut order: Vec<_> = values.iter().copied().zip(0..).collect();
+    order.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+    let mut below = 0;
+    for tied in order.chunk_by(|a, b| a.0 == b.0) {
+        if tied.len() == order.len() {
+            return None;
+        }
+        let rank = below as f64 + (tied.len() + 1) as f64 / 2.0;
+        let score = normal_quantile((rank - 0.375) / (order.len() as f64 + 0.25));
+        tied.iter().for_each(|&(_, at): &(f64, usize)| values[at] = score);
+        below += tied.len();
+    }
+    Some(values.chunks(half).map(Into::into).collect())
+}
+
+/// The mean variance within chains, and the estimate that adds the variance between them.
+fn variances(chains: &[Vec<f64>]) -> (f64, f64) {
+    let length = chains[0].len() as f64;
+    let within = mean(&chains.iter().map(|chain| variance(chain)).collect::<Vec<_>>());
+    let between = variance(&chains.iter().map(|chain| mean(chain)).collect::<Vec<_>>());
+    (within, within * (length - 1.0) / length + between)
+}
+
+fn mean(values: &[f64]) -> f64 {
+    values.iter().sum::<f64>() / values.len() as f64
+}
+
+fn variance(values: &[f64]) -> f64 {
+    let centre = mean(values);
+    values.iter().map(|x| (x - centre) * (x - centre)).sum::<f64>() / (values.len() - 1) as f64
+}
+
+/// Over the length of `b`, in eight sums so that it vectorises.
+fn dot(a: &[f64], b: &[f64]) -> f64 {
+    let ((a, a_rest), (b, b_rest)) = (a[..b.len()].as_chunks::<8>(), b.as_chunks::<8>());
+    let mut sums = [0.0; 8];
+    a.iter().zip(b).for_each(|(a, b)| (0..8).for_each(|lane| sums[lane] += a[lane] * b[lane]));
+    sums.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
+}
+
+/// A rough start (Abramowitz and Stegun, 26.2.22), and two steps of Halley's method.
+fn normal_quantile(p: f64) -> f64 {
+    let tail = p.min(1.0 - p);
+    let t = (-2.0 * libm::log(tail)).sqrt();
+    let mut x = (2.30753 + 0.27061 * t) / (1.0 + t * (0.99229 + 0.04481 * t)) - t;
+    for _ in 0..2 {
+        let step =
+            (0.5 * libm::erfc(-x / SQRT_2) - tail) * (2.0 * PI).sqrt() * libm::exp(x * x / 2.0);
+        x -= step / (1.0 + x * step / 2.0);
+    }
+    if p < 0.5 { x } else { -x }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Autoregressive chains from a Lehmer generator, as `scripts/diagnostics_reference.R` makes them.
+    fn series(
+        chains: usize,
+        length: usize,
+        memory: f64,
+        shift: f64,
+        stretch: f64,
+        grain: f64,
+    ) -> Vec<Vec<f64>> {
+        let mut seed = 1u64;
+        let mut chain = |number: usize| {
+            let mut x = 0.0;
+            let draw = |_| {
+                seed = seed * 16807 % 2147483647;
+                x = memory * x + seed as f64 / 2147483647.0 - 0.5;
+                ((x * (1.0 + stretch * number as f64) + shift * number as f64) / grain).floor()
+            };
+            (0..length).map(draw).collect()
+        };
+        (0..chains).map(&mut chain).collect()
+    }
+
+    #[test]
+    fn values_match_the_r_package_posterior() {
+        let lines: Vec<_> =
+            include_str!("../../tests/fixtures/diagnostics.csv").lines().skip(1).collect();
+        assert_eq!(lines.len(), 8);
+        for line in lines {
+            let row: Vec<f64> = line.split(',').map(|field| field.parse().unwrap()).collect();
+            let chains = series(row[0] as usize, row[1] as usize, row[2], row[3], row[4], row[5]);
+            assert!(
+                (rhat(&chains).unwrap() / row[6] - 1.0).abs() < 1e-9,
+                "{line}: {:?}",
+                rhat(&chains)
+            );
+            assert!(
+                (ess(&chains).unwrap() / row[7] - 1.0).abs() < 1e-9,
+                "{line}: {:?}",
+                ess(&chains)
+            );
+        }
+    }
+
+    #[test]
+    fn constant_chains_have_no_value_unless_they_differ() {
+        assert_eq!((rhat(&vec![vec![1.0; 50]; 2]), ess(&vec![vec![1.0; 50]; 2])), (None, None));
+        assert!(rhat(&[vec![1.0; 50], vec![2.0; 50]]).unwrap() > 100.0);
+    }
+}

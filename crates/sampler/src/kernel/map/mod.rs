@@ -1,0 +1,175 @@
+//! The `map` search: cycles of heating and cooling, each merged into the best graph so far.
+//!
+//! It never looks at its budget, so a longer run is a shorter one continued.
+
+mod merge;
+mod polish;
+
+use std::sync::Arc;
+
+use hoppe_model::{FamilyCache, Random};
+
+use super::{Kernel, Moment, Outcome, View};
+use crate::Target;
+use crate::moves::{Guide, Heat, Mover, Totals, Visits};
+use crate::state::State;
+
+/// The share of a cycle after which it is colder than the posterior.
+const WARM_SHARE: f64 = 0.7;
+const COLDEST: f64 = 6.0;
+const LONGEST_CYCLE: f64 = 800.0;
+
+pub(super) struct Map {
+    mover: Mover,
+    best: State,
+    explorer: State,
+    guide: Guide,
+    visits: Visits,
+    cycles: u64,
+    cycle: Cycle,
+}
+
+/// One run of the explorer from hot to cold.
+#[derive(Debug, Clone, Copy, Default)]
+struct Cycle {
+    done: u64,
+    sweeps: u64,
+    /// The weights of the likelihood and of the layered prior at the start.
+    likelihood: f64,
+    layered: f64,
+}
+
+impl Map {
+    pub fn new(target: Arc<Target>, cache: FamilyCache) -> Self {
+        Self::with(Mover::new(target, cache))
+    }
+
+    pub fn with(mut mover: Mover) -> Self {
+        let visits = Visits::new(mover.target.nodes());
+        mover.is_exact = false;
+        let guide = Guide::new(visits.clone(), &mover.menus);
+        Self {
+            best: mover.start(),
+            explorer: mover.start(),
+            guide,
+            visits,
+            cycles: 0,
+            cycle: Cycle::default(),
+            mover,
+        }
+    }
+
+    pub fn best(&self) -> &State {
+        &self.best
+    }
+
+    /// Early cycles are short, so that a good graph comes soon.
+    fn start_cycle(&mut self, random: &mut Random) {
+        let target = &self.mover.target;
+        let longest = (16.0 + 8.0 * self.cycles as f64).min(LONGEST_CYCLE);
+        // An explorer that is left to go its own way finds what the best graph's mode hides.
+        if random.unit() < 0.7 {
+            self.explorer.copy_from(&self.best, &target.prior);
+        }
+        self.cycle = Cycle {
+            done: 0,
+            sweeps: (longest * (0.25 + 0.75 * random.unit())) as u64,
+            likelihood: libm::pow(
+                target.flattest(),
+                if self.cycles == 0 { 0.5 } else { (1.2 * random.unit() - 0.2).max(0.0) },
+            ),
+            layered: if self.cycles == 0 { 0.0 } else { (1.5 * random.unit() - 0.5).max(0.0) },
+        };
+    }
+
+    fn anneal(&mut self, random: &mut Random) {
+        let Self { mover, explorer, cycle, .. } = self;
+        cycle.done += 1;
+        let progress = cycle.done as f64 / cycle.sweeps as f64;
+        let warmth = (1.0 - progress / WARM_SHARE).max(0.0);
+        let chill = ((progress - WARM_SHARE) / (1.0 - WARM_SHARE)).max(0.0);
+        let heat = Heat::new(
+            &mover.target,
+            libm::pow(cycle.likelihood, warmth),
+            1.0 - warmth * (1.0 - cycle.layered),
+        )
+        .raised(libm::pow(COLDEST, chill));
+        if cycle.done.is_multiple_of(2) {
+            mover.blind_sweep(explorer, &heat, random);
+        } else {
+            mover.guided_sweep(&self.guide, explorer, &heat, random);
+        }
+        if heat.likelihood > 0.5 && heat.likelihood < 2.0 && cycle.done.is_multiple_of(2) {
+            self.visits.add(explorer);
+        }
+    }
+
+    fn finish_cycle(&mut self, moment: &mut Moment, random: &mut Random) {
+        self.cycles += 1;
+        let before = self.log_score(&self.best);
+        self.mover.menus.clear_full(&self.mover.target, &mut self.mover.cache);
+        self.mover.explore(&self.best);
+        for _ in 0..2 {
+            self.mover.explore(&self.explorer);
+            self.mover.menus.publish(&self.mover.target);
+            polish::polish(&mut self.mover, &mut self.explorer, random);
+        }
+        self.guide = self.visits.teach(&mut self.mover);
+        self.explorer.forget_menu_places();
+        self.merge();
+        if self.log_score(&self.best) > before + 1e-7 {
+            polish::polish(&mut self.mover, &mut self.best, random);
+        }
+        moment.top.offer(&self.explorer.view(&self.mover.target.prior));
+        if self.cycles.is_multiple_of(4) {
+            self.visit_neighbours(moment, random);
+        }
+    }
+
+    /// Fills the list of best graphs with those around the very best.
+    fn visit_neighbours(&mut self, moment: &mut Moment, random: &mut Random) {
+        let target = self.mover.target.clone();
+        let (mut walker, heat) = (self.mover.start(), Heat::new(&target, 1.0, 1.0).raised(2.0));
+        for step in 0..256 {
+            if step % 16 == 0 {
+                walker.copy_from(&self.best, &target.prior);
+            }
+            let moved = match step % 2 {
+                0 => self.mover.reverse_any(false, &mut walker, &heat, random),
+                _ => self.mover.redraw(random.below(target.nodes()), &mut walker, &heat, random),
+            };
+            if moved && self.log_score(&walker) > self.log_score(&self.best) {
+                self.best.copy_from(&walker, &target.prior);
+            }
+            if moved {
+                moment.top.offer(&walker.view(&target.prior));
+            }
+        }
+    }
+
+    /// States that the prior rules out come last, but not equal last.
+    fn log_score(&self, state: &State) -> f64 {
+        let target = &self.mover.target;
+        Heat::new(target, 1.0, 1.0).log_density(state, &Totals::of(state, target))
+    }
+}
+
+impl Kernel for Map {
+    fn step(&mut self, mut moment: Moment, random: &mut Random) -> Outcome {
+        if self.cycle.done == self.cycle.sweeps {
+            self.start_cycle(random);
+        }
+        self.anneal(random);
+        let ends = self.cycle.done == self.cycle.sweeps;
+        if ends {
+            self.finish_cycle(&mut moment, random);
+        } else if self.cycles == 0 && self.log_score(&self.explorer) > self.log_score(&self.best) {
+            self.best.copy_from(&self.explorer, &self.mover.target.prior);
+        }
+        self.mover.outcome(ends || self.cycles == 0)
+    }
+
+    fn view(&self) -> View<'_> {
+        self.best.view(&self.mover.target.prior)
+    }
+}

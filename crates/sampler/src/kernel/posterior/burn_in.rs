@@ -1,0 +1,91 @@
+//! Burn-in runs in rounds, and after each the proposals are learned anew.
+
+use hoppe_model::Random;
+
+use super::Posterior;
+use crate::kernel::{Kernel, Moment};
+use crate::moves::Heat;
+
+pub(super) const ROUNDS: usize = 12;
+/// The share of burn-in at which each round ends.
+const ENDS: [f64; ROUNDS] = [0.01, 0.025, 0.05, 0.1, 0.2, 0.3, 0.4, 0.525, 0.65, 0.775, 0.9, 1.0];
+pub(super) const FIRST_CHARTING: usize = 3;
+const SEARCHING_ENDS: usize = 6;
+/// For each iteration of those rounds.
+const SCOUT_SWEEPS: i64 = 4;
+const SEARCH_SWEEPS: usize = 2;
+
+impl Posterior {
+    /// Does burn-in's part of an iteration, and says whether that was all of it.
+    pub(super) fn burn_in(&mut self, moment: Moment, random: &mut Random) -> bool {
+        let burnt_in = moment.burnt_in;
+        if self.ticks == 1 {
+            self.ladder.states.iter_mut().for_each(|state| self.mover.scatter(state, random));
+        }
+        let round = ENDS.partition_point(|&end| end <= burnt_in);
+        if round > self.round {
+            if self.round > 0 && self.round < SEARCHING_ENDS {
+                self.chart_the_best(random);
+            }
+            self.learn();
+            self.round = round;
+        }
+        if self.round == 0 {
+            // Every rung cools from a random graph of its own.
+            let heat = Heat::new(
+                &self.mover.target,
+                libm::pow(self.mover.target.flattest(), 1.0 - burnt_in / ENDS[0]),
+                0.0,
+            );
+            self.ladder
+                .states
+                .iter_mut()
+                .for_each(|state| self.mover.blind_sweep(state, &heat, random));
+        }
+        if (1..SEARCHING_ENDS).contains(&self.round) {
+            let Moment { top, .. } = moment;
+            for _ in 0..SEARCH_SWEEPS {
+                self.search.step(Moment { burnt_in, top }, random);
+            }
+            top.offer(&self.search.view());
+        }
+        // The last round only weighs the charts that the others made.
+        if (FIRST_CHARTING..ROUNDS - 1).contains(&self.round) {
+            self.credit += SCOUT_SWEEPS;
+            if self.credit > 0 {
+                self.credit -= self.send_scout(random) as i64;
+            }
+        }
+        if self.round < ROUNDS && (self.round < FIRST_CHARTING || self.ticks.is_multiple_of(3)) {
+            // The posterior's own rung counts for half.
+            let rung = random.below(2) * random.below(self.ladder.states.len());
+            self.visits.add(&self.ladder.states[rung]);
+        }
+        self.round == 0
+    }
+
+    fn learn(&mut self) {
+        self.mover.menus.clear_full(&self.mover.target, &mut self.mover.cache);
+        let states = &self.ladder.states;
+        for state in [&states[0], &states[states.len() - 1]] {
+            self.mover.explore(state);
+        }
+        if !self.new_charts.is_empty() {
+            self.mover.explore(&self.scout);
+        }
+        self.guide = self.visits.teach(&mut self.mover);
+        self.ladder
+            .states
+            .iter_mut()
+            .chain([&mut self.scout])
+            .for_each(|state| state.forget_menu_places());
+        if self.round > 0 {
+            self.ladder.tune(&mut self.mover);
+        }
+        self.revise_atlas();
+        // A random start may never find its way to what a prior with rates of 0 or 1 allows.
+        if self.ladder.states[0].block_score().violations > 0 {
+            self.ladder.states[0] = self.mover.start();
+        }
+    }
+}

@@ -1,0 +1,189 @@
+//! The moves that `posterior` and `map` are built from.
+//!
+//! Each one leaves the distribution of its [`Heat`] invariant, for any menus and any guide. Those
+//! only steer proposals: single-edge moves reach every graph.
+
+mod alias;
+mod atlas;
+mod classes;
+mod edges;
+mod guide;
+mod heat;
+mod menu;
+mod redraw;
+mod sweep;
+#[cfg(test)]
+pub(crate) mod tests;
+mod visits;
+
+use std::sync::Arc;
+
+use hoppe_model::{FamilyCache, Random};
+
+pub(crate) use atlas::{Atlas, Chart, Survey};
+pub(crate) use guide::Guide;
+pub(crate) use heat::{Heat, Totals};
+pub(crate) use menu::{Menus, ParentSet};
+pub(crate) use visits::Visits;
+
+use crate::Target;
+use crate::kernel::Outcome;
+use crate::state::{Layers, State};
+
+/// About the most that a layered prior gains or loses by one move.
+const LAYERED_SWING: f64 = 25.0;
+
+/// The first stage of delayed acceptance: rejects on a cheap `estimate` of the log ratio alone, by
+/// as much as that lies beyond `margin`. Returns the part of the ratio that is spent. The estimate
+/// must change sign with the move's direction, and then the chain stays exact.
+#[inline]
+fn screen(estimate: f64, margin: f64, random: &mut Random) -> Option<f64> {
+    let spent = estimate - estimate.clamp(-margin, margin);
+    random.accepts(spent).then_some(spent)
+}
+
+/// A new family for one node.
+#[derive(Debug)]
+struct Change {
+    child: usize,
+    parents: Vec<usize>,
+    family: f64,
+}
+
+/// All that a chain needs to move any of its states.
+pub(crate) struct Mover {
+    pub target: Arc<Target>,
+    pub cache: FamilyCache,
+    pub menus: Menus,
+    /// An optimiser may move even where it could not propose the way back.
+    pub is_exact: bool,
+    pub proposed: u64,
+    pub accepted: u64,
+    changes: [Change; 2],
+    descendants: [Vec<usize>; 2],
+    cumulative: Vec<f32>,
+    layer: Vec<usize>,
+    old_layer: Vec<usize>,
+}
+
+impl Mover {
+    pub fn new(target: Arc<Target>, mut cache: FamilyCache) -> Self {
+        let nodes = target.nodes();
+        let mut menus = Menus::new(&target);
+        (0..nodes).for_each(|node| menus.extend(&target, &mut cache, node, ParentSet::default()));
+        menus.publish(&target);
+        Self::with(target, cache, menus)
+    }
+
+    /// Another mover, whose menus start as these and go their own way.
+    pub fn twin(&self, cache: FamilyCache) -> Self {
+        Self::with(self.target.clone(), cache, self.menus.clone())
+    }
+
+    fn with(target: Arc<Target>, cache: FamilyCache, menus: Menus) -> Self {
+        let nodes = target.nodes();
+        Self {
+            menus,
+            target,
+            cache,
+            is_exact: true,
+            proposed: 0,
+            accepted: 0,
+            changes: [0, 1].map(|_| Change {
+                child: 0,
+                parents: Vec::with_capacity(nodes),
+                family: 0.0,
+            }),
+            descendants: [0, 1].map(|_| Vec::with_capacity(nodes)),
+            cumulative: vec![0.0; menu::MOST_ENTRIES],
+            layer: vec![0; nodes],
+            old_layer: vec![0; nodes],
+        }
+    }
+
+    /// The state that every search starts from.
+    pub fn start(&mut self) -> State {
+        State::empty(&self.target, &mut self.cache)
+    }
+
+    /// Makes a state a random graph, by moves that heed no data.
+    pub fn scatter(&mut self, state: &mut State, random: &mut Random) {
+        let mut heat = Heat::new(&self.target, 0.0, 0.0);
+        (heat.family_prior, heat.edge) = (0.0, -self.target.log_count(self.target.nodes()));
+        let steps = if self.target.nodes() > 1 { 8.0 } else { 0.0 };
+        self.repeat(steps, random, |mover, random| {
+            mover.add_or_remove(mover.any_pair(random), state, &heat, random)
+        });
+    }
+
+    /// Grows every menu around a state.
+    pub fn explore(&mut self, state: &State) {
+        (0..self.target.nodes())
+            .for_each(|node| self.menus.explore(&self.target, &mut self.cache, state, node));
+    }
+
+    /// The proposals since the last call.
+    pub fn outcome(&mut self, moved: bool) -> Outcome {
+        Outcome {
+            moved,
+            proposed: std::mem::take(&mut self.proposed),
+            accepted: std::mem::take(&mut self.accepted),
+        }
+    }
+
+    /// Starts a change from the child's present parents.
+    #[inline]
+    fn edit(&mut self, which: usize, state: &State, child: usize) -> &mut Vec<usize> {
+        let change = &mut self.changes[which];
+        change.child = child;
+        change.parents.clear();
+        change.parents.extend(state.parents(child));
+        &mut change.parents
+    }
+
+    /// Scores the first `count` changes.
+    #[inline]
+    fn score(&mut self, count: usize) {
+        for change in &mut self.changes[..count] {
+            change.family = self.cache.family(change.child, change.parents.iter().copied());
+        }
+    }
+
+    /// Metropolis-Hastings, in which hopeless proposals fail before any layer is moved.
+    ///
+    /// The first change is made first, and must not need the second in order to be acyclic.
+    #[inline]
+    fn judge(
+        &mut self,
+        count: usize,
+        log_hastings: f64,
+        state: &mut State,
+        heat: &Heat,
+        random: &mut Random,
+    ) -> bool {
+        let (changes, prior) = (&self.changes[..count], &self.target.prior);
+        let mut gain = log_hastings;
+        for Change { child, parents, family } in changes {
+            let old = state.parents(*child);
+            gain += heat.likelihood * (family - state.family(*child))
+                + heat.family_prior
+                    * (prior.log_family(*child, parents) - prior.log_family(*child, old))
+                + heat.edge * (parents.len() as f64 - old.len() as f64);
+        }
+        let Some(spent) = screen(gain, heat.layered * LAYERED_SWING, random) else { return false };
+        let layers = if prior.has_free_classes() && random.below(2) == 0 {
+            Layers::Stay
+        } else {
+            Layers::Follow
+        };
+        let before = heat.log_layered(state);
+        for Change { child, parents, family } in changes {
+            if !state.can_take(*child, parents, layers) {
+                return state.conclude(false);
+            }
+            state.set_parents(*child, parents, *family);
+        }
+        state.settle(layers, prior);
+        state.conclude(random.accepts(gain - spent + heat.log_layered(state) - before))
+    }
+}

@@ -1,0 +1,51 @@
+//! The part of a budget that a chain is working through. Most budgets are a single stage.
+
+use crate::Budget;
+
+const FIRST_ITERATIONS: u64 = 20_000;
+const GROWTH: u64 = 3;
+
+/// Iterations and seconds.
+pub(crate) type Spent = (u64, f64);
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Stage {
+    start: Spent,
+    /// It ends at whichever comes first.
+    length: Spent,
+}
+
+impl Stage {
+    pub fn first(budget: Budget) -> Self {
+        let length = match budget {
+            Budget::Iterations(iterations) => (iterations, f64::INFINITY),
+            Budget::Seconds(seconds) => (Budget::MAX_ITERATIONS, seconds),
+            Budget::Stages(seconds) => (FIRST_ITERATIONS, seconds),
+        };
+        Self { start: (0, 0.0), length }
+    }
+
+    /// The next stage, if there is time for a longer one. The last takes all the time that is left.
+    pub fn next(&self, budget: Budget, now: Spent) -> Option<Self> {
+        let Budget::Stages(seconds) = budget else { return None };
+        let (took, left) = (now.1 - self.start.1, seconds - now.1);
+        let is_last = left < took * (GROWTH + GROWTH * GROWTH) as f64;
+        let iterations = if is_last { Budget::MAX_ITERATIONS } else { self.length.0 * GROWTH };
+        (left > took).then_some(Self { start: now, length: (iterations, left) })
+    }
+
+    #[inline]
+    pub fn is_over(&self, now: Spent) -> bool {
+        now.0 - self.start.0 >= self.length.0 || now.1 - self.start.1 >= self.length.1
+    }
+
+    /// From 0 to 1.
+    #[inline]
+    pub fn progress(&self, now: Spent) -> f64 {
+        let by_iterations = (now.0 - self.start.0) as f64 / self.length.0 as f64;
+        let by_time = (now.1 - self.start.1) / self.length.1;
+        // Setting up takes time and no iterations. Ignoring that keeps a quick stage repeatable.
+        let time_counts = self.length.0 == Budget::MAX_ITERATIONS || by_time > 0.05;
+        if time_counts { by_iterations.max(by_time).min(1.0) } else { by_iterations }
+    }
+}
