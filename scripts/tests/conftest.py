@@ -14,3 +14,13 @@ def paper(tmp_path_factory):
     out = tmp_path_factory.mktemp("paper") / "hepar"
     subprocess.run([HOPPE, "run", ROOT / "experiments/hepar.toml", "--out", out], check=True)
     return out
+
+
+@pytest.fixture
+def hoppe(tmp_path):
+    """Runs the command in an empty folder, and gives its output."""
+
+    def run(*arguments):
+        return subprocess.run([HOPPE, *arguments], cwd=tmp_path, check=True, stdout=subprocess.PIPE, text=True).stdout
+
+    return run

@@ -73,6 +73,27 @@ impl Dataset {
         Ok(Self { variables, columns, planes })
     }
 
+    /// Says, for each row, which variable if any was set from outside. Such a row tells nothing of
+    /// how that variable depends on its parents, and is left out of its counts alone.
+    pub fn with_interventions(mut self, set: &[Option<usize>]) -> Result<Self, ModelError> {
+        require(
+            set.len() == self.rows()
+                && set.iter().flatten().all(|&node| node < self.variables.len()),
+            || {
+                "interventions need one entry for each row, naming one of the variables or none"
+                    .into()
+            },
+        )?;
+        self.planes.set_interventions(set);
+        Ok(self)
+    }
+
+    /// Whether a variable was set from outside in a row.
+    #[inline]
+    pub fn was_set(&self, node: usize, row: usize) -> bool {
+        !self.planes.is_observed(node, row)
+    }
+
     /// The number of rows.
     #[inline]
     pub fn rows(&self) -> usize {

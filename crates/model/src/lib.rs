@@ -18,6 +18,7 @@
 //! # Ok::<(), hoppe_model::ModelError>(())
 //! ```
 
+mod constraints;
 mod count;
 mod data;
 mod error;
@@ -28,6 +29,7 @@ mod prior;
 mod random;
 mod special;
 
+pub use constraints::{Constraints, Contradiction};
 pub use count::Simd;
 pub use data::{Dataset, Variable};
 pub use error::ModelError;

@@ -118,3 +118,18 @@ fn layered_12_draws_its_tables_afresh_within_bounds() {
     assert_ne!(first.table(11), second.table(11));
     assert!((0..12).flat_map(|node| first.table(node)).all(|p| (0.099..=0.901).contains(p)));
 }
+
+#[test]
+fn fitted_tables_are_posterior_means_without_the_rows_that_were_set() {
+    let variables = ["a", "b"].map(|name| Variable::new(name, ["0", "1"])).into();
+    let data = Dataset::new(variables, vec![vec![0, 0, 0, 1], vec![1, 1, 0, 0]])
+        .unwrap()
+        .with_interventions(&[None, None, Some(1), None])
+        .unwrap();
+    let network =
+        Network::fit(&data, &Dag::from_edges(2, [(0, 1)]).unwrap(), Likelihood::default()).unwrap();
+    assert_eq!(
+        (network.table(0), network.table(1)),
+        (&[4.0 / 6.0, 2.0 / 6.0][..], &[0.25, 0.75, 2.0 / 3.0, 1.0 / 3.0][..])
+    );
+}

@@ -1,10 +1,14 @@
 //! Errors that name the file, the place and the fix.
 
+use std::cell::Cell;
+use std::collections::HashSet;
 use std::fmt::{self, Display};
 use std::io::{self, Write};
 use std::ops::Range;
+use std::panic::{self, AssertUnwindSafe};
 use std::path::Path;
 use std::process::ExitCode;
+use std::sync::Once;
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -41,6 +45,16 @@ impl Error {
 
     pub fn help(self, help: impl Display) -> Self {
         Self { help: help.to_string(), ..self }
+    }
+
+    /// Puts words before the message.
+    pub fn about(self, words: String) -> Self {
+        Self { message: words + &self.message, ..self }
+    }
+
+    #[cfg(test)]
+    pub fn is_bad_input(&self) -> bool {
+        self.status == 2
     }
 
     /// Names the file, unless a place is known already.
@@ -145,4 +159,45 @@ pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) ->
             + strsim::jaro_winkler(&word, &candidate)
     };
     candidates.into_iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b)))
+}
+
+/// Fails, with all of them listed, if any of `wanted` is not `known`.
+pub fn unknown_names<'a>(
+    lacks: &str,
+    wanted: impl Iterator<Item = &'a str>,
+    known: &[impl AsRef<str>],
+) -> Result<()> {
+    let mut seen: HashSet<_> = known.iter().map(AsRef::as_ref).collect();
+    let unknown: Vec<_> = wanted.filter(|&name| seen.insert(name)).collect();
+    let Some(first) = unknown.first() else { return Ok(()) };
+    let guess = nearest(first, known.iter().map(AsRef::as_ref));
+    Err(Error::input(format!("{lacks} {}", listed(&unknown))).help(format!(
+        "names must match exactly; the nearest to {} is {}",
+        listed([first]),
+        listed(guess)
+    )))
+}
+
+/// Runs `work`, and gives a panic's message in place of printing it.
+pub fn catch_panic<T>(work: impl FnOnce() -> T) -> Result<T, String> {
+    thread_local!(static CATCHING: Cell<bool> = const { Cell::new(false) });
+    static HOOK: Once = Once::new();
+    HOOK.call_once(|| {
+        let usual = panic::take_hook();
+        panic::set_hook(Box::new(move |panic| {
+            if !CATCHING.get() {
+                usual(panic);
+            }
+        }));
+    });
+    let was_catching = CATCHING.replace(true);
+    let outcome = panic::catch_unwind(AssertUnwindSafe(work));
+    CATCHING.set(was_catching);
+    outcome.map_err(|panic| {
+        panic
+            .downcast_ref::<String>()
+            .cloned()
+            .or(panic.downcast_ref::<&str>().map(|&text| text.into()))
+            .unwrap_or_default()
+    })
 }

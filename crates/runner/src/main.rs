@@ -9,6 +9,7 @@ mod execute;
 mod experiment;
 mod input;
 mod logging;
+mod memory;
 mod store;
 mod summary;
 

@@ -98,6 +98,24 @@ impl ChainOptions {
         Self { sampler, budget, burn_in: 0.3, top: 100, cache_bytes: 64 << 20 }
     }
 
+    /// About the most memory that one chain takes, in bytes, besides the data.
+    pub fn bytes(&self, nodes: usize, rows: usize) -> f64 {
+        let (nodes, rows) = (nodes as f64, rows as f64);
+        let (scorers, per_pair, menus) = match self.sampler {
+            Sampler::StochasticSearch { .. } => (1.0, 0.5, 0.0),
+            Sampler::Gibbs => (1.0, 4.5, 0.0),
+            Sampler::Map => (1.0, 2.0, 1.0),
+            Sampler::Posterior => (2.0, 9.0, 2.0),
+        };
+        let graphs = (self.top + 1) as f64 * 72.0 * nodes;
+        let cache = (self.cache_bytes as f64).min(48.0 * nodes * nodes.exp2());
+        cache
+            + graphs
+            + scorers * 60.0 * rows
+            + per_pair * nodes * nodes
+            + menus * (nodes * nodes * 500.0).min(2e8)
+    }
+
     pub(crate) fn validate(&self) -> Result<(), SamplerError> {
         let positive = |value: f64| value > 0.0 && value.is_finite();
         let has_budget = match self.budget {

@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use hoppe_model::{Dataset, FamilyCache, Likelihood, Prior, PriorDensity, Scorer};
+use hoppe_model::{Constraints, Dataset, FamilyCache, Likelihood, Prior, PriorDensity, Scorer};
 
 use crate::SamplerError;
 
@@ -10,6 +10,7 @@ pub struct Target {
     data: Arc<Dataset>,
     likelihood: Likelihood,
     pub(crate) prior: PriorDensity,
+    pub(crate) constraints: Constraints,
     /// `ln n`, up to the number of nodes.
     log_counts: Vec<f64>,
 }
@@ -33,7 +34,30 @@ impl Target {
             )));
         }
         let log_counts = (0..=nodes).map(|count| libm::log(count as f64)).collect();
-        Ok(Self { prior: prior.on(nodes)?, data, likelihood, log_counts })
+        Ok(Self {
+            prior: prior.on(nodes)?,
+            constraints: Constraints::none(nodes),
+            data,
+            likelihood,
+            log_counts,
+        })
+    }
+
+    /// The same posterior, over only the graphs that `constraints` allow. Chains start from the
+    /// required edges, so the prior may not rule that graph out.
+    pub fn with_constraints(self, constraints: Constraints) -> Result<Self, SamplerError> {
+        let start = constraints.required();
+        if start.nodes() != self.nodes() {
+            return Err(SamplerError::Refused(
+                "the constraints are for another number of variables".into(),
+            ));
+        }
+        if self.prior.log_density(start) == f64::NEG_INFINITY {
+            return Err(SamplerError::Refused(
+                "the prior gives the required edges, on their own, probability 0".into(),
+            ));
+        }
+        Ok(Self { constraints, ..self })
     }
 
     /// The number of variables.
@@ -45,6 +69,11 @@ impl Target {
     /// The prior's density.
     pub fn prior(&self) -> &PriorDensity {
         &self.prior
+    }
+
+    #[inline]
+    pub(crate) fn allows(&self, child: usize, parents: &[usize]) -> bool {
+        self.constraints.allows_family(child, parents.iter().copied())
     }
 
     #[inline]

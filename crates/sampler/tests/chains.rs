@@ -90,7 +90,16 @@ fn paths_are_pinned() {
         );
         draws.iter().map(|draw| draw.log_prior + draw.log_likelihood).sum::<f64>()
     };
-    assert_eq!(SAMPLERS.map(last_score), [-3686826.4575831825, -3640002.927618503, -146217.4226297529, -143730.8899710473, -144967.75015504335]);
+    assert_eq!(
+        SAMPLERS.map(last_score),
+        [
+            -3686826.4575831825,
+            -3640002.927618503,
+            -146217.4226297529,
+            -143730.8899710473,
+            -144967.75015504335
+        ]
+    );
 }
 
 #[test]

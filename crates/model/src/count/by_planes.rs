@@ -55,7 +55,7 @@ impl<C: Counts> Work for Family<'_, C> {
     #[inline(always)]
     fn run(self, popcount: impl Popcount) {
         let Self { planes, child, parents, matching, counts } = self;
-        let (blocks, all_rows, child) = (planes.blocks(), planes.all_rows(), planes.of(child));
+        let (blocks, all_rows, child) = (planes.blocks(), planes.observed(child), planes.of(child));
         let Some((&last, outer)) = parents.split_last() else {
             return count_configurations(popcount, all_rows, all_rows, child, counts);
         };

@@ -36,9 +36,9 @@ impl RowCounter {
         for &parent in parents {
             range = self.extend(range, data, parent);
         }
-        range = self.tally(range, |rows| counts.configuration(rows));
+        range = self.tally(range, data, child, |rows| counts.configuration(rows));
         range = self.extend(range, data, child);
-        self.tally(range, |rows| counts.cell(rows));
+        self.tally(range, data, child, |rows| counts.cell(rows));
     }
 
     /// Appends a variable's state to each key, and returns the new range.
@@ -52,10 +52,20 @@ impl RowCounter {
     }
 
     /// Reports how often each key occurs, and returns the range, which may have shrunk.
-    fn tally(&mut self, range: u64, mut report: impl FnMut(u32)) -> u64 {
+    fn tally(
+        &mut self,
+        range: u64,
+        data: &Dataset,
+        child: usize,
+        mut report: impl FnMut(u32),
+    ) -> u64 {
         let range = if range > self.tally.len() as u64 { self.renumber() } else { range };
-        for &key in &self.keys {
-            self.tally[key as usize] += 1;
+        if data.planes().has_interventions(child) {
+            self.keys.iter().enumerate().for_each(|(row, &key)| {
+                self.tally[key as usize] += u32::from(!data.was_set(child, row))
+            });
+        } else {
+            self.keys.iter().for_each(|&key| self.tally[key as usize] += 1);
         }
         if range <= self.keys.len() as u64 {
             self.tally[..range as usize].iter_mut().for_each(|rows| report(std::mem::take(rows)));

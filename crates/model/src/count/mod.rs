@@ -96,7 +96,7 @@ mod tests {
 
     fn naive(data: &Dataset, child: usize, parents: &[usize]) -> Table {
         let (mut configurations, mut cells) = (BTreeMap::new(), BTreeMap::new());
-        for row in 0..data.rows() {
+        for row in (0..data.rows()).filter(|&row| child > 0 || row % 3 > 0) {
             let key: Vec<_> = parents.iter().map(|&parent| data.column(parent)[row]).collect();
             *configurations.entry(key.clone()).or_insert(0) += 1;
             *cells.entry((key, data.column(child)[row])).or_insert(0) += 1;
@@ -134,7 +134,9 @@ mod tests {
             rows in prop_oneof![0usize..70, 500usize..530, 1000usize..2200],
             seed: u64,
         ) {
-            let data = skewed(&states, rows, seed);
+            // The first variable is set from outside in every third row.
+            let set: Vec<_> = (0..rows).map(|row| (row % 3 == 0).then_some(0)).collect();
+            let data = skewed(&states, rows, seed).with_interventions(&set).unwrap();
             let mut by_rows = RowCounter::new(&data);
             // The second family finds whatever the first left in the scratch space.
             for child in [0, states.len() - 1] {

@@ -13,6 +13,8 @@ const MOST_STATES: usize = 24;
 pub(crate) struct Planes {
     blocks: usize,
     all_rows: Vec<Block>,
+    /// For each variable that was ever set from outside, the rows in which it was not.
+    observed: Vec<Option<Vec<Block>>>,
     /// A variable's planes, one after the other; empty if it has too many states.
     by_variable: Vec<Vec<Block>>,
 }
@@ -29,6 +31,7 @@ impl Planes {
         };
         Self {
             blocks,
+            observed: vec![None; variables.len()],
             all_rows: pack(1, blocks, std::iter::repeat_n(0, rows)),
             by_variable: variables.iter().zip(columns).map(planes_of).collect(),
         }
@@ -40,9 +43,30 @@ impl Planes {
         self.blocks
     }
 
+    pub fn set_interventions(&mut self, set: &[Option<usize>]) {
+        self.observed.fill(None);
+        for (row, node) in set.iter().enumerate().filter_map(|(row, node)| Some((row, (*node)?))) {
+            self.observed[node].get_or_insert_with(|| self.all_rows.clone())[row / 512].0
+                [row / 64 % 8] &= !(1 << (row % 64));
+        }
+    }
+
+    /// The rows that count for a node's own family.
     #[inline]
-    pub(super) fn all_rows(&self) -> &[Block] {
-        &self.all_rows
+    pub(super) fn observed(&self, node: usize) -> &[Block] {
+        self.observed[node].as_deref().unwrap_or(&self.all_rows)
+    }
+
+    #[inline]
+    pub fn is_observed(&self, node: usize, row: usize) -> bool {
+        self.observed[node]
+            .as_ref()
+            .is_none_or(|rows| rows[row / 512].0[row / 64 % 8] >> (row % 64) & 1 == 1)
+    }
+
+    #[inline]
+    pub(super) fn has_interventions(&self, node: usize) -> bool {
+        self.observed[node].is_some()
     }
 
     #[inline]

@@ -1,5 +1,6 @@
 //! Bayesian networks with their probability tables.
 
+mod fit;
 mod layered_12;
 
 use crate::data::check_variables;

@@ -2,7 +2,7 @@
 
 use std::marker::PhantomData;
 
-use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
+use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
 use serde_json::Value;
 
 use crate::error::{Error, Result, listed};
@@ -30,9 +30,9 @@ impl<O: Offered> Flags<O> {
     pub fn given(&self, section: &Section) -> Result<Settings> {
         let mut given = Settings::default();
         for key in keys::<O>(section) {
-            if let Ok(Some(value)) = self.0.try_get_one::<Value>(&flag(section, key)) {
-                given.set(key.name, value.clone());
-            }
+            let values =
+                self.0.try_get_many::<Value>(&flag(section, key)).into_iter().flatten().flatten();
+            values.cloned().reduce(joined).into_iter().for_each(|value| given.set(key.name, value));
         }
         let kind = given
             .text("kind")
@@ -55,6 +55,16 @@ impl<O: Offered> Flags<O> {
     pub fn settings(&self, section: &Section) -> Result<Settings> {
         complete(section, self.given(section)?)
     }
+}
+
+/// A flag for a list may be given several times.
+fn joined(mut all: Value, more: Value) -> Value {
+    match (&mut all, more) {
+        (Value::Array(all), Value::Array(more)) => all.extend(more),
+        (Value::Object(all), Value::Object(more)) => all.extend(more),
+        (all, more) => *all = more,
+    }
+    all
 }
 
 pub fn complete(section: &Section, given: Settings) -> Result<Settings> {
@@ -98,11 +108,19 @@ fn argument(section: &Section, key: &Key) -> Arg {
         }
         Type::Text => "TEXT",
         Type::Path(_) => "FILE",
+        Type::Words => "A,B",
+        Type::Groups => "A,B;C,D",
+        Type::NamedGroups => "NAME=A,B",
     };
     help.extend(key.default.map(|default| format!(" [default: {default}]")));
     Arg::new(flag(section, key))
         .long(flag(section, key))
         .value_name(value_name)
+        .action(if matches!(holds, Type::Words | Type::Groups | Type::NamedGroups) {
+            ArgAction::Append
+        } else {
+            ArgAction::Set
+        })
         .allow_negative_numbers(true)
         .value_parser(move |text: &str| holds.parse(text).map_err(|why| format!("it {why}")))
         .help(help)

@@ -1,14 +1,15 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
+use sha2::{Digest, Sha256};
 
 use super::flags::{Flags, Offered, complete};
 use super::run::{Place, carry_out, usual_folder};
 use crate::error::{Error, Result};
 use crate::execute;
-use crate::experiment::sections::{DATA, LIKELIHOOD, OUTPUT, PRIOR, SAMPLER, TOP};
+use crate::experiment::sections::{CONSTRAINTS, DATA, LIKELIHOOD, OUTPUT, PRIOR, SAMPLER, TOP};
 use crate::experiment::{Experiment, Section, Type};
-use crate::input::Inputs;
+use crate::input::{Inputs, STANDARD_INPUT, Table, read_bytes};
 use crate::store::{Folder, Manifest};
 
 const FILE: &str = "experiment.toml";
@@ -17,7 +18,7 @@ const FILE: &str = "experiment.toml";
 #[derive(Args)]
 #[command(after_help = "Example:\n  hoppe learn mine.csv --likelihood bdeu --seconds 10")]
 pub struct Learn {
-    /// A table with one column for each variable
+    /// CSV or TSV (gzipped or not), Parquet or xlsx; - for standard input
     data: PathBuf,
     #[command(flatten)]
     place: Place,
@@ -26,19 +27,39 @@ pub struct Learn {
 }
 
 impl Offered for Learn {
-    const SECTIONS: &[&Section] = &[&TOP, &DATA, &LIKELIHOOD, &PRIOR, &SAMPLER, &OUTPUT];
+    const SECTIONS: &[&Section] =
+        &[&TOP, &DATA, &LIKELIHOOD, &PRIOR, &SAMPLER, &CONSTRAINTS, &OUTPUT];
     const EXCEPT: &[&str] = &["name", "notes", "file", "network", "rows", "replicates"];
 }
 
 impl Learn {
-    pub fn run(self) -> Result<()> {
+    pub fn run(mut self) -> Result<()> {
         execute::use_threads(self.place.threads.map(Into::into))?;
+        if self.data == Path::new(STANDARD_INPUT)
+            || self.data.metadata().is_ok_and(|file| !file.is_file() && !file.is_dir())
+        {
+            self.data = self.keep_piped_data()?;
+        }
         let experiment = Experiment::parse(&self.toml()?, Path::new(FILE))?;
         let inputs = Inputs::read(&experiment)?;
+        inputs.check_memory(&experiment, rayon::current_num_threads())?;
         let (folder, manifest) = self.choose_folder(&experiment, &inputs)?;
         manifest.save(&folder)?;
         folder.write(FILE, experiment.toml.as_bytes())?;
         carry_out(&folder, &manifest, &inputs)
+    }
+
+    /// A pipe can be read only once, so its table is stored where the experiment can find it again.
+    fn keep_piped_data(&self) -> Result<PathBuf> {
+        let bytes = read_bytes(&self.data)?;
+        Table::parse(bytes.clone(), Path::new("standard input"), &self.flags.given(&DATA)?)?;
+        let stem = Sha256::digest(&bytes)
+            .iter()
+            .take(6)
+            .fold("stdin-".to_string(), |stem, byte| format!("{stem}{byte:02x}"));
+        let folder = Folder::new(self.place.out.clone().unwrap_or_else(|| usual_folder(&stem)));
+        let name = stem + ".data";
+        folder.write(&name, &bytes).map(|()| folder.root().join(name))
     }
 
     /// The experiment, with its defaults spelled out and paths that work from any folder.

@@ -1,5 +1,6 @@
 //! The commands, one to a file.
 
+mod check;
 mod compare;
 mod flags;
 mod learn;
@@ -30,6 +31,7 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Check(check::Check),
     Learn(learn::Learn),
     Run(run::Run),
     Summarize(summarize::Summarize),
@@ -46,6 +48,7 @@ pub fn run() -> Result<()> {
         _ => Level::INFO,
     });
     match cli.command {
+        Command::Check(command) => command.run(),
         Command::Learn(command) => command.run(),
         Command::Run(command) => command.run(),
         Command::Summarize(command) => command.run(),

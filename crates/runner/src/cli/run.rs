@@ -50,6 +50,7 @@ impl Run {
         if self.dry_run {
             return output::stream(|out| list_cells(&manifest.experiment, out));
         }
+        inputs.check_memory(&experiment, rayon::current_num_threads())?;
         manifest.save(&folder)?;
         carry_out(&folder, &manifest, &inputs)
     }
@@ -57,6 +58,7 @@ impl Run {
 
 pub fn carry_out(folder: &Folder, manifest: &Manifest, inputs: &Inputs) -> Result<()> {
     execute::execute(&manifest.experiment, inputs, folder)?;
+    crate::summary::write_best_network(folder, &manifest.experiment, inputs)?;
     super::summarize::summarize(folder, manifest)
 }
 

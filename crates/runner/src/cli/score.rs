@@ -1,4 +1,4 @@
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use clap::Args;
@@ -6,10 +6,10 @@ use hoppe_model::{Dataset, Scorer};
 
 use super::flags::{Flags, Offered};
 use super::output;
-use crate::error::Result;
+use crate::error::{Error, Result, listed};
 use crate::experiment::Section;
-use crate::experiment::sections::{LIKELIHOOD, PRIOR, likelihood, prior};
-use crate::input::{NamedGraph, read_table};
+use crate::experiment::sections::{CONSTRAINTS, DATA, LIKELIHOOD, PRIOR, data, likelihood, prior};
+use crate::input::{NamedGraph, Table, knowledge};
 
 /// Score one graph on a data set
 #[derive(Args)]
@@ -17,9 +17,9 @@ use crate::input::{NamedGraph, read_table};
     after_help = "Example:\n  hoppe score mine.csv --graph results/mine/best.csv --prior uniform"
 )]
 pub struct Score {
-    /// A table with one column for each variable
+    /// CSV or TSV (gzipped or not), Parquet or xlsx; - for standard input
     data: PathBuf,
-    /// A BIF file, an edge list or an adjacency matrix
+    /// A BIF file, an edge list, an adjacency matrix or a model string
     #[arg(long)]
     graph: PathBuf,
     /// Print one JSON object
@@ -30,17 +30,36 @@ pub struct Score {
 }
 
 impl Offered for Score {
-    const SECTIONS: &[&Section] = &[&LIKELIHOOD, &PRIOR];
+    const SECTIONS: &[&Section] = &[&DATA, &LIKELIHOOD, &PRIOR, &CONSTRAINTS];
+    const EXCEPT: &[&str] = data::SOURCES;
 }
 
 impl Score {
     pub fn run(self) -> Result<()> {
         let likelihood = likelihood::build(&self.flags.settings(&LIKELIHOOD)?);
         let prior = prior::build(&self.flags.settings(&PRIOR)?);
-        let (data, graph) = (read_table(&self.data)?, NamedGraph::read(&self.graph)?);
+        let Table { data, notes } = Table::read(&self.data, &self.flags.given(&DATA)?)?;
+        notes.warnings.iter().for_each(|warning| tracing::warn!("{warning}"));
+        let graph = NamedGraph::read(&self.graph)?;
         let names: Vec<_> =
             data.variables().iter().map(|variable| variable.name.as_str()).collect();
         let dag = graph.on(&names, "the data")?;
+
+        let known = self.flags.given(&CONSTRAINTS)?;
+        if known != Default::default() {
+            let constraints = knowledge::constraints(&known, Path::new(""), data.variables())?;
+            if let Some(node) =
+                (0..dag.nodes()).find(|&node| !constraints.allows_family(node, dag.parents(node)))
+            {
+                let error = Error::input(format!(
+                    "the constraints rule out the parents that {} has",
+                    listed([names[node]])
+                ));
+                return Err(error
+                    .in_file(&self.graph)
+                    .help("leave the constraints out to score the graph anyway"));
+            }
+        }
 
         let log_prior = prior.on(dag.nodes())?.log_density(&dag);
         if log_prior == f64::NEG_INFINITY {
@@ -81,6 +100,12 @@ fn with_states_of(graph: &NamedGraph, data: Dataset) -> Result<Dataset> {
             }
         }
     }
-    let columns = (0..variables.len()).map(|node| data.column(node).to_vec()).collect();
-    Ok(Dataset::new(variables, columns)?)
+    if variables == data.variables() {
+        return Ok(data);
+    }
+    let nodes = 0..variables.len();
+    let set: Vec<_> =
+        (0..data.rows()).map(|row| nodes.clone().find(|&node| data.was_set(node, row))).collect();
+    Ok(Dataset::new(variables, nodes.map(|node| data.column(node).into()).collect())?
+        .with_interventions(&set)?)
 }

@@ -48,7 +48,8 @@ impl<'a> Cells<'a> {
             .get((cell.picks[0], cell.replicate), || self.inputs.observe(self.experiment, cell))?;
         let (likelihood, prior) =
             (likelihood::build(cell.likelihood()), prior::build(cell.prior()));
-        let target = Target::new(observed.data.clone(), likelihood, &prior)?;
+        let target = Target::new(observed.data.clone(), likelihood, &prior)?
+            .with_constraints(self.inputs.constraints(cell).clone())?;
         let truth = match &observed.truth {
             None => None,
             Some(dag) => Some(Truth {

@@ -9,12 +9,10 @@ mod writer;
 
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
-use hoppe_sampler::Budget;
 use rayon::prelude::*;
 
 use crate::error::{Error, Result};
 use crate::experiment::Experiment;
-use crate::experiment::sections::sampler;
 use crate::input::Inputs;
 use crate::store::{ChainId, Folder};
 use cells::Cells;
@@ -56,7 +54,7 @@ pub fn execute(experiment: &Experiment, inputs: &Inputs, folder: &Folder) -> Res
         progress: Progress::start(jobs.len(), experiment.total_chains()),
     };
     let (staged, fixed): (Vec<_>, Vec<_>) =
-        jobs.into_iter().partition(|id| runs_in_stages(experiment, id.cell));
+        jobs.into_iter().partition(|id| experiment.grid.cell(id.cell).runs_in_stages());
     let next = AtomicUsize::new(0);
     let mut outcomes = rayon::broadcast(|_| {
         run.stop_on_error(writer::with_writer(folder, |writer| {
@@ -72,10 +70,6 @@ pub fn execute(experiment: &Experiment, inputs: &Inputs, folder: &Folder) -> Res
     );
     run.progress.finish();
     outcomes.into_iter().collect()
-}
-
-fn runs_in_stages(experiment: &Experiment, cell: usize) -> bool {
-    matches!(sampler::build(experiment.grid.cell(cell).sampler()).budget, Budget::Stages(_))
 }
 
 impl Run<'_> {

@@ -2,9 +2,10 @@
 
 use std::collections::{HashMap, HashSet};
 
+use hoppe_sampler::Budget;
 use serde::{Deserialize, Serialize};
 
-use super::sections::AXES;
+use super::sections::{AXES, sampler};
 use super::{Section, Settings};
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
@@ -164,6 +165,19 @@ impl<'a> Cell<'a> {
 
     pub fn sampler(&self) -> &'a Settings {
         self.axis(3)
+    }
+
+    pub fn constraints(&self) -> &'a Settings {
+        self.axis(4)
+    }
+
+    pub fn constraints_pick(&self) -> usize {
+        self.picks[4]
+    }
+
+    /// Its chains then depend on each other for when to stop.
+    pub fn runs_in_stages(&self) -> bool {
+        matches!(sampler::build(self.sampler()).budget, Budget::Stages(_))
     }
 
     /// Equal for cells that differ only in their prior and replicate.

@@ -39,6 +39,12 @@ pub enum Type {
     Text,
     /// A file, or one of these built-in names.
     Path(&'static [&'static str]),
+    /// A list of names or labels.
+    Words,
+    /// A list of such lists.
+    Groups,
+    /// Such lists, each under a name.
+    NamedGroups,
 }
 
 impl Section {
@@ -92,6 +98,15 @@ impl Key {
 }
 
 impl Type {
+    /// How deep one value's own lists go. A list that is deeper is an axis.
+    pub fn depth(self) -> usize {
+        match self {
+            Self::Words => 1,
+            Self::Groups => 2,
+            _ => 0,
+        }
+    }
+
     /// Reads the text after a flag.
     pub fn parse(self, text: &str) -> Result<Value, String> {
         let number = |text: &str| {
@@ -107,6 +122,14 @@ impl Type {
                 }
             },
             Self::Choice(_) | Self::Text | Self::Path(_) => json!(text),
+            Self::Words => json!(split(text)),
+            Self::Groups => text.split(';').map(|group| json!(split(group))).collect(),
+            Self::NamedGroups => {
+                let (name, members) = text
+                    .split_once('=')
+                    .ok_or("must be a name, an equals sign and a list, such as dose=low,high")?;
+                json!({ name: split(members) })
+            }
         })
     }
 
@@ -143,6 +166,11 @@ impl Type {
             Self::Text | Self::Path(_) => {
                 value.as_str().filter(|text| !text.is_empty()).map(Value::from)
             }
+            Self::Words => words(value),
+            Self::Groups => value.as_array().and_then(|groups| groups.iter().map(words).collect()),
+            Self::NamedGroups => value.as_object().and_then(|table| {
+                table.iter().map(|(name, group)| Some((name.clone(), words(group)?))).collect()
+            }),
         };
         accepted.ok_or_else(|| self.expectation(value))
     }
@@ -159,6 +187,36 @@ impl Type {
             }
             Self::Text => "must be text in quotes".into(),
             Self::Path(_) => "must be a path in quotes".into(),
+            Self::Words => r#"must be a list without repeats, like ["age", "sex"]"#.into(),
+            Self::Groups => r#"must be lists without repeats, like [["age", "sex"], ["disease"]]"#.into(),
+            Self::NamedGroups => r#"must be named lists without repeats, like { dose = ["low", "high"] }"#.into(),
         }
     }
+}
+
+/// Commas part the words, except inside double quotes.
+fn split(text: &str) -> Vec<String> {
+    let mut quoted = false;
+    let ends = |c: char| {
+        quoted ^= c == '"';
+        c == ',' && !quoted
+    };
+    text.split(ends).map(|word| word.trim().trim_matches('"').into()).collect()
+}
+
+/// A list of distinct texts. Numbers count as labels, and one word as a list.
+fn words(value: &Value) -> Option<Value> {
+    let word = |item: &Value| {
+        item.as_str()
+            .map(String::from)
+            .or((item.is_number() || item.is_boolean()).then(|| item.to_string()))
+    };
+    let words: Vec<_> = value
+        .as_array()
+        .map_or(std::slice::from_ref(value), Vec::as_slice)
+        .iter()
+        .map(word)
+        .collect::<Option<_>>()?;
+    (words.iter().collect::<std::collections::HashSet<_>>().len() == words.len())
+        .then(|| words.into())
 }

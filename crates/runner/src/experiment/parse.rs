@@ -200,7 +200,11 @@ impl File<'_> {
     fn axis(&self, section: &Section, key: &Key, node: &Node) -> Result<Vec<Value>> {
         let may_vary =
             AXES.iter().any(|axis| axis.name == section.name) && key.name != "replicates";
-        match node.get_ref().as_array() {
+        let depth = std::iter::successors(node.get_ref().as_array(), |items| {
+            items.first()?.get_ref().as_array()
+        })
+        .count();
+        match node.get_ref().as_array().filter(|_| depth > key.holds.depth()) {
             Some(items) if may_vary && items.is_empty() => Err(self
                 .error(format!("`{}` is an empty list", key.name), node.span())
                 .help("give it a value, or remove it")),

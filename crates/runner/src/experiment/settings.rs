@@ -37,6 +37,23 @@ impl Settings {
         self.get(key)?.as_u64()
     }
 
+    pub fn words(&self, key: &str) -> Option<Vec<&str>> {
+        self.get(key).map(words)
+    }
+
+    pub fn groups(&self, key: &str) -> Vec<Vec<&str>> {
+        self.get(key).and_then(Value::as_array).into_iter().flatten().map(words).collect()
+    }
+
+    pub fn named_groups(&self, key: &str) -> Vec<(&str, Vec<&str>)> {
+        self.get(key)
+            .and_then(Value::as_object)
+            .into_iter()
+            .flatten()
+            .map(|(name, group)| (name.as_str(), words(group)))
+            .collect()
+    }
+
     pub fn beta(&self, key: &str) -> Option<Beta> {
         let value = self.get(key)?;
         Some(Beta::new(value["beta1"].as_f64()?, value["beta2"].as_f64()?))
@@ -48,11 +65,24 @@ impl Settings {
     }
 }
 
+fn words(value: &Value) -> Vec<&str> {
+    value.as_array().into_iter().flatten().filter_map(Value::as_str).collect()
+}
+
 fn shown(value: &Value) -> String {
     match value {
         Value::String(text) => text.clone(),
         Value::Number(number) => number.to_string().trim_end_matches(".0").into(),
-        Value::Array(items) => items.iter().map(shown).collect::<Vec<_>>().join(","),
+        Value::Array(items) => items
+            .iter()
+            .map(shown)
+            .collect::<Vec<_>>()
+            .join(if items.iter().any(Value::is_array) { ";" } else { "," }),
+        Value::Object(table) if !value["beta1"].is_number() => table
+            .iter()
+            .map(|(name, item)| format!("{name}={}", shown(item)))
+            .collect::<Vec<_>>()
+            .join(";"),
         Value::Object(table) => table.values().map(shown).collect::<Vec<_>>().join(","),
         other => other.to_string(),
     }

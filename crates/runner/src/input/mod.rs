@@ -1,7 +1,10 @@
 //! Everything that is read: tables, networks and graphs.
 
 mod bif;
+#[cfg(test)]
+mod damage;
 mod graph;
+pub mod knowledge;
 mod network;
 mod source;
 mod table;
@@ -10,5 +13,5 @@ mod text;
 pub use graph::NamedGraph;
 pub use network::{BUILT_IN_NETWORKS, NetworkSource};
 pub use source::{Inputs, Observed};
-pub use table::read_table;
-pub use text::read_text;
+pub use table::Table;
+pub use text::{STANDARD_INPUT, read_bytes, read_text};

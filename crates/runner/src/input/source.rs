@@ -1,18 +1,19 @@
 //! An experiment's inputs, all read and checked before any chain starts.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
-use hoppe_model::{Dag, Dataset, Random};
+use hoppe_model::{Constraints, Dag, Dataset, Random, Variable};
 use sha2::{Digest, Sha256};
 
-use super::{NamedGraph, NetworkSource, read_table};
+use super::{NamedGraph, NetworkSource, Table, knowledge};
 use crate::error::{Error, Result};
-use crate::experiment::sections::AXES;
+use crate::experiment::sections::{AXES, prior, sampler};
 use crate::experiment::{Cell, Experiment, Settings, Type};
+use crate::memory;
 
 /// One data set.
 pub struct Observed {
@@ -34,6 +35,8 @@ enum Source {
 pub struct Inputs {
     /// One for each of the grid's data settings.
     sources: Vec<Source>,
+    /// By data and constraints settings.
+    constraints: BTreeMap<(usize, usize), Constraints>,
     /// SHA-256, by the path as the experiment writes it.
     pub checksums: BTreeMap<String, String>,
     pub warnings: Vec<String>,
@@ -45,7 +48,7 @@ impl Inputs {
         let (mut sources, mut networks) = (Vec::new(), BTreeMap::new());
         for data in &experiment.grid.settings[0] {
             sources.push(match data.text("network") {
-                None => Source::File(Arc::new(observe_file(data, folder)?)),
+                None => Source::File(Arc::new(observe_file(data, folder, &mut warnings)?)),
                 Some(name) => {
                     if !networks.contains_key(name) {
                         networks.insert(
@@ -57,8 +60,92 @@ impl Inputs {
                 }
             });
         }
+        let mut seen = HashSet::new();
+        warnings.retain(|warning| seen.insert(warning.clone()));
         warnings.iter().for_each(|warning| tracing::warn!("{warning}"));
-        Ok(Self { sources, checksums: checksums(experiment)?, warnings })
+        let mut inputs = Self {
+            sources,
+            constraints: BTreeMap::new(),
+            checksums: checksums(experiment)?,
+            warnings,
+        };
+        experiment
+            .grid
+            .iter()
+            .filter(|cell| cell.replicate == 1)
+            .try_for_each(|cell| inputs.check(experiment, &cell))?;
+        Ok(inputs)
+    }
+
+    /// Compiles the cell's constraints, and makes sure that its chains could start.
+    fn check(&mut self, experiment: &Experiment, cell: &Cell) -> Result<()> {
+        let key = (cell.picks[0], cell.constraints_pick());
+        if !self.constraints.contains_key(&key) {
+            let variables = self.variables(cell);
+            self.constraints.insert(
+                key,
+                knowledge::constraints(cell.constraints(), &experiment.folder, &variables)?,
+            );
+        }
+        let required = self.constraints[&key].required();
+        if required.edge_count() > 0
+            && prior::build(cell.prior()).on(required.nodes())?.log_density(required)
+                == f64::NEG_INFINITY
+        {
+            let error = Error::input(format!(
+                "`{}` gives the required edges, on their own, probability 0, so no chain could start",
+                cell.prior().kind()
+            ));
+            return Err(error
+                .help("use Betas without a 0 and the corrected formula, or require more edges"));
+        }
+        Ok(())
+    }
+
+    /// Refuses a run whose largest cell would not fit with `threads` chains at once.
+    pub fn check_memory(&self, experiment: &Experiment, threads: usize) -> Result<()> {
+        let bytes = |cell: Cell| {
+            let (nodes, mut options) =
+                (self.constraints(&cell).required().nodes(), sampler::build(cell.sampler()));
+            options.top = experiment.top();
+            let (rows, data_sets) = match &self.sources[cell.picks[0]] {
+                Source::File(observed) => (observed.data.rows(), 0),
+                Source::Network(_) => (
+                    cell.data().count("rows").unwrap_or_default() as usize,
+                    experiment.grid.cells.len().min(2),
+                ),
+            };
+            let chains = if cell.runs_in_stages() {
+                experiment.chains
+            } else {
+                threads.min(experiment.total_chains())
+            };
+            (3 * data_sets * nodes) as f64 * rows as f64
+                + chains as f64 * options.bytes(nodes, rows)
+        };
+        let most = experiment
+            .grid
+            .iter()
+            .filter(|cell| cell.replicate == 1)
+            .map(bytes)
+            .fold(0.0, f64::max);
+        memory::require(
+            most,
+            "this run",
+            "use fewer --threads, chains, variables or rows, a smaller `top`, or a larger machine",
+        )
+    }
+
+    pub fn constraints(&self, cell: &Cell) -> &Constraints {
+        &self.constraints[&(cell.picks[0], cell.constraints_pick())]
+    }
+
+    /// They are the same in every replicate.
+    fn variables(&self, cell: &Cell) -> Vec<Variable> {
+        match &self.sources[cell.picks[0]] {
+            Source::File(observed) => observed.data.variables().into(),
+            Source::Network(source) => source.draw(&mut Random::new(0)).variables().into(),
+        }
     }
 
     /// The cell's data set, drawn now if it comes from a network.
@@ -75,8 +162,18 @@ impl Inputs {
     }
 }
 
-fn observe_file(settings: &Settings, folder: &Path) -> Result<Observed> {
-    let data = read_table(&folder.join(settings.text("file").unwrap_or_default()))?;
+fn observe_file(
+    settings: &Settings,
+    folder: &Path,
+    warnings: &mut Vec<String>,
+) -> Result<Observed> {
+    let path = folder.join(settings.text("file").unwrap_or_default());
+    let Table { data, notes } = Table::read(&path, settings)?;
+    warnings.extend(
+        notes.warnings.iter().map(|warning| {
+            format!("{}: {warning}", path.file_name().unwrap_or_default().display())
+        }),
+    );
     let mut observed = Observed { data: Arc::new(data), truth: None };
     if let Some(truth) = settings.text("truth") {
         observed.truth =

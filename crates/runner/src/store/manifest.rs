@@ -13,7 +13,11 @@ use crate::input::Inputs;
 const FORMAT_VERSION: u64 = 1;
 const FILE: &str = "manifest.json";
 /// What a run writes, and so must not find in a folder that is not its own.
-const OURS: [&str; 13] = [
+const OURS: &[&str] = &[
+    "best.bif",
+    "report.html",
+    "figures",
+    "summary.tex",
     "cells",
     "traces",
     "chains",

@@ -1,13 +1,16 @@
 //! The best graph of an experiment with a single cell.
 
-use hoppe_model::Metrics;
+use hoppe_model::{Metrics, Network};
 use hoppe_sampler::ScoredGraph;
 
 use super::cell::CellResult;
 use super::layout::{Block, Text};
 use super::tables::{METRICS, metric_fields};
-use crate::error::{Result, counted};
+use crate::error::{Error, Result, counted};
 use crate::escape;
+use crate::experiment::Experiment;
+use crate::experiment::sections::likelihood;
+use crate::input::Inputs;
 use crate::store::{Field, Folder};
 
 pub fn write_files(folder: &Folder, result: &CellResult) -> Result<()> {
@@ -26,6 +29,28 @@ pub fn write_files(folder: &Folder, result: &CellResult) -> Result<()> {
         format!("  {} -> {};\n", escape::dot(&names[from]), escape::dot(&names[to]))
     }));
     folder.write("best.dot", (dot + "}\n").as_bytes())
+}
+
+/// Fitting needs the data, so only a run can write this, and not `summarize`.
+pub fn write_best_network(folder: &Folder, experiment: &Experiment, inputs: &Inputs) -> Result<()> {
+    let only = (experiment.grid.cells.len() == 1)
+        .then(|| CellResult::load(folder, experiment, 1))
+        .transpose()?;
+    let Some((cell, graph)) = only.as_ref().and_then(|only| Some((&only.cell, only.best()?)))
+    else {
+        return Ok(());
+    };
+    let dag = graph.dag().map_err(super::damaged)?;
+    match Network::fit(
+        &inputs.observe(experiment, cell)?.data,
+        &dag,
+        likelihood::build(cell.likelihood()),
+    ) {
+        Ok(network) => folder
+            .write("best.bif", super::bif::write(&network).map_err(Error::failure)?.as_bytes())?,
+        Err(why) => tracing::warn!("best.bif is not written: {why}"),
+    }
+    Ok(())
 }
 
 pub fn describe(text: &mut Text, result: &CellResult) {

@@ -1,6 +1,7 @@
 //! From the chains' records to the result tables, and to text for people.
 
 mod best;
+mod bif;
 mod cell;
 mod convergence;
 mod groups;
@@ -11,7 +12,7 @@ mod text;
 
 use rayon::prelude::*;
 
-pub use best::describe_metrics;
+pub use best::{describe_metrics, write_best_network};
 pub use tables::{METRICS, metric_fields};
 
 use crate::error::{Error, Result};

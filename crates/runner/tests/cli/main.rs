@@ -4,3 +4,4 @@ mod commands;
 mod experiments;
 mod harness;
 mod mistakes;
+mod own_files;

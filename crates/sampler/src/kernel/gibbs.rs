@@ -25,7 +25,7 @@ impl Gibbs {
     pub fn new(target: Arc<Target>, mut cache: FamilyCache) -> Self {
         let nodes = target.nodes();
         Self {
-            state: State::empty(&target, &mut cache),
+            state: State::start(&target, &mut cache),
             target,
             cache,
             order: vec![0; nodes],
@@ -42,7 +42,7 @@ impl Gibbs {
         self.parents.clear();
         self.parents.extend(state.parents(to));
         toggle(&mut self.parents, from);
-        if !state.can_take(to, &self.parents, layers) {
+        if !self.target.allows(to, &self.parents) || !state.can_take(to, &self.parents, layers) {
             return;
         }
         let family = self.cache.family(to, self.parents.iter().copied());
@@ -119,7 +119,8 @@ impl Kernel for Gibbs {
                 self.parents.clear();
                 self.parents.extend(state.parents(child));
                 toggle(&mut self.parents, parent);
-                let fits = state.can_take(child, &self.parents, Layers::Follow);
+                let fits = target.allows(child, &self.parents)
+                    && state.can_take(child, &self.parents, Layers::Follow);
                 if fits {
                     state.set_parents(
                         child,

@@ -37,7 +37,7 @@ impl StochasticSearch {
         repair: Repair,
     ) -> Self {
         let nodes = target.nodes();
-        let dag = Dag::empty(nodes);
+        let dag = target.constraints.required().clone();
         let families: Vec<_> =
             (0..nodes).map(|node| cache.family(node, dag.parents(node))).collect();
         Self {
@@ -134,6 +134,11 @@ impl StochasticSearch {
 
     fn judge(&mut self, random: &mut Random) -> bool {
         let Proposal { layering, families, counts, toggled, .. } = &mut self.proposal;
+        if !toggled.iter().all(|&(_, child)| {
+            self.target.constraints.allows_family(child, self.dag.parents(child))
+        }) {
+            return false;
+        }
         families.copy_from_slice(&self.families);
         for &(_, child) in toggled.iter() {
             families[child] = self.cache.family(child, self.dag.parents(child));

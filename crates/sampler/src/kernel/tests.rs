@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use hoppe_model::{Beta, BlockModel, Formula, Prior};
+use hoppe_model::{Beta, BlockModel, Constraints, Formula, Prior};
 
 use crate::moves::tests::{Exact, priors, target};
 use crate::record::TopGraphs;
@@ -11,8 +11,8 @@ use super::*;
 use crate::{Budget, Chain};
 
 /// The states of a tuned kernel, far enough apart to count as independent.
-fn misfit(sampler: Sampler, nodes: usize, prior: &Prior, gap: usize) -> f64 {
-    let target = target(nodes, prior);
+fn misfit(sampler: Sampler, target: Arc<Target>, gap: usize) -> f64 {
+    let nodes = target.nodes();
     let exact = Exact::new(&target, None);
     let mut kernel = new(target, &ChainOptions::new(sampler, Budget::Iterations(1))).unwrap();
     let (mut random, mut top) = (Random::new(3), TopGraphs::new(1, nodes));
@@ -37,7 +37,7 @@ fn posterior_draws_whole_states_from_the_posterior() {
         Prior::MinimalHoppeBeta(BlockModel::default(), Formula::Printed),
     ];
     for prior in priors().iter().chain(&harder) {
-        let misfit = misfit(Sampler::Posterior, 4, prior, 8);
+        let misfit = misfit(Sampler::Posterior, target(4, prior), 8);
         assert!(misfit < 4.5, "{misfit} under {prior:?}");
     }
 }
@@ -45,7 +45,7 @@ fn posterior_draws_whole_states_from_the_posterior() {
 #[test]
 fn gibbs_draws_whole_states_from_the_posterior() {
     for prior in priors() {
-        let misfit = misfit(Sampler::Gibbs, 3, &prior, 100);
+        let misfit = misfit(Sampler::Gibbs, target(3, &prior), 100);
         assert!(misfit < 4.5, "{misfit} under {prior:?}");
     }
 }
@@ -66,5 +66,27 @@ fn map_finds_the_best_of_all_states() {
             exact.is_most_probable(&best.dag().unwrap(), &best.layer().collect::<Vec<_>>()),
             "{prior:?}"
         );
+    }
+}
+
+#[test]
+fn constrained_draws_follow_the_posterior_over_the_allowed_graphs() {
+    let mut constraints = Constraints::none(4);
+    constraints
+        .require(3, 0)
+        .and(constraints.forbid(1, 2))
+        .and(constraints.limit_parents(2))
+        .unwrap();
+    for prior in priors() {
+        let target = Arc::new(
+            Arc::into_inner(target(4, &prior))
+                .unwrap()
+                .with_constraints(constraints.clone())
+                .unwrap(),
+        );
+        for (sampler, gap) in [(Sampler::Posterior, 6), (Sampler::Gibbs, 60)] {
+            let misfit = misfit(sampler, target.clone(), gap);
+            assert!(misfit < 4.5, "{misfit} for {sampler:?} under {prior:?}");
+        }
     }
 }

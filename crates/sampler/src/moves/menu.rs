@@ -142,19 +142,25 @@ impl Menus {
             if self.menus[node].known.len() >= self.room {
                 self.menus[node].known.clear();
                 self.menus[node].sets.clear();
-                self.extend(target, cache, node, ParentSet::default());
+                self.begin(target, cache, node);
             }
         }
     }
 
-    /// Lists `set`, and the best of the sets with one more parent.
-    pub fn extend(
-        &mut self,
-        target: &Target,
-        cache: &mut FamilyCache,
-        node: usize,
-        set: ParentSet,
-    ) {
+    /// Lists the fewest parents that a node may have, and the best ways to add one.
+    pub fn begin(&mut self, target: &Target, cache: &mut FamilyCache, node: usize) {
+        if let Some(required) =
+            ParentSet::new(&target.constraints.required().parents(node).collect::<Vec<_>>())
+        {
+            self.extend(target, cache, node, required);
+        }
+    }
+
+    /// Lists `set`, and the best of the sets with one more parent, if they are allowed.
+    fn extend(&mut self, target: &Target, cache: &mut FamilyCache, node: usize, set: ParentSet) {
+        if !target.constraints.allows_family(node, set.iter()) {
+            return;
+        }
         self.add(cache, node, set);
         let menu = &mut self.menus[node];
         let Some(known) = menu.known.get_mut(&set).filter(|known| !known.is_extended) else {
@@ -169,11 +175,15 @@ impl Menus {
         {
             let Err(at) = parents.binary_search(&other) else { continue };
             parents.insert(at, other);
-            let family = cache.scorer().family(node, &parents);
-            let score = target.stand_in_score(node, &parents, family);
-            found.extend(
-                ParentSet::new(&parents).filter(|_| score > floor).map(|set| (score, set, family)),
-            );
+            if target.allows(node, &parents) {
+                let family = cache.scorer().family(node, &parents);
+                let score = target.stand_in_score(node, &parents, family);
+                found.extend(
+                    ParentSet::new(&parents)
+                        .filter(|_| score > floor)
+                        .map(|set| (score, set, family)),
+                );
+            }
             parents.remove(at);
         }
         found.sort_by(|a, b| b.0.total_cmp(&a.0));

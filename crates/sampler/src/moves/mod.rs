@@ -23,7 +23,7 @@ use hoppe_model::{FamilyCache, Random};
 pub(crate) use atlas::{Atlas, Chart, Survey};
 pub(crate) use guide::Guide;
 pub(crate) use heat::{Heat, Totals};
-pub(crate) use menu::{Menus, ParentSet};
+use menu::{Menus, ParentSet};
 pub(crate) use visits::Visits;
 
 use crate::Target;
@@ -70,7 +70,7 @@ impl Mover {
     pub fn new(target: Arc<Target>, mut cache: FamilyCache) -> Self {
         let nodes = target.nodes();
         let mut menus = Menus::new(&target);
-        (0..nodes).for_each(|node| menus.extend(&target, &mut cache, node, ParentSet::default()));
+        (0..nodes).for_each(|node| menus.begin(&target, &mut cache, node));
         menus.publish(&target);
         Self::with(target, cache, menus)
     }
@@ -103,7 +103,7 @@ impl Mover {
 
     /// The state that every search starts from.
     pub fn start(&mut self) -> State {
-        State::empty(&self.target, &mut self.cache)
+        State::start(&self.target, &mut self.cache)
     }
 
     /// Makes a state a random graph, by moves that heed no data.
@@ -164,6 +164,9 @@ impl Mover {
         let (changes, prior) = (&self.changes[..count], &self.target.prior);
         let mut gain = log_hastings;
         for Change { child, parents, family } in changes {
+            if !self.target.allows(*child, parents) {
+                return false;
+            }
             let old = state.parents(*child);
             gain += heat.likelihood * (family - state.family(*child))
                 + heat.family_prior

@@ -5,7 +5,7 @@ mod edit;
 #[cfg(test)]
 mod tests;
 
-use hoppe_model::{BlockCounts, BlockScore, Dag, FamilyCache, PriorDensity};
+use hoppe_model::{BlockCounts, BlockScore, Dag, FamilyCache, Layering, PriorDensity};
 
 use crate::Target;
 use crate::kernel::View;
@@ -47,14 +47,15 @@ pub(crate) struct State {
 }
 
 impl State {
-    pub fn empty(target: &Target, cache: &mut FamilyCache) -> Self {
+    /// The graph of the required edges, which is most often empty.
+    pub fn start(target: &Target, cache: &mut FamilyCache) -> Self {
         let nodes = target.nodes();
         let lists = || (0..nodes).map(|_| Vec::with_capacity(USUAL_DEGREE)).collect();
         let mut state = Self {
             dag: Dag::empty(nodes),
             parents: lists(),
             children: lists(),
-            families: (0..nodes).map(|node| cache.family(node, std::iter::empty())).collect(),
+            families: vec![0.0; nodes],
             layer: vec![0; nodes],
             slack: vec![0; nodes],
             total_slack: 0,
@@ -65,7 +66,8 @@ impl State {
             journal: Journal::new(nodes),
             search: Search::new(nodes),
         };
-        state.block_score = state.score_blocks(&target.prior);
+        let required = target.constraints.required();
+        state.assign(required, Layering::minimal(required).as_slice(), target, cache);
         state
     }
 

@@ -17,7 +17,7 @@ proptest! {
         let data = Arc::new(Dataset::new(variables, columns).unwrap());
         let target = Target::new(data, Likelihood::default(), &Prior::default()).unwrap();
         let mut cache = target.cache(1 << 12).unwrap();
-        let mut state = State::empty(&target, &mut cache);
+        let mut state = State::start(&target, &mut cache);
         for _ in 0..400 {
             let child = random.below(nodes);
             // Near neighbours make deep graphs.

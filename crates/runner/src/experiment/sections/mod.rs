@@ -1,10 +1,12 @@
 //! Every table of an experiment file, with its keys.
 
+mod constraints;
 pub mod data;
 pub mod likelihood;
 pub mod prior;
 pub mod sampler;
 
+pub use constraints::CONSTRAINTS;
 pub use data::DATA;
 pub use likelihood::LIKELIHOOD;
 pub use prior::PRIOR;
@@ -13,7 +15,7 @@ pub use sampler::SAMPLER;
 use super::{Key, Section, Type};
 
 /// The sections whose product is the grid, slowest first.
-pub const AXES: [&Section; 4] = [&DATA, &LIKELIHOOD, &PRIOR, &SAMPLER];
+pub const AXES: [&Section; 5] = [&DATA, &LIKELIHOOD, &PRIOR, &SAMPLER, &CONSTRAINTS];
 
 pub const TOP: Section = Section {
     name: "experiment",

@@ -12,13 +12,15 @@ use hoppe_model::{Dag, Network, Variable};
 
 use super::graph::cycle_error;
 use crate::error::{Error, Result};
-use syntax::Entry;
+use syntax::{Entry, Rows};
 
 /// A file whose structure is sound. Its numbers are checked only when a network is asked for.
 pub struct Bif {
     source: Source,
     pub variables: Vec<Variable>,
     families: Vec<Family>,
+    /// What the reader should be warned of.
+    pub oddities: Vec<String>,
 }
 
 struct Source {
@@ -59,6 +61,7 @@ impl Bif {
             }
         }
         let mut families: Vec<Option<Family>> = declared.iter().map(|_| None).collect();
+        let mut oddities = Vec::new();
         for (names, entries) in blocks {
             let mut members = Vec::new();
             for name in &names {
@@ -77,26 +80,38 @@ impl Bif {
             }
             let family =
                 Family { parents: members.split_off(1), entries, span: names[0].span.clone() };
+            // Some writers state a variable's table first without its parents, and then with them.
             if families[members[0]].replace(family).is_some() {
-                return Err(source
-                    .error(
-                        format!("`{}` has two `probability` blocks", names[0].text),
-                        &names[0].span,
-                    )
-                    .help("remove one"));
+                oddities.push(format!(
+                    "`{}` has two `probability` blocks, and the last is used",
+                    names[0].text
+                ));
             }
         }
-        let complete = |(family, (name, _)): (Option<Family>, &(syntax::Word, _))| {
-            family.ok_or_else(|| {
-                source
-                    .error(format!("`{}` has no `probability` block", name.text), &name.span)
-                    .help("add one, or see whether the file was cut short")
+        if families.iter().flatten().count() * 2 < families.len() {
+            return Err(Error::input("most variables have no `probability` block")
+                .in_file(path)
+                .help("see whether the file was cut short"));
+        }
+        let complete = |(family, (name, states)): (Option<Family>, &syntax::Declaration)| {
+            family.unwrap_or_else(|| {
+                oddities.push(format!("`{}` has no `probability` block, so it gets no parents and equal probabilities", name.text));
+                let equal = Entry { rows: Rows::Default, values: vec![1.0 / states.len() as f64; states.len()], span: name.span.clone() };
+                Family { parents: Vec::new(), entries: vec![equal], span: name.span.clone() }
             })
         };
-        let families = families.into_iter().zip(&declared).map(complete).collect::<Result<_>>()?;
+        let families = families.into_iter().zip(&declared).map(complete).collect();
         let variables =
             declared.into_iter().map(|(name, states)| Variable::new(name.text, states)).collect();
-        Ok(Self { source, variables, families })
+        Ok(Self {
+            source,
+            variables,
+            families,
+            oddities: oddities
+                .into_iter()
+                .map(|oddity| format!("{}: {oddity}", path.display()))
+                .collect(),
+        })
     }
 
     pub fn edges(&self) -> impl Iterator<Item = (usize, usize)> {
@@ -107,6 +122,7 @@ impl Bif {
     }
 
     pub fn network(self, warnings: &mut Vec<String>) -> Result<Network> {
+        warnings.extend(self.oddities.iter().cloned());
         let names: Vec<_> = self.variables.iter().map(|variable| variable.name.as_str()).collect();
         let dag = Dag::from_edges(names.len(), self.edges())
             .map_err(|cycle| cycle_error(&cycle.path, &names).in_file(&self.source.path))?;

@@ -26,17 +26,13 @@ impl Bif {
 
         let (mut table, mut given, mut default) =
             (vec![0.0; cells], vec![false; cells / states], None);
+        let mut repeats = 0;
         for entry in &family.entries {
             match &entry.rows {
                 Rows::Default => default = Some(self.one_row(node, entry)?),
                 Rows::One(labels) => {
                     let row = self.row_of(node, &self.state_numbers(node, labels, entry)?);
-                    if std::mem::replace(&mut given[row], true) {
-                        return Err(self
-                            .source
-                            .error(format!("`{name}` has this row twice"), &entry.span)
-                            .help("remove one, or mend its labels"));
-                    }
+                    repeats += usize::from(std::mem::replace(&mut given[row], true));
                     table[row * states..][..states].copy_from_slice(self.one_row(node, entry)?);
                 }
                 Rows::All => {
@@ -62,33 +58,25 @@ impl Bif {
             }
         }
 
-        let mut ascending = family.parents.clone();
-        ascending.sort_unstable();
-        let mut off_sums = 0;
-        for (at, row) in table.chunks_mut(states).enumerate() {
-            if let (false, Some(default)) = (given[at], default) {
+        let (mut empty, mut off_sums) = (0, 0);
+        for (row, &given) in table.chunks_mut(states).zip(&given) {
+            if let (false, Some(default)) = (given, default) {
                 row.copy_from_slice(default);
             }
-            let sum: f64 = row.iter().sum();
-            if !sum.is_normal() {
-                let labels =
-                    ascending.iter().zip(self.digits(&ascending, at)).map(|(&parent, state)| {
-                        format!(
-                            "{} = {}",
-                            self.variables[parent].name, self.variables[parent].states[state]
-                        )
-                    });
-                let condition = if ascending.is_empty() {
-                    String::new()
-                } else {
-                    format!(" for {}", listed(labels))
-                };
-                return Err(self
-                    .source
-                    .error(format!("`{name}` has no probabilities{condition}"), &family.span)
-                    .help("add that row, or a `default` row"));
+            if row.iter().all(|&p| p == 0.0) {
+                row.fill(1.0 / states as f64);
+                empty += 1;
             }
-            off_sums += usize::from((sum - 1.0).abs() > ROUNDING);
+            off_sums += usize::from((row.iter().sum::<f64>() - 1.0).abs() > ROUNDING);
+        }
+        if repeats > 0 {
+            warn(format!("gives a row again ({repeats} times); the last is used"));
+        }
+        if empty > 0 {
+            warn(format!(
+                "has rows without probabilities ({empty} of {}); their states are taken as equally likely",
+                given.len()
+            ));
         }
         if off_sums > 0 {
             warn(format!(

@@ -1,0 +1,89 @@
+use std::path::PathBuf;
+
+use clap::Args;
+use hoppe_model::Dataset;
+use serde_json::{Value, json};
+
+use super::flags::{Flags, Offered};
+use super::output;
+use crate::error::{Result, counted};
+use crate::escape::terminal;
+use crate::experiment::Section;
+use crate::experiment::sections::{DATA, data};
+use crate::input::Table;
+
+const MOST_SHOWN: usize = 25;
+
+/// Show how a table is read: its rows, each variable's states, and every decision taken
+#[derive(Args)]
+#[command(after_help = "Example:\n  hoppe check mine.csv --drop patient --missing state")]
+pub struct Check {
+    /// CSV or TSV (gzipped or not), Parquet or xlsx; - for standard input
+    data: PathBuf,
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    flags: Flags<Self>,
+}
+
+impl Offered for Check {
+    const SECTIONS: &[&Section] = &[&DATA];
+    const EXCEPT: &[&str] = data::SOURCES;
+}
+
+impl Check {
+    pub fn run(self) -> Result<()> {
+        let Table { data, notes } = Table::read(&self.data, &self.flags.given(&DATA)?)?;
+        let variables = || {
+            data.variables()
+                .iter()
+                .enumerate()
+                .map(|(node, variable)| (variable, counts(&data, node)))
+        };
+        if self.json {
+            let variables: Value = variables().map(|(variable, counts)| json!({ "name": variable.name, "states": variable.states, "counts": counts })).collect();
+            return output::print_json(
+                &json!({ "rows": data.rows(), "variables": variables, "warnings": notes.warnings, "decisions": notes.decisions }),
+            );
+        }
+        output::stream(|out| {
+            writeln!(
+                out,
+                "{} of {}\n",
+                counted(data.rows(), "row"),
+                counted(data.variables().len(), "variable")
+            )?;
+            let width = data
+                .variables()
+                .iter()
+                .map(|variable| variable.name.chars().count())
+                .max()
+                .unwrap_or(0)
+                .min(30);
+            for (variable, counts) in variables() {
+                let mut states: Vec<_> = variable
+                    .states
+                    .iter()
+                    .zip(counts)
+                    .take(MOST_SHOWN)
+                    .map(|(state, count)| format!("{} ({count})", terminal(state)))
+                    .collect();
+                states.extend(
+                    (variable.states.len() > MOST_SHOWN)
+                        .then(|| format!("and {} more", variable.states.len() - MOST_SHOWN)),
+                );
+                writeln!(out, "  {:width$}  {}", terminal(&variable.name), states.join(", "))?;
+            }
+            writeln!(out)?;
+            notes.decisions.iter().try_for_each(|decision| writeln!(out, "note: {decision}"))?;
+            notes.warnings.iter().try_for_each(|warning| writeln!(out, "warning: {warning}"))
+        })
+    }
+}
+
+fn counts(data: &Dataset, node: usize) -> Vec<usize> {
+    let mut counts = vec![0; data.variables()[node].states.len()];
+    data.column(node).iter().for_each(|&state| counts[usize::from(state)] += 1);
+    counts
+}

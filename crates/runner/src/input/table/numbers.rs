@@ -1,0 +1,88 @@
+//! Labels as numbers, with a decimal point or a decimal comma.
+
+use crate::error::{Error, Result};
+
+/// `mark` is the decimal mark; the other one, a space or an apostrophe may group thousands.
+pub(super) fn parse(label: &str, mark: char) -> Option<f64> {
+    let label = label.replace('\u{2212}', "-");
+    let (whole, fraction) = label.split_once(mark).unwrap_or((&label, ""));
+    let groups: Vec<_> = whole.split([if mark == '.' { ',' } else { '.' }, ' ', '\'']).collect();
+    let lead = groups[0].trim_start_matches(['-', '+']);
+    let is_grouped = (1..=3).contains(&lead.len())
+        && !lead.starts_with('0')
+        && groups[1..].iter().all(|group| group.len() == 3);
+    // A longer code would lose digits, and so merge with its neighbours.
+    let is_exact = whole.bytes().filter(u8::is_ascii_digit).count() <= 15;
+    let plain = if label.contains(mark) {
+        format!("{}.{fraction}", groups.concat())
+    } else {
+        groups.concat()
+    };
+    let is_number = plain.contains(|c: char| c.is_ascii_digit())
+        || ["inf", "-inf"].contains(&plain.to_lowercase().as_str());
+    plain
+        .parse::<f64>()
+        .ok()
+        .filter(|_| is_number && is_exact && (groups.len() == 1 || is_grouped))
+        .map(|number| number + 0.0)
+}
+
+pub(super) fn is_number(label: &str) -> bool {
+    parse(label, '.').or(parse(label, ',')).is_some()
+}
+
+/// The labels' values, if all are numbers. `1,234` can be read two ways, which is an error only if
+/// they would order the column differently.
+pub(super) fn parse_all(
+    labels: &[&str],
+    decimal: Option<&str>,
+    has_semicolons: bool,
+) -> Result<Option<Vec<f64>>> {
+    let with = |mark| labels.iter().map(|label| parse(label, mark)).collect::<Option<Vec<_>>>();
+    let has_comma = labels.iter().any(|label| label.contains(','));
+    Ok(match decimal {
+        Some("comma") => with(','),
+        Some(_) => with('.'),
+        None if !has_comma && !has_semicolons => with('.'),
+        None => match (with('.'), with(',')) {
+            (Some(point), Some(comma)) if ranks(&point) != ranks(&comma) => {
+                let example =
+                    (0..labels.len()).find(|&at| point[at] != comma[at]).unwrap_or_default();
+                let message = format!(
+                    "`{}` could be {} or {}",
+                    labels[example], point[example], comma[example]
+                );
+                return Err(Error::input(message).help(
+                    "say which mark is the decimal one: --decimal point or --decimal comma",
+                ));
+            }
+            (point, comma) if has_comma && has_semicolons => comma.or(point),
+            // Typed by several hands, a column may have both marks.
+            (point, comma) => point.or(comma).or_else(|| {
+                labels.iter().map(|label| parse(&label.replace(',', "."), '.')).collect()
+            }),
+        },
+    })
+}
+
+fn ranks(values: &[f64]) -> Vec<usize> {
+    let mut sorted = values.to_vec();
+    sorted.sort_by(f64::total_cmp);
+    values.iter().map(|value| sorted.partition_point(|other| other < value)).collect()
+}
+
+/// The upper ends of all bins but the last, for ascending values with their counts. Ties stay
+/// together, so there may be fewer bins than asked for.
+pub(super) fn quantile_cuts(values: &[(f64, usize)], bins: usize) -> Vec<f64> {
+    let rows: usize = values.iter().map(|&(_, count)| count).sum();
+    let (mut cuts, mut below, mut next) = (Vec::new(), 0, 1);
+    for (at, &(_, count)) in values.iter().enumerate() {
+        below += count;
+        while next < bins && (rows - 1) * next / bins < below {
+            cuts.push(values[at.min(values.len() - 2)].0);
+            next += 1;
+        }
+    }
+    cuts.dedup();
+    cuts
+}
