@@ -21,6 +21,13 @@ pub fn markdown(text: &str) -> String {
     format!("{fence}{pad}{}{pad}{fence}", text.replace('|', "\\|"))
 }
 
+/// One word to a shell.
+pub fn shell(text: &str) -> String {
+    let is_plain = !text.is_empty()
+        && text.chars().all(|c| c.is_ascii_alphanumeric() || "-_./=:,%".contains(c));
+    if is_plain { text.into() } else { format!("'{}'", text.replace('\'', "'\\''")) }
+}
+
 /// A quoted DOT string.
 pub fn dot(text: &str) -> String {
     format!("\"{}\"", terminal(text).replace('\\', "\\\\").replace('"', "\\\""))

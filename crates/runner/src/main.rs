@@ -7,9 +7,12 @@ mod error;
 mod escape;
 mod execute;
 mod experiment;
+mod fault;
 mod input;
 mod logging;
 mod memory;
+mod signals;
+mod slurm;
 mod store;
 mod summary;
 

@@ -3,10 +3,13 @@ use std::time::{Duration, Instant};
 
 use hoppe_model::Random;
 
+use crate::codec::{Codec, seal, sound_if, unseal};
 use crate::kernel::{self, Kernel, Moment, Outcome};
 use crate::record::{Tally, TopGraphs};
 use crate::stage::{Spent, Stage};
 use crate::{Budget, ChainOptions, ChainRecord, SamplerError, Target};
+
+const CHECKPOINT: &[u8] = b"hoppe chain\n";
 
 /// The state of a chain after one iteration.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -50,7 +53,9 @@ impl Chain {
         let started = Instant::now();
         options.validate()?;
         if let Some(blocks) = target.prior.blocks() {
-            options.sampler.check_blocks(blocks.model())?;
+            options
+                .sampler
+                .check_blocks(blocks.model(), target.constraints.required().edge_count())?;
         }
         let nodes = target.nodes();
         let kernel = kernel::new(target, options)?;
@@ -68,6 +73,42 @@ impl Chain {
             tally: options.sampler.draws().then(|| Tally::new(nodes)),
             seconds: started.elapsed().as_secs_f64(),
         })
+    }
+
+    /// The chain as it stands, in a versioned format that later releases read.
+    pub fn checkpoint(&self) -> Vec<u8> {
+        seal(CHECKPOINT, |out| {
+            out.extend(self.random.state());
+            (self.stage, (self.spent(), (self.proposed, self.accepted))).put(out);
+            (self.top.graphs(), self.tally.as_ref().map(|tally| tally.summary(false))).put(out);
+            self.kernel.save(out);
+        })
+    }
+
+    /// Continues from a [`Chain::checkpoint`], exactly as if there had been no break. The target and
+    /// the options must be those of the saved chain.
+    pub fn resume(
+        target: Arc<Target>,
+        options: &ChainOptions,
+        checkpoint: &[u8],
+    ) -> Result<Self, SamplerError> {
+        let (random, mut bytes) =
+            unseal(CHECKPOINT, checkpoint)?.split_first_chunk().ok_or(SamplerError::Damaged)?;
+        let mut chain = Self::new(target, options, 0)?;
+        chain.random = Random::from_state(*random);
+        (chain.stage, ((chain.iterations, chain.seconds), (chain.proposed, chain.accepted))) =
+            Codec::take(&mut bytes)?;
+        let (graphs, draws): (_, Option<_>) = Codec::take(&mut bytes)?;
+        chain.kernel.load(&mut bytes)?;
+        sound_if(bytes.is_empty() && draws.is_some() == chain.tally.is_some())?;
+        chain.top.restore(graphs);
+        chain.tally.iter_mut().zip(draws).for_each(|(tally, draws)| tally.restore(draws));
+        Ok(chain)
+    }
+
+    /// The stages begun so far; 1 unless the budget is [`Budget::Stages`].
+    pub fn stages(&self) -> u64 {
+        self.stage.number
     }
 
     /// The iterations made so far.

@@ -1,7 +1,9 @@
 //! The bytes that chains are saved as.
 //!
 //! A tag, a format version, the fields in a fixed order, and a checksum. Integers are LEB128,
-//! floats their eight little-endian bytes, and a list is its length followed by its items.
+//! floats their bits, and a list is its length followed by its items.
+
+use std::collections::BTreeMap;
 
 use crate::SamplerError;
 
@@ -93,7 +95,17 @@ macro_rules! as_u64 {
         }
     )+};
 }
-as_u64!(u32, usize);
+as_u64!(u16, u32, usize);
+
+impl Codec for f32 {
+    fn put(&self, out: &mut Vec<u8>) {
+        self.to_bits().put(out);
+    }
+
+    fn take(bytes: &mut &[u8]) -> Decoded<Self> {
+        u32::take(bytes).map(Self::from_bits)
+    }
+}
 
 impl Codec for bool {
     fn put(&self, out: &mut Vec<u8>) {
@@ -147,5 +159,19 @@ impl<T: Codec> Codec for Option<T> {
 
     fn take(bytes: &mut &[u8]) -> Decoded<Self> {
         bool::take(bytes)?.then(|| T::take(bytes)).transpose()
+    }
+}
+
+impl<K: Codec + Ord, V: Codec> Codec for BTreeMap<K, V> {
+    fn put(&self, out: &mut Vec<u8>) {
+        self.len().put(out);
+        for (key, value) in self {
+            key.put(out);
+            value.put(out);
+        }
+    }
+
+    fn take(bytes: &mut &[u8]) -> Decoded<Self> {
+        Vec::take(bytes).map(Self::from_iter)
     }
 }

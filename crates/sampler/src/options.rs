@@ -42,15 +42,27 @@ impl Sampler {
         matches!(self, Self::Gibbs | Self::Posterior)
     }
 
-    /// Checks that this sampler can do its job under `prior`.
-    pub fn check(&self, prior: &Prior) -> Result<(), SamplerError> {
+    /// Checks that this sampler can do its job under `prior`, with so many required edges.
+    pub fn check(&self, prior: &Prior, required_edges: usize) -> Result<(), SamplerError> {
         match prior {
-            Prior::HoppeBeta(model) | Prior::MinimalHoppeBeta(model, _) => self.check_blocks(model),
+            Prior::HoppeBeta(model) | Prior::MinimalHoppeBeta(model, _) => {
+                self.check_blocks(model, required_edges)
+            }
             _ => Ok(()),
         }
     }
 
-    pub(crate) fn check_blocks(&self, model: &hoppe_model::BlockModel) -> Result<(), SamplerError> {
+    pub(crate) fn check_blocks(
+        &self,
+        model: &hoppe_model::BlockModel,
+        required_edges: usize,
+    ) -> Result<(), SamplerError> {
+        refuse_if(
+            *self == Self::Gibbs
+                && required_edges > 0
+                && model.betas().any(|beta| beta.beta1 == 0.0),
+            "`gibbs` changes one edge at a time, so it cannot reach every graph that has both the required edges and `beta1 = 0`",
+        )?;
         refuse_if(
             *self == Self::Gibbs && model.betas().any(|beta| beta.beta2 == 0.0),
             "`gibbs` changes one edge at a time, so it cannot reach the fully connected layers that `beta2 = 0` asks for",

@@ -1,6 +1,7 @@
 //! The part of a budget that a chain is working through. Most budgets are a single stage.
 
 use crate::Budget;
+use crate::codec::fields;
 
 const FIRST_ITERATIONS: u64 = 20_000;
 const GROWTH: u64 = 3;
@@ -10,10 +11,14 @@ pub(crate) type Spent = (u64, f64);
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Stage {
+    /// From 1.
+    pub number: u64,
     start: Spent,
     /// It ends at whichever comes first.
     length: Spent,
 }
+
+fields!(Stage: number, start, length);
 
 impl Stage {
     pub fn first(budget: Budget) -> Self {
@@ -22,7 +27,7 @@ impl Stage {
             Budget::Seconds(seconds) => (Budget::MAX_ITERATIONS, seconds),
             Budget::Stages(seconds) => (FIRST_ITERATIONS, seconds),
         };
-        Self { start: (0, 0.0), length }
+        Self { number: 1, start: (0, 0.0), length }
     }
 
     /// The next stage, if there is time for a longer one. The last takes all the time that is left.
@@ -31,7 +36,11 @@ impl Stage {
         let (took, left) = (now.1 - self.start.1, seconds - now.1);
         let is_last = left < took * (GROWTH + GROWTH * GROWTH) as f64;
         let iterations = if is_last { Budget::MAX_ITERATIONS } else { self.length.0 * GROWTH };
-        (left > took).then_some(Self { start: now, length: (iterations, left) })
+        (left > took).then_some(Self {
+            number: self.number + 1,
+            start: now,
+            length: (iterations, left),
+        })
     }
 
     #[inline]

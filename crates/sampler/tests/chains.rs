@@ -80,6 +80,27 @@ fn neither_the_cache_nor_pauses_change_a_chain() {
     }
 }
 
+#[test]
+fn a_chain_resumed_again_and_again_equals_one_that_never_stopped() {
+    for sampler in SAMPLERS {
+        for (name, prior) in priors() {
+            let (target, options) =
+                (target(&twelve(), &prior), ChainOptions::new(sampler, Budget::Iterations(1000)));
+            let (mut chain, mut draws) =
+                (Chain::new(target.clone(), &options, 5).unwrap(), Vec::new());
+            while !chain.is_finished() {
+                chain = Chain::resume(target.clone(), &options, &chain.checkpoint()).unwrap();
+                chain.advance(13, Duration::MAX, |draw| draws.push(*draw));
+            }
+            assert!(
+                (draws, trace(chain, 1).1)
+                    == trace(Chain::new(target, &options, 5).unwrap(), u64::MAX),
+                "{sampler:?} under {name}"
+            );
+        }
+    }
+}
+
 /// Stored results rest on these paths: a change here changes every user's numbers.
 #[test]
 fn paths_are_pinned() {

@@ -4,9 +4,8 @@ use clap::Args;
 use sha2::{Digest, Sha256};
 
 use super::flags::{Flags, Offered, complete};
-use super::run::{Place, carry_out, usual_folder};
+use super::run::{Place, usual_folder};
 use crate::error::{Error, Result};
-use crate::execute;
 use crate::experiment::sections::{CONSTRAINTS, DATA, LIKELIHOOD, OUTPUT, PRIOR, SAMPLER, TOP};
 use crate::experiment::{Experiment, Section, Type};
 use crate::input::{Inputs, STANDARD_INPUT, Table, read_bytes};
@@ -34,7 +33,7 @@ impl Offered for Learn {
 
 impl Learn {
     pub fn run(mut self) -> Result<()> {
-        execute::use_threads(self.place.threads.map(Into::into))?;
+        self.place.prepare()?;
         if self.data == Path::new(STANDARD_INPUT)
             || self.data.metadata().is_ok_and(|file| !file.is_file() && !file.is_dir())
         {
@@ -43,10 +42,10 @@ impl Learn {
         let experiment = Experiment::parse(&self.toml()?, Path::new(FILE))?;
         let inputs = Inputs::read(&experiment)?;
         inputs.check_memory(&experiment, rayon::current_num_threads())?;
-        let (folder, manifest) = self.choose_folder(&experiment, &inputs)?;
-        manifest.save(&folder)?;
+        let folder = self.choose_folder(&experiment, &inputs)?;
+        let manifest = Manifest::settle(&folder, &experiment, &inputs)?;
         folder.write(FILE, experiment.toml.as_bytes())?;
-        carry_out(&folder, &manifest, &inputs)
+        self.place.carry_out(&folder, &manifest, &inputs, None)
     }
 
     /// A pipe can be read only once, so its table is stored where the experiment can find it again.
@@ -98,14 +97,10 @@ impl Learn {
     }
 
     /// Without `--out`, other settings on the same data go to `NAME-2`, `NAME-3` and so on.
-    fn choose_folder(
-        &self,
-        experiment: &Experiment,
-        inputs: &Inputs,
-    ) -> Result<(Folder, Manifest)> {
+    fn choose_folder(&self, experiment: &Experiment, inputs: &Inputs) -> Result<Folder> {
         let plan = |path: PathBuf| {
             let folder = Folder::new(path);
-            let manifest = Manifest::plan(&folder, experiment, inputs)?;
+            Manifest::plan(&folder, experiment, inputs)?;
             if folder.read(FILE)?.is_some() && Manifest::read(&folder).is_err() {
                 return Err(Error::input(format!(
                     "{} would be replaced",
@@ -113,7 +108,7 @@ impl Learn {
                 ))
                 .help("choose another folder with --out"));
             }
-            Ok((folder, manifest))
+            Ok(folder)
         };
         let first = plan(self.place.out.clone().unwrap_or_else(|| usual_folder(&experiment.name)));
         first.or_else(|refusal| {

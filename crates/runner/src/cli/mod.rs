@@ -8,6 +8,8 @@ mod output;
 mod run;
 mod score;
 mod simulate;
+mod status;
+mod submit;
 mod summarize;
 
 use clap::{Parser, Subcommand};
@@ -34,6 +36,8 @@ enum Command {
     Check(check::Check),
     Learn(learn::Learn),
     Run(run::Run),
+    Submit(submit::Submit),
+    Status(status::Status),
     Summarize(summarize::Summarize),
     Score(score::Score),
     Compare(compare::Compare),
@@ -51,6 +55,8 @@ pub fn run() -> Result<()> {
         Command::Check(command) => command.run(),
         Command::Learn(command) => command.run(),
         Command::Run(command) => command.run(),
+        Command::Submit(command) => command.run(),
+        Command::Status(command) => command.run(),
         Command::Summarize(command) => command.run(),
         Command::Score(command) => command.run(),
         Command::Compare(command) => command.run(),

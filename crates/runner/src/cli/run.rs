@@ -1,15 +1,17 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use clap::Args;
 use hoppe_sampler::Budget;
 
 use super::output;
 use crate::error::{Result, counted};
-use crate::execute;
+use crate::execute::{self, Job, Shard};
 use crate::experiment::Experiment;
 use crate::experiment::sections::sampler;
 use crate::input::Inputs;
+use crate::signals;
 use crate::store::{Folder, Manifest};
 
 /// Run an experiment's grid, or what is left of it
@@ -20,6 +22,9 @@ pub struct Run {
     experiment: PathBuf,
     #[command(flatten)]
     place: Place,
+    /// Run only part I of N, counting from 0
+    #[arg(long, value_name = "I/N")]
+    shard: Option<Shard>,
     /// List the cells and estimate the rows; run nothing and write nothing
     #[arg(long)]
     dry_run: bool,
@@ -31,9 +36,57 @@ pub struct Place {
     /// The results folder [default: results/NAME]
     #[arg(long, value_name = "DIR")]
     pub out: Option<PathBuf>,
-    /// How many chains run at once [default: all cores]
+    /// How many chains run at once [default: SLURM_CPUS_PER_TASK, or all cores]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
-    pub threads: Option<u16>,
+    threads: Option<u16>,
+    /// How often unfinished chains are saved
+    #[arg(long, value_name = "S", default_value = "30", value_parser = seconds)]
+    checkpoint_seconds: Duration,
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let time = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    time.filter(|time| !time.is_zero()).ok_or("it must be a positive number")
+}
+
+impl Place {
+    pub fn prepare(&self) -> Result<()> {
+        execute::use_threads(self.threads.map(Into::into)).and_then(|()| signals::listen())
+    }
+
+    /// Runs the chains, and summarizes if none is left in any shard.
+    pub fn carry_out(
+        &self,
+        folder: &Folder,
+        manifest: &Manifest,
+        inputs: &Inputs,
+        shard: Option<Shard>,
+    ) -> Result<()> {
+        execute::execute(
+            &manifest.experiment,
+            inputs,
+            folder,
+            jobs(manifest, shard),
+            self.checkpoint_seconds,
+        )?;
+        // The experiment may have grown meanwhile, and its summary must not shrink back.
+        let latest = Manifest::read(folder)?;
+        if Job::all(&latest).any(|job| !job.unfinished(folder).is_empty()) {
+            tracing::info!(
+                "these chains are finished, and others are not yet; `hoppe status` counts them"
+            );
+            return Ok(());
+        }
+        crate::summary::write_best_network(folder, &latest.experiment, inputs)?;
+        super::summarize::summarize(folder, &latest)
+    }
+}
+
+fn jobs(manifest: &Manifest, shard: Option<Shard>) -> Vec<Job> {
+    shard.map_or_else(
+        || Job::all(manifest).collect(),
+        |shard| execute::divide(manifest, shard.count).swap_remove(shard.index),
+    )
 }
 
 pub fn usual_folder(name: &str) -> PathBuf {
@@ -42,47 +95,44 @@ pub fn usual_folder(name: &str) -> PathBuf {
 
 impl Run {
     pub fn run(self) -> Result<()> {
-        execute::use_threads(self.place.threads.map(Into::into))?;
+        self.place.prepare()?;
         let experiment = Experiment::read(&self.experiment)?;
         let inputs = Inputs::read(&experiment)?;
-        let folder = Folder::new(self.place.out.unwrap_or_else(|| usual_folder(&experiment.name)));
-        let manifest = Manifest::plan(&folder, &experiment, &inputs)?;
+        let folder =
+            Folder::new(self.place.out.clone().unwrap_or_else(|| usual_folder(&experiment.name)));
         if self.dry_run {
-            return output::stream(|out| list_cells(&manifest.experiment, out));
+            let manifest = Manifest::plan(&folder, &experiment, &inputs)?;
+            return output::stream(|out| {
+                list_cells(&manifest.experiment, &jobs(&manifest, self.shard), out)
+            });
         }
         inputs.check_memory(&experiment, rayon::current_num_threads())?;
-        manifest.save(&folder)?;
-        carry_out(&folder, &manifest, &inputs)
+        self.place.carry_out(
+            &folder,
+            &Manifest::settle(&folder, &experiment, &inputs)?,
+            &inputs,
+            self.shard,
+        )
     }
 }
 
-pub fn carry_out(folder: &Folder, manifest: &Manifest, inputs: &Inputs) -> Result<()> {
-    execute::execute(&manifest.experiment, inputs, folder)?;
-    crate::summary::write_best_network(folder, &manifest.experiment, inputs)?;
-    super::summarize::summarize(folder, manifest)
-}
-
-fn list_cells(experiment: &Experiment, out: &mut dyn Write) -> std::io::Result<()> {
-    let thin = experiment.thin();
-    let (mut rows, mut timed) = (0u128, 0);
-    for cell in experiment.grid.iter() {
+fn list_cells(experiment: &Experiment, jobs: &[Job], out: &mut dyn Write) -> std::io::Result<()> {
+    let (mut cells, mut chains, mut rows, mut timed) = (0, 0, 0u128, 0);
+    for jobs in jobs.chunk_by(|a, b| a.id.cell == b.id.cell) {
+        let (cell, own) =
+            (experiment.grid.cell(jobs[0].id.cell), jobs.iter().flat_map(Job::chains).count());
         writeln!(out, "cell {}: {}", cell.number, cell.describe())?;
+        (cells, chains) = (cells + 1, chains + own);
         match sampler::build(cell.sampler()).budget {
             Budget::Iterations(iterations) => {
-                rows += u128::from(iterations.checked_div(thin).unwrap_or(0))
-                    * experiment.chains as u128
+                rows +=
+                    u128::from(iterations.checked_div(experiment.thin()).unwrap_or(0)) * own as u128
             }
-            _ => timed += experiment.chains,
+            _ => timed += own,
         }
     }
-    let cells = experiment.grid.cells.len();
-    write!(
-        out,
-        "{}, {}, {rows} trace rows",
-        counted(cells, "cell"),
-        counted(experiment.total_chains(), "chain")
-    )?;
-    if timed > 0 && thin > 0 {
+    write!(out, "{}, {}, {rows} trace rows", counted(cells, "cell"), counted(chains, "chain"))?;
+    if timed > 0 && experiment.thin() > 0 {
         write!(
             out,
             " and those of {} without a set number of iterations",

@@ -1,6 +1,7 @@
 //! One chain under way, with the part of its trace that is not written yet.
 
-use std::time::Duration;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use hoppe_sampler::{Budget, Chain};
 
@@ -9,7 +10,7 @@ use super::cells::Prepared;
 use super::writer::{Output, Writer};
 use crate::error::Result;
 use crate::experiment::sections::sampler;
-use crate::store::{ChainId, Segment};
+use crate::store::{ChainId, Checkpoint, Lease, Segment};
 
 /// How often a chain looks up from its work.
 const SLICE: Duration = Duration::from_millis(100);
@@ -17,6 +18,8 @@ const SLICE: Duration = Duration::from_millis(100);
 pub(super) struct Running<'a> {
     run: &'a Run<'a>,
     id: ChainId,
+    lease: Arc<Lease>,
+    saved: Instant,
     pub chain: Chain,
     segment: Segment,
     /// The progress reported so far.
@@ -24,7 +27,13 @@ pub(super) struct Running<'a> {
 }
 
 impl<'a> Running<'a> {
-    pub fn start(run: &'a Run<'a>, id: ChainId, prepared: &Prepared) -> Result<Self> {
+    /// From its checkpoint, if it has one.
+    pub fn start(
+        run: &'a Run<'a>,
+        id: ChainId,
+        prepared: &Prepared,
+        lease: &Arc<Lease>,
+    ) -> Result<Self> {
         let (experiment, cell) = (run.experiment, run.experiment.grid.cell(id.cell));
         let mut options = sampler::build(cell.sampler());
         options.top = experiment.top();
@@ -32,22 +41,53 @@ impl<'a> Running<'a> {
             // The limit is for the cell, whose chains may have to take turns.
             *seconds /= experiment.chains.div_ceil(rayon::current_num_threads()) as f64;
         }
-        let chain =
-            Chain::new(prepared.target.clone(), &options, experiment.chain_seed(&cell, id.chain))?;
-        Ok(Self { run, id, chain, segment: Segment::new(), shown: 0 })
+        let target = prepared.target.clone();
+        let (chain, segment) = match run.folder.read_checkpoint(id)? {
+            Some(saved) => (
+                Chain::resume(target, &options, &saved.chain)
+                    .map_err(|why| run.folder.unreadable_checkpoint(id, why))?,
+                saved.segment,
+            ),
+            None => (
+                Chain::new(target, &options, experiment.chain_seed(&cell, id.chain))?,
+                Segment::new(),
+            ),
+        };
+        if !matches!(options.budget, Budget::Iterations(_)) {
+            run.folder.truncate_trace(id, chain.iterations(), experiment.thin())?;
+        }
+        Ok(Self { run, id, lease: lease.clone(), saved: Instant::now(), chain, segment, shown: 0 })
     }
 
-    /// Runs to the end of the budget or its stage, unless the run is stopped.
+    pub fn save(&mut self, writer: &Writer) -> Result<()> {
+        let checkpoint = Checkpoint {
+            progress: self.chain.progress(),
+            segment: self.segment.clone(),
+            chain: self.chain.checkpoint(),
+        };
+        writer.send(self.id, &self.lease, Output::Checkpoint(checkpoint))?;
+        self.saved = Instant::now();
+        Ok(())
+    }
+
+    /// Runs to the end of the budget or its stage, unless the run is stopped or has lost the chain.
     pub fn run_stage(&mut self, writer: &Writer) -> Result<()> {
         while !self.chain.is_finished() && !self.run.is_stopped() {
             self.advance();
             if self.segment.rows() == Segment::ROWS {
                 writer.send(
                     self.id,
+                    &self.lease,
                     Output::Trace(std::mem::replace(&mut self.segment, Segment::new())),
                 )?;
             }
             self.run.progress.advance(&mut self.shown, self.chain.progress());
+            if self.saved.elapsed() >= self.run.checkpoint_every && !self.chain.is_finished() {
+                if self.lease.is_lost() {
+                    break;
+                }
+                self.save(writer)?;
+            }
         }
         Ok(())
     }
@@ -61,22 +101,24 @@ impl<'a> Running<'a> {
         );
         self.run.progress.advance(&mut self.shown, 1.0);
         if self.segment.rows() > 0 {
-            writer.send(self.id, Output::Trace(self.segment))?;
+            writer.send(self.id, &self.lease, Output::Trace(self.segment))?;
         }
-        writer.send(self.id, Output::Record(self.chain.record()))
+        writer.send(self.id, &self.lease, Output::Record(self.chain.record()))
     }
 
     /// Runs for one slice, or until the segment is full.
     fn advance(&mut self) {
         let (thin, segment) = (self.run.experiment.thin(), &mut self.segment);
+        let slice = SLICE.min(self.run.checkpoint_every);
+        crate::fault::in_chain();
         if thin == 0 {
-            return self.chain.advance(u64::MAX, SLICE, |_| ());
+            return self.chain.advance(u64::MAX, slice, |_| ());
         }
         let mut until_traced = thin - self.chain.iterations() % thin;
         let until_full = thin
             .saturating_mul((Segment::ROWS - segment.rows() - 1) as u64)
             .saturating_add(until_traced);
-        self.chain.advance(until_full, SLICE, |draw| {
+        self.chain.advance(until_full, slice, |draw| {
             until_traced -= 1;
             if until_traced == 0 {
                 segment.push(draw);

@@ -1,24 +1,31 @@
-//! A worker's writer thread. It writes in the order sent, so a chain's record follows its trace.
+//! A worker's writer thread. It writes in the order sent, so a checkpoint or a record
+//! follows the trace that it vouches for.
+
+use std::sync::Arc;
 
 use crossbeam_channel::{Sender, bounded};
 use hoppe_sampler::ChainRecord;
 
 use crate::error::{Error, Result};
-use crate::store::{ChainId, Folder, Segment};
+use crate::store::{ChainId, Checkpoint, Folder, Lease, Segment};
 
 /// A chain waits when its writer is this many files behind.
 const BACKLOG: usize = 4;
 
 pub(super) enum Output {
     Trace(Segment),
+    Checkpoint(Checkpoint),
     Record(ChainRecord),
 }
 
-pub(super) struct Writer(Sender<(ChainId, Output)>);
+pub(super) struct Writer(Sender<(ChainId, Arc<Lease>, Output)>);
 
 impl Writer {
-    pub fn send(&self, id: ChainId, output: Output) -> Result<()> {
-        self.0.send((id, output)).map_err(|_| Error::failure("the writer has stopped"))
+    /// The lease is held until the output is written.
+    pub fn send(&self, id: ChainId, lease: &Arc<Lease>, output: Output) -> Result<()> {
+        self.0
+            .send((id, lease.clone(), output))
+            .map_err(|_| Error::failure("the writer has stopped"))
     }
 }
 
@@ -28,10 +35,14 @@ pub(super) fn with_writer(folder: &Folder, work: impl FnOnce(&Writer) -> Result<
     let (sender, receiver) = bounded(BACKLOG);
     std::thread::scope(|scope| {
         let write_all = move || {
-            receiver.into_iter().try_for_each(|(id, output)| match output {
-                Output::Trace(segment) => folder.write_segment(id, segment),
-                Output::Record(record) => folder.write_record(id, &record),
-            })
+            receiver.into_iter().try_for_each(
+                |(id, lease, output): (_, Arc<Lease>, _)| match output {
+                    _ if lease.is_lost() => Ok(()),
+                    Output::Checkpoint(checkpoint) => folder.write_checkpoint(id, &checkpoint),
+                    Output::Trace(segment) => folder.write_segment(id, segment),
+                    Output::Record(record) => folder.write_record(id, &record),
+                },
+            )
         };
         let writer = std::thread::Builder::new().spawn_scoped(scope, write_all);
         let writer = writer.map_err(|why| {

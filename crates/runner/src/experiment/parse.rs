@@ -274,7 +274,7 @@ impl File<'_> {
             for (sampler, _) in samplers {
                 sampler::build(sampler)
                     .sampler
-                    .check(&prior)
+                    .check(&prior, 0)
                     .map_err(|why| self.error(why, span.clone()).help("choose another sampler"))?;
             }
         }

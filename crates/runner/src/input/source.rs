@@ -88,6 +88,10 @@ impl Inputs {
             );
         }
         let required = self.constraints[&key].required();
+        sampler::build(cell.sampler())
+            .sampler
+            .check(&prior::build(cell.prior()), required.edge_count())
+            .map_err(|why| Error::from(why).help("choose another sampler"))?;
         if required.edge_count() > 0
             && prior::build(cell.prior()).on(required.nodes())?.log_density(required)
                 == f64::NEG_INFINITY
@@ -134,6 +138,18 @@ impl Inputs {
             "this run",
             "use fewer --threads, chains, variables or rows, a smaller `top`, or a larger machine",
         )
+    }
+
+    /// The variables and rows of each of the grid's data settings.
+    pub fn sizes(&self, experiment: &Experiment) -> Vec<(usize, usize)> {
+        let size = |(data, (source, settings)): (usize, (&Source, &Settings))| match source {
+            Source::File(observed) => (observed.data.variables().len(), observed.data.rows()),
+            Source::Network(_) => (
+                self.constraints[&(data, 0)].required().nodes(),
+                settings.count("rows").unwrap_or_default() as usize,
+            ),
+        };
+        self.sources.iter().zip(&experiment.grid.settings[0]).enumerate().map(size).collect()
     }
 
     pub fn constraints(&self, cell: &Cell) -> &Constraints {

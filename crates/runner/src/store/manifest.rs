@@ -1,10 +1,11 @@
 //! Which experiment a folder holds. Results are never overwritten by another's.
 
 use std::collections::BTreeMap;
+use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::Folder;
+use super::{Folder, Staged};
 use crate::error::{Error, Result, listed};
 use crate::experiment::Experiment;
 use crate::experiment::sections::OUTPUT;
@@ -37,9 +38,13 @@ const OURS: &[&str] = &[
 pub struct Manifest {
     format_version: u64,
     version: String,
+    /// Counts the times that the experiment has grown or been reworded.
+    revision: u64,
     /// SHA-256 of each input, by its path as the experiment writes it.
     checksums: BTreeMap<String, String>,
     pub warnings: Vec<String>,
+    /// The variables and rows of each of the grid's data settings.
+    pub sizes: Vec<(usize, usize)>,
     pub experiment: Experiment,
 }
 
@@ -49,6 +54,8 @@ impl Manifest {
         let mut manifest = Self {
             format_version: FORMAT_VERSION,
             version: env!("CARGO_PKG_VERSION").into(),
+            revision: 1,
+            sizes: inputs.sizes(experiment),
             checksums: inputs.checksums.clone(),
             warnings: inputs.warnings.clone(),
             experiment: experiment.clone(),
@@ -78,13 +85,32 @@ impl Manifest {
         Ok(manifest)
     }
 
-    pub fn save(&self, folder: &Folder) -> Result<()> {
-        let bytes = serde_json::to_vec_pretty(self).map_err(Error::failure)?;
-        if folder.read(FILE)?.as_ref() == Some(&bytes) {
-            Ok(())
-        } else {
-            folder.write(FILE, &bytes)
+    /// Plans the manifest and writes it. Each revision is first claimed under `state/`, so that of two
+    /// processes with different experiments one is refused, and neither overwrites the other.
+    pub fn settle(folder: &Folder, experiment: &Experiment, inputs: &Inputs) -> Result<Self> {
+        loop {
+            let manifest = Self::plan(folder, experiment, inputs)?;
+            let bytes = manifest.to_bytes()?;
+            if Self::find(folder)?
+                .is_some_and(|found| found.to_bytes().ok().as_ref() == Some(&bytes))
+            {
+                folder.sweep_staging();
+                return Ok(manifest);
+            }
+            let claim = format!("state/manifest-{}.json", manifest.revision);
+            let mut file = Staged::new(folder, Path::new(&claim))?;
+            file.append(&bytes)?;
+            let winner = if file.publish_first()? { Some(bytes) } else { folder.read(&claim)? };
+            folder.write(
+                FILE,
+                &winner
+                    .ok_or_else(|| Error::reading(&folder.root.join(claim), "it has vanished"))?,
+            )?;
         }
+    }
+
+    fn to_bytes(&self) -> Result<Vec<u8>> {
+        serde_json::to_vec_pretty(self).map_err(Error::failure)
     }
 
     pub fn read(folder: &Folder) -> Result<Self> {
@@ -143,7 +169,11 @@ impl Manifest {
         })?;
         match older.checksums.iter().find(|&(name, sum)| self.checksums.get(name) != Some(sum)) {
             Some((name, _)) => Err(format!("the checksum of `{name}` has changed since it ran")),
-            None => Ok(()),
+            None => {
+                self.revision = older.revision;
+                self.revision += u64::from(self.to_bytes().ok() != older.to_bytes().ok());
+                Ok(())
+            }
         }
     }
 }

@@ -3,7 +3,9 @@
 //! Every file appears whole or not at all, and a chain's files are named after the chain. What the
 //! chains leave in `state/` is all that the other tables are made from.
 
+mod checkpoint;
 mod facts;
+mod lease;
 mod manifest;
 mod staged;
 mod table;
@@ -14,7 +16,9 @@ use std::path::{Path, PathBuf};
 
 use hoppe_sampler::ChainRecord;
 
+pub use checkpoint::Checkpoint;
 pub use facts::{CellFacts, Truth};
+pub use lease::Lease;
 pub use manifest::Manifest;
 pub use table::{Column, Field, Rows, TableWriter};
 pub use traces::Segment;
@@ -63,13 +67,32 @@ impl Folder {
         }
     }
 
+    /// For a file that does no harm if it stays.
+    pub fn discard(&self, name: impl AsRef<Path>) {
+        let _ = std::fs::remove_file(self.root.join(name));
+    }
+
+    pub fn write_failure(&self, id: ChainId, why: &str) -> Result<()> {
+        self.write(chain_file(id, "failed"), why.as_bytes())
+    }
+
+    pub fn read_failure(&self, id: ChainId) -> Result<Option<String>> {
+        Ok(self.read(chain_file(id, "failed"))?.map(|why| String::from_utf8_lossy(&why).into()))
+    }
+
+    pub fn clear_failure(&self, id: ChainId) {
+        self.discard(chain_file(id, "failed"));
+    }
+
     pub fn is_finished(&self, id: ChainId) -> bool {
         self.root.join(chain_file(id, "record")).exists()
     }
 
     /// Marks the chain finished, so its trace must be written first.
     pub fn write_record(&self, id: ChainId, record: &ChainRecord) -> Result<()> {
-        self.write(chain_file(id, "record"), &record.to_bytes())
+        self.write(chain_file(id, "record"), &record.to_bytes())?;
+        self.discard(chain_file(id, "checkpoint"));
+        Ok(())
     }
 
     pub fn read_record(&self, id: ChainId) -> Result<Option<ChainRecord>> {

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 
 use super::Folder;
 use crate::error::{Error, Result};
+use crate::fault::in_writing;
 
 /// Inside the results folder, since a rename cannot cross file systems.
 const STAGING: &str = "state/staging";
@@ -26,7 +27,7 @@ impl Staged {
             .join(STAGING)
             .join(format!("{:016x}.tmp", RandomState::new().hash_one(name)));
         let destination = folder.root.join(name);
-        let file = in_its_folder(&aside, || File::create_new(&aside))
+        let file = in_its_folder(&aside, || in_writing().and_then(|()| File::create_new(&aside)))
             .map_err(|cause| Error::writing(&destination, cause))?;
         Ok(Self { file, aside, destination, published: false })
     }
@@ -40,17 +41,49 @@ impl Staged {
     }
 
     pub fn publish(mut self) -> Result<()> {
-        let renamed = self.file.sync_data().and_then(|()| {
+        let renamed = self.sync().and_then(|()| {
             in_its_folder(&self.destination, || fs::rename(&self.aside, &self.destination))
         });
         self.published = renamed.is_ok();
         renamed.map_err(|cause| Error::writing(&self.destination, cause))
     }
+
+    /// Publishes unless the file exists, and says whether it did. Of two who try at once, one wins.
+    pub fn publish_first(self) -> Result<bool> {
+        self.sync().map_err(|cause| Error::writing(&self.destination, cause))?;
+        match fs::hard_link(&self.aside, &self.destination) {
+            Ok(()) => Ok(true),
+            Err(_) if self.destination.exists() => Ok(false),
+            // Some file systems have no links.
+            Err(_) => self.publish().map(|()| true),
+        }
+    }
+
+    fn sync(&self) -> io::Result<()> {
+        in_writing().and_then(|()| self.file.sync_data())
+    }
+}
+
+impl Folder {
+    /// Removes what killed processes left half written. Live ones write far more often than this.
+    pub fn sweep_staging(&self) {
+        let is_old = |file: &fs::DirEntry| {
+            file.metadata()
+                .and_then(|file| file.modified())
+                .is_ok_and(|touched| touched.elapsed().is_ok_and(|age| age.as_secs() > 86_400))
+        };
+        fs::read_dir(self.root.join(STAGING))
+            .into_iter()
+            .flatten()
+            .flatten()
+            .filter(is_old)
+            .for_each(|file| self.discard(Path::new(STAGING).join(file.file_name())));
+    }
 }
 
 impl Write for Staged {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.file.write(bytes)
+        in_writing().and_then(|()| self.file.write(bytes))
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -68,7 +101,7 @@ impl Drop for Staged {
 }
 
 /// Makes the folder of `path` only when it turns out to be missing.
-fn in_its_folder<T>(path: &Path, act: impl Fn() -> io::Result<T>) -> io::Result<T> {
+pub(super) fn in_its_folder<T>(path: &Path, act: impl Fn() -> io::Result<T>) -> io::Result<T> {
     match (act(), path.parent()) {
         (Err(cause), Some(folder)) if cause.kind() == ErrorKind::NotFound => {
             fs::create_dir_all(folder).and_then(|()| act())

@@ -10,7 +10,7 @@ use super::{ChainId, Folder, TableWriter};
 use crate::error::{Error, Result};
 
 /// Consecutive rows of one chain's trace.
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub struct Segment {
     iteration: Vec<i64>,
     log_prior: Vec<f64>,
@@ -51,6 +51,43 @@ impl Segment {
         self.accepted.push(draw.accepted);
     }
 
+    /// For a checkpoint: the number of rows, then each row's fields, little-endian.
+    pub(super) fn put(&self, out: &mut Vec<u8>) {
+        out.extend((self.rows() as u32).to_le_bytes());
+        for row in 0..self.rows() {
+            out.extend(
+                [
+                    self.iteration[row].to_le_bytes(),
+                    self.log_prior[row].to_le_bytes(),
+                    self.log_likelihood[row].to_le_bytes(),
+                ]
+                .as_flattened(),
+            );
+            out.extend(
+                [self.edges[row].to_le_bytes(), self.layers[row].to_le_bytes()].as_flattened(),
+            );
+            out.push(self.accepted[row].map_or(2, u8::from));
+        }
+    }
+
+    pub(super) fn take(bytes: &mut &[u8]) -> Option<Self> {
+        fn next<const N: usize>(bytes: &mut &[u8]) -> Option<[u8; N]> {
+            bytes.split_off(..N)?.try_into().ok()
+        }
+        let mut segment = Self::new();
+        for _ in 0..u32::from_le_bytes(next(bytes)?) {
+            segment.iteration.push(i64::from_le_bytes(next(bytes)?));
+            segment.log_prior.push(f64::from_le_bytes(next(bytes)?));
+            segment.log_likelihood.push(f64::from_le_bytes(next(bytes)?));
+            segment.edges.push(i32::from_le_bytes(next(bytes)?));
+            segment.layers.push(i32::from_le_bytes(next(bytes)?));
+            segment
+                .accepted
+                .push(next(bytes).map(|[accepted]| (accepted < 2).then_some(accepted == 1))?);
+        }
+        Some(segment)
+    }
+
     fn into_batch(self, id: ChainId) -> Result<RecordBatch> {
         let rows = self.rows();
         let log_score = Float64Array::from_iter_values(
@@ -77,7 +114,7 @@ impl Segment {
 impl Folder {
     pub fn write_segment(&self, id: ChainId, segment: Segment) -> Result<()> {
         let first = segment.iteration.first().copied().unwrap_or_default();
-        let name = format!("traces/{:07}-{:06}-{first:011}.parquet", id.cell, id.chain);
+        let name = segment_file(id, first as u64);
         // Snappy alone shrinks a trace's repeats. Readers skip files by the keys' statistics.
         let mut properties = WriterProperties::builder()
             .set_dictionary_enabled(false)
@@ -89,12 +126,33 @@ impl Folder {
         TableWriter::with_properties(self, &name, &segment.into_batch(id)?, properties)?.publish()
     }
 
-    /// Readers refuse a folder without files, so a run without traces gets one with no rows.
+    /// Removes the files that start after `iterations`. A timed chain that was killed may not get as
+    /// far again. The last goes first, so that another interruption leaves no gap to hide the rest.
+    pub fn truncate_trace(&self, id: ChainId, iterations: u64, thin: u64) -> Result<()> {
+        let whole = iterations.checked_div(thin).unwrap_or(0) / Segment::ROWS as u64;
+        let path = |segment: u64| {
+            self.root
+                .join(segment_file(id, (segment * Segment::ROWS as u64 + 1).saturating_mul(thin)))
+        };
+        let stale: Vec<_> =
+            (whole..).map(path).take_while(|path| thin > 0 && path.exists()).collect();
+        stale.iter().rev().try_for_each(|path| {
+            std::fs::remove_file(path).map_err(|cause| Error::writing(path, cause))
+        })
+    }
+
+    /// Readers refuse a folder without files, so while there is no trace there is one with no rows.
     pub fn ensure_traces(&self) -> Result<()> {
-        if std::fs::read_dir(self.root.join("traces")).is_ok_and(|mut files| files.next().is_some())
-        {
+        let nobody = ChainId { cell: 0, chain: 0 };
+        let mut files = std::fs::read_dir(self.root.join("traces")).into_iter().flatten().flatten();
+        if files.any(|file| !file.path().ends_with(segment_file(nobody, 0))) {
+            self.discard(segment_file(nobody, 0));
             return Ok(());
         }
-        self.write_segment(ChainId { cell: 0, chain: 0 }, Segment::default())
+        self.write_segment(nobody, Segment::default())
     }
+}
+
+fn segment_file(id: ChainId, first_iteration: u64) -> String {
+    format!("traces/{:07}-{:06}-{first_iteration:011}.parquet", id.cell, id.chain)
 }

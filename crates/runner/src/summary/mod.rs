@@ -52,8 +52,12 @@ pub fn summarize(folder: &Folder, manifest: &Manifest) -> Result<String> {
 
     let only_cell =
         (numbers.len() == 1).then(|| CellResult::load(folder, experiment, 1)).transpose()?;
-    if let Some(cell) = &only_cell {
-        best::write_files(folder, cell)?;
+    match &only_cell {
+        Some(cell) => best::write_files(folder, cell)?,
+        // The experiment may have had a single cell before it grew.
+        None => {
+            ["best.csv", "best.dot", "best.bif"].into_iter().for_each(|name| folder.discard(name))
+        }
     }
     let text = text::write(experiment, &digests, only_cell.as_ref());
     folder.write("summary.md", text.markdown().as_bytes())?;

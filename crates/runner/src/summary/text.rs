@@ -14,6 +14,7 @@ const ABOUT_METRICS: &str = "TPR is the share of the T true edges that were foun
 pub fn write(experiment: &Experiment, digests: &[Digest], only_cell: Option<&CellResult>) -> Text {
     let mut text = Text(vec![Block::Heading(experiment.name.clone())]);
     let (groups, labels) = (Group::all(&experiment.grid, digests), Labels::new(&experiment.grid));
+    missing(&mut text, experiment, digests);
     let has_truth = digests.iter().any(|digest| digest.spc.is_some());
     match only_cell {
         Some(result) => best::describe(&mut text, result),
@@ -36,6 +37,28 @@ pub fn write(experiment: &Experiment, digests: &[Digest], only_cell: Option<&Cel
         .flat_map(|notes| notes.split("\n\n"))
         .for_each(|paragraph| text.say(paragraph));
     text
+}
+
+fn missing(text: &mut Text, experiment: &Experiment, digests: &[Digest]) {
+    let lacking: Vec<_> =
+        digests.iter().filter(|digest| digest.chains < experiment.chains).collect();
+    let chains: usize = lacking.iter().map(|digest| experiment.chains - digest.chains).sum();
+    let range = |run: &[&Digest]| {
+        if run.len() == 1 {
+            run[0].number.to_string()
+        } else {
+            format!("{} to {}", run[0].number, run[run.len() - 1].number)
+        }
+    };
+    let mut ranges: Vec<_> =
+        lacking.chunk_by(|a, b| a.number + 1 == b.number).take(21).map(range).collect();
+    if let Some(last) = ranges.get_mut(20) {
+        *last = "and others".into();
+    }
+    if chains > 0 {
+        let (all, cells) = (experiment.total_chains(), ranges.join(", "));
+        text.say(format!("INCOMPLETE: {chains} of {all} chains are missing, in cells {cells}. Only finished chains count here. The command that started the run continues it."));
+    }
 }
 
 /// The paper's table.

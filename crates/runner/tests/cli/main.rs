@@ -5,3 +5,5 @@ mod experiments;
 mod harness;
 mod mistakes;
 mod own_files;
+mod recovery;
+mod submit;

@@ -4,8 +4,10 @@ use std::sync::Arc;
 
 use hoppe_model::{BlockCounts, FamilyCache, Random};
 
+use super::saving::{put_state, take_graph};
 use super::{Kernel, Moment, Outcome, View, slots};
 use crate::Target;
+use crate::codec::Decoded;
 use crate::record::Tally;
 use crate::state::{Layers, State, toggle};
 
@@ -97,6 +99,16 @@ impl Kernel for Gibbs {
                 .for_each(|to| self.draw_edge(from, to, layers, random));
         }
         Outcome { moved: true, proposed: 0, accepted: 0 }
+    }
+
+    fn save(&self, out: &mut Vec<u8>) {
+        put_state(&self.state, out);
+    }
+
+    fn load(&mut self, bytes: &mut &[u8]) -> Decoded<()> {
+        let (dag, layer) = take_graph(bytes, &self.target)?;
+        self.state.assign(&dag, &layer, &self.target, &mut self.cache);
+        Ok(())
     }
 
     fn view(&self) -> View<'_> {

@@ -3,6 +3,7 @@
 mod gibbs;
 mod map;
 mod posterior;
+mod saving;
 pub(crate) mod slots;
 mod stochastic_search;
 #[cfg(test)]
@@ -12,6 +13,7 @@ use std::sync::Arc;
 
 use hoppe_model::{Dag, Random};
 
+use crate::codec::Decoded;
 use crate::record::{Tally, TopGraphs};
 use crate::{ChainOptions, Sampler, SamplerError, Target};
 
@@ -20,6 +22,12 @@ pub(crate) trait Kernel: Send {
     fn step(&mut self, moment: Moment, random: &mut Random) -> Outcome;
 
     fn view(&self) -> View<'_>;
+
+    /// All that decides the kernel's future, but for the random stream.
+    fn save(&self, out: &mut Vec<u8>);
+
+    /// Makes a new kernel what a saved one was.
+    fn load(&mut self, bytes: &mut &[u8]) -> Decoded<()>;
 
     /// The draws so far are discarded, and a longer burn-in starts.
     fn burn_in_again(&mut self) {}

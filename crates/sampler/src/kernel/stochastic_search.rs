@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use hoppe_model::{BlockCounts, Dag, FamilyCache, Layering, Random};
 
+use super::saving::{put_graph, take_graph};
 use super::{Kernel, Moment, Outcome, View, slots};
+use crate::codec::Decoded;
 use crate::{Repair, Target};
 
 pub(super) struct StochasticSearch {
@@ -32,32 +34,41 @@ struct Proposal {
 impl StochasticSearch {
     pub fn new(
         target: Arc<Target>,
-        mut cache: FamilyCache,
+        cache: FamilyCache,
         proposal_alpha: f64,
         repair: Repair,
     ) -> Self {
         let nodes = target.nodes();
         let dag = target.constraints.required().clone();
-        let families: Vec<_> =
-            (0..nodes).map(|node| cache.family(node, dag.parents(node))).collect();
-        Self {
+        let mut search = Self {
             proposal: Proposal {
                 layer: vec![0; nodes],
                 layering: Layering::minimal(&dag),
-                families: families.clone(),
+                families: vec![0.0; nodes],
                 counts: BlockCounts::new(nodes),
                 toggled: Vec::with_capacity(3 * nodes + 2),
             },
-            log_prior: target.prior.log_density(&dag),
-            log_likelihood: families.iter().sum(),
+            log_prior: 0.0,
+            log_likelihood: 0.0,
             layering: Layering::minimal(&dag),
             target,
             cache,
             proposal_alpha,
             repair,
             dag,
-            families,
-        }
+            families: Vec::new(),
+        };
+        search.rescore();
+        search
+    }
+
+    fn rescore(&mut self) {
+        self.layering.set_minimal(&self.dag);
+        self.families = (0..self.dag.nodes())
+            .map(|node| self.cache.family(node, self.dag.parents(node)))
+            .collect();
+        (self.log_prior, self.log_likelihood) =
+            (self.target.prior.log_density(&self.dag), self.families.iter().sum());
     }
 
     #[inline]
@@ -166,6 +177,16 @@ impl Kernel for StochasticSearch {
             self.dag.set_edge_unchecked(from, to, !self.dag.has_edge(from, to));
         }
         Outcome { moved: changes && accepted, proposed: 1, accepted: accepted.into() }
+    }
+
+    fn save(&self, out: &mut Vec<u8>) {
+        put_graph(&self.dag, self.layering.as_slice(), out);
+    }
+
+    fn load(&mut self, bytes: &mut &[u8]) -> Decoded<()> {
+        self.dag = take_graph(bytes, &self.target)?.0;
+        self.rescore();
+        Ok(())
     }
 
     #[inline]

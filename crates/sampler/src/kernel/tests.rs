@@ -84,7 +84,10 @@ fn constrained_draws_follow_the_posterior_over_the_allowed_graphs() {
                 .with_constraints(constraints.clone())
                 .unwrap(),
         );
-        for (sampler, gap) in [(Sampler::Posterior, 6), (Sampler::Gibbs, 60)] {
+        for (sampler, gap) in [(Sampler::Posterior, 6), (Sampler::Gibbs, 60)]
+            .into_iter()
+            .filter(|(sampler, _)| sampler.check(&prior, 1).is_ok())
+        {
             let misfit = misfit(sampler, target.clone(), gap);
             assert!(misfit < 4.5, "{misfit} for {sampler:?} under {prior:?}");
         }

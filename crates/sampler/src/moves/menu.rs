@@ -4,8 +4,9 @@ use std::collections::BTreeMap;
 
 use hoppe_model::FamilyCache;
 
-use crate::Target;
+use crate::codec::{Codec, Decoded, fields};
 use crate::state::State;
+use crate::{SamplerError, Target};
 
 pub(super) const MOST_ENTRIES: usize = 4096;
 /// Over all nodes, to bound the memory.
@@ -51,11 +52,22 @@ impl ParentSet {
     }
 }
 
+impl Codec for ParentSet {
+    fn put(&self, out: &mut Vec<u8>) {
+        self.iter().collect::<Vec<_>>().put(out);
+    }
+
+    fn take(bytes: &mut &[u8]) -> Decoded<Self> {
+        Self::new(&Vec::take(bytes)?).ok_or(SamplerError::Damaged)
+    }
+}
+
 #[derive(Debug, Clone, Copy)]
 struct Known {
     family: f64,
     is_extended: bool,
 }
+fields!(Known: family, is_extended);
 
 /// One node's sets. Those added take part from the next [`Menus::publish`].
 #[derive(Debug, Clone, Default)]
@@ -117,6 +129,19 @@ impl Menus {
             menus: (0..nodes).map(menu).collect(),
             room: (MOST_IN_ALL / nodes).min(MOST_ENTRIES),
         }
+    }
+
+    pub fn save(&self, out: &mut Vec<u8>) {
+        self.menus.iter().for_each(|menu| menu.known.put(out));
+    }
+
+    pub fn load(bytes: &mut &[u8], target: &Target) -> Decoded<Self> {
+        let mut menus = Self::new(target);
+        for menu in &mut menus.menus {
+            menu.known = BTreeMap::take(bytes)?;
+        }
+        menus.publish(target);
+        Ok(menus)
     }
 
     /// The key that a node's present family has, or would have.

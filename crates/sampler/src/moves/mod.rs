@@ -23,7 +23,8 @@ use hoppe_model::{FamilyCache, Random};
 pub(crate) use atlas::{Atlas, Chart, Survey};
 pub(crate) use guide::Guide;
 pub(crate) use heat::{Heat, Totals};
-use menu::{Menus, ParentSet};
+pub(crate) use menu::Menus;
+use menu::ParentSet;
 pub(crate) use visits::Visits;
 
 use crate::Target;

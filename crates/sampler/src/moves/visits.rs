@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use super::{Guide, Mover, ParentSet};
+use crate::codec::fields;
 use crate::state::State;
 
 /// For each node: the sets counted, and of those the most that go on its menu at once.
@@ -15,6 +16,8 @@ pub(crate) struct Visits {
     pub(super) samples: u64,
     pub(super) counts: Vec<BTreeMap<ParentSet, u64>>,
 }
+
+fields!(Visits: samples, counts);
 
 impl Visits {
     pub fn new(nodes: usize) -> Self {

@@ -52,6 +52,20 @@ impl Tally {
         }
     }
 
+    /// Undoes [`Tally::summary`].
+    pub fn restore(&mut self, draws: Draws) {
+        (self.count, self.batch_length, self.score_stride) =
+            (draws.count, draws.batch_length, draws.score_stride);
+        self.scores.extend(draws.scores);
+        for (edge, counts) in draws.edges {
+            self.batches(edge).iter_mut().zip(counts).for_each(|(batch, count)| *batch = count);
+        }
+        for ((node, layer), count) in draws.layers {
+            self.layers.resize(self.layers.len().max((layer + 1) * self.nodes), 0);
+            self.layers[layer * self.nodes + node] = count;
+        }
+    }
+
     pub fn draws(&self) -> u64 {
         self.count
     }

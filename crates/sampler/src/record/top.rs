@@ -103,6 +103,10 @@ impl TopGraphs {
         }
     }
 
+    pub fn restore(&mut self, graphs: Vec<ScoredGraph>) {
+        graphs.into_iter().for_each(|saved| self.insert(|graph| *graph = saved));
+    }
+
     fn insert(&mut self, fill: impl FnOnce(&mut ScoredGraph)) {
         let Some(spare) = self.free.pop() else { return };
         fill(&mut self.slots[spare]);

@@ -9,9 +9,11 @@ use std::sync::Arc;
 
 use hoppe_model::{FamilyCache, Random};
 
+use super::saving::{put_state, take_state};
 use super::{Kernel, Moment, Outcome, View};
 use crate::Target;
-use crate::moves::{Guide, Heat, Mover, Totals, Visits};
+use crate::codec::{Codec, Decoded, fields};
+use crate::moves::{Guide, Heat, Menus, Mover, Totals, Visits};
 use crate::state::State;
 
 /// The share of a cycle after which it is colder than the posterior.
@@ -38,6 +40,7 @@ struct Cycle {
     likelihood: f64,
     layered: f64,
 }
+fields!(Cycle: done, sweeps, likelihood, layered);
 
 impl Map {
     pub fn new(target: Arc<Target>, cache: FamilyCache) -> Self {
@@ -167,6 +170,25 @@ impl Kernel for Map {
             self.best.copy_from(&self.explorer, &self.mover.target.prior);
         }
         self.mover.outcome(ends || self.cycles == 0)
+    }
+
+    fn save(&self, out: &mut Vec<u8>) {
+        self.mover.menus.save(out);
+        put_state(&self.best, out);
+        put_state(&self.explorer, out);
+        self.guide.visits.put(out);
+        self.visits.put(out);
+        (self.cycles, self.cycle).put(out);
+    }
+
+    fn load(&mut self, bytes: &mut &[u8]) -> Decoded<()> {
+        self.mover.menus = Menus::load(bytes, &self.mover.target)?;
+        self.best = take_state(bytes, &mut self.mover)?;
+        self.explorer = take_state(bytes, &mut self.mover)?;
+        self.guide = Guide::new(Visits::take(bytes)?, &self.mover.menus);
+        self.visits = Visits::take(bytes)?;
+        (self.cycles, self.cycle) = Codec::take(bytes)?;
+        Ok(())
     }
 
     fn view(&self) -> View<'_> {

@@ -12,7 +12,7 @@ const ENDS: [f64; ROUNDS] = [0.01, 0.025, 0.05, 0.1, 0.2, 0.3, 0.4, 0.525, 0.65,
 pub(super) const FIRST_CHARTING: usize = 3;
 const SEARCHING_ENDS: usize = 6;
 /// For each iteration of those rounds.
-const SCOUT_SWEEPS: i64 = 4;
+const SCOUT_SWEEPS: usize = 4;
 const SEARCH_SWEEPS: usize = 2;
 
 impl Posterior {
@@ -51,10 +51,10 @@ impl Posterior {
         }
         // The last round only weighs the charts that the others made.
         if (FIRST_CHARTING..ROUNDS - 1).contains(&self.round) {
-            self.credit += SCOUT_SWEEPS;
-            if self.credit > 0 {
-                self.credit -= self.send_scout(random) as i64;
+            if self.debt < SCOUT_SWEEPS {
+                self.debt += self.send_scout(random);
             }
+            self.debt -= SCOUT_SWEEPS;
         }
         if self.round < ROUNDS && (self.round < FIRST_CHARTING || self.ticks.is_multiple_of(3)) {
             // The posterior's own rung counts for half.

@@ -3,6 +3,8 @@
 use hoppe_model::Random;
 
 use crate::Target;
+use crate::codec::{Codec, Decoded};
+use crate::kernel::saving::{put_state, take_state};
 use crate::moves::{Heat, Mover, Totals};
 use crate::state::State;
 
@@ -39,6 +41,23 @@ impl Ladder {
             shares,
             is_odd_turn: false,
         }
+    }
+
+    pub fn save(&self, out: &mut Vec<u8>) {
+        self.shares.put(out);
+        self.states.iter().for_each(|state| put_state(state, out));
+        self.rejections.put(out);
+        self.is_odd_turn.put(out);
+    }
+
+    pub fn load(bytes: &mut &[u8], mover: &mut Mover) -> Decoded<Self> {
+        let shares: Vec<f64> = Vec::take(bytes)?;
+        let states = shares.iter().map(|_| take_state(bytes, mover)).collect::<Decoded<_>>()?;
+        Ok(Self {
+            rejections: Vec::take(bytes)?,
+            is_odd_turn: bool::take(bytes)?,
+            ..Self::with(states, shares, &mover.target)
+        })
     }
 
     pub fn swap(&mut self, target: &Target, random: &mut Random) {

@@ -11,9 +11,11 @@ use std::sync::Arc;
 use hoppe_model::{FamilyCache, Random};
 
 use super::map::Map;
+use super::saving::{put_state, take_state};
 use super::{Kernel, Moment, Outcome, View};
 use crate::Target;
-use crate::moves::{Atlas, Chart, Guide, Mover, Visits};
+use crate::codec::{Codec, Decoded};
+use crate::moves::{Atlas, Chart, Guide, Menus, Mover, Visits};
 use crate::record::Tally;
 use crate::state::State;
 use ladder::Ladder;
@@ -37,8 +39,8 @@ pub(super) struct Posterior {
     search: Map,
     scout: State,
     new_charts: Vec<Chart>,
-    /// Sweeps that scouts may still make.
-    credit: i64,
+    /// Sweeps that scouts have made ahead of their share.
+    debt: usize,
 }
 
 impl Posterior {
@@ -56,7 +58,7 @@ impl Posterior {
             search: Map::with(mover.twin(search_cache)),
             scout: mover.start(),
             new_charts: Vec::new(),
-            credit: 0,
+            debt: 0,
             mover,
         }
     }
@@ -93,6 +95,34 @@ impl Kernel for Posterior {
             self.sweep(random);
         }
         self.mover.outcome(true)
+    }
+
+    fn save(&self, out: &mut Vec<u8>) {
+        self.mover.menus.save(out);
+        self.ladder.save(out);
+        self.guide.visits.put(out);
+        self.atlas.charts.put(out);
+        self.atlas.usage.put(out);
+        ((self.turn, self.ticks), (self.round, self.debt)).put(out);
+        self.visits.put(out);
+        self.search.save(out);
+        put_state(&self.scout, out);
+        self.new_charts.put(out);
+    }
+
+    fn load(&mut self, bytes: &mut &[u8]) -> Decoded<()> {
+        self.mover.menus = Menus::load(bytes, &self.mover.target)?;
+        self.ladder = Ladder::load(bytes, &mut self.mover)?;
+        self.guide = Guide::new(Visits::take(bytes)?, &self.mover.menus);
+        self.atlas =
+            Atlas::new(Vec::take(bytes)?, self.mover.target.nodes(), &mut self.mover.cache);
+        self.atlas.usage = Vec::take(bytes)?;
+        ((self.turn, self.ticks), (self.round, self.debt)) = Codec::take(bytes)?;
+        self.visits = Visits::take(bytes)?;
+        self.search.load(bytes)?;
+        self.scout = take_state(bytes, &mut self.mover)?;
+        self.new_charts = Vec::take(bytes)?;
+        Ok(())
     }
 
     fn view(&self) -> View<'_> {

@@ -2,6 +2,7 @@
 
 use super::setting::Setting;
 use crate::Target;
+use crate::codec::fields;
 use crate::moves::{Heat, Totals};
 use crate::state::State;
 
@@ -17,6 +18,8 @@ pub(crate) struct Chart {
     /// In the mixture.
     pub weight: f64,
 }
+
+fields!(Chart: shares, mean_log_density, mean_log_prior, entropy, end, weight);
 
 impl Chart {
     /// Roughly the log of the mode's mass. It errs upward, by the dependence between nodes.

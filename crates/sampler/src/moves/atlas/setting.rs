@@ -1,5 +1,6 @@
 //! A node's part of the state, in a form that can be stored, compared and put back.
 
+use crate::codec::fields;
 use crate::moves::ParentSet;
 use crate::state::State;
 
@@ -8,6 +9,8 @@ pub(crate) struct Setting {
     pub parents: ParentSet,
     pub slack: u32,
 }
+
+fields!(Setting: parents, slack);
 
 impl Setting {
     /// `None` if the node has more parents than can be stored.

@@ -1,0 +1,80 @@
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::output;
+use super::run::usual_folder;
+use crate::error::{Error, Result, counted};
+use crate::execute::{Shard, divide};
+use crate::experiment::Experiment;
+use crate::input::Inputs;
+use crate::slurm::{Profile, Submission};
+use crate::store::{Folder, Manifest};
+
+/// Run an experiment's unfinished shards as a Slurm job array, and summarize them in a job after it
+#[derive(Args)]
+#[command(
+    after_help = "Example:\n  hoppe submit sweep.toml --shards 64 -- --partition short --time 2:00:00"
+)]
+pub struct Submit {
+    /// The experiment, a TOML file
+    experiment: PathBuf,
+    /// Into how many parts the chains are divided
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=Shard::MOST as i64))]
+    shards: u32,
+    /// The results folder, which every node must see [default: results/NAME]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// The site's settings [default: configs/slurm.toml, if there is one]
+    #[arg(long, value_name = "FILE")]
+    profile: Option<PathBuf>,
+    /// Print the scripts; submit nothing and write nothing
+    #[arg(long)]
+    dry_run: bool,
+    /// For sbatch; they override the profile
+    #[arg(last = true, value_name = "SBATCH_ARGS")]
+    sbatch_arguments: Vec<String>,
+}
+
+impl Submit {
+    pub fn run(self) -> Result<()> {
+        let profile = Profile::read(self.profile.as_deref())?;
+        let experiment = Experiment::read(&self.experiment)?;
+        let inputs = Inputs::read(&experiment)?;
+        let folder = Folder::new(self.out.unwrap_or_else(|| usual_folder(&experiment.name)));
+        let manifest = if self.dry_run {
+            Manifest::plan(&folder, &experiment, &inputs)?
+        } else {
+            Manifest::settle(&folder, &experiment, &inputs)?
+        };
+        let shards = divide(&manifest, self.shards as usize);
+        let unfinished: Vec<_> = (0..shards.len())
+            .filter(|&shard| shards[shard].iter().any(|job| !job.unfinished(&folder).is_empty()))
+            .collect();
+        if unfinished.is_empty() {
+            return output::print("Every chain is finished, so there is nothing to submit.\n");
+        }
+
+        let submission = Submission::new(
+            &experiment.name,
+            &self.experiment,
+            folder.root(),
+            shards.len(),
+            profile,
+            self.sbatch_arguments,
+        )?;
+        let arrays = submission.arrays(&unfinished);
+        if self.dry_run {
+            return output::print(&submission.describe(&arrays));
+        }
+        std::fs::create_dir_all(submission.logs())
+            .map_err(|cause| Error::writing(&submission.logs(), cause))?;
+        let (arrays, summary) = submission.send(&arrays)?;
+        output::print(&format!(
+            "Submitted {} of {} as job {}, and job {summary} to summarize.\n",
+            counted(unfinished.len(), "shard"),
+            shards.len(),
+            arrays.join(", ")
+        ))
+    }
+}

@@ -1,0 +1,56 @@
+//! An unfinished chain: its own saved state, and the rows of its trace that fill no file yet.
+//!
+//! A tag with the format version, the chain's progress, the rows, the chain, and a SHA-256 of it all.
+
+use sha2::{Digest, Sha256};
+
+use super::{ChainId, Folder, Segment, chain_file};
+use crate::error::Result;
+
+const TAG: &[u8] = b"hoppe checkpoint 1\n";
+
+pub struct Checkpoint {
+    pub progress: f64,
+    pub segment: Segment,
+    pub chain: Vec<u8>,
+}
+
+impl Folder {
+    pub fn write_checkpoint(&self, id: ChainId, checkpoint: &Checkpoint) -> Result<()> {
+        let mut bytes = [TAG, &checkpoint.progress.to_le_bytes()].concat();
+        checkpoint.segment.put(&mut bytes);
+        bytes.extend(&checkpoint.chain);
+        bytes.extend(Sha256::digest(&bytes));
+        self.write(chain_file(id, "checkpoint"), &bytes)
+    }
+
+    pub fn read_checkpoint(&self, id: ChainId) -> Result<Option<Checkpoint>> {
+        let decode = |bytes: Vec<u8>| {
+            let (body, _) = bytes
+                .split_last_chunk::<32>()
+                .filter(|(body, sum)| Sha256::digest(body)[..] == sum[..])?;
+            let (progress, mut rest) = body.strip_prefix(TAG)?.split_first_chunk()?;
+            Some(Checkpoint {
+                progress: f64::from_le_bytes(*progress),
+                segment: Segment::take(&mut rest)?,
+                chain: rest.into(),
+            })
+        };
+        let checkpoint = self.read(chain_file(id, "checkpoint"))?.map(decode);
+        checkpoint
+            .map(|checkpoint| {
+                checkpoint.ok_or_else(|| {
+                    self.unreadable_checkpoint(id, "it is damaged, or from a later release")
+                })
+            })
+            .transpose()
+    }
+
+    pub fn unreadable_checkpoint(
+        &self,
+        id: ChainId,
+        why: impl std::fmt::Display,
+    ) -> crate::error::Error {
+        self.unreadable_state(&chain_file(id, "checkpoint"), why)
+    }
+}
