@@ -65,9 +65,10 @@ impl Codec for ParentSet {
 #[derive(Debug, Clone, Copy)]
 struct Known {
     family: f64,
-    is_extended: bool,
+    /// The most of its extensions that have been listed.
+    extended: usize,
 }
-fields!(Known: family, is_extended);
+fields!(Known: family, extended);
 
 /// One node's sets. Those added take part from the next [`Menus::publish`].
 #[derive(Debug, Clone, Default)]
@@ -154,10 +155,9 @@ impl Menus {
     pub fn add(&mut self, cache: &mut FamilyCache, node: usize, set: ParentSet) {
         let known = &mut self.menus[node].known;
         if known.len() < self.room {
-            known.entry(set).or_insert_with(|| Known {
-                family: cache.family(node, set.iter()),
-                is_extended: false,
-            });
+            known
+                .entry(set)
+                .or_insert_with(|| Known { family: cache.family(node, set.iter()), extended: 0 });
         }
     }
 
@@ -167,6 +167,7 @@ impl Menus {
             if self.menus[node].known.len() >= self.room {
                 self.menus[node].known.clear();
                 self.menus[node].sets.clear();
+                self.menus[node].masks.clear();
                 self.begin(target, cache, node);
             }
         }
@@ -177,23 +178,31 @@ impl Menus {
         if let Some(required) =
             ParentSet::new(&target.constraints.required().parents(node).collect::<Vec<_>>())
         {
-            self.extend(target, cache, node, required);
+            self.extend(target, cache, node, required, 2 * MOST_EXTENSIONS);
         }
     }
 
-    /// Lists `set`, and the best of the sets with one more parent, if they are allowed.
-    fn extend(&mut self, target: &Target, cache: &mut FamilyCache, node: usize, set: ParentSet) {
+    /// Lists `set`, and the `most` best sets with one more parent, if they are allowed.
+    fn extend(
+        &mut self,
+        target: &Target,
+        cache: &mut FamilyCache,
+        node: usize,
+        set: ParentSet,
+        most: usize,
+    ) {
         if !target.constraints.allows_family(node, set.iter()) {
             return;
         }
         self.add(cache, node, set);
         let menu = &mut self.menus[node];
-        let Some(known) = menu.known.get_mut(&set).filter(|known| !known.is_extended) else {
+        let Some(known) = menu.known.get_mut(&set).filter(|known| known.extended < most) else {
             return;
         };
-        known.is_extended = true;
+        known.extended = most;
         let mut parents: Vec<_> = set.iter().collect();
-        let floor = target.stand_in_score(node, &parents, known.family) - MARGIN;
+        let floor = target.stand_in_score(node, &parents, known.family)
+            - if most < MOST_EXTENSIONS { 0.0 } else { MARGIN };
         let mut found = Vec::new();
         for other in
             (0..target.nodes()).filter(|&other| other != node && set.iter().len() < MOST_PARENTS)
@@ -212,9 +221,9 @@ impl Menus {
             parents.remove(at);
         }
         found.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let most = if parents.is_empty() { 2 * MOST_EXTENSIONS } else { MOST_EXTENSIONS };
+
         for (_, set, family) in found.into_iter().take(most.min(self.room - menu.known.len())) {
-            menu.known.entry(set).or_insert(Known { family, is_extended: false });
+            menu.known.entry(set).or_insert(Known { family, extended: 0 });
         }
     }
 
@@ -234,7 +243,33 @@ impl Menus {
         bases.extend(
             children.into_iter().flat_map(|child| [own.toggled(child), ParentSet::new(&[child])]),
         );
-        bases.into_iter().flatten().for_each(|set| self.extend(target, cache, node, set));
+        bases
+            .into_iter()
+            .flatten()
+            .for_each(|set| self.extend(target, cache, node, set, MOST_EXTENSIONS));
+    }
+
+    /// Follows up `count` of a node's sets that no state has led to, best first, skipping any with
+    /// one of the `avoided` nodes. Parents that are good only together are found this way.
+    pub fn deepen(
+        &mut self,
+        target: &Target,
+        cache: &mut FamilyCache,
+        node: usize,
+        avoided: &[usize],
+        count: usize,
+    ) {
+        let menu = &self.menus[node];
+        let avoided = menu.mask(avoided);
+        let fitting = menu
+            .sets
+            .iter()
+            .zip(&menu.masks)
+            .filter(|&(_, mask)| mask & avoided == 0)
+            .map(|(&set, _)| set);
+        let fresh: Vec<_> =
+            fitting.filter(|set| menu.known[set].extended == 0).take(count).collect();
+        fresh.into_iter().for_each(|set| self.extend(target, cache, node, set, 4));
     }
 
     pub fn publish(&mut self, target: &Target) {

@@ -123,6 +123,23 @@ impl Mover {
             .for_each(|node| self.menus.explore(&self.target, &mut self.cache, state, node));
     }
 
+    /// Grows every menu away from where the chain has been, at the cost of about `families` scores
+    /// for each node. Mostly the new sets suit `state`; now and then they may be any.
+    pub fn deepen(&mut self, state: &mut State, families: usize, random: &mut Random) {
+        let nodes = self.target.nodes();
+        for node in 0..nodes {
+            state.find_descendants(node, node, &mut self.descendants[0]);
+            let avoided = if random.below(4) == 0 { &[] } else { &self.descendants[0][..] };
+            self.menus.deepen(
+                &self.target,
+                &mut self.cache,
+                node,
+                avoided,
+                (families + random.below(nodes)) / nodes,
+            );
+        }
+    }
+
     /// The proposals since the last call.
     pub fn outcome(&mut self, moved: bool) -> Outcome {
         Outcome {

@@ -112,6 +112,7 @@ impl Map {
         let before = self.log_score(&self.best);
         self.mover.menus.clear_full(&self.mover.target, &mut self.mover.cache);
         self.mover.explore(&self.best);
+        self.mover.deepen(&mut self.explorer, self.cycle.sweeps as usize / 3, random);
         for _ in 0..2 {
             self.mover.explore(&self.explorer);
             self.mover.menus.publish(&self.mover.target);

@@ -27,7 +27,7 @@ impl Posterior {
             if self.round > 0 && self.round < SEARCHING_ENDS {
                 self.chart_the_best(random);
             }
-            self.learn();
+            self.learn(random);
             self.round = round;
         }
         if self.round == 0 {
@@ -64,12 +64,13 @@ impl Posterior {
         self.round == 0
     }
 
-    fn learn(&mut self) {
+    fn learn(&mut self, random: &mut Random) {
         self.mover.menus.clear_full(&self.mover.target, &mut self.mover.cache);
         let states = &self.ladder.states;
         for state in [&states[0], &states[states.len() - 1]] {
             self.mover.explore(state);
         }
+        self.mover.deepen(&mut self.ladder.states[0], 400, random);
         if !self.new_charts.is_empty() {
             self.mover.explore(&self.scout);
         }
