@@ -35,8 +35,9 @@ pub use data::{Dataset, Variable};
 pub use error::ModelError;
 pub use graph::{Cpdag, Cycle, Dag, Layering, Metrics, Nodes, all_dags, all_layerings};
 pub use likelihood::{FamilyCache, Likelihood, Scorer};
-pub use network::Network;
+pub use network::{Network, RandomTables};
 pub use prior::{
-    Beta, BlockCounts, BlockDensity, BlockModel, BlockScore, Formula, Prior, PriorDensity,
+    Beta, BlockCounts, BlockDensity, BlockModel, BlockScore, Concordance, Estimate, Formula,
+    GraphSource, Partition, Prior, PriorDensity, PriorProperties,
 };
 pub use random::Random;

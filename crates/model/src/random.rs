@@ -73,6 +73,32 @@ impl Random {
         last_positive
     }
 
+    /// A draw from a Dirichlet. A weight of 0 gets a share of 0; one at least must be positive.
+    pub(crate) fn dirichlet(&mut self, weights: &[f64]) -> Vec<f64> {
+        let logs: Vec<_> = weights.iter().map(|&weight| self.log_gamma(weight)).collect();
+        let total = crate::special::log_sum(logs.iter().copied());
+        logs.into_iter().map(|log| libm::exp(log - total)).collect()
+    }
+
+    /// The log of a Gamma draw, by Marsaglia and Tsang's method. A small shape would underflow otherwise.
+    fn log_gamma(&mut self, shape: f64) -> f64 {
+        if shape < 1.0 {
+            return self.log_gamma(shape + 1.0) + libm::log(self.unit()) / shape;
+        }
+        let d = shape - 1.0 / 3.0;
+        loop {
+            let normal = (-2.0 * libm::log(self.unit())).sqrt()
+                * libm::cos(std::f64::consts::TAU * self.unit());
+            let root = 1.0 + normal / (9.0 * d).sqrt();
+            let (cube, log_cube) = (root * root * root, 3.0 * libm::log(root));
+            if root > 0.0
+                && libm::log(self.unit()) < 0.5 * normal * normal + d * (1.0 - cube + log_cube)
+            {
+                return libm::log(d) + log_cube;
+            }
+        }
+    }
+
     /// Puts `items` in a uniformly drawn order.
     pub fn shuffle<T>(&mut self, items: &mut [T]) {
         for last in (1..items.len()).rev() {

@@ -20,6 +20,11 @@ pub(crate) fn log_factorial(n: usize) -> f64 {
     lgamma(n as f64 + 1.0)
 }
 
+pub(crate) fn log_sum(values: impl Iterator<Item = f64> + Clone) -> f64 {
+    let top = values.clone().fold(f64::NEG_INFINITY, f64::max);
+    top + log(values.filter(|&x| x > top - 45.0).map(|x| libm::exp(x - top)).sum())
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

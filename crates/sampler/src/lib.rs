@@ -24,6 +24,7 @@
 //! ```
 
 mod chain;
+mod classes;
 mod clusters;
 mod codec;
 mod diagnostics;
@@ -38,6 +39,7 @@ mod state;
 mod target;
 
 pub use chain::{Chain, Draw};
+pub use classes::Classes;
 pub use diagnostics::{Diagnostics, Doubt};
 pub use error::SamplerError;
 pub use options::{Budget, ChainOptions, Repair, Sampler};

@@ -48,7 +48,7 @@ impl Sampler {
             Prior::HoppeBeta(model) | Prior::MinimalHoppeBeta(model, _) => {
                 self.check_blocks(model, required_edges)
             }
-            _ => Ok(()),
+            _ => check_prior(prior),
         }
     }
 
@@ -147,6 +147,13 @@ impl ChainOptions {
             _ => Ok(()),
         }
     }
+}
+
+pub(crate) fn check_prior(prior: &Prior) -> Result<(), SamplerError> {
+    refuse_if(
+        matches!(prior, Prior::Ordered { .. }),
+        "no sampler takes the `ordered` prior, whose density counts a graph's orders; `sparse` is the nearest",
+    )
 }
 
 fn refuse_if(refused: bool, why: &str) -> Result<(), SamplerError> {

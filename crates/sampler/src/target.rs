@@ -26,6 +26,7 @@ impl Target {
         prior: &Prior,
     ) -> Result<Self, SamplerError> {
         likelihood.validate()?;
+        crate::options::check_prior(prior)?;
         let nodes = data.variables().len();
         if nodes > Self::MAX_NODES {
             return Err(SamplerError::Refused(format!(

@@ -12,11 +12,8 @@ impl Cpdag {
     pub fn of(dag: &Dag) -> Self {
         let layering = Layering::minimal(dag);
         let layer = layering.as_slice();
-        let mut order: Vec<_> = (0..dag.nodes()).collect();
-        order.sort_by_key(|&node| layer[node]);
-
         let mut compelled = Dag::empty(dag.nodes());
-        for child in order {
+        for child in layering.order() {
             let Some(last) = dag.parents(child).max_by_key(|&parent| (layer[parent], parent))
             else {
                 continue;

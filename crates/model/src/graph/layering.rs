@@ -64,6 +64,23 @@ impl Layering {
         (0..self.layer.len()).filter(move |&node| self.layer[node] == layer)
     }
 
+    /// The nodes, layer by layer.
+    pub fn order(&self) -> Vec<usize> {
+        let mut order: Vec<_> = (0..self.layer.len()).collect();
+        order.sort_by_key(|&node| self.layer[node]);
+        order
+    }
+
+    /// From each layer's nodes, which must be all the nodes once.
+    pub(crate) fn of_classes(classes: &[Vec<usize>]) -> Self {
+        let mut layer = vec![0; classes.iter().map(Vec::len).sum()];
+        classes
+            .iter()
+            .enumerate()
+            .for_each(|(class, nodes)| nodes.iter().for_each(|&node| layer[node] = class));
+        Self { layer, layers: classes.len(), stack: Vec::new() }
+    }
+
     /// Whether every edge goes to a higher layer.
     pub fn fits(&self, dag: &Dag) -> bool {
         dag.edges().all(|(from, to)| self.layer[from] < self.layer[to])

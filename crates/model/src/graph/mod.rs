@@ -5,6 +5,7 @@ mod dag;
 mod enumerate;
 mod layering;
 mod metrics;
+mod orders;
 
 pub use cpdag::Cpdag;
 pub use dag::{Cycle, Dag, Nodes};

@@ -2,6 +2,10 @@
 
 mod fit;
 mod layered_12;
+mod random_tables;
+mod two_layer;
+
+pub use random_tables::RandomTables;
 
 use crate::data::check_variables;
 use crate::error::require;
@@ -65,10 +69,7 @@ impl Network {
 
     /// Draws independent rows, parents before children.
     pub fn sample(&self, rows: usize, random: &mut Random) -> Result<Dataset, ModelError> {
-        let layering = Layering::minimal(&self.dag);
-        let mut order: Vec<_> = (0..self.variables.len()).collect();
-        order.sort_by_key(|&node| layering.as_slice()[node]);
-
+        let order = Layering::minimal(&self.dag).order();
         let mut columns = vec![Vec::new(); order.len()];
         let mut configurations = vec![0; rows];
         for node in order {

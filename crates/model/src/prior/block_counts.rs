@@ -21,7 +21,7 @@ pub struct BlockCounts {
 impl BlockCounts {
     /// The counts of the empty graph.
     pub fn new(nodes: usize) -> Self {
-        let room = (nodes + 1).min(32);
+        let room = (2 * nodes + 8).min(32);
         let logs =
             (0..=nodes).map(|k| libm::round(libm::log(k.max(1) as f64) * ONE) as i64).collect();
         let mut sizes = vec![0; room];

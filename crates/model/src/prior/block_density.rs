@@ -3,7 +3,7 @@
 use libm::{lgamma, log};
 
 use crate::special::{log_factorial, log_rising};
-use crate::{Beta, BlockCounts, BlockModel, Formula, ModelError};
+use crate::{Beta, BlockCounts, BlockModel, Formula};
 
 const LONGEST_TABLE: usize = 1 << 16;
 
@@ -38,19 +38,16 @@ pub struct BlockDensity {
     by_size: Vec<(f64, f64)>,
     adjacent: BlockTable,
     distant: BlockTable,
+    /// In the order of the model's.
+    pairs: Vec<BlockTable>,
 }
 
 impl BlockDensity {
-    pub(super) fn new(
-        model: &BlockModel,
-        formula: Option<Formula>,
-        nodes: usize,
-    ) -> Result<Self, ModelError> {
-        model.validate()?;
+    pub(super) fn new(model: &BlockModel, formula: Option<Formula>, nodes: usize) -> Self {
         let log_alpha = log(model.alpha);
         let log_normaliser = log_rising(model.alpha, log_alpha, nodes as f64);
         let length = (nodes * nodes / 4 + 1).min(LONGEST_TABLE);
-        Ok(Self {
+        Self {
             model: model.clone(),
             formula,
             by_layers: (0..=nodes)
@@ -59,7 +56,8 @@ impl BlockDensity {
             by_size: (0..=nodes).map(|m| (log_factorial(m.max(1) - 1), log(m as f64))).collect(),
             adjacent: BlockTable::new(model.adjacent, length),
             distant: BlockTable::new(model.distant, length),
-        })
+            pairs: model.pairs.iter().map(|&(_, beta)| BlockTable::new(beta, length)).collect(),
+        }
     }
 
     /// The parameters.
@@ -86,8 +84,9 @@ impl BlockDensity {
             let (size, size_below) = (sizes[upper] as usize, sizes[upper - 1] as usize);
             let edges = counts.edges_into(upper);
             score.log_rest += self.by_size[size].0;
-            for (&present, &lower_size) in edges[..upper - 1].iter().zip(sizes) {
-                self.distant.add(
+            for (lower, (&present, &lower_size)) in edges[..upper - 1].iter().zip(sizes).enumerate()
+            {
+                self.table(lower, upper).add(
                     &mut score,
                     present as usize,
                     lower_size as usize * size - present as usize,
@@ -95,14 +94,15 @@ impl BlockDensity {
             }
             let present = edges[upper - 1] as usize;
             let absent = size * size_below - present;
+            let adjacent = self.table(upper - 1, upper);
             match self.formula {
-                None => self.adjacent.add(&mut score, present, absent),
+                None => adjacent.add(&mut score, present, absent),
                 Some(Formula::Corrected) => {
-                    self.adjacent.add(&mut score, present - size, absent);
+                    adjacent.add(&mut score, present - size, absent);
                     score.log_rest -= size as f64 * self.by_size[size_below].1;
                 }
                 Some(Formula::Printed) => {
-                    self.adjacent.add_printed(&mut score, present, size_below, absent)
+                    adjacent.add_printed(&mut score, present, size_below, absent)
                 }
             }
         }
@@ -110,6 +110,32 @@ impl BlockDensity {
             score.log_rest += counts.log_skeletons();
         }
         score
+    }
+
+    /// The density of free classes of these `sizes`. `pairs` gives the edges present and absent from
+    /// a class to a higher one, which need not be all the pairs between them.
+    pub fn score_classes(
+        &self,
+        sizes: &[usize],
+        pairs: impl Fn(usize, usize) -> (usize, usize),
+    ) -> BlockScore {
+        let mut score = BlockScore { log_rest: self.by_layers[sizes.len()], violations: 0 };
+        for (upper, &size) in sizes.iter().enumerate() {
+            score.log_rest += self.by_size[size].0;
+            for lower in 0..upper {
+                let (present, absent) = pairs(lower, upper);
+                self.table(lower, upper).add(&mut score, present, absent);
+            }
+        }
+        score
+    }
+
+    #[inline]
+    fn table(&self, lower: usize, upper: usize) -> &BlockTable {
+        let own = self.model.pairs.iter().position(|&(pair, _)| pair == (lower, upper));
+        own.map_or(if upper == lower + 1 { &self.adjacent } else { &self.distant }, |at| {
+            &self.pairs[at]
+        })
     }
 }
 

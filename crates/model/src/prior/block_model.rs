@@ -47,6 +47,8 @@ pub struct BlockModel {
     pub adjacent: Beta,
     /// The rate from a layer to any later one.
     pub distant: Beta,
+    /// Rates for particular `(lower, upper)` pairs of layers, from 0, in place of those two.
+    pub pairs: Vec<((usize, usize), Beta)>,
 }
 
 impl Default for BlockModel {
@@ -58,22 +60,29 @@ impl Default for BlockModel {
 impl BlockModel {
     /// A model with these parameters.
     pub fn new(alpha: f64, adjacent: Beta, distant: Beta) -> Self {
-        Self { alpha, adjacent, distant }
+        Self { alpha, adjacent, distant, pairs: Vec::new() }
     }
 
     /// The rate from layer `lower` to layer `upper`.
     pub fn beta(&self, lower: usize, upper: usize) -> Beta {
-        if upper == lower + 1 { self.adjacent } else { self.distant }
+        let own = self.pairs.iter().find(|&&(pair, _)| pair == (lower, upper));
+        own.map_or(if upper == lower + 1 { self.adjacent } else { self.distant }, |&(_, beta)| beta)
     }
 
     /// Every Beta of the model.
     pub fn betas(&self) -> impl Iterator<Item = Beta> {
-        [self.adjacent, self.distant].into_iter()
+        [self.adjacent, self.distant].into_iter().chain(self.pairs.iter().map(|&(_, beta)| beta))
     }
 
     /// Checks that every parameter is in range.
     pub fn validate(&self) -> Result<(), ModelError> {
         require_positive("alpha", self.alpha)?;
+        for (at, &((lower, upper), _)) in self.pairs.iter().enumerate() {
+            let is_new = self.pairs[..at].iter().all(|&(pair, _)| pair != (lower, upper));
+            require(lower < upper && is_new, || {
+                "each pair of layers must go upward, and be given once".into()
+            })?;
+        }
         self.betas().try_for_each(|beta| beta.validate())
     }
 }

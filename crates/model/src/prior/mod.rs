@@ -1,19 +1,30 @@
 //! Priors over graphs.
 //!
-//! Each is a constant, times a factor for each family, times (for the two layered priors) a factor
+//! Each but `Ordered` is a constant, times a factor for each family, times (for the two layered priors) a factor
 //! that depends on the layers. Samplers work with those parts and never ask which prior it is.
 
 mod block_counts;
 mod block_density;
 mod block_model;
+mod concordance;
+mod draw;
+mod outpoints;
+mod properties;
 mod uniform;
+mod unordered;
 
 pub use block_counts::BlockCounts;
 pub use block_density::{BlockDensity, BlockScore};
 pub use block_model::{Beta, BlockModel, Formula};
 
+pub use concordance::Concordance;
+pub use draw::GraphSource;
+pub use properties::{Estimate, PriorProperties};
+pub use unordered::Partition;
+
 use crate::error::{require, require_positive};
 use crate::{Dag, Layering, ModelError};
+use concordance::ConcordanceDensity;
 
 /// A prior over the DAGs on any number of nodes.
 #[derive(Debug, Clone, PartialEq)]
@@ -30,6 +41,14 @@ pub enum Prior {
     HoppeBeta(BlockModel),
     /// A prior over DAGs alone, through their minimal layering.
     MinimalHoppeBeta(BlockModel, Formula),
+    /// A uniformly random order of the nodes, with each forward edge present independently. Its
+    /// density needs a count of a graph's orders, so it is for few nodes, and for no sampler.
+    Ordered {
+        /// Between 0 and 1, exclusive. `None` expects as many edges as nodes, and is at most 0.5.
+        edge_probability: Option<f64>,
+    },
+    /// Weights for particular edges and for numbers of parents.
+    Concordance(Concordance),
 }
 
 impl Default for Prior {
@@ -41,23 +60,67 @@ impl Default for Prior {
 impl Prior {
     /// The prior's density on `nodes` nodes, with its tables built.
     pub fn on(&self, nodes: usize) -> Result<PriorDensity, ModelError> {
-        require(nodes > 0, || "a prior needs at least one node".into())?;
-        let mut density =
-            PriorDensity { nodes, log_constant: 0.0, log_edge_weight: 0.0, blocks: None };
+        self.validate(nodes)?;
+        let mut density = PriorDensity {
+            nodes,
+            log_constant: 0.0,
+            log_edge_weight: 0.0,
+            concordance: None,
+            counts_orders: false,
+            blocks: None,
+        };
         match self {
             Self::Uniform => density.log_constant = 0.0 - uniform::log_dag_count(nodes),
-            Self::Sparse { edge_weight } => {
-                let weight = edge_weight.unwrap_or(1.0 / nodes as f64);
-                require_positive("edge_weight", weight)?;
-                density.log_edge_weight = libm::log(weight);
+            Self::Sparse { edge_weight: weight } => {
+                density.log_edge_weight = libm::log(edge_weight(*weight, nodes))
             }
-            Self::HoppeBeta(model) => density.blocks = Some(BlockDensity::new(model, None, nodes)?),
+            Self::HoppeBeta(model) => density.blocks = Some(BlockDensity::new(model, None, nodes)),
             Self::MinimalHoppeBeta(model, formula) => {
-                density.blocks = Some(BlockDensity::new(model, Some(*formula), nodes)?)
+                density.blocks = Some(BlockDensity::new(model, Some(*formula), nodes))
+            }
+            Self::Ordered { edge_probability: chance } => {
+                Dag::check_countable(nodes)?;
+                let chance = edge_probability(*chance, nodes);
+                density.log_constant =
+                    pairs(nodes) * libm::log1p(-chance) - crate::special::log_factorial(nodes);
+                (density.log_edge_weight, density.counts_orders) =
+                    (libm::log(chance) - libm::log1p(-chance), true);
+            }
+            Self::Concordance(weights) => {
+                (density.log_edge_weight, density.concordance) =
+                    (weights.any_edge, Some(ConcordanceDensity::new(weights, nodes)?));
             }
         }
         Ok(density)
     }
+
+    fn validate(&self, nodes: usize) -> Result<(), ModelError> {
+        require(nodes > 0, || "a prior needs at least one node".into())?;
+        match *self {
+            Self::Sparse { edge_weight: Some(weight) } => require_positive("edge_weight", weight),
+            Self::HoppeBeta(ref model) | Self::MinimalHoppeBeta(ref model, _) => model.validate(),
+            Self::Ordered { edge_probability: Some(value) } if !(value > 0.0 && value < 1.0) => {
+                Err(ModelError::Parameter {
+                    name: "edge_probability",
+                    expected: "above 0 and below 1",
+                    value,
+                })
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+fn edge_weight(given: Option<f64>, nodes: usize) -> f64 {
+    given.unwrap_or(1.0 / nodes as f64)
+}
+
+fn edge_probability(given: Option<f64>, nodes: usize) -> f64 {
+    given.unwrap_or((nodes as f64 / pairs(nodes)).min(0.5))
+}
+
+fn pairs(nodes: usize) -> f64 {
+    (nodes * (nodes - 1) / 2) as f64
 }
 
 /// A [`Prior`] on a fixed number of nodes.
@@ -66,6 +129,8 @@ pub struct PriorDensity {
     nodes: usize,
     log_constant: f64,
     log_edge_weight: f64,
+    concordance: Option<ConcordanceDensity>,
+    counts_orders: bool,
     blocks: Option<BlockDensity>,
 }
 
@@ -110,16 +175,29 @@ impl PriorDensity {
         self.log_unlayered(dag) + layered
     }
 
-    /// The constant and all the families' factors.
+    /// All but the factor that depends on the layers.
     #[inline]
     pub fn log_unlayered(&self, dag: &Dag) -> f64 {
-        self.log_constant + self.log_edge_weight * dag.edge_count() as f64
+        let mut total = self.log_constant + self.log_edge_weight * dag.edge_count() as f64;
+        if let Some(concordance) = &self.concordance {
+            total += (0..self.nodes)
+                .map(|child| concordance.log_family(child, dag.parents(child)))
+                .sum::<f64>();
+        }
+        if self.counts_orders {
+            total += dag.orders().map_or(f64::NAN, libm::log);
+        }
+        total
     }
 
     /// The factor of one family.
     #[inline]
-    pub fn log_family(&self, _child: usize, parents: &[usize]) -> f64 {
-        self.log_edge_weight * parents.len() as f64
+    pub fn log_family(&self, child: usize, parents: &[usize]) -> f64 {
+        let own = self
+            .concordance
+            .as_ref()
+            .map_or(0.0, |weights| weights.log_family(child, parents.iter().copied()));
+        own + self.log_edge_weight * parents.len() as f64
     }
 
     /// The factor that depends on the layers, if there is one.

@@ -110,18 +110,32 @@ fn argument(section: &Section, key: &Key) -> Arg {
         Type::Path(_) => "FILE",
         Type::Words => "A,B",
         Type::Groups => "A,B;C,D",
-        Type::NamedGroups => "NAME=A,B",
+        Type::NamedGroups | Type::States => "NAME=A,B",
+        Type::Numbers => "X,Y",
+        Type::Pairs => "A-B=B1,B2",
+        Type::Prior => "KIND",
+        Type::Flag => "BOOL",
     };
     help.extend(key.default.map(|default| format!(" [default: {default}]")));
     Arg::new(flag(section, key))
         .long(flag(section, key))
         .value_name(value_name)
-        .action(if matches!(holds, Type::Words | Type::Groups | Type::NamedGroups) {
-            ArgAction::Append
-        } else {
-            ArgAction::Set
-        })
+        .action(
+            if matches!(
+                holds,
+                Type::Words | Type::Groups | Type::NamedGroups | Type::States | Type::Pairs
+            ) {
+                ArgAction::Append
+            } else {
+                ArgAction::Set
+            },
+        )
         .allow_negative_numbers(true)
+        .allow_hyphen_values(holds == Type::Numbers || key.name == "missing_values")
+        .num_args(usize::from(holds != Type::Flag)..=1)
+        .require_equals(holds == Type::Flag)
+        .default_missing_value("true")
+        .aliases((key.name == "edge_probability").then_some("p"))
         .value_parser(move |text: &str| holds.parse(text).map_err(|why| format!("it {why}")))
         .help(help)
         .help_heading(section.name[..1].to_uppercase() + &section.name[1..])

@@ -28,7 +28,17 @@ pub struct Learn {
 impl Offered for Learn {
     const SECTIONS: &[&Section] =
         &[&TOP, &DATA, &LIKELIHOOD, &PRIOR, &SAMPLER, &CONSTRAINTS, &OUTPUT];
-    const EXCEPT: &[&str] = &["name", "notes", "file", "network", "rows", "replicates"];
+    const EXCEPT: &[&str] = &[
+        "name",
+        "notes",
+        "file",
+        "network",
+        "graph_prior",
+        "nodes",
+        "dirichlet",
+        "rows",
+        "replicates",
+    ];
 }
 
 impl Learn {

@@ -1,10 +1,12 @@
 //! The commands, one to a file.
 
 mod check;
+mod classes;
 mod compare;
 mod flags;
 mod learn;
 mod output;
+mod prior;
 mod run;
 mod score;
 mod simulate;
@@ -42,6 +44,9 @@ enum Command {
     Score(score::Score),
     Compare(compare::Compare),
     Simulate(simulate::Simulate),
+    #[command(subcommand)]
+    Prior(prior::Prior),
+    Classes(classes::Classes),
 }
 
 pub fn run() -> Result<()> {
@@ -60,6 +65,8 @@ pub fn run() -> Result<()> {
         Command::Summarize(command) => command.run(),
         Command::Score(command) => command.run(),
         Command::Compare(command) => command.run(),
+        Command::Prior(command) => command.run(),
+        Command::Classes(command) => command.run(),
         Command::Simulate(command) => command.run(),
     }
 }

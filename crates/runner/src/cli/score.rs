@@ -8,8 +8,8 @@ use super::flags::{Flags, Offered};
 use super::output;
 use crate::error::{Error, Result, listed};
 use crate::experiment::Section;
-use crate::experiment::sections::{CONSTRAINTS, DATA, LIKELIHOOD, PRIOR, data, likelihood, prior};
-use crate::input::{NamedGraph, Table, knowledge};
+use crate::experiment::sections::{CONSTRAINTS, DATA, LIKELIHOOD, PRIOR, data, likelihood};
+use crate::input::{NamedGraph, Table, knowledge, prior_on};
 
 /// Score one graph on a data set
 #[derive(Args)]
@@ -37,7 +37,6 @@ impl Offered for Score {
 impl Score {
     pub fn run(self) -> Result<()> {
         let likelihood = likelihood::build(&self.flags.settings(&LIKELIHOOD)?);
-        let prior = prior::build(&self.flags.settings(&PRIOR)?);
         let Table { data, notes } = Table::read(&self.data, &self.flags.given(&DATA)?)?;
         notes.warnings.iter().for_each(|warning| tracing::warn!("{warning}"));
         let graph = NamedGraph::read(&self.graph)?;
@@ -61,6 +60,7 @@ impl Score {
             }
         }
 
+        let prior = prior_on(&self.flags.settings(&PRIOR)?, Path::new(""), &names)?;
         let log_prior = prior.on(dag.nodes())?.log_density(&dag);
         if log_prior == f64::NEG_INFINITY {
             tracing::warn!("the prior gives this graph probability 0");

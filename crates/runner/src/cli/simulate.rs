@@ -16,7 +16,7 @@ const BLOCK: usize = 1 << 14;
 #[derive(Args)]
 #[command(after_help = "Example:\n  hoppe simulate layered-12 --rows 500 > sample.csv")]
 pub struct Simulate {
-    /// A BIF file, or layered-12
+    /// A BIF file, layered-12 or two-layer
     network: String,
     /// How many rows to draw
     #[arg(long, value_name = "N")]

@@ -8,7 +8,7 @@ use hoppe_model::Scorer;
 use hoppe_sampler::Target;
 
 use crate::error::Result;
-use crate::experiment::sections::{likelihood, prior};
+use crate::experiment::sections::likelihood;
 use crate::experiment::{Cell, Experiment};
 use crate::input::{Inputs, Observed};
 use crate::store::{CellFacts, Folder, Truth};
@@ -46,9 +46,8 @@ impl<'a> Cells<'a> {
         let observed = self
             .observed
             .get((cell.picks[0], cell.replicate), || self.inputs.observe(self.experiment, cell))?;
-        let (likelihood, prior) =
-            (likelihood::build(cell.likelihood()), prior::build(cell.prior()));
-        let target = Target::new(observed.data.clone(), likelihood, &prior)?
+        let (likelihood, prior) = (likelihood::build(cell.likelihood()), self.inputs.prior(cell));
+        let target = Target::new(observed.data.clone(), likelihood, prior)?
             .with_constraints(self.inputs.constraints(cell).clone())?;
         let truth = match &observed.truth {
             None => None,

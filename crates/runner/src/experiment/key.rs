@@ -3,6 +3,7 @@
 use serde_json::{Value, json};
 
 use super::Settings;
+use super::sections::PRIOR;
 use crate::error::{listed, nearest};
 
 /// A table of an experiment file.
@@ -45,6 +46,14 @@ pub enum Type {
     Groups,
     /// Such lists, each under a name.
     NamedGroups,
+    /// `NamedGroups`, or a number of states for every variable.
+    States,
+    Numbers,
+    /// Betas, each for a pair of layers.
+    Pairs,
+    /// One table of `[prior]`, or just its kind.
+    Prior,
+    Flag,
 }
 
 impl Section {
@@ -101,7 +110,7 @@ impl Type {
     /// How deep one value's own lists go. A list that is deeper is an axis.
     pub fn depth(self) -> usize {
         match self {
-            Self::Words => 1,
+            Self::Words | Self::Numbers | Self::Pairs => 1,
             Self::Groups => 2,
             _ => 0,
         }
@@ -114,17 +123,23 @@ impl Type {
                 .unwrap_or_else(|_| text.trim().parse::<f64>().map_or(json!(text), |x| json!(x)))
         };
         self.accept(&match self {
-            Self::Count(..) | Self::Positive | Self::Share => number(text),
+            Self::Count(..) | Self::Positive | Self::Share | Self::Flag => number(text),
+            Self::Numbers => text.split(',').map(number).collect(),
+            Self::Pairs => {
+                let parts = text.split_once('=').and_then(|(layers, beta)| Some((layers.split_once('-')?, beta.split_once(',')?)));
+                let ((from, to), (beta1, beta2)) = parts.ok_or("must be two layers and their Beta, such as 1-3=1,9")?;
+                json!([{ "from": number(from), "to": number(to), "beta1": number(beta1), "beta2": number(beta2) }])
+            }
             Self::Beta => match text.split_once(',') {
                 Some((beta1, beta2)) => json!({ "beta1": number(beta1), "beta2": number(beta2) }),
                 None => {
                     return Err("must be two numbers with a comma between them, such as 2,1".into());
                 }
             },
-            Self::Choice(_) | Self::Text | Self::Path(_) => json!(text),
+            Self::Choice(_) | Self::Text | Self::Path(_) | Self::Prior => json!(text),
             Self::Words => json!(split(text)),
             Self::Groups => text.split(';').map(|group| json!(split(group))).collect(),
-            Self::NamedGroups => {
+            Self::NamedGroups | Self::States => {
                 let (name, members) = text
                     .split_once('=')
                     .ok_or("must be a name, an equals sign and a list, such as dose=low,high")?;
@@ -168,7 +183,14 @@ impl Type {
             }
             Self::Words => words(value),
             Self::Groups => value.as_array().and_then(|groups| groups.iter().map(words).collect()),
-            Self::NamedGroups => value.as_object().and_then(|table| {
+            Self::Flag => value.as_bool().map(Value::from),
+            Self::Numbers => value
+                .as_array()
+                .and_then(|items| items.iter().map(|item| within(item, -1e6, 1e6)).collect()),
+            Self::Pairs => value.as_array().and_then(|items| items.iter().map(pair).collect()),
+            Self::Prior => return nested(&PRIOR, value),
+            Self::States if value.is_number() => return Self::Count(2, 255).accept(value),
+            Self::NamedGroups | Self::States => value.as_object().and_then(|table| {
                 table.iter().map(|(name, group)| Some((name.clone(), words(group)?))).collect()
             }),
         };
@@ -189,7 +211,11 @@ impl Type {
             Self::Path(_) => "must be a path in quotes".into(),
             Self::Words => r#"must be a list without repeats, like ["age", "sex"]"#.into(),
             Self::Groups => r#"must be lists without repeats, like [["age", "sex"], ["disease"]]"#.into(),
-            Self::NamedGroups => r#"must be named lists without repeats, like { dose = ["low", "high"] }"#.into(),
+            Self::Flag => "must be true or false".into(),
+            Self::Numbers => "must be a list of numbers, like [0, 0, -1.5]".into(),
+            Self::Pairs => "must be like [{ from = 1, to = 3, beta1 = 1, beta2 = 9 }], each from a layer to a higher one".into(),
+            Self::Prior => r#"must be a prior's kind, or like { kind = "sparse", edge_weight = 0.1 }"#.into(),
+            Self::NamedGroups | Self::States => r#"must be named lists without repeats, like { dose = ["low", "high"] }"#.into(),
         }
     }
 }
@@ -219,4 +245,31 @@ fn words(value: &Value) -> Option<Value> {
         .collect::<Option<_>>()?;
     (words.iter().collect::<std::collections::HashSet<_>>().len() == words.len())
         .then(|| words.into())
+}
+
+fn pair(value: &Value) -> Option<Value> {
+    let [from, to] =
+        ["from", "to"].map(|end| Type::Count(1, 1_000_000).accept(&value[end]).ok()?.as_u64());
+    let beta =
+        Type::Beta.accept(&json!({ "beta1": value["beta1"], "beta2": value["beta2"] })).ok()?;
+    (from? < to? && value.as_object()?.len() == 4)
+        .then(|| json!({ "from": from, "to": to, "beta1": beta["beta1"], "beta2": beta["beta2"] }))
+}
+
+/// A table of another section as one value, without its defaults.
+fn nested(section: &Section, value: &Value) -> Result<Value, String> {
+    let table = if value.is_string() { json!({ "kind": value }) } else { value.clone() };
+    let kind = table["kind"].as_str().ok_or_else(|| Type::Prior.expectation(value))?;
+    let mut given = Settings::default();
+    for (name, value) in table.as_object().into_iter().flatten() {
+        let key = section
+            .key(name)
+            .filter(|key| key.goes_with(kind))
+            .ok_or_else(|| format!("has `{name}`, which is not a setting of `{kind}`"))?;
+        let value = key.holds.accept(value).map_err(|why| format!("has a `{name}` that {why}"))?;
+        if name == "kind" || Some(&value) != key.default_value().as_ref() {
+            given.set(name, value);
+        }
+    }
+    serde_json::to_value(given).map_err(|why| why.to_string())
 }

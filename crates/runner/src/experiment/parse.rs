@@ -272,10 +272,9 @@ impl File<'_> {
         for (prior, span) in priors {
             let prior = prior::build(prior);
             for (sampler, _) in samplers {
-                sampler::build(sampler)
-                    .sampler
-                    .check(&prior, 0)
-                    .map_err(|why| self.error(why, span.clone()).help("choose another sampler"))?;
+                sampler::build(sampler).sampler.check(&prior, 0).map_err(|why| {
+                    self.error(why, span.clone()).help("choose another sampler or prior")
+                })?;
             }
         }
         Ok(())

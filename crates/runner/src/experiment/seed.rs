@@ -59,7 +59,9 @@ fn exact(value: &serde_json::Value) -> String {
             format!("{:x}", number.as_f64().unwrap_or_default().to_bits())
         }
         serde_json::Value::Array(items) => items.iter().map(|item| exact(item) + ",").collect(),
-        serde_json::Value::Object(table) => table.values().map(|item| exact(item) + ",").collect(),
+        serde_json::Value::Object(table) => {
+            table.iter().map(|(name, item)| format!("{name}:{},", exact(item))).collect()
+        }
         other => other.to_string(),
     }
 }

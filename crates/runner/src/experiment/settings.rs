@@ -42,7 +42,7 @@ impl Settings {
     }
 
     pub fn groups(&self, key: &str) -> Vec<Vec<&str>> {
-        self.get(key).and_then(Value::as_array).into_iter().flatten().map(words).collect()
+        self.items(key).map(words).collect()
     }
 
     pub fn named_groups(&self, key: &str) -> Vec<(&str, Vec<&str>)> {
@@ -52,6 +52,14 @@ impl Settings {
             .flatten()
             .map(|(name, group)| (name.as_str(), words(group)))
             .collect()
+    }
+
+    pub fn items(&self, key: &str) -> impl Iterator<Item = &Value> {
+        self.get(key).and_then(Value::as_array).into_iter().flatten()
+    }
+
+    pub fn nested(&self, key: &str) -> Option<Self> {
+        serde_json::from_value(self.get(key)?.clone()).ok()
     }
 
     pub fn beta(&self, key: &str) -> Option<Beta> {
@@ -73,11 +81,12 @@ fn shown(value: &Value) -> String {
     match value {
         Value::String(text) => text.clone(),
         Value::Number(number) => number.to_string().trim_end_matches(".0").into(),
-        Value::Array(items) => items
-            .iter()
-            .map(shown)
-            .collect::<Vec<_>>()
-            .join(if items.iter().any(Value::is_array) { ";" } else { "," }),
+        Value::Array(items) => items.iter().map(shown).collect::<Vec<_>>().join(
+            if items.iter().any(|item| item.is_array() || item.is_object()) { ";" } else { "," },
+        ),
+        Value::Object(table) if table.len() == 1 && value["kind"].is_string() => {
+            shown(&value["kind"])
+        }
         Value::Object(table) if !value["beta1"].is_number() => table
             .iter()
             .map(|(name, item)| format!("{name}={}", shown(item)))

@@ -7,7 +7,7 @@ use hoppe_model::{Network, Random};
 
 use crate::error::Result;
 
-pub const BUILT_IN_NETWORKS: &[&str] = &["layered-12"];
+pub const BUILT_IN_NETWORKS: &[&str] = &["layered-12", "two-layer"];
 
 pub enum NetworkSource {
     Fixed(Network),
@@ -20,6 +20,7 @@ impl NetworkSource {
     pub fn open(name: &str, folder: &Path, warnings: &mut Vec<String>) -> Result<Self> {
         match name {
             "layered-12" => Ok(Self::Drawn(Network::layered_12)),
+            "two-layer" => Ok(Self::Drawn(Network::two_layer)),
             _ => super::bif::Bif::read(&folder.join(name))?.network(warnings).map(Self::Fixed),
         }
     }

@@ -6,13 +6,13 @@ use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
-use hoppe_model::{Constraints, Dag, Dataset, Random, Variable};
+use hoppe_model::{Constraints, Dag, Dataset, GraphSource, Prior, Random, RandomTables, Variable};
 use sha2::{Digest, Sha256};
 
-use super::{NamedGraph, NetworkSource, Table, knowledge};
+use super::{NamedGraph, NetworkSource, Table, knowledge, prior_on};
 use crate::error::{Error, Result};
 use crate::experiment::sections::{AXES, prior, sampler};
-use crate::experiment::{Cell, Experiment, Settings, Type};
+use crate::experiment::{Cell, Experiment, Grid, Settings, Type};
 use crate::memory;
 
 /// One data set.
@@ -30,6 +30,7 @@ impl Observed {
 enum Source {
     File(Arc<Observed>),
     Network(Arc<NetworkSource>),
+    Prior(GraphSource, Vec<Variable>),
 }
 
 pub struct Inputs {
@@ -37,6 +38,8 @@ pub struct Inputs {
     sources: Vec<Source>,
     /// By data and constraints settings.
     constraints: BTreeMap<(usize, usize), Constraints>,
+    /// By data and prior settings.
+    priors: BTreeMap<(usize, usize), Prior>,
     /// SHA-256, by the path as the experiment writes it.
     pub checksums: BTreeMap<String, String>,
     pub warnings: Vec<String>,
@@ -48,6 +51,7 @@ impl Inputs {
         let (mut sources, mut networks) = (Vec::new(), BTreeMap::new());
         for data in &experiment.grid.settings[0] {
             sources.push(match data.text("network") {
+                None if data.get("graph_prior").is_some() => prior_source(data)?,
                 None => Source::File(Arc::new(observe_file(data, folder, &mut warnings)?)),
                 Some(name) => {
                     if !networks.contains_key(name) {
@@ -66,6 +70,7 @@ impl Inputs {
         let mut inputs = Self {
             sources,
             constraints: BTreeMap::new(),
+            priors: BTreeMap::new(),
             checksums: checksums(experiment)?,
             warnings,
         };
@@ -87,14 +92,19 @@ impl Inputs {
                 knowledge::constraints(cell.constraints(), &experiment.folder, &variables)?,
             );
         }
-        let required = self.constraints[&key].required();
-        sampler::build(cell.sampler())
-            .sampler
-            .check(&prior::build(cell.prior()), required.edge_count())
+        let prior_key = (cell.picks[0], cell.picks[Grid::PRIOR]);
+        if !self.priors.contains_key(&prior_key) {
+            let variables = self.variables(cell);
+            let names: Vec<_> = variables.iter().map(|variable| variable.name.as_str()).collect();
+            self.priors.insert(prior_key, prior_on(cell.prior(), &experiment.folder, &names)?);
+        }
+        let (required, prior) = (self.constraints[&key].required(), self.prior(cell));
+        let sampler = sampler::build(cell.sampler()).sampler;
+        sampler
+            .check(prior, required.edge_count())
             .map_err(|why| Error::from(why).help("choose another sampler"))?;
         if required.edge_count() > 0
-            && prior::build(cell.prior()).on(required.nodes())?.log_density(required)
-                == f64::NEG_INFINITY
+            && prior.on(required.nodes())?.log_density(required) == f64::NEG_INFINITY
         {
             let error = Error::input(format!(
                 "`{}` gives the required edges, on their own, probability 0, so no chain could start",
@@ -114,7 +124,7 @@ impl Inputs {
             options.top = experiment.top();
             let (rows, data_sets) = match &self.sources[cell.picks[0]] {
                 Source::File(observed) => (observed.data.rows(), 0),
-                Source::Network(_) => (
+                _ => (
                     cell.data().count("rows").unwrap_or_default() as usize,
                     experiment.grid.cells.len().min(2),
                 ),
@@ -144,12 +154,16 @@ impl Inputs {
     pub fn sizes(&self, experiment: &Experiment) -> Vec<(usize, usize)> {
         let size = |(data, (source, settings)): (usize, (&Source, &Settings))| match source {
             Source::File(observed) => (observed.data.variables().len(), observed.data.rows()),
-            Source::Network(_) => (
+            _ => (
                 self.constraints[&(data, 0)].required().nodes(),
                 settings.count("rows").unwrap_or_default() as usize,
             ),
         };
         self.sources.iter().zip(&experiment.grid.settings[0]).enumerate().map(size).collect()
+    }
+
+    pub fn prior(&self, cell: &Cell) -> &Prior {
+        &self.priors[&(cell.picks[0], cell.picks[Grid::PRIOR])]
     }
 
     pub fn constraints(&self, cell: &Cell) -> &Constraints {
@@ -161,21 +175,44 @@ impl Inputs {
         match &self.sources[cell.picks[0]] {
             Source::File(observed) => observed.data.variables().into(),
             Source::Network(source) => source.draw(&mut Random::new(0)).variables().into(),
+            Source::Prior(_, variables) => variables.clone(),
         }
     }
 
-    /// The cell's data set, drawn now if it comes from a network.
+    /// The cell's data set, drawn now unless it is a file.
     pub fn observe(&self, experiment: &Experiment, cell: &Cell) -> Result<Arc<Observed>> {
-        match &self.sources[cell.picks[0]] {
-            Source::File(observed) => Ok(observed.clone()),
+        let (mut for_truth, mut for_rows) =
+            (Random::new(experiment.network_seed(cell)), Random::new(experiment.data_seed(cell)));
+        let rows = cell.data().count("rows").unwrap_or_default() as usize;
+        let (data, truth) = match &self.sources[cell.picks[0]] {
+            Source::File(observed) => return Ok(observed.clone()),
             Source::Network(source) => {
-                let network = source.draw(&mut Random::new(experiment.network_seed(cell)));
-                let rows = cell.data().count("rows").unwrap_or_default() as usize;
-                let data = network.sample(rows, &mut Random::new(experiment.data_seed(cell)))?;
-                Ok(Arc::new(Observed { data: Arc::new(data), truth: Some(network.dag().clone()) }))
+                let network = source.draw(&mut for_truth);
+                (network.sample(rows, &mut for_rows)?, network.dag().clone())
             }
-        }
+            Source::Prior(source, variables) => {
+                let (dag, _) = source.draw(&mut for_truth);
+                let tables = RandomTables::new(
+                    cell.data().number("dirichlet").unwrap_or(1.0),
+                    for_truth.bits(),
+                )?;
+                (tables.sample(variables.clone(), &dag, rows, &mut for_rows)?, dag)
+            }
+        };
+        Ok(Arc::new(Observed { data: Arc::new(data), truth: Some(truth) }))
     }
+}
+
+fn prior_source(data: &Settings) -> Result<Source> {
+    let (nodes, states) = (data.count("nodes").unwrap_or(1), data.count("states").unwrap_or(2));
+    let source =
+        prior::build(&data.nested("graph_prior").unwrap_or_default()).source(nodes as usize);
+    let variables = (1..=nodes)
+        .map(|node| Variable::new(format!("x{node}"), (0..states).map(|state| state.to_string())));
+    Ok(Source::Prior(
+        source.map_err(|why| Error::from(why).about("in `graph_prior`: ".into()))?,
+        variables.collect(),
+    ))
 }
 
 fn observe_file(

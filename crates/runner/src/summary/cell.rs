@@ -3,6 +3,7 @@
 use hoppe_model::{Dag, Metrics};
 use hoppe_sampler::{ChainRecord, Diagnostics, Pooled, ScoredGraph};
 
+use super::calibration::{self, Bin};
 use super::damaged;
 use super::spread::Spread;
 use crate::error::Result;
@@ -90,6 +91,7 @@ pub struct Digest {
     pub shd: Option<Spread>,
     pub diagnostics: Option<Diagnostics>,
     pub chains_at_best: usize,
+    pub calibration: Vec<Bin>,
 }
 
 impl Digest {
@@ -104,6 +106,7 @@ impl Digest {
             spc: result.spread(|metrics| metrics.spc),
             shd: result.spread(|metrics| Some(metrics.shd as f64)),
             diagnostics: result.pooled.diagnostics.clone(),
+            calibration: calibration::bins(result),
             chains_at_best: result.pooled.chains_at_best,
         }
     }

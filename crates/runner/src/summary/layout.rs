@@ -38,13 +38,22 @@ impl Text {
         self.0.iter().map(block).collect::<Vec<_>>().join("\n")
     }
 
+    /// Long tables are cut short, since `summary.md` has them.
     pub fn terminal(&self) -> String {
+        self.plain(ROWS_ON_A_TERMINAL)
+    }
+
+    pub fn whole(&self) -> String {
+        self.plain(usize::MAX)
+    }
+
+    fn plain(&self, most_rows: usize) -> String {
         let block = |block: &Block| match block {
             Block::Heading(title) => escape::terminal(title) + "\n",
             Block::Paragraph(words) => wrap(words.split_whitespace(), ""),
-            Block::Table(named, rows) if rows.len() > ROWS_ON_A_TERMINAL => {
-                table(&rows[..ROWS_ON_A_TERMINAL], *named, escape::terminal)
-                    + &format!("and {} more rows in summary.md\n", rows.len() - ROWS_ON_A_TERMINAL)
+            Block::Table(named, rows) if rows.len() > most_rows => {
+                table(&rows[..most_rows], *named, escape::terminal)
+                    + &format!("and {} more rows in summary.md\n", rows.len() - most_rows)
             }
             Block::Table(named, rows) => table(rows, *named, escape::terminal),
             Block::Lists(lists) => lists.iter().map(|(label, names)| list(label, names)).collect(),

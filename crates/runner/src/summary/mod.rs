@@ -2,6 +2,7 @@
 
 mod best;
 mod bif;
+mod calibration;
 mod cell;
 mod convergence;
 mod groups;
@@ -13,6 +14,7 @@ mod text;
 use rayon::prelude::*;
 
 pub use best::{describe_metrics, write_best_network};
+pub use layout::{Block, Text};
 pub use tables::{METRICS, metric_fields};
 
 use crate::error::{Error, Result};

@@ -4,7 +4,7 @@ use super::cell::{CellResult, Digest};
 use super::groups::{Group, Labels};
 use super::layout::{Block, Text};
 use super::spread::Spread;
-use super::{best, convergence};
+use super::{best, calibration, convergence};
 use crate::error::counted;
 use crate::experiment::Experiment;
 
@@ -30,6 +30,7 @@ pub fn write(experiment: &Experiment, digests: &[Digest], only_cell: Option<&Cel
         }
         text.say(ABOUT_METRICS);
     }
+    calibration::describe(&mut text, &groups, &labels);
     convergence::describe(&mut text, experiment, digests);
     experiment
         .notes

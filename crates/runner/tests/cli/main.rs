@@ -5,5 +5,6 @@ mod experiments;
 mod harness;
 mod mistakes;
 mod own_files;
+mod priors;
 mod recovery;
 mod submit;

@@ -18,12 +18,16 @@ const LIMIT: f64 = 4.5;
 
 pub(crate) fn priors() -> Vec<Prior> {
     let adjacent_only = BlockModel::new(2.0, Beta::new(1.0, 1.0), Beta::new(0.0, 1.0));
+    let mut weights = hoppe_model::Concordance::default();
+    (weights.edges, weights.in_degree) =
+        (vec![((0, 2), 1.5), ((1, 0), -1.0)], vec![0.0, 0.5, -1.0]);
     vec![
         Prior::Uniform,
         Prior::Sparse { edge_weight: None },
         Prior::default(),
         Prior::HoppeBeta(BlockModel::default()),
         Prior::MinimalHoppeBeta(adjacent_only, Formula::Corrected),
+        Prior::Concordance(weights),
     ]
 }
 

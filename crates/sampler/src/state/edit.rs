@@ -28,7 +28,7 @@ pub(super) struct Journal {
 impl Journal {
     pub fn new(nodes: usize) -> Self {
         Self {
-            undo: Vec::with_capacity(8 * nodes + 64),
+            undo: Vec::with_capacity(32 * nodes + 512),
             unsettled: VecDeque::with_capacity(nodes),
             is_unsettled: vec![false; nodes],
         }

@@ -1,9 +1,12 @@
+use hoppe_sampler::Target;
+
 use crate::experiment::key::Misfit;
 use crate::experiment::{Key, Section, Settings, Type};
 use crate::input::BUILT_IN_NETWORKS;
 
 /// The keys that say where the data come from. All the others say how to read a `file`.
-pub const SOURCES: &[&str] = &["file", "truth", "network", "rows", "replicates"];
+pub const SOURCES: &[&str] =
+    &["file", "truth", "network", "graph_prior", "nodes", "dirichlet", "rows", "replicates"];
 
 pub const DATA: Section = Section {
     name: "data",
@@ -11,6 +14,21 @@ pub const DATA: Section = Section {
         Key::new("file", Type::Path(&[]), "A table of observations"),
         Key::new("truth", Type::Path(&[]), "The true graph, to compare the results with"),
         Key::new("network", Type::Path(BUILT_IN_NETWORKS), "A network to draw observations from"),
+        Key::new(
+            "graph_prior",
+            Type::Prior,
+            "A prior to draw the true graph from, afresh for each replicate",
+        ),
+        Key::new(
+            "nodes",
+            Type::Count(1, Target::MAX_NODES as u64),
+            "The number of variables of that graph",
+        ),
+        Key::new(
+            "dirichlet",
+            Type::Positive,
+            "The pseudo-count of the Dirichlet that its tables are drawn from; by default 1",
+        ),
         Key::new("rows", Type::Count(1, 1_000_000_000), "How many rows to draw"),
         Key::new(
             "replicates",
@@ -21,7 +39,7 @@ pub const DATA: Section = Section {
         Key::new("drop", Type::Words, "Leave these columns out"),
         Key::new(
             "states",
-            Type::NamedGroups,
+            Type::States,
             "All the states of a variable, including any that the sample lacks",
         ),
         Key::new(
@@ -72,12 +90,33 @@ pub const DATA: Section = Section {
 
 fn check(data: &Settings) -> Result<(), Misfit> {
     let has = |key| data.get(key).is_some();
-    if let Some(key) =
-        DATA.keys.iter().find(|key| has("network") && has(key.name) && !SOURCES.contains(&key.name))
+    let (source, needs, takes): (_, &[_], &[_]) = match ["file", "network", "graph_prior"].map(has)
     {
+        [true, false, false] => ("file", &[], &["truth"]),
+        [false, true, false] => ("network", &["rows"], &[]),
+        [false, false, true] => ("graph_prior", &["rows", "nodes"], &["dirichlet", "states"]),
+        _ => return Err((
+            "network",
+            "the experiment needs a `[data]` table with one of `file`, `network` and `graph_prior`"
+                .into(),
+        )),
+    };
+    if let Some(key) = needs.iter().find(|key| !has(key)) {
+        return Err((source, format!("`{source}` needs `{key}`")));
+    }
+    let belongs = |key| {
+        [source, "replicates"].contains(&key)
+            || needs.contains(&key)
+            || takes.contains(&key)
+            || (source == "file" && !SOURCES.contains(&key))
+    };
+    if let Some(key) = DATA.keys.iter().find(|key| has(key.name) && !belongs(key.name)) {
+        return Err((key.name, format!("`{}` does not go with `{source}`; remove it", key.name)));
+    }
+    if has("states") && data.count("states").is_some() == (source == "file") {
         return Err((
-            key.name,
-            format!("`{}` says how to read a `file`, so it does not go with `network`", key.name),
+            "states",
+            "`states` is a number with `graph_prior`, and lists of labels with `file`".into(),
         ));
     }
     if data.count("bins") == Some(1) {
@@ -86,26 +125,10 @@ fn check(data: &Settings) -> Result<(), Misfit> {
             "`bins` must be at least 2, or 0 to keep each number as a state".into(),
         ));
     }
-    let (key, why) = match (has("file"), has("network")) {
-        (true, true) => ("network", "give `file` or `network`, not both"),
-        (false, false) => {
-            ("file", "the experiment needs a `[data]` table with `file` or `network`")
-        }
-        (true, false) if has("rows") => {
-            ("rows", "`rows` goes with `network`; all the rows of a `file` are used")
-        }
-        (false, true) if has("truth") => {
-            ("truth", "`truth` goes with `file`; a `network` is its own truth")
-        }
-        (false, true) if !has("rows") => {
-            ("network", "`network` needs `rows`, the number of rows to draw")
-        }
-        _ => return Ok(()),
-    };
-    Err((key, why.into()))
+    Ok(())
 }
 
 /// What the `data` column shows.
 pub fn name(data: &Settings) -> &str {
-    data.text("file").or(data.text("network")).unwrap_or_default()
+    data.text("file").or(data.text("network")).unwrap_or("graph_prior")
 }

@@ -21,20 +21,30 @@ pub struct NamedGraph {
     pub variables: Vec<Variable>,
     nodes: HashMap<String, usize>,
     edges: Vec<(usize, usize)>,
+    /// The entries of a matrix that are missing, and the error that the first is for most uses.
+    gaps: Vec<(usize, usize)>,
+    first_gap: Option<Error>,
     /// An edge list leaves out the variables that have no edge.
     pub names_every_variable: bool,
 }
 
 impl NamedGraph {
-    /// A model string can stand in place of a path.
     pub fn read(path: &Path) -> Result<Self> {
-        match path
+        let (mut graph, _) = Self::read_with_gaps(path)?;
+        graph.first_gap.take().map_or(Ok(graph), Err)
+    }
+
+    /// Also gives the pairs that a matrix leaves missing. A model string can stand in place of a path.
+    pub fn read_with_gaps(path: &Path) -> Result<(Self, Vec<(usize, usize)>)> {
+        let mut graph = match path
             .to_str()
             .filter(|text| text.starts_with('[') && text.ends_with(']') && !path.exists())
         {
             Some(text) => Self::parse(text.into(), Path::new("the model string")),
             None => Self::parse(read_bytes(path)?, path),
-        }
+        }?;
+        let gaps = std::mem::take(&mut graph.gaps);
+        Ok((graph, gaps))
     }
 
     /// The form is told by the contents.

@@ -90,21 +90,25 @@ impl NamedGraph {
         }
         for (to, column) in columns.iter().enumerate() {
             for (row, &from) in parents.iter().enumerate() {
+                let not_binary = || {
+                    let message = format!(
+                        "an adjacency matrix holds 0 and 1, and `{}` has {} here",
+                        column.name,
+                        listed([column.label(row)])
+                    );
+                    raw.error_at(row, message)
+                        .help("if this is an edge list, start it with the header `from,to`")
+                };
                 match column.label(row).to_lowercase().trim_end_matches(".0").trim_end_matches(",0")
                 {
                     "0" | "false" => (),
                     "" | "na" if from == to => (),
                     "1" | "true" => self.edges.push((from, to)),
-                    _ => {
-                        let message = format!(
-                            "an adjacency matrix holds 0 and 1, and `{}` has {} here",
-                            column.name,
-                            listed([column.label(row)])
-                        );
-                        return Err(raw
-                            .error_at(row, message)
-                            .help("if this is an edge list, start it with the header `from,to`"));
+                    "" | "na" | "nan" | "?" => {
+                        self.gaps.push((from, to));
+                        self.first_gap.get_or_insert_with(not_binary);
                     }
+                    _ => return Err(not_binary()),
                 }
             }
         }
