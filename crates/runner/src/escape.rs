@@ -21,6 +21,27 @@ pub fn markdown(text: &str) -> String {
     format!("{fence}{pad}{}{pad}{fence}", text.replace('|', "\\|"))
 }
 
+/// Text or an attribute, in HTML or SVG.
+pub fn html(text: &str) -> String {
+    terminal(text)
+        .replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('"', "&quot;")
+}
+
+pub fn latex(text: &str) -> String {
+    let escaped = |c: char| match c {
+        '&' | '%' | '$' | '#' | '_' | '{' | '}' => format!("\\{c}"),
+        '\\' => "\\textbackslash{}".into(),
+        '~' | '^' => format!("\\{c}{{}}"),
+        '<' | '>' | '|' => format!("${c}$"),
+        '[' | '*' => format!("{{{c}}}"),
+        c => c.into(),
+    };
+    terminal(text).chars().map(escaped).collect()
+}
+
 /// One word to a shell.
 pub fn shell(text: &str) -> String {
     let is_plain = !text.is_empty()

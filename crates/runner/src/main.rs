@@ -1,6 +1,6 @@
 //! The `hoppe` command: everything that touches files, threads or a terminal.
 //!
-//! Data takes one road: [`experiment`], [`input`], [`execute`], [`store`], [`summary`].
+//! Data takes one road: [`experiment`], [`input`], [`execute`], [`store`], [`summary`], [`report`].
 
 mod cli;
 mod error;
@@ -11,6 +11,7 @@ mod fault;
 mod input;
 mod logging;
 mod memory;
+mod report;
 mod signals;
 mod slurm;
 mod store;

@@ -1,7 +1,7 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use hoppe_model::Random;
+use hoppe_model::{Dag, Random};
 
 use crate::codec::{Codec, seal, sound_if, unseal};
 use crate::kernel::{self, Kernel, Moment, Outcome};
@@ -152,15 +152,21 @@ impl Chain {
     }
 
     /// Runs until the budget is spent, `iterations` more are made, or about `time` has passed.
-    /// Where a run is cut into such pieces changes nothing.
-    pub fn advance(&mut self, iterations: u64, time: Duration, mut observe: impl FnMut(&Draw)) {
+    /// `observe` sees each iteration with its graph. Where a run is cut into such pieces changes nothing.
+    pub fn advance(
+        &mut self,
+        iterations: u64,
+        time: Duration,
+        mut observe: impl FnMut(&Draw, &Dag),
+    ) {
         let (started, seconds_before) = (Instant::now(), self.seconds);
         let mut next_look = 1;
         for made in 1..=iterations {
             if self.is_finished() {
                 break;
             }
-            observe(&self.step());
+            let (draw, dag) = self.step();
+            observe(&draw, dag);
             if made == next_look {
                 let elapsed = started.elapsed();
                 self.seconds = seconds_before + elapsed.as_secs_f64();
@@ -177,7 +183,7 @@ impl Chain {
 
     /// Spends the whole budget.
     pub fn run(mut self) -> ChainRecord {
-        self.advance(u64::MAX, Duration::MAX, |_| ());
+        self.advance(u64::MAX, Duration::MAX, |_, _| ());
         self.record()
     }
 
@@ -194,7 +200,7 @@ impl Chain {
     }
 
     #[inline]
-    fn step(&mut self) -> Draw {
+    fn step(&mut self) -> (Draw, &Dag) {
         self.iterations += 1;
         let (progress, burn_in) = (
             if self.tally.is_some() { self.stage.progress(self.spent()) } else { 0.0 },
@@ -212,13 +218,14 @@ impl Chain {
         if let Some(tally) = self.tally.as_mut().filter(|_| progress > burn_in) {
             tally.add(&view);
         }
-        Draw {
+        let draw = Draw {
             iteration: self.iterations,
             log_prior: view.log_prior,
             log_likelihood: view.log_likelihood,
             edges: view.dag.edge_count(),
             layers: view.layers,
             accepted: (proposed == 1).then_some(accepted == 1),
-        }
+        };
+        (draw, view.dag)
     }
 }

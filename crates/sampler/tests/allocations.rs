@@ -14,9 +14,9 @@ fn the_steady_loop_does_not_allocate() {
             let options = ChainOptions::new(sampler, Budget::Iterations(2000));
             let mut chain =
                 Chain::new(common::target(&common::twelve(), &prior), &options, 1).unwrap();
-            chain.advance(1000, Duration::MAX, |_| ());
+            chain.advance(1000, Duration::MAX, |_, _| ());
             let counted =
-                allocation_counter::measure(|| chain.advance(1000, Duration::MAX, |_| ()));
+                allocation_counter::measure(|| chain.advance(1000, Duration::MAX, |_, _| ()));
             assert_eq!(
                 (counted.count_total, chain.iterations()),
                 (0, 2000),

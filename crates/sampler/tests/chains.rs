@@ -19,7 +19,7 @@ fn options(sampler: Sampler) -> ChainOptions {
 fn trace(mut chain: Chain, piece: u64) -> (Vec<Draw>, ChainRecord) {
     let mut draws = Vec::new();
     while !chain.is_finished() {
-        chain.advance(piece, Duration::MAX, |draw| draws.push(*draw));
+        chain.advance(piece, Duration::MAX, |draw, _| draws.push(*draw));
     }
     let mut record = chain.record();
     record.seconds = 0.0;
@@ -90,7 +90,7 @@ fn a_chain_resumed_again_and_again_equals_one_that_never_stopped() {
                 (Chain::new(target.clone(), &options, 5).unwrap(), Vec::new());
             while !chain.is_finished() {
                 chain = Chain::resume(target.clone(), &options, &chain.checkpoint()).unwrap();
-                chain.advance(13, Duration::MAX, |draw| draws.push(*draw));
+                chain.advance(13, Duration::MAX, |draw, _| draws.push(*draw));
             }
             assert!(
                 (draws, trace(chain, 1).1)

@@ -3,10 +3,13 @@
 mod check;
 mod classes;
 mod compare;
+mod export;
 mod flags;
+mod init;
 mod learn;
 mod output;
 mod prior;
+mod report;
 mod run;
 mod score;
 mod simulate;
@@ -14,7 +17,7 @@ mod status;
 mod submit;
 mod summarize;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 use tracing::Level;
 
 use crate::error::Result;
@@ -41,12 +44,25 @@ enum Command {
     Submit(submit::Submit),
     Status(status::Status),
     Summarize(summarize::Summarize),
+    Report(report::Report),
+    Export(export::Export),
     Score(score::Score),
     Compare(compare::Compare),
     Simulate(simulate::Simulate),
     #[command(subcommand)]
     Prior(prior::Prior),
     Classes(classes::Classes),
+    Init(init::Init),
+    /// Print a JSON Schema of experiment files, for editors
+    #[command(after_help = "Example:\n  hoppe schema > experiment.schema.json")]
+    Schema,
+    /// Print a script of completions for a shell
+    #[command(
+        after_help = "Example:\n  hoppe completions bash > ~/.local/share/bash-completion/completions/hoppe"
+    )]
+    Completions {
+        shell: clap_complete::Shell,
+    },
 }
 
 pub fn run() -> Result<()> {
@@ -63,6 +79,15 @@ pub fn run() -> Result<()> {
         Command::Submit(command) => command.run(),
         Command::Status(command) => command.run(),
         Command::Summarize(command) => command.run(),
+        Command::Report(command) => command.run(),
+        Command::Export(command) => command.run(),
+        Command::Init(command) => command.run(),
+        Command::Schema => output::print(&format!("{:#}\n", crate::experiment::schema())),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "hoppe", &mut script);
+            output::stream(|out| out.write_all(&script))
+        }
         Command::Score(command) => command.run(),
         Command::Compare(command) => command.run(),
         Command::Prior(command) => command.run(),

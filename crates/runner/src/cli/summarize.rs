@@ -6,7 +6,7 @@ use super::output;
 use crate::error::Result;
 use crate::store::{Folder, Manifest};
 
-/// Remake a results folder's tables, and print its summary
+/// Remake a results folder's tables and report, and print its summary
 #[derive(Args)]
 #[command(after_help = "Example:\n  hoppe summarize results/hepar")]
 pub struct Summarize {
@@ -22,7 +22,9 @@ impl Summarize {
 }
 
 pub fn summarize(folder: &Folder, manifest: &Manifest) -> Result<()> {
-    output::print(&crate::summary::summarize(folder, manifest)?)?;
-    tracing::info!("the results are in {}", folder.root().display());
+    let summary = crate::summary::summarize(folder, manifest)?;
+    crate::report::write(folder, manifest, &summary, &[])?;
+    output::print(&summary.text.terminal())?;
+    tracing::info!("the results are in {}; start with report.html", folder.root().display());
     Ok(())
 }

@@ -15,6 +15,7 @@ use crate::store::{CellFacts, Folder, Truth};
 
 pub struct Prepared {
     pub target: Arc<Target>,
+    pub names: Arc<[String]>,
     /// Held so that the next cell on the same data finds it.
     _observed: Arc<Observed>,
 }
@@ -57,12 +58,13 @@ impl<'a> Cells<'a> {
                 log_likelihood: Scorer::new(observed.data.clone(), likelihood)?.graph(dag),
             }),
         };
-        let variables = observed.names().into_iter().map(Into::into).collect();
+        let variables: Vec<String> = observed.names().into_iter().map(Into::into).collect();
+        let names = variables.clone().into();
         self.folder.write_facts(
             cell.number,
             &CellFacts { rows: observed.data.rows(), variables, truth },
         )?;
-        Ok(Prepared { target: Arc::new(target), _observed: observed })
+        Ok(Prepared { target: Arc::new(target), names, _observed: observed })
     }
 }
 

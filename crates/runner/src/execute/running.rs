@@ -10,7 +10,7 @@ use super::cells::Prepared;
 use super::writer::{Output, Writer};
 use crate::error::Result;
 use crate::experiment::sections::sampler;
-use crate::store::{ChainId, Checkpoint, Lease, Segment};
+use crate::store::{ChainId, Changes, Checkpoint, Lease, Segment};
 
 /// How often a chain looks up from its work.
 const SLICE: Duration = Duration::from_millis(100);
@@ -42,7 +42,7 @@ impl<'a> Running<'a> {
             *seconds /= experiment.chains.div_ceil(rayon::current_num_threads()) as f64;
         }
         let target = prepared.target.clone();
-        let (chain, segment) = match run.folder.read_checkpoint(id)? {
+        let (chain, mut segment) = match run.folder.read_checkpoint(id)? {
             Some(saved) => (
                 Chain::resume(target, &options, &saved.chain)
                     .map_err(|why| run.folder.unreadable_checkpoint(id, why))?,
@@ -50,9 +50,12 @@ impl<'a> Running<'a> {
             ),
             None => (
                 Chain::new(target, &options, experiment.chain_seed(&cell, id.chain))?,
-                Segment::new(),
+                Segment::new(
+                    experiment.has_changes().then(|| Changes::new(prepared.names.clone())),
+                ),
             ),
         };
+        segment.changes.iter_mut().for_each(|changes| changes.names = prepared.names.clone());
         if !matches!(options.budget, Budget::Iterations(_)) {
             run.folder.truncate_trace(id, chain.iterations(), experiment.thin())?;
         }
@@ -75,11 +78,7 @@ impl<'a> Running<'a> {
         while !self.chain.is_finished() && !self.run.is_stopped() {
             self.advance();
             if self.segment.rows() == Segment::ROWS {
-                writer.send(
-                    self.id,
-                    &self.lease,
-                    Output::Trace(std::mem::replace(&mut self.segment, Segment::new())),
-                )?;
+                writer.send(self.id, &self.lease, Output::Trace(self.segment.cut()))?;
             }
             self.run.progress.advance(&mut self.shown, self.chain.progress());
             if self.saved.elapsed() >= self.run.checkpoint_every && !self.chain.is_finished() {
@@ -112,16 +111,16 @@ impl<'a> Running<'a> {
         let slice = SLICE.min(self.run.checkpoint_every);
         crate::fault::in_chain();
         if thin == 0 {
-            return self.chain.advance(u64::MAX, slice, |_| ());
+            return self.chain.advance(u64::MAX, slice, |_, _| ());
         }
         let mut until_traced = thin - self.chain.iterations() % thin;
         let until_full = thin
             .saturating_mul((Segment::ROWS - segment.rows() - 1) as u64)
             .saturating_add(until_traced);
-        self.chain.advance(until_full, slice, |draw| {
+        self.chain.advance(until_full, slice, |draw, dag| {
             until_traced -= 1;
             if until_traced == 0 {
-                segment.push(draw);
+                segment.push(draw, dag);
                 until_traced = thin;
             }
         });

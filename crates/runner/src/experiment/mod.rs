@@ -6,6 +6,7 @@
 mod grid;
 mod key;
 mod parse;
+mod schema;
 pub mod sections;
 mod seed;
 mod settings;
@@ -16,6 +17,7 @@ use serde::{Deserialize, Serialize};
 
 pub use grid::{Cell, Grid};
 pub use key::{Key, Section, Type};
+pub use schema::schema;
 pub use settings::Settings;
 
 use crate::error::Result;
@@ -50,6 +52,11 @@ impl Experiment {
     /// Every `thin`th iteration is traced; none for 0.
     pub fn thin(&self) -> u64 {
         self.output.count("thin").unwrap_or(1)
+    }
+
+    /// Whether the edges added and removed between traced iterations are stored.
+    pub fn has_changes(&self) -> bool {
+        self.output.get("changes").is_some_and(|changes| changes == true)
     }
 
     pub fn total_chains(&self) -> usize {

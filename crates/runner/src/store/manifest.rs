@@ -15,6 +15,7 @@ const FORMAT_VERSION: u64 = 1;
 const FILE: &str = "manifest.json";
 /// What a run writes, and so must not find in a folder that is not its own.
 const OURS: &[&str] = &[
+    "changes",
     "best.bif",
     "report.html",
     "figures",

@@ -3,10 +3,12 @@
 //! Every file appears whole or not at all, and a chain's files are named after the chain. What the
 //! chains leave in `state/` is all that the other tables are made from.
 
+mod changes;
 mod checkpoint;
 mod facts;
 mod lease;
 mod manifest;
+mod reading;
 mod staged;
 mod table;
 mod traces;
@@ -16,6 +18,7 @@ use std::path::{Path, PathBuf};
 
 use hoppe_sampler::ChainRecord;
 
+pub use changes::Changes;
 pub use checkpoint::Checkpoint;
 pub use facts::{CellFacts, Truth};
 pub use lease::Lease;

@@ -58,6 +58,16 @@ impl<T: Into<Self>> From<Option<T>> for Field<'_> {
     }
 }
 
+impl Field<'_> {
+    pub fn number(&self) -> Option<f64> {
+        match *self {
+            Self::Whole(value) => Some(value as f64),
+            Self::Float(value) => Some(value),
+            _ => None,
+        }
+    }
+}
+
 impl std::fmt::Display for Field<'_> {
     fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
         match self {

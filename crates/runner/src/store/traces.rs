@@ -1,12 +1,14 @@
 //! Traces, cut at fixed rows into one file a piece. A file's bytes then depend on its chain alone.
 
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use arrow_array::{ArrayRef, BooleanArray, Float64Array, Int32Array, Int64Array, RecordBatch};
+use hoppe_model::Dag;
 use hoppe_sampler::Draw;
 use parquet::file::properties::{EnabledStatistics, WriterProperties};
 
-use super::{ChainId, Folder, TableWriter};
+use super::{ChainId, Changes, Folder, TableWriter};
 use crate::error::{Error, Result};
 
 /// Consecutive rows of one chain's trace.
@@ -18,12 +20,13 @@ pub struct Segment {
     edges: Vec<i32>,
     layers: Vec<i32>,
     accepted: Vec<Option<bool>>,
+    pub changes: Option<Changes>,
 }
 
 impl Segment {
     pub const ROWS: usize = 1 << 15;
 
-    pub fn new() -> Self {
+    pub fn new(changes: Option<Changes>) -> Self {
         fn column<T>() -> Vec<T> {
             Vec::with_capacity(Segment::ROWS)
         }
@@ -34,7 +37,13 @@ impl Segment {
             edges: column(),
             layers: column(),
             accepted: column(),
+            changes,
         }
+    }
+
+    /// Hands over the rows so far, and goes on with none.
+    pub fn cut(&mut self) -> Self {
+        std::mem::replace(self, Self::new(self.changes.as_ref().map(Changes::successor)))
     }
 
     pub fn rows(&self) -> usize {
@@ -42,7 +51,10 @@ impl Segment {
     }
 
     #[inline]
-    pub fn push(&mut self, draw: &Draw) {
+    pub fn push(&mut self, draw: &Draw, dag: &Dag) {
+        if let Some(changes) = &mut self.changes {
+            changes.push(draw.iteration, dag);
+        }
         self.iteration.push(draw.iteration as i64);
         self.log_prior.push(draw.log_prior);
         self.log_likelihood.push(draw.log_likelihood);
@@ -51,7 +63,7 @@ impl Segment {
         self.accepted.push(draw.accepted);
     }
 
-    /// For a checkpoint: the number of rows, then each row's fields, little-endian.
+    /// For a checkpoint: the number of rows, then each row's fields, little-endian, then any changes.
     pub(super) fn put(&self, out: &mut Vec<u8>) {
         out.extend((self.rows() as u32).to_le_bytes());
         for row in 0..self.rows() {
@@ -68,13 +80,12 @@ impl Segment {
             );
             out.push(self.accepted[row].map_or(2, u8::from));
         }
+        out.push(self.changes.is_some().into());
+        self.changes.iter().for_each(|changes| changes.put(out));
     }
 
     pub(super) fn take(bytes: &mut &[u8]) -> Option<Self> {
-        fn next<const N: usize>(bytes: &mut &[u8]) -> Option<[u8; N]> {
-            bytes.split_off(..N)?.try_into().ok()
-        }
-        let mut segment = Self::new();
+        let mut segment = Self::new(None);
         for _ in 0..u32::from_le_bytes(next(bytes)?) {
             segment.iteration.push(i64::from_le_bytes(next(bytes)?));
             segment.log_prior.push(f64::from_le_bytes(next(bytes)?));
@@ -84,6 +95,9 @@ impl Segment {
             segment
                 .accepted
                 .push(next(bytes).map(|[accepted]| (accepted < 2).then_some(accepted == 1))?);
+        }
+        if next(bytes)? == [1] {
+            segment.changes = Some(Changes::take(bytes)?);
         }
         Some(segment)
     }
@@ -114,7 +128,15 @@ impl Segment {
 impl Folder {
     pub fn write_segment(&self, id: ChainId, segment: Segment) -> Result<()> {
         let first = segment.iteration.first().copied().unwrap_or_default();
-        let name = segment_file(id, first as u64);
+        if let Some(changes) = &segment.changes {
+            TableWriter::new(
+                self,
+                &segment_file("changes", id, first as u64),
+                &changes.batch(id)?,
+            )?
+            .publish()?;
+        }
+        let name = segment_file("traces", id, first as u64);
         // Snappy alone shrinks a trace's repeats. Readers skip files by the keys' statistics.
         let mut properties = WriterProperties::builder()
             .set_dictionary_enabled(false)
@@ -130,12 +152,10 @@ impl Folder {
     /// far again. The last goes first, so that another interruption leaves no gap to hide the rest.
     pub fn truncate_trace(&self, id: ChainId, iterations: u64, thin: u64) -> Result<()> {
         let whole = iterations.checked_div(thin).unwrap_or(0) / Segment::ROWS as u64;
-        let path = |segment: u64| {
-            self.root
-                .join(segment_file(id, (segment * Segment::ROWS as u64 + 1).saturating_mul(thin)))
-        };
-        let stale: Vec<_> =
-            (whole..).map(path).take_while(|path| thin > 0 && path.exists()).collect();
+        let stale: Vec<_> = ["traces", "changes"]
+            .into_iter()
+            .flat_map(|table| segment_files(&self.root, table, id, whole, thin))
+            .collect();
         stale.iter().rev().try_for_each(|path| {
             std::fs::remove_file(path).map_err(|cause| Error::writing(path, cause))
         })
@@ -145,14 +165,36 @@ impl Folder {
     pub fn ensure_traces(&self) -> Result<()> {
         let nobody = ChainId { cell: 0, chain: 0 };
         let mut files = std::fs::read_dir(self.root.join("traces")).into_iter().flatten().flatten();
-        if files.any(|file| !file.path().ends_with(segment_file(nobody, 0))) {
-            self.discard(segment_file(nobody, 0));
+        if files.any(|file| !file.path().ends_with(segment_file("traces", nobody, 0))) {
+            self.discard(segment_file("traces", nobody, 0));
             return Ok(());
         }
         self.write_segment(nobody, Segment::default())
     }
 }
 
-fn segment_file(id: ChainId, first_iteration: u64) -> String {
-    format!("traces/{:07}-{:06}-{first_iteration:011}.parquet", id.cell, id.chain)
+fn segment_file(table: &str, id: ChainId, first_iteration: u64) -> String {
+    format!("{table}/{:07}-{:06}-{first_iteration:011}.parquet", id.cell, id.chain)
+}
+
+/// A chain's files in order, from segment `first`. Their names follow from `thin`, so no folder is listed.
+pub(super) fn segment_files(
+    root: &Path,
+    table: &str,
+    id: ChainId,
+    first: u64,
+    thin: u64,
+) -> impl Iterator<Item = PathBuf> {
+    let path = move |segment: u64| {
+        root.join(segment_file(
+            table,
+            id,
+            (segment * Segment::ROWS as u64 + 1).saturating_mul(thin),
+        ))
+    };
+    (first..).map(path).take_while(move |path| thin > 0 && path.exists())
+}
+
+pub(super) fn next<const N: usize>(bytes: &mut &[u8]) -> Option<[u8; N]> {
+    bytes.split_off(..N)?.try_into().ok()
 }

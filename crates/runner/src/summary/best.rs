@@ -80,6 +80,24 @@ pub fn describe(text: &mut Text, result: &CellResult) {
     }
 }
 
+pub fn list_edges(text: &mut Text, result: &CellResult) {
+    let (Some(graph), names) =
+        (result.best().filter(|graph| graph.edges().len() > 0), result.names())
+    else {
+        return;
+    };
+    let mut edges: Vec<_> = graph.edges().map(|edge| (edge, result.probability(edge))).collect();
+    edges.sort_by(|a, b| b.1.total_cmp(&a.1));
+    let rows = edges.iter().map(|&((from, to), chance)| {
+        vec![names[from].clone(), names[to].clone(), format!("{chance:.2}")]
+    });
+    text.say(format!("The best graph's edges, with {}:", result.meaning_of_probability()));
+    text.0.push(Block::Table(
+        2,
+        [["from", "to", "probability"].map(String::from).into()].into_iter().chain(rows).collect(),
+    ));
+}
+
 pub fn describe_metrics(metrics: &Metrics) -> impl Iterator<Item = (&'static str, String)> {
     let shown = |field| match field {
         Field::Null => "undefined".into(),

@@ -19,13 +19,12 @@ pub struct Bin {
 
 /// Empty unless the cell has draws, and a truth from a prior.
 pub fn bins(result: &CellResult) -> Vec<Bin> {
-    let truth = result.facts.as_ref().and_then(|facts| facts.truth.as_ref());
-    let Some(truth) = truth.filter(|_| {
+    let Some(truth) = result.true_edges().filter(|_| {
         result.pooled.diagnostics.is_some() && result.cell.data().get("graph_prior").is_some()
     }) else {
         return Vec::new();
     };
-    let (mut unseen, nodes): (HashSet<_>, _) = (truth.edges.iter().collect(), result.names().len());
+    let (mut unseen, nodes): (HashSet<_>, _) = (truth.iter().collect(), result.names().len());
     let mut bins = vec![Bin::default(); UPPER_ENDS.len()];
     for edge in &result.pooled.edges {
         let bin = &mut bins

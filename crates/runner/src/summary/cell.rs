@@ -6,6 +6,7 @@ use hoppe_sampler::{ChainRecord, Diagnostics, Pooled, ScoredGraph};
 use super::calibration::{self, Bin};
 use super::damaged;
 use super::spread::Spread;
+use super::tables::{METRICS, metric_fields};
 use crate::error::Result;
 use crate::experiment::{Cell, Experiment};
 use crate::store::{CellFacts, ChainId, Folder};
@@ -69,6 +70,24 @@ impl<'a> CellResult<'a> {
         self.facts.as_ref().map_or(&[], |facts| &facts.variables)
     }
 
+    pub fn true_edges(&self) -> Option<&[(usize, usize)]> {
+        Some(&self.facts.as_ref()?.truth.as_ref()?.edges)
+    }
+
+    pub fn probability(&self, edge: (usize, usize)) -> f64 {
+        let edges = &self.pooled.edges;
+        edges
+            .binary_search_by_key(&edge, |own| (own.from, own.to))
+            .map_or(0.0, |at| edges[at].probability)
+    }
+
+    pub fn meaning_of_probability(&self) -> String {
+        match self.pooled.diagnostics {
+            Some(_) => "the posterior probability".into(),
+            None => format!("the share of the {} best graphs", self.pooled.graphs.len()),
+        }
+    }
+
     pub fn best(&self) -> Option<&ScoredGraph> {
         self.pooled.graphs.first()
     }
@@ -91,6 +110,8 @@ pub struct Digest {
     pub shd: Option<Spread>,
     pub diagnostics: Option<Diagnostics>,
     pub chains_at_best: usize,
+    /// The mean of each of `METRICS` over the best graphs.
+    pub metrics: [Option<f64>; METRICS.len()],
     pub calibration: Vec<Bin>,
 }
 
@@ -106,6 +127,9 @@ impl Digest {
             spc: result.spread(|metrics| metrics.spc),
             shd: result.spread(|metrics| Some(metrics.shd as f64)),
             diagnostics: result.pooled.diagnostics.clone(),
+            metrics: std::array::from_fn(|at| {
+                Some(result.spread(|metrics| metric_fields(Some(metrics))[at].number())?.mean)
+            }),
             calibration: calibration::bins(result),
             chains_at_best: result.pooled.chains_at_best,
         }

@@ -24,9 +24,9 @@ pub fn describe(text: &mut Text, experiment: &Experiment, digests: &[Digest]) {
     match (&drawn[..], &failed[..]) {
         ([], _) => (),
         ([(_, diagnostics)], []) => text.say(format!("The chains converged: {}.", figures(diagnostics))),
-        ([(_, diagnostics)], _) => text.say(format!("The chains have NOT converged, so do not trust the probabilities: {}. {advice}", reasons(diagnostics))),
+        ([(_, diagnostics)], _) => text.alarm(format!("The chains have NOT converged, so do not trust the probabilities: {}. {advice}", reasons(diagnostics))),
         (_, []) => text.say(format!("The chains converged in all {} with draws.", counted(drawn.len(), "cell"))),
-        (_, [(first, diagnostics), ..]) => text.say(format!(
+        (_, [(first, diagnostics), ..]) => text.alarm(format!(
             "The chains have NOT converged in {} of {} with draws, so do not trust those probabilities; `converged` in the summary table says which. In cell {}, {}. {advice}",
             failed.len(), counted(drawn.len(), "cell"), first.number, reasons(diagnostics)
         )),

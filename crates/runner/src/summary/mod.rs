@@ -7,6 +7,7 @@ mod cell;
 mod convergence;
 mod groups;
 mod layout;
+mod markup;
 mod spread;
 mod tables;
 mod text;
@@ -14,18 +15,26 @@ mod text;
 use rayon::prelude::*;
 
 pub use best::{describe_metrics, write_best_network};
+pub use cell::{CellResult, Digest};
+pub use groups::Labels;
 pub use layout::{Block, Text};
+pub use spread::Spread;
 pub use tables::{METRICS, metric_fields};
 
 use crate::error::{Error, Result};
 use crate::store::{Folder, Manifest, TableWriter};
-use cell::{CellResult, Digest};
 
 /// Cells are summarized this many at a time for each thread, so memory does not grow with the grid.
 const CELLS_AT_ONCE: usize = 8;
 
-/// Writes every table but the traces, and returns the text to print.
-pub fn summarize(folder: &Folder, manifest: &Manifest) -> Result<String> {
+pub struct Summary {
+    pub text: Text,
+    /// One for each cell.
+    pub digests: Vec<Digest>,
+}
+
+/// Writes every table but the traces.
+pub fn summarize(folder: &Folder, manifest: &Manifest) -> Result<Summary> {
     let experiment = &manifest.experiment;
     let numbers: Vec<_> = (1..=experiment.grid.cells.len()).collect();
     let (mut writers, mut digests, mut csv) = (Vec::new(), Vec::new(), tables::csv_header());
@@ -63,7 +72,7 @@ pub fn summarize(folder: &Folder, manifest: &Manifest) -> Result<String> {
     }
     let text = text::write(experiment, &digests, only_cell.as_ref());
     folder.write("summary.md", text.markdown().as_bytes())?;
-    Ok(text.terminal())
+    Ok(Summary { text, digests })
 }
 
 fn damaged(what: impl std::fmt::Display) -> Error {

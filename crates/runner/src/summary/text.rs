@@ -32,6 +32,7 @@ pub fn write(experiment: &Experiment, digests: &[Digest], only_cell: Option<&Cel
     }
     calibration::describe(&mut text, &groups, &labels);
     convergence::describe(&mut text, experiment, digests);
+    only_cell.into_iter().for_each(|result| best::list_edges(&mut text, result));
     experiment
         .notes
         .iter()
@@ -58,7 +59,7 @@ fn missing(text: &mut Text, experiment: &Experiment, digests: &[Digest]) {
     }
     if chains > 0 {
         let (all, cells) = (experiment.total_chains(), ranges.join(", "));
-        text.say(format!("INCOMPLETE: {chains} of {all} chains are missing, in cells {cells}. Only finished chains count here. The command that started the run continues it."));
+        text.alarm(format!("INCOMPLETE: {chains} of {all} chains are missing, in cells {cells}. Only finished chains count here. The command that started the run continues it."));
     }
 }
 

@@ -4,6 +4,7 @@ mod commands;
 mod experiments;
 mod harness;
 mod mistakes;
+mod outputs;
 mod own_files;
 mod priors;
 mod recovery;

@@ -14,7 +14,7 @@ const SWEEP: &str = r#"
 chains = 2
 data.file = "five.csv"
 prior.kind = ["sparse", "hoppe-beta"]
-output.top = 5
+output = { top = 5, changes = true }
 [[sampler]]
 kind = "stochastic-search"
 iterations = 70000
@@ -49,6 +49,9 @@ fn assert_as_calm(sandbox: &Sandbox, out: &str) {
             sandbox.files(&format!("{out}/{table}")) == sandbox.files(&format!("calm/{table}")),
             "{table} differs"
         );
+    }
+    if sandbox.path("calm/changes").exists() {
+        assert!(sandbox.files(&format!("{out}/changes")) == sandbox.files("calm/changes"));
     }
     let chains = |out: &str| {
         sandbox

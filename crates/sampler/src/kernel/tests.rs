@@ -60,7 +60,7 @@ fn map_finds_the_best_of_all_states() {
             1,
         )
         .unwrap();
-        chain.advance(u64::MAX, Duration::MAX, |_| ());
+        chain.advance(u64::MAX, Duration::MAX, |_, _| ());
         let (best, exact) = (chain.record().best.remove(0), Exact::new(&target, None));
         assert!(
             exact.is_most_probable(&best.dag().unwrap(), &best.layer().collect::<Vec<_>>()),

@@ -50,8 +50,19 @@ pub const OUTPUT: Section = Section {
         .default("1"),
         Key::new("top", Type::Count(1, 10_000), "How many of the best distinct graphs to keep")
             .default("100"),
+        Key::new(
+            "changes",
+            Type::Flag,
+            "Store the edges added and removed at each traced iteration",
+        )
+        .default("false"),
     ],
-    check: |_| Ok(()),
+    check: |output| match output.count("thin") {
+        Some(0) if output.shown("changes") == "true" => {
+            Err(("changes", "`changes` follow the trace, so `thin` cannot be 0".into()))
+        }
+        _ => Ok(()),
+    },
 };
 
 pub const PUBLISHED: Section = Section {

@@ -1,0 +1,133 @@
+use std::collections::{BTreeMap, HashSet};
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+
+use super::output;
+use crate::error::{Error, Result, listed};
+use crate::escape::csv_line;
+use crate::store::{ChainId, Folder, Manifest};
+use crate::summary::CellResult;
+
+/// Print a graph, or a chain's graphs, in benchpress's formats
+#[derive(Args)]
+#[command(after_help = "Example:\n  hoppe export results/hepar --cell 2 > adjmat.csv")]
+pub struct Export {
+    /// The results folder
+    dir: PathBuf,
+    /// What to print
+    #[arg(long, value_enum, default_value_t = Format::Adjacency)]
+    format: Format,
+    /// The cell
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    cell: usize,
+    /// For `adjacency`: which of the cell's best graphs
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    rank: usize,
+    /// For `trajectory`: which chain
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    chain: usize,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Format {
+    /// A header of names, and a row of 0 and 1 for each parent
+    Adjacency,
+    /// index,score,added,removed; the run needs `changes = true`
+    Trajectory,
+}
+
+impl Export {
+    pub fn run(self) -> Result<()> {
+        let folder = Folder::new(&self.dir);
+        let experiment = Manifest::read(&folder)?.experiment;
+        if !(1..=experiment.grid.cells.len()).contains(&self.cell) {
+            return Err(Error::input(format!("there is no cell {}", self.cell))
+                .help(format!("the cells are 1 to {}", experiment.grid.cells.len())));
+        }
+        let result = CellResult::load(&folder, &experiment, self.cell)?;
+        match self.format {
+            Format::Adjacency => self.adjacency(&result),
+            Format::Trajectory => self.trajectory(&folder, &result),
+        }
+    }
+
+    fn adjacency(&self, result: &CellResult) -> Result<()> {
+        let graphs = &result.pooled.graphs;
+        let graph = graphs.get(self.rank.wrapping_sub(1)).ok_or_else(|| {
+            Error::input(format!(
+                "cell {} has {} graphs, and none of rank {}",
+                self.cell,
+                graphs.len(),
+                self.rank
+            ))
+        })?;
+        let (edges, nodes): (HashSet<_>, _) = (graph.edges().collect(), 0..result.names().len());
+        let row = |from| {
+            csv_line(nodes.clone().map(|to| if edges.contains(&(from, to)) { "1" } else { "0" }))
+        };
+        output::stream(|out| {
+            [csv_line(result.names())]
+                .into_iter()
+                .chain(nodes.clone().map(row))
+                .try_for_each(|line| out.write_all(line.as_bytes()))
+        })
+    }
+
+    /// Rows -2 and -1 only tell the variables' names. Row 0 is the first traced graph, and after it
+    /// come only the iterations that changed the graph.
+    fn trajectory(&self, folder: &Folder, result: &CellResult) -> Result<()> {
+        let (id, thin, names) = (
+            ChainId { cell: self.cell, chain: self.chain },
+            result.experiment.thin(),
+            result.names(),
+        );
+        if !result.experiment.has_changes() {
+            return Err(Error::input("this run did not store its chains' graphs").help("run it into a new folder with `changes = true` under `[output]`, or `learn --changes`"));
+        }
+        if !result.chains.contains(&self.chain) {
+            return Err(Error::input(format!(
+                "cell {} has no finished chain {}",
+                self.cell, self.chain
+            )));
+        }
+        if let Some(name) =
+            names.iter().find(|name| name.contains([';', '[', ']']) || name.contains("->"))
+        {
+            return Err(Error::input(format!(
+                "the name {} cannot be written in this format",
+                listed([name])
+            ))
+            .help("rename the variable, or use the `changes` table"));
+        }
+        let mut steps = BTreeMap::<_, [Vec<_>; 2]>::new();
+        folder.read_changes(id, thin, |iteration, [from, to], added| {
+            steps.entry(iteration).or_default()[usize::from(!added)].push(format!("{from}->{to}"))
+        })?;
+
+        let line = |index: i64, score: f64, [added, removed]: [Vec<String>; 2]| {
+            let list = |edges: Vec<String>| format!("[{}]", edges.join(";"));
+            let quoted = |list: String| {
+                if list.contains([',', '"', '\n']) {
+                    format!("\"{}\"", list.replace('"', "\"\""))
+                } else {
+                    list
+                }
+            };
+            format!("{index},{score:?},{},{}\n", quoted(list(added)), quoted(list(removed)))
+        };
+        let star: Vec<_> = names[1..].iter().map(|name| format!("{}->{name}", names[0])).collect();
+        let mut text = format!(
+            "index,score,added,removed\n{}{}",
+            line(-2, 0.0, [star.clone(), Vec::new()]),
+            line(-1, 0.0, [Vec::new(), star])
+        );
+        let mut first = None;
+        folder.read_trace(id, thin, |iteration, [prior, likelihood]| {
+            let step = steps.remove(&iteration).or(first.is_none().then(Default::default));
+            let index = iteration - *first.get_or_insert(iteration);
+            text.extend(step.map(|step| line(index, prior + likelihood, step)));
+        })?;
+        output::print(&text)
+    }
+}

@@ -1,0 +1,32 @@
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::output;
+use crate::error::Result;
+use crate::store::{Folder, Manifest};
+
+/// Write a results folder's report.html, with its figures as SVG and its tables as LaTeX
+#[derive(Args)]
+#[command(after_help = "Example:\n  hoppe report results/hepar --cell 4,5,6")]
+pub struct Report {
+    /// The results folder
+    dir: PathBuf,
+    /// The cells to show in full [default: each prior on the first data set]
+    #[arg(long, value_name = "N", value_delimiter = ',')]
+    cell: Vec<usize>,
+}
+
+impl Report {
+    pub fn run(self) -> Result<()> {
+        let folder = Folder::new(self.dir);
+        let manifest = Manifest::read(&folder)?;
+        crate::report::write(
+            &folder,
+            &manifest,
+            &crate::summary::summarize(&folder, &manifest)?,
+            &self.cell,
+        )?;
+        output::print(&format!("{}\n", folder.root().join("report.html").display()))
+    }
+}

@@ -1,0 +1,124 @@
+//! `report.html`: one file that needs no script and no network, and its figures as SVG.
+
+mod edges;
+mod graph;
+mod heat;
+mod page;
+mod plot;
+mod svg;
+mod sweep;
+mod traces;
+
+use rayon::prelude::*;
+
+use crate::error::{Error, Result};
+use crate::escape;
+use crate::experiment::Experiment;
+use crate::store::{Folder, Manifest};
+use crate::summary::{CellResult, Labels, Summary};
+use svg::Svg;
+
+/// More would make a large sweep's report too long to read or to send.
+const MOST_CELLS_SHOWN: usize = 6;
+
+struct Figure {
+    name: String,
+    caption: String,
+    svg: String,
+}
+
+impl Figure {
+    fn new(name: &str, caption: impl Into<String>, svg: Svg) -> Self {
+        let caption = caption.into();
+        Self { name: name.into(), svg: svg.finish(&caption), caption }
+    }
+}
+
+struct Part {
+    title: String,
+    about: String,
+    figures: Vec<Figure>,
+}
+
+/// `chosen` are the cells to show in full; by default, the priors of the first comparison.
+pub fn write(
+    folder: &Folder,
+    manifest: &Manifest,
+    summary: &Summary,
+    chosen: &[usize],
+) -> Result<()> {
+    let experiment = &manifest.experiment;
+    let cells = experiment.grid.cells.len();
+    if let Some(cell) = chosen.iter().find(|&&cell| !(1..=cells).contains(&cell)) {
+        return Err(Error::input(format!("there is no cell {cell}"))
+            .help(format!("the cells are 1 to {cells}; summary.csv lists them")));
+    }
+    let shown =
+        if chosen.is_empty() { first_comparison(experiment, summary) } else { chosen.into() };
+    let mut parts: Vec<_> =
+        shown.par_iter().map(|&cell| cell_part(folder, experiment, cell)).collect::<Result<_>>()?;
+    // With a single cell, its best graph is the answer, and goes first.
+    let answer = parts
+        .first_mut()
+        .filter(|part| cells == 1 && !part.figures.is_empty())
+        .map(|part| part.figures.remove(0));
+    let figures = sweep::figures(experiment, &summary.digests);
+    if !figures.is_empty() {
+        let about = "Each point is a mean over replicates, with its standard error. Within a replicate, the other axes are averaged over.";
+        parts.insert(0, Part { title: "Across the sweep".into(), about: about.into(), figures });
+    }
+    let all: Vec<_> = answer.iter().chain(parts.iter().flat_map(|part| &part.figures)).collect();
+    all.par_iter().try_for_each(|figure| {
+        folder.write(format!("figures/{}.svg", figure.name), figure.svg.as_bytes())
+    })?;
+    folder.write("summary.tex", summary.text.latex().as_bytes())?;
+    folder.write(
+        "report.html",
+        page::html(manifest, &summary.text, answer.as_ref(), &parts).as_bytes(),
+    )
+}
+
+fn first_comparison(experiment: &Experiment, summary: &Summary) -> Vec<usize> {
+    let finished = summary
+        .digests
+        .iter()
+        .filter(|digest| digest.chains > 0)
+        .map(|digest| experiment.grid.cell(digest.number));
+    let Some(first) = finished.clone().next() else { return Vec::new() };
+    let mut cells: Vec<_> = finished
+        .filter(|cell| {
+            cell.replicate == first.replicate && cell.picks_but_prior() == first.picks_but_prior()
+        })
+        .collect();
+    // One of each kind of prior comes before a second of any.
+    let kinds: Vec<_> = cells.iter().map(|cell| (cell.prior().kind(), cell.number)).collect();
+    cells.sort_by_cached_key(|cell| {
+        kinds
+            .iter()
+            .find(|(kind, _)| *kind == cell.prior().kind())
+            .is_some_and(|&(_, first)| first != cell.number)
+    });
+    let mut numbers: Vec<_> = cells.iter().take(MOST_CELLS_SHOWN).map(|cell| cell.number).collect();
+    numbers.sort_unstable();
+    numbers
+}
+
+fn cell_part(folder: &Folder, experiment: &Experiment, number: usize) -> Result<Part> {
+    let result = CellResult::load(folder, experiment, number)?;
+    let mut figures = Vec::new();
+    if let Some(best) = result.best() {
+        figures.push(graph::figure(&result, best));
+        figures.extend(traces::figure(folder, &result)?);
+        figures.extend(heat::adjacency_figures(&result, best));
+        figures.push(heat::layer_figure(&result, best));
+        figures.extend(edges::chain_against_chain(&result));
+        figures.extend(edges::precision_recall(&result));
+    }
+    figures.iter_mut().for_each(|figure| figure.name = format!("cell-{number}-{}", figure.name));
+    let labels = Labels::new(&experiment.grid)
+        .of(&result.cell)
+        .into_iter()
+        .filter(|label| !label.is_empty());
+    let title = format!("Cell {number}: {}", labels.collect::<Vec<_>>().join(", "));
+    Ok(Part { title, about: escape::terminal(&result.cell.describe()), figures })
+}

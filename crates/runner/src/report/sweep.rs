@@ -1,0 +1,130 @@
+//! Each metric against each axis that varies, by prior.
+
+use std::collections::BTreeMap;
+
+use super::Figure;
+use super::plot::{Axis, Plot};
+use super::svg::{COLOURS, DASHED, Svg, shortened};
+use crate::experiment::sections::{AXES, prior};
+use crate::experiment::{Experiment, Grid};
+use crate::summary::{Digest, METRICS, Spread};
+
+/// By the kind of prior and the place on the axis; a prior without that setting has no place.
+type Points = BTreeMap<(usize, Option<usize>), Spread>;
+
+pub fn figures(experiment: &Experiment, digests: &[Digest]) -> Vec<Figure> {
+    let mut axes = experiment.grid.varying();
+    if axes.len() > 1 {
+        // The lines show the kind of prior already.
+        axes.retain(|&axis| axis != (Grid::PRIOR, "kind"));
+    }
+    let finished: Vec<_> = digests.iter().filter(|digest| digest.chains > 0).collect();
+    axes.into_iter()
+        .filter(|_| !finished.is_empty())
+        .map(|axis| figure(&experiment.grid, &finished, axis))
+        .collect()
+}
+
+fn figure(grid: &Grid, digests: &[&Digest], (axis, key): (usize, &'static str)) -> Figure {
+    let mut values: Vec<_> = grid.settings[axis]
+        .iter()
+        .map(|settings| (settings.number(key), settings.shown(key)))
+        .filter(|(_, shown)| !shown.is_empty())
+        .collect();
+    values.sort_by(|a, b| {
+        a.0.unwrap_or_default().total_cmp(&b.0.unwrap_or_default()).then_with(|| a.1.cmp(&b.1))
+    });
+    values.dedup();
+    let places: BTreeMap<_, _> = values.iter().map(|(_, shown)| shown.as_str()).zip(0..).collect();
+    let points = |value: &dyn Fn(&Digest) -> Option<f64>| -> Points {
+        let mut replicates = BTreeMap::<_, BTreeMap<_, Vec<_>>>::new();
+        for digest in digests {
+            let cell = grid.cell(digest.number);
+            let kind = prior::KINDS
+                .iter()
+                .position(|&kind| kind == cell.prior().kind())
+                .unwrap_or_default();
+            let place = places.get(cell.axis(axis).shown(key).as_str()).copied();
+            replicates
+                .entry((kind, place))
+                .or_default()
+                .entry(cell.replicate)
+                .or_default()
+                .extend(value(digest));
+        }
+        let spread = |replicates: BTreeMap<_, Vec<_>>| {
+            Spread::of(replicates.into_values().filter_map(|values| Some(Spread::of(values)?.mean)))
+        };
+        replicates
+            .into_iter()
+            .filter_map(|(point, replicates)| Some((point, spread(replicates)?)))
+            .collect()
+    };
+    let panels: Vec<_> = if digests.iter().any(|digest| digest.shd.is_some()) {
+        METRICS
+            .iter()
+            .enumerate()
+            .map(|(at, (name, _))| (*name, points(&|digest| digest.metrics[at])))
+            .collect()
+    } else {
+        vec![
+            ("best log score", points(&|digest| digest.best_log_score)),
+            ("edges", points(&|digest| digest.edges)),
+            ("layers", points(&|digest| digest.layers)),
+        ]
+    };
+
+    let (title, is_prior) = (AXES[axis].label(key), (axis, key) == (Grid::PRIOR, "kind"));
+    // The legend names the priors, whose names would not fit under a panel.
+    let labels: Vec<_> = values
+        .iter()
+        .map(|(_, shown)| if is_prior { String::new() } else { shortened(shown) })
+        .collect();
+    let mut svg = Svg::new(1000.0, 30.0 + 200.0 * panels.len().div_ceil(4) as f64);
+    for (at, (name, points)) in panels.iter().enumerate() {
+        let ends = points.values().flat_map(|spread| {
+            [-1.0, 1.0].map(|side| spread.mean + side * spread.standard_error().unwrap_or(0.0))
+        });
+        let corner = (70.0 + 250.0 * (at % 4) as f64, 36.0 + 200.0 * (at / 4) as f64);
+        let plot = Plot::new(
+            &mut svg,
+            corner,
+            (172.0, 145.0),
+            Axis::of_labels(title, &labels, 172.0),
+            Axis::over(name, ends),
+        );
+        draw(&mut svg, &plot, points, labels.len());
+    }
+    let is_drawn =
+        |kind: usize| panels.iter().any(|(_, points)| points.keys().any(|&(own, _)| own == kind));
+    svg.legend(
+        (70.0, 12.0),
+        (0..prior::KINDS.len())
+            .filter(|&kind| is_drawn(kind))
+            .map(|kind| (prior::KINDS[kind], COLOURS[kind], "")),
+    );
+    let has_level =
+        panels.iter().any(|(_, points)| points.keys().any(|(_, place)| place.is_none()));
+    let note = if has_level { " A dashed line is for cells without that setting." } else { "" };
+    Figure::new(&format!("sweep-{title}"), format!("By {title}.{note}"), svg)
+}
+
+fn draw(svg: &mut Svg, plot: &Plot, points: &Points, places: usize) {
+    for (kind, colour) in COLOURS.into_iter().enumerate() {
+        if let Some(level) = points.get(&(kind, None)) {
+            svg.line([-0.5, places as f64].map(|x| plot.at((x, level.mean))), colour, 1.5, DASHED);
+        }
+        // Each prior is set a little aside, so that error bars do not hide each other.
+        let own = points.iter().filter_map(|(&(own, place), spread)| {
+            Some((place.filter(|_| own == kind)? as f64 + 0.04 * (kind as f64 - 1.5), spread))
+        });
+        if own.clone().count() > 1 {
+            svg.line(own.clone().map(|(x, spread)| plot.at((x, spread.mean))), colour, 1.5, "");
+        }
+        for (x, spread) in own.step_by(places.div_ceil(40).max(1)) {
+            let error = spread.standard_error().unwrap_or(0.0);
+            svg.line([-error, error].map(|step| plot.at((x, spread.mean + step))), colour, 1.5, "");
+            svg.dot(plot.at((x, spread.mean)), if places > 15 { 1.5 } else { 3.0 }, colour, "");
+        }
+    }
+}

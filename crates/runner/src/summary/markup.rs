@@ -1,0 +1,74 @@
+//! The summary as HTML and as LaTeX.
+
+use super::layout::{Block, Text};
+use crate::escape::{html, latex};
+
+/// `summary.csv` has every row.
+const MOST_ROWS: usize = 1000;
+
+impl Text {
+    /// Without its heading.
+    pub fn html(&self) -> String {
+        let row = |row: &Vec<String>, tag: &str| {
+            format!(
+                "<tr>{}</tr>\n",
+                row.iter()
+                    .map(|field| format!("<{tag}>{}</{tag}>", html(field)))
+                    .collect::<String>()
+            )
+        };
+        let block = |block: &Block| match block {
+            Block::Heading(_) => String::new(),
+            Block::Paragraph(words) => format!("<p>{}</p>\n", html(&words.replace('\n', " "))),
+            Block::Alarm(words) => format!("<p class=\"alarm\">{}</p>\n", html(words)),
+            Block::Table(_, rows) => {
+                let body: String =
+                    rows[1..].iter().take(MOST_ROWS).map(|fields| row(fields, "td")).collect();
+                let more = if rows.len() > MOST_ROWS + 1 {
+                    "<p>summary.md has the other rows.</p>\n"
+                } else {
+                    ""
+                };
+                format!(
+                    "<div class=\"table\"><table>\n{}{body}</table></div>\n{more}",
+                    row(&rows[0], "th")
+                )
+            }
+            Block::Lists(lists) => format!(
+                "<ul>\n{}</ul>\n",
+                lists
+                    .iter()
+                    .map(|(label, names)| format!(
+                        "<li>{label}: {}</li>\n",
+                        html(&names.join(", "))
+                    ))
+                    .collect::<String>()
+            ),
+        };
+        self.0.iter().map(block).collect()
+    }
+
+    /// Each table as a `tabular`, which needs no package, with the prose in comments.
+    pub fn latex(&self) -> String {
+        let row = |row: &Vec<String>| {
+            row.iter().map(|field| latex(field)).collect::<Vec<_>>().join(" & ") + " \\\\\n"
+        };
+        let block = |block: &Block| match block {
+            Block::Paragraph(words) | Block::Alarm(words) => {
+                format!("% {}\n", words.split_whitespace().collect::<Vec<_>>().join(" "))
+            }
+            Block::Table(named, rows) => {
+                let (columns, body) = (
+                    "l".repeat(*named) + &"r".repeat(rows[0].len() - named),
+                    rows[1..].iter().map(row).collect::<String>(),
+                );
+                format!(
+                    "\\begin{{tabular}}{{{columns}}}\n\\hline\n{}\\hline\n{body}\\hline\n\\end{{tabular}}\n\n",
+                    row(&rows[0])
+                )
+            }
+            Block::Heading(_) | Block::Lists(_) => String::new(),
+        };
+        self.0.iter().map(block).collect()
+    }
+}

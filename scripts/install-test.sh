@@ -1,0 +1,30 @@
+#!/usr/bin/env bash
+# Installs hoppe from a clone and from its packaged crates, and runs the main job with each, outside the checkout.
+set -euo pipefail
+checkout=$(git -C "$(dirname "$0")" rev-parse --show-toplevel)
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+# Shared, so that the dependencies are not built again.
+export CARGO_TARGET_DIR="$checkout/target"
+
+run_the_paper() {
+    mkdir "$scratch/$1/work"
+    (cd "$scratch/$1/work" && ../bin/hoppe init && ../bin/hoppe --quiet run hepar.toml | grep "^| minimal-hoppe-beta")
+}
+
+git clone --quiet "$checkout" "$scratch/clone"
+cd "$scratch/clone"
+cargo package --quiet --workspace --locked --no-verify
+cd "$scratch"
+cargo install --quiet --locked --git "file://$scratch/clone" --root from-git hoppe-runner
+run_the_paper from-git
+
+for crate in model sampler runner; do
+    mkdir "$crate"
+    tar --extract --strip-components 1 --directory "$crate" --file "$(ls -t "$CARGO_TARGET_DIR"/package/hoppe-$crate-*.crate | head -n 1)"
+done
+# The patches stand in for the registry, where the two libraries would be.
+cargo install --quiet --path runner --root from-crates \
+    --config "patch.crates-io.hoppe-model.path='$scratch/model'" --config "patch.crates-io.hoppe-sampler.path='$scratch/sampler'"
+run_the_paper from-crates
+echo "install: 2 passed, 0 failed"

@@ -1,0 +1,47 @@
+# Loads a results folder with arrow, or with nanoparquet where arrow is absent.
+# As a script, it recomputes the TPR/SPC table and plots a trace:
+#   Rscript scripts/load_results.R results/hepar trace.pdf
+
+# With `cell`, only that cell's rows; for traces, only its files are read.
+hoppe_table <- function(folder, table, cell = NULL) {
+  by_chain <- table %in% c("traces", "changes") && !is.null(cell)
+  pattern <- if (by_chain) sprintf("^%07d-", cell) else "parquet$"
+  files <- list.files(file.path(folder, table), pattern, full.names = TRUE)
+  if (length(files) == 0) stop("no Parquet files in ", file.path(folder, table))
+  read <- if (requireNamespace("arrow", quietly = TRUE)) arrow::read_parquet else nanoparquet::read_parquet
+  rows <- do.call(rbind, lapply(files, function(file) as.data.frame(read(file))))
+  if (is.null(cell)) rows else rows[rows$cell == cell, ]
+}
+
+# Each cell's TPR and SPC over its best graphs, from the edges alone.
+hoppe_accuracy <- function(folder) {
+  pair <- function(edges) paste(edges$cell, pmin(edges$from, edges$to), pmax(edges$from, edges$to), sep = "\n")
+  truth <- hoppe_table(folder, "true_edges")
+  found <- hoppe_table(folder, "graph_edges")
+  graphs <- hoppe_table(folder, "graphs")
+  graph <- factor(paste(found$cell, found$rank), paste(graphs$cell, graphs$rank))
+  right <- as.vector(tapply(pair(found) %in% pair(truth), graph, sum, default = 0))
+  true <- tabulate(truth$cell, max(graphs$cell))[graphs$cell]
+  tpr <- split(right / true, graphs$cell)
+  spc <- split(true / (true + graphs$edges - right), graphs$cell)
+  merge(hoppe_table(folder, "cells")[c("cell", "prior", "replicate")], data.frame(
+    cell = as.integer(names(tpr)),
+    tpr_mean = sapply(tpr, mean), tpr_sd = sapply(tpr, sd),
+    spc_mean = sapply(spc, mean), spc_sd = sapply(spc, sd)
+  ))
+}
+
+hoppe_plot_trace <- function(folder, cell) {
+  trace <- hoppe_table(folder, "traces", cell)
+  plot(log_score ~ iteration, trace, type = "n", ylab = "log score", main = paste("Cell", cell))
+  for (chain in split(trace, trace$chain)) lines(log_score ~ iteration, chain, col = chain$chain[1])
+}
+
+if (sys.nframe() == 0) {
+  arguments <- commandArgs(trailingOnly = TRUE)
+  if (length(arguments) == 0) stop("usage: Rscript load_results.R RESULTS [PICTURE.pdf]")
+  print(aggregate(cbind(tpr_mean, spc_mean) ~ prior, hoppe_accuracy(arguments[1]), mean))
+  pdf(c(arguments[-1], "trace.pdf")[1])
+  hoppe_plot_trace(arguments[1], 1)
+  invisible(dev.off())
+}

@@ -1,0 +1,134 @@
+"""Runs what the README and the manual show, and holds its numbers to the tool's."""
+
+import contextlib
+import json
+import os
+import re
+import shutil
+import subprocess
+import tomllib
+
+import duckdb
+import jsonschema
+import polars as pl
+import pytest
+from conftest import HOPPE, ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+LOADING = ROOT / "docs/loading.md"
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.M | re.S)
+
+
+def follow(page, folder):
+    """Runs a page's hoppe commands in `folder`. Building and testing are checked elsewhere."""
+    for name in ["configs", "experiments", "scripts"]:
+        (folder / name).symlink_to(ROOT / name)
+    lines = "".join(blocks(page, "sh")).replace("cargo run --release --", "hoppe").splitlines()
+    script = "\n".join(line for line in lines if not line.startswith(("cargo ", "just ")))
+    path = f"{HOPPE.parent}{os.pathsep}{os.environ['PATH']}"
+    run = subprocess.run(
+        ["bash", "-eu", "-c", script], cwd=folder, env=os.environ | {"PATH": path}, stdout=subprocess.PIPE, text=True
+    )
+    assert run.returncode == 0
+    return run.stdout
+
+
+@pytest.fixture(scope="module")
+def loaded(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("loading")
+    follow(LOADING, folder)
+    return folder
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if blocks(page, "sh") and page != LOADING], ids=lambda page: page.name
+)
+def test_commands_work_and_print_what_is_shown(page, tmp_path):
+    printed = follow(page, tmp_path)
+    for shown in blocks(page, "output"):
+        assert shown in printed
+
+
+def test_links_lead_somewhere():
+    for page in PAGES:
+        for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+            linked = page.parent / target if target else page
+            assert linked.exists(), f"{page.name}: {target}"
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", linked.read_text(), re.M)
+                assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
+def test_every_experiment_is_valid_by_the_schema_and_by_the_tool(hoppe, tmp_path):
+    schema = json.loads(hoppe("schema"))
+    texts = [path.read_text() for path in (ROOT / "experiments").glob("*.toml")] + [
+        hoppe("init", "starter", "--out", "-")
+    ]
+    for text in texts + [block for page in PAGES for block in blocks(page, "toml")]:
+        jsonschema.validate(tomllib.loads(text), schema)
+        if "../networks/" not in text:
+            (tmp_path / "shown.toml").write_text(text)
+            hoppe("run", "shown.toml", "--dry-run")
+    with pytest.raises(jsonschema.ValidationError):
+        jsonschema.validate({"data": {}, "prior": {"alhpa": 1}}, schema)
+
+
+def test_the_polars_loader_recomputes_the_summary(loaded):
+    subprocess.run(["python", "scripts/load_results.py", "results/hepar", "trace.png"], cwd=loaded, check=True)
+    assert (loaded / "trace.png").stat().st_size > 10_000
+    loader = {"__name__": "loader"}
+    exec((ROOT / "scripts/load_results.py").read_text(), loader)
+    ours, tools = loader["accuracy"](loaded / "results/hepar"), pl.read_parquet(loaded / "results/hepar/summary")
+    for column in ["tpr_mean", "tpr_sd", "spc_mean", "spc_sd"]:
+        assert ours[column].to_list() == pytest.approx(tools[column].to_list())
+
+
+def test_arviz_and_the_replayed_changes_agree_with_the_tool(loaded):
+    names = {}
+    with contextlib.chdir(loaded):
+        exec("".join(blocks(LOADING, "python")), names)
+    summary = pl.read_parquet(loaded / "results/draws/summary")
+    assert names["rhat"] == pytest.approx(summary["rhat"][0], abs=1e-4)
+    assert names["ess"] == pytest.approx(summary["ess"][0], rel=0.01)
+    edges = pl.read_parquet(loaded / "results/draws/edges").filter(pl.col("from").is_in(["flu", "angina"]), to="cough")
+    assert edges["probability"].max() - 1e-9 <= names["either"] <= edges["probability"].sum() + 1e-9
+
+
+def test_duckdb_agrees_with_the_tool(loaded):
+    with contextlib.chdir(loaded):
+        rows = duckdb.sql(blocks(LOADING, "sql")[0]).fetchall()
+    summary = pl.read_csv(loaded / "results/hepar/summary.csv")
+    assert len(rows) == 3
+    for prior, tpr, spc in rows:
+        assert (tpr, spc) == pytest.approx(summary.filter(prior=prior).select("tpr_mean", "spc_mean").mean().row(0))
+
+
+def r_has(*packages):
+    test = f"quit(status = !any(sapply(c{packages}, requireNamespace, quietly = TRUE)))".replace(",)", ")")
+    return bool(shutil.which("Rscript")) and subprocess.run(["Rscript", "-e", test]).returncode == 0
+
+
+R_CHECKS = {
+    "base": "stopifnot(all.equal(hoppe_accuracy('results/hepar')$spc_sd, hoppe_table('results/hepar', 'summary')$spc_sd))",
+    "posterior": "stopifnot(abs(rhat - hoppe_table('results/draws', 'summary')$rhat) < 1e-4)",
+    "coda": "stopifnot(coda::nchain(chains) == 4, coda::niter(chains) == 7000)",
+    "bnlearn": "stopifnot(bnlearn::narcs(best) == hoppe_table('results/draws', 'graphs')$edges[1])",
+}
+
+
+@pytest.mark.parametrize("package", R_CHECKS)
+def test_r_agrees_with_the_tool(loaded, package):
+    if not r_has("arrow", "nanoparquet"):
+        pytest.skip("SKIPPED: R with a Parquet reader (arrow or nanoparquet) is not installed")
+    if not r_has(package):
+        pytest.skip(f"SKIPPED: the R package {package} is not installed")
+    first, *others = blocks(LOADING, "r")
+    (loaded / "shown.R").write_text(
+        "".join([first, *(block for block in others if f"{package}::" in block), R_CHECKS[package]])
+    )
+    subprocess.run(["Rscript", "shown.R"], cwd=loaded, check=True)
+    if package == "base":
+        subprocess.run(["Rscript", "scripts/load_results.R", "results/hepar", "trace.pdf"], cwd=loaded, check=True)
