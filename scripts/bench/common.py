@@ -7,6 +7,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+import polars as pl
+
+Edges = dict[tuple[str, str], float]
 ROOT = Path(__file__).resolve().parents[2]
 HOPPE = Path(os.environ.get("HOPPE", ROOT / "target/release/hoppe"))
 
@@ -31,6 +34,31 @@ def measure(command: Sequence[object]) -> Cost:
 
 def hoppe(*arguments: object) -> Cost:
     return measure([HOPPE, "--quiet", *arguments])
+
+
+def output(command: Sequence[object]) -> str:
+    return subprocess.run([str(word) for word in command], check=True, stdout=subprocess.PIPE, text=True).stdout
+
+
+def data_set(folder: Path, name: str) -> Path:
+    """NETWORK_ROWS.csv, drawn from networks/ if it is not there yet."""
+    path, (network, rows) = folder / f"{name}.csv", name.rsplit("_", 1)
+    if not path.exists():
+        folder.mkdir(parents=True, exist_ok=True)
+        path.write_text(output([HOPPE, "simulate", ROOT / f"networks/{network}.bif", "--rows", rows]))
+    return path
+
+
+def as_edges(table: pl.DataFrame) -> Edges:
+    return {(a, b): p for a, b, p in table.select("from", "to", "probability").iter_rows()}
+
+
+def read_edges(results: Path) -> Edges:
+    return as_edges(pl.read_parquet(results / "edges"))
+
+
+def gap(first: Edges, second: Edges) -> float:
+    return max(abs(first.get(edge, 0) - second.get(edge, 0)) for edge in first | second)
 
 
 def print_row(*fields: object) -> None:

@@ -10,9 +10,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import polars as pl
-from common import hoppe, print_header, print_row
+from common import Edges, as_edges, gap, hoppe, print_header, print_row, read_edges
 
-Edges = dict[tuple[str, str], float]
 LAYERED = "minimal-hoppe-beta"
 
 
@@ -23,22 +22,14 @@ class Result:
     converged: bool
 
 
-def as_edges(table: pl.DataFrame) -> Edges:
-    return {(a, b): p for a, b, p in table.select("from", "to", "probability").iter_rows()}
-
-
 def learn(data: Path, prior: str, seconds: float, seed: int, *more: str, likelihood: str = "bdeu") -> Result:
     """Two chains of `seconds` each."""
     with tempfile.TemporaryDirectory() as out:
         flags = ["--prior", prior, "--likelihood", likelihood, "--seconds", seconds, "--seed", seed, *more]
         hoppe("learn", data, "--out", out, "--chains", 2, "--thin", 0, *flags)
         summary = pl.read_parquet(Path(out, "summary")).row(0, named=True)
-        edges = as_edges(pl.read_parquet(Path(out, "edges")))
+        edges = read_edges(Path(out))
     return Result(edges, summary["best_log_score"], bool(summary["converged"]))
-
-
-def gap(first: Edges, second: Edges) -> float:
-    return max(abs(first.get(edge, 0) - second.get(edge, 0)) for edge in first | second)
 
 
 def exact(data: Path, reference: Path) -> None:

@@ -192,6 +192,7 @@ impl Chain {
         ChainRecord {
             iterations: self.iterations,
             seconds: self.seconds,
+            proposals: self.proposed,
             acceptance_rate: (self.proposed > 0)
                 .then(|| self.accepted as f64 / self.proposed as f64),
             best: self.top.graphs(),

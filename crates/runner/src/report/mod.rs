@@ -115,10 +115,13 @@ fn cell_part(folder: &Folder, experiment: &Experiment, number: usize) -> Result<
         figures.extend(edges::precision_recall(&result));
     }
     figures.iter_mut().for_each(|figure| figure.name = format!("cell-{number}-{}", figure.name));
-    let labels = Labels::new(&experiment.grid)
-        .of(&result.cell)
+    let labels = Labels::new(&experiment.grid);
+    let labels = labels
+        .header()
         .into_iter()
-        .filter(|label| !label.is_empty());
+        .zip(labels.of(&result.cell))
+        .filter(|(_, value)| !value.is_empty())
+        .map(|(key, value)| format!("{key} {value}"));
     let title = format!("Cell {number}: {}", labels.collect::<Vec<_>>().join(", "));
     Ok(Part { title, about: escape::terminal(&result.cell.describe()), figures })
 }

@@ -9,6 +9,7 @@ const STYLE: &str = "
 body { font: 15px/1.5 system-ui, sans-serif; color: #1c1c1c; background: #fff; max-width: 1040px; margin: 2em auto; padding: 0 1em; }
 h1 { margin-bottom: .3em; } h2 { margin-top: 2em; border-top: 1px solid #ddd; padding-top: .8em; }
 p, li { max-width: 54em; overflow-wrap: anywhere; } .about, figcaption, footer { color: #555; font-size: 13px; }
+.verdict { background: #eef5fa; border-left: 4px solid #0072b2; padding: .6em 1em; }
 .alarm { background: #fdf0e6; border-left: 4px solid #d55e00; padding: .6em 1em; }
 .table { overflow: auto; max-height: 32em; } table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
 th, td { padding: .25em .8em; text-align: left; white-space: nowrap; border-bottom: 1px solid #e4e4e4; }
@@ -25,8 +26,8 @@ pub fn html(manifest: &Manifest, text: &Text, answer: Option<&Figure>, parts: &[
         "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
          <title>{name}</title>\n<link rel=\"icon\" href=\"data:,\">\n<style>{STYLE}</style>\n</head>\n<body>\n<h1>{name}</h1>\n"
     );
-    page.extend(answer.map(figure));
-    page += &text.html();
+    let [verdicts, rest] = text.html();
+    page.extend([verdicts].into_iter().chain(answer.map(figure)).chain([rest]));
     if !manifest.warnings.is_empty() {
         page += "<h2>How the data were read</h2>\n<ul>\n";
         page.extend(

@@ -56,7 +56,7 @@ pub fn write_best_network(folder: &Folder, experiment: &Experiment, inputs: &Inp
 pub fn describe(text: &mut Text, result: &CellResult) {
     let (Some(graph), names) = (result.best(), result.names()) else { return };
     text.say(format!(
-        "The best graph has {} in {}:",
+        "The best graph has {} in {}.",
         counted(graph.edges().len(), "edge"),
         counted(graph.layers(), "layer")
     ));

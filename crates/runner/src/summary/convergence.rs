@@ -23,9 +23,9 @@ pub fn describe(text: &mut Text, experiment: &Experiment, digests: &[Digest]) {
     };
     match (&drawn[..], &failed[..]) {
         ([], _) => (),
-        ([(_, diagnostics)], []) => text.say(format!("The chains converged: {}.", figures(diagnostics))),
+        ([(_, diagnostics)], []) => text.verdict(format!("The chains converged: {}.", figures(diagnostics))),
         ([(_, diagnostics)], _) => text.alarm(format!("The chains have NOT converged, so do not trust the probabilities: {}. {advice}", reasons(diagnostics))),
-        (_, []) => text.say(format!("The chains converged in all {} with draws.", counted(drawn.len(), "cell"))),
+        (_, []) => text.verdict(format!("The chains converged in all {} with draws.", counted(drawn.len(), "cell"))),
         (_, [(first, diagnostics), ..]) => text.alarm(format!(
             "The chains have NOT converged in {} of {} with draws, so do not trust those probabilities; `converged` in the summary table says which. In cell {}, {}. {advice}",
             failed.len(), counted(drawn.len(), "cell"), first.number, reasons(diagnostics)
@@ -40,7 +40,7 @@ pub fn describe(text: &mut Text, experiment: &Experiment, digests: &[Digest]) {
     };
     match searches[..] {
         [] => (),
-        [only] => text.say(format!(
+        [only] => text.verdict(format!(
             "{} of {} reached the best score.{advice}",
             only.chains_at_best,
             counted(only.chains, "chain")
@@ -49,7 +49,7 @@ pub fn describe(text: &mut Text, experiment: &Experiment, digests: &[Digest]) {
             let unanimous =
                 searches.iter().filter(|digest| digest.chains_at_best == digest.chains).count();
             let (all, several) = (counted(searches.len(), "cell"), searches.len() - lonely);
-            text.say(format!("Of the {all} run with `map`, every chain reached the best score in {unanimous}, and at least two did in {several}.{advice}"));
+            text.verdict(format!("Of the {all} run with `map`, every chain reached the best score in {unanimous}, and at least two did in {several}.{advice}"));
         }
     }
 }

@@ -11,6 +11,8 @@ pub enum Block {
     Paragraph(String),
     /// A paragraph that the reader must not miss.
     Alarm(String),
+    /// That the chains can be believed, or how far.
+    Verdict(String),
     /// A header and rows. The first `usize` columns hold the user's names.
     Table(usize, Vec<Vec<String>>),
     /// Labels, each with a list of the user's names.
@@ -25,6 +27,10 @@ impl Text {
         self.0.push(Block::Paragraph(words.into()));
     }
 
+    pub fn verdict(&mut self, words: String) {
+        self.0.push(Block::Verdict(words));
+    }
+
     pub fn alarm(&mut self, words: String) {
         self.0.push(Block::Alarm(words));
     }
@@ -32,7 +38,9 @@ impl Text {
     pub fn markdown(&self) -> String {
         let block = |block: &Block| match block {
             Block::Heading(title) => format!("# {}\n", escape::markdown(title)),
-            Block::Paragraph(words) | Block::Alarm(words) => wrap(words.split_whitespace(), ""),
+            Block::Paragraph(words) | Block::Alarm(words) | Block::Verdict(words) => {
+                wrap(words.split_whitespace(), "")
+            }
             Block::Table(named, rows) => table(rows, *named, escape::markdown),
             Block::Lists(lists) => {
                 let names = |names: &[String]| {
@@ -56,7 +64,9 @@ impl Text {
     fn plain(&self, most_rows: usize) -> String {
         let block = |block: &Block| match block {
             Block::Heading(title) => escape::terminal(title) + "\n",
-            Block::Paragraph(words) | Block::Alarm(words) => wrap(words.split_whitespace(), ""),
+            Block::Paragraph(words) | Block::Alarm(words) | Block::Verdict(words) => {
+                wrap(words.split_whitespace(), "")
+            }
             Block::Table(named, rows) if rows.len() > most_rows => {
                 table(&rows[..most_rows], *named, escape::terminal)
                     + &format!("and {} more rows in summary.md\n", rows.len() - most_rows)

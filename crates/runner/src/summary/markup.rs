@@ -7,8 +7,19 @@ use crate::escape::{html, latex};
 const MOST_ROWS: usize = 1000;
 
 impl Text {
-    /// Without its heading.
-    pub fn html(&self) -> String {
+    /// The verdicts, and all the rest. The heading and the lists of layers are left to the page and its figure.
+    pub fn html(&self) -> [String; 2] {
+        let prose = |words: &str| {
+            html(&words.replace('\n', " "))
+                .split('`')
+                .enumerate()
+                .map(
+                    |(at, part)| {
+                        if at % 2 == 1 { format!("<code>{part}</code>") } else { part.into() }
+                    },
+                )
+                .collect::<String>()
+        };
         let row = |row: &Vec<String>, tag: &str| {
             format!(
                 "<tr>{}</tr>\n",
@@ -18,9 +29,10 @@ impl Text {
             )
         };
         let block = |block: &Block| match block {
-            Block::Heading(_) => String::new(),
-            Block::Paragraph(words) => format!("<p>{}</p>\n", html(&words.replace('\n', " "))),
-            Block::Alarm(words) => format!("<p class=\"alarm\">{}</p>\n", html(words)),
+            Block::Heading(_) | Block::Lists(_) => String::new(),
+            Block::Paragraph(words) => format!("<p>{}</p>\n", prose(words)),
+            Block::Verdict(words) => format!("<p class=\"verdict\">{}</p>\n", prose(words)),
+            Block::Alarm(words) => format!("<p class=\"alarm\">{}</p>\n", prose(words)),
             Block::Table(_, rows) => {
                 let body: String =
                     rows[1..].iter().take(MOST_ROWS).map(|fields| row(fields, "td")).collect();
@@ -34,18 +46,11 @@ impl Text {
                     row(&rows[0], "th")
                 )
             }
-            Block::Lists(lists) => format!(
-                "<ul>\n{}</ul>\n",
-                lists
-                    .iter()
-                    .map(|(label, names)| format!(
-                        "<li>{label}: {}</li>\n",
-                        html(&names.join(", "))
-                    ))
-                    .collect::<String>()
-            ),
         };
-        self.0.iter().map(block).collect()
+        let is_verdict = |block: &Block| matches!(block, Block::Alarm(_) | Block::Verdict(_));
+        [true, false].map(|wanted| {
+            self.0.iter().filter(|block| is_verdict(block) == wanted).map(block).collect()
+        })
     }
 
     /// Each table as a `tabular`, which needs no package, with the prose in comments.
@@ -54,7 +59,7 @@ impl Text {
             row.iter().map(|field| latex(field)).collect::<Vec<_>>().join(" & ") + " \\\\\n"
         };
         let block = |block: &Block| match block {
-            Block::Paragraph(words) | Block::Alarm(words) => {
+            Block::Paragraph(words) | Block::Alarm(words) | Block::Verdict(words) => {
                 format!("% {}\n", words.split_whitespace().collect::<Vec<_>>().join(" "))
             }
             Block::Table(named, rows) => {

@@ -206,6 +206,7 @@ fn chains() -> Table {
         ("acceptance_rate", Float),
         ("best_log_score", Float),
         ("burn_in", Long),
+        ("proposals", Long),
     ];
     Table::new("chains", &columns, |result, push| {
         for (&chain, record) in result.chains.iter().zip(&result.records) {
@@ -218,7 +219,8 @@ fn chains() -> Table {
                 record.seconds,
                 record.acceptance_rate,
                 best,
-                record.burn_in()
+                record.burn_in(),
+                record.proposals
             ]);
         }
     })

@@ -131,16 +131,7 @@ impl Kernel for Gibbs {
                 self.parents.clear();
                 self.parents.extend(state.parents(child));
                 toggle(&mut self.parents, parent);
-                let fits = target.allows(child, &self.parents)
-                    && state.can_take(child, &self.parents, Layers::Follow);
-                if fits {
-                    state.set_parents(
-                        child,
-                        &self.parents,
-                        self.cache.family(child, self.parents.iter().copied()),
-                    );
-                }
-                fits
+                state.try_parents(child, &self.parents, target, &mut self.cache)
             });
             state.settle(Layers::Follow, &target.prior);
             let is_as_good = turned && log_score(state) > floor;

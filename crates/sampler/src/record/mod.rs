@@ -20,13 +20,15 @@ pub struct ChainRecord {
     pub iterations: u64,
     /// The time that they took.
     pub seconds: f64,
+    /// The proposals made; 0 for `Gibbs`, which makes none.
+    pub proposals: u64,
     /// The share of proposals accepted, for samplers that make proposals.
     pub acceptance_rate: Option<f64>,
     /// The best distinct graphs visited, best first.
     pub best: Vec<ScoredGraph>,
     pub(crate) draws: Option<Draws>,
 }
-fields!(ChainRecord: iterations, seconds, acceptance_rate, best, draws);
+fields!(ChainRecord: iterations, seconds, proposals, acceptance_rate, best, draws);
 
 impl ChainRecord {
     /// The iterations whose draws were discarded, for samplers that draw.

@@ -82,6 +82,11 @@ impl TopGraphs {
         }
     }
 
+    /// From 0.
+    pub fn get(&self, rank: usize) -> Option<&ScoredGraph> {
+        self.ranked.get(rank).map(|&(_, slot)| &self.slots[slot])
+    }
+
     pub fn graphs(&self) -> Vec<ScoredGraph> {
         self.ranked.iter().map(|&(_, slot)| self.slots[slot].clone()).collect()
     }

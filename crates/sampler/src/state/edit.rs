@@ -2,9 +2,10 @@
 
 use std::collections::VecDeque;
 
-use hoppe_model::{BlockScore, PriorDensity};
+use hoppe_model::{BlockScore, FamilyCache, PriorDensity};
 
 use super::{Layers, State};
+use crate::Target;
 
 #[derive(Debug, Clone, Copy)]
 enum Undo {
@@ -73,6 +74,21 @@ impl State {
         let old = std::mem::replace(&mut self.families[child], family);
         self.journal.undo.push(Undo::Family { node: child, old });
         self.journal.unsettle(child);
+    }
+
+    /// [`State::set_parents`], if the constraints allow them and they close no cycle.
+    pub fn try_parents(
+        &mut self,
+        child: usize,
+        parents: &[usize],
+        target: &Target,
+        cache: &mut FamilyCache,
+    ) -> bool {
+        let fits = target.allows(child, parents) && self.can_take(child, parents, Layers::Follow);
+        if fits {
+            self.set_parents(child, parents, cache.family(child, parents.iter().copied()));
+        }
+        fits
     }
 
     /// Sets how far a node is above its highest parent. Only for free classes.

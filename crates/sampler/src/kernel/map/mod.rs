@@ -3,6 +3,7 @@
 //! It never looks at its budget, so a longer run is a shorter one continued.
 
 mod merge;
+mod neighbours;
 mod polish;
 
 use std::sync::Arc;
@@ -28,6 +29,7 @@ pub(super) struct Map {
     guide: Guide,
     visits: Visits,
     cycles: u64,
+    cycles_at_best: usize,
     cycle: Cycle,
 }
 
@@ -57,6 +59,7 @@ impl Map {
             guide,
             visits,
             cycles: 0,
+            cycles_at_best: 0,
             cycle: Cycle::default(),
             mover,
         }
@@ -123,32 +126,12 @@ impl Map {
         self.merge();
         if self.log_score(&self.best) > before + 1e-7 {
             polish::polish(&mut self.mover, &mut self.best, random);
+            self.cycles_at_best = 0;
         }
         moment.top.offer(&self.explorer.view(&self.mover.target.prior));
-        if self.cycles.is_multiple_of(4) {
-            self.visit_neighbours(moment, random);
-        }
-    }
-
-    /// Fills the list of best graphs with those around the very best.
-    fn visit_neighbours(&mut self, moment: &mut Moment, random: &mut Random) {
-        let target = self.mover.target.clone();
-        let (mut walker, heat) = (self.mover.start(), Heat::new(&target, 1.0, 1.0).raised(2.0));
-        for step in 0..256 {
-            if step % 16 == 0 {
-                walker.copy_from(&self.best, &target.prior);
-            }
-            let moved = match step % 2 {
-                0 => self.mover.reverse_any(false, &mut walker, &heat, random),
-                _ => self.mover.redraw(random.below(target.nodes()), &mut walker, &heat, random),
-            };
-            if moved && self.log_score(&walker) > self.log_score(&self.best) {
-                self.best.copy_from(&walker, &target.prior);
-            }
-            if moved {
-                moment.top.offer(&walker.view(&target.prior));
-            }
-        }
+        moment.top.offer(&self.view());
+        neighbours::offer_neighbours(&mut self.mover, moment.top, self.cycles_at_best);
+        self.cycles_at_best += 1;
     }
 
     /// States that the prior rules out come last, but not equal last.
@@ -179,7 +162,7 @@ impl Kernel for Map {
         put_state(&self.explorer, out);
         self.guide.visits.put(out);
         self.visits.put(out);
-        (self.cycles, self.cycle).put(out);
+        ((self.cycles, self.cycles_at_best), self.cycle).put(out);
     }
 
     fn load(&mut self, bytes: &mut &[u8]) -> Decoded<()> {
@@ -188,7 +171,7 @@ impl Kernel for Map {
         self.explorer = take_state(bytes, &mut self.mover)?;
         self.guide = Guide::new(Visits::take(bytes)?, &self.mover.menus);
         self.visits = Visits::take(bytes)?;
-        (self.cycles, self.cycle) = Codec::take(bytes)?;
+        ((self.cycles, self.cycles_at_best), self.cycle) = Codec::take(bytes)?;
         Ok(())
     }
 

@@ -65,6 +65,7 @@ impl Posterior {
     }
 
     fn learn(&mut self, random: &mut Random) {
+        self.ladder.rescue(&self.mover.target);
         self.mover.menus.clear_full(&self.mover.target, &mut self.mover.cache);
         let states = &self.ladder.states;
         for state in [&states[0], &states[states.len() - 1]] {

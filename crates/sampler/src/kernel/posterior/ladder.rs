@@ -77,6 +77,26 @@ impl Ladder {
         }
     }
 
+    /// For burn-in. Swaps are blind to the likelihood, which all rungs share, so a rung that is stuck
+    /// on a poor graph would keep handing it down. It gets the best graph of any rung instead.
+    pub fn rescue(&mut self, target: &Target) {
+        let density =
+            |state: &State, heat: &Heat| heat.log_density(state, &Totals::of(state, target));
+        let hopeless = 10.0 + 3.0 * (target.nodes() as f64).sqrt();
+        for (rung, heat) in self.heats.iter().enumerate() {
+            let best = (0..self.states.len()).max_by(|&a, &b| {
+                density(&self.states[a], heat).total_cmp(&density(&self.states[b], heat))
+            });
+            if let Some([stuck, best]) =
+                best.and_then(|best| self.states.get_disjoint_mut([rung, best]).ok())
+                && best.log_likelihood() > stuck.log_likelihood() + hopeless
+                && density(best, heat) > density(stuck, heat) + hopeless
+            {
+                stuck.copy_from(best, &target.prior);
+            }
+        }
+    }
+
     /// Spaces the rungs so that all swaps are rejected equally often, and adds or drops one if that is far from half the time.
     pub fn tune(&mut self, mover: &mut Mover) {
         let rates: Vec<_> = self

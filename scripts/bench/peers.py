@@ -1,0 +1,168 @@
+"""hoppe beside pyAgrum, and beside bnlearn and Gibby where they are installed.
+
+All get the same data, BDeu with ess 1, and the uniform prior. bnlearn is used if Rscript finds it, and Gibby
+if the variable GIBBY names its binary. Data sets that DATA lacks are drawn from networks/.
+"""
+
+import argparse
+import os
+import random
+import re
+import shutil
+import subprocess
+import tempfile
+import time
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import chdir
+from functools import cache
+from pathlib import Path
+from statistics import mean, median
+
+import polars as pl
+from common import HOPPE, ROOT, Edges, data_set, gap, hoppe, measure, output, print_header, print_row, read_edges
+
+MODEL = ["--prior", "uniform", "--likelihood", "bdeu", "--thin", 0, "--threads", 1, "--chains", 1]
+BNLEARN = ["Rscript", Path(__file__).with_name("bnlearn.R")]
+
+
+@cache
+def has_bnlearn() -> bool:
+    test = ["Rscript", "-e", "library(bnlearn)"]
+    return bool(shutil.which("Rscript")) and subprocess.run(test, capture_output=True).returncode == 0
+
+
+def scoring(data: Path) -> None:
+    print_header("data", "tool", "families a second", "note")
+    for name in ["alarm_1000", "alarm_10000"]:
+        path, draw = data_set(data, name), random.Random(1)
+        nodes = range(len(pl.read_csv(path, n_rows=1).columns))
+        lines = [
+            [child, *sorted(draw.sample([node for node in nodes if node != child], size))]
+            for size in [0, 1, 2, 3] * 50
+            for child in nodes
+        ]
+        with tempfile.NamedTemporaryFile("w") as families:
+            families.write("".join(" ".join(map(str, line)) + "\n" for line in lines))
+            families.flush()
+            bench = ["cargo", "bench", "--quiet", "--manifest-path", ROOT / "Cargo.toml", "--bench", "popcount"]
+            for line in output([*bench, "--", path, families.name]).splitlines():
+                print_row(name, *line.split("\t"))
+            if has_bnlearn():
+                rate, total = output([*BNLEARN, "scoring", path, families.name]).split()
+                print_row(name, "bnlearn", f"{float(rate):,.0f}", f"sum {total}")
+
+
+def pyagrum_search(path: Path) -> tuple[float, float]:
+    """Its graph is scored by hoppe, since its own BDeu differs."""
+    import pyagrum  # type: ignore[import-untyped]
+
+    started = time.process_time()
+    learner = pyagrum.BNLearner(str(path))
+    learner.setNumberOfThreads(1)
+    learner.useScoreBDeu()
+    learner.useNoPrior()
+    learner.useLocalSearchWithTabuList()
+    arcs, seconds = learner.learnDAG().arcs(), time.process_time() - started
+    with tempfile.NamedTemporaryFile("w") as graph:
+        graph.write("from,to\n" + "".join(f"{learner.nameFromId(a)},{learner.nameFromId(b)}\n" for a, b in arcs))
+        graph.flush()
+        scores = output([HOPPE, "score", path, "--graph", graph.name, "--likelihood", "bdeu"])
+    return float(scores.split()[3]), seconds
+
+
+def time_to_reach(path: Path, log_likelihood: float, seed: int) -> float:
+    """The CPU seconds of the shortest whole run, of budgets half as long again each time, that gets there."""
+    iterations = 10
+    while True:
+        with tempfile.TemporaryDirectory() as out:
+            cost = hoppe(
+                "learn",
+                path,
+                *MODEL,
+                "--sampler",
+                "map",
+                "--iterations",
+                iterations,
+                "--seed",
+                seed,
+                "--top",
+                1,
+                "--out",
+                out,
+            )
+            if pl.read_parquet(Path(out, "graphs"))["log_likelihood"][0] >= log_likelihood - 0.01:
+                return cost.cpu
+        if cost.cpu > 30:
+            return float("inf")
+        iterations = iterations * 3 // 2
+
+
+def search(data: Path) -> None:
+    print_header("data", "best peer", "its log likelihood", "its CPU s", "hoppe's CPU s, median of 3", "ratio")
+    for name in ["alarm_10000", "hepar2_10000", "andes_1000", "pigs_1000"]:
+        path = data_set(data, name)
+        peers = {"pyAgrum tabu": pyagrum_search(path)}
+        for method in ["tabu", "restarts"] if has_bnlearn() else []:
+            found, took = output([*BNLEARN, "search", path, method]).split()
+            peers[f"bnlearn {method}"] = float(found), float(took)
+        peer = max(peers, key=lambda peer: (round(peers[peer][0], 2), -peers[peer][1]))
+        score, seconds = peers[peer]
+        ours = median(time_to_reach(path, score, seed) for seed in (1, 2, 3))
+        print_row(name, peer, f"{score:.2f}", f"{seconds:.2f}", f"{ours:.3f}", f"{seconds / ours:.1f}")
+
+
+def gibby(path: Path, most_parents: int, iterations: int, seed: int) -> tuple[Edges, float]:
+    table = pl.read_csv(path, infer_schema=False)
+    codes = table.select(pl.all().rank("dense") - 1)
+    header = [range(table.width), codes.select(pl.all().n_unique()).row(0)]
+    with tempfile.TemporaryDirectory() as folder, chdir(folder):
+        Path("data.dat").write_text("".join(" ".join(map(str, row)) + "\n" for row in [*header, *codes.rows()]))
+        cost = measure([os.environ["GIBBY"], "data.dat", "-p", 0, "-d", most_parents, "-iter", iterations, "-R", seed])
+        lines = next(Path("results").glob("*_gibby_p_*")).read_text().splitlines()
+    matrix = [re.split(r"[,\s]+", line.strip()) for line in lines if line.strip() and not line.startswith("#")]
+    names = table.columns
+    return {
+        (a, b): float(p) for a, row in zip(names, matrix, strict=True) for b, p in zip(names, row, strict=True)
+    }, cost.cpu
+
+
+def posterior(path: Path, seconds: float, seed: int) -> tuple[Edges, float]:
+    with tempfile.TemporaryDirectory() as out:
+        cost = hoppe("learn", path, *MODEL, "--seconds", seconds, "--seed", seed, "--out", out)
+        return read_edges(Path(out)), cost.cpu
+
+
+def sampling(data: Path) -> None:
+    if "GIBBY" not in os.environ:
+        print("\nGibby is left out: set GIBBY to its binary.")
+        return
+    print_header("data", "Gibby's CPU s", "its gap", "hoppe's CPU s", "its gap, mean of 3 pairs", "ratio")
+    # Gibby scores every parent set beforehand, so on larger data it needs a limit on parents. hoppe has none.
+    for name, most_parents in [("child_2000", 4), ("alarm_1000", 4), ("hepar2_1000", 3)]:
+        path = data_set(data, name).resolve()
+        with ProcessPoolExecutor(2) as pool:
+            (_, short), (_, long) = pool.map(gibby, [path] * 2, [most_parents] * 2, [10, 60], [1, 1])
+            each = max(long - short, 0.01) / 50
+            iterations = int(10 + (60 - short) / each)
+            (first, took), (second, _) = pool.map(gibby, [path] * 2, [most_parents] * 2, [iterations] * 2, [1, 2])
+        for seconds in (0.5, 1.5, 3, 5.8, 12):
+            runs = [posterior(path, seconds, seed) for seed in (1, 2, 3)]
+            ours = mean(gap(runs[at][0], runs[at - 1][0]) for at in range(3))
+            if ours <= gap(first, second):
+                break
+        cpu = mean(cpu for _, cpu in runs)
+        print_row(name, f"{took:.0f}", f"{gap(first, second):.4f}", f"{cpu:.1f}", f"{ours:.4f}", f"{took / cpu:.0f}")
+
+
+def main() -> None:
+    parts = {part.__name__: part for part in (scoring, search, sampling)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path, nargs="?", default=ROOT / "networks/data")
+    parser.add_argument("--only", choices=parts, nargs="+", default=list(parts))
+    arguments = parser.parse_args()
+    for name in arguments.only:
+        parts[name](arguments.data)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,87 @@
+"""How time and memory grow, and what the layered prior costs. Needs networks/."""
+
+import argparse
+import tempfile
+from pathlib import Path
+from statistics import median
+
+import polars as pl
+from common import ROOT, Cost, hoppe, print_header, print_row
+
+PAPER = (ROOT / "experiments/hepar.toml").read_text()
+
+
+def run(toml: str, threads: int = 2) -> tuple[Cost, pl.DataFrame]:
+    """The cost of an experiment, and its chains with their cells' summary."""
+    with tempfile.TemporaryDirectory() as folder:
+        experiment, out = Path(folder, "experiment.toml"), Path(folder, "out")
+        experiment.write_text(toml)
+        cost = hoppe("run", experiment, "--out", out, "--threads", threads)
+        return cost, pl.read_parquet(out / "chains").join(pl.read_parquet(out / "summary"), on="cell").sort("cell")
+
+
+def compare(label: str, first: tuple[str, int], second: tuple[str, int], repeats: int) -> None:
+    """The second against the first, by turns, so that both meet the same noise."""
+    costs = [[run(*side)[0] for side in (first, second)] for _ in range(repeats)]
+    figures = []
+    for part in ("wall", "cpu", "megabytes"):
+        a, b = (median(getattr(pair[side], part) for pair in costs) for side in (0, 1))
+        figures.append(f"{a:.3g} to {b:.3g} ({b / a:.2f}x)")
+    print_row(label, *figures)
+
+
+def on_network(network: str, rows: int, more: str) -> str:
+    return f"{more}\nlikelihood.kind = 'bdeu'\ndata = {{ network = '{ROOT}/networks/{network}.bif', rows = {rows} }}"
+
+
+def growth() -> None:
+    print_header("change", "wall s", "CPU s", "MB")
+    compare("the paper's experiment, from no trace to all", (PAPER.replace("thin = 1", "thin = 0"), 2), (PAPER, 2), 7)
+    compare("the same, from two threads to one", (PAPER, 2), (PAPER, 1), 5)
+
+    def alarm(chains: int = 2, iterations: int = 10_000, rows: int = 1000, kind: str = "posterior") -> str:
+        return on_network(
+            "alarm", rows, f"chains = {chains}\nsampler = {{ kind = '{kind}', iterations = {iterations} }}"
+        )
+
+    compare("`posterior` on ALARM, from two threads to one", (alarm(4), 2), (alarm(4), 1), 3)
+    compare("10x its iterations", (alarm(), 2), (alarm(iterations=100_000), 2), 1)
+    compare("10x its chains", (alarm(), 2), (alarm(chains=20), 2), 1)
+    compare(
+        "`map` on ALARM, 100,000 rows to 1,000,000",
+        (alarm(2, 500, 100_000, "map"), 2),
+        (alarm(2, 500, 1_000_000, "map"), 2),
+        1,
+    )
+
+
+def steps() -> None:
+    print_header("network", "ns a proposal, `sparse`", "`minimal-hoppe-beta`", "ratio")
+    for network in ["hepar2", "pigs"]:
+        more = "chains = 1\noutput.thin = 0\nprior.kind = ['sparse', 'minimal-hoppe-beta']\nsampler.seconds = 8"
+        chains = run(on_network(network, 1000, more))[1]
+        sparse, layered = 1e9 * chains["seconds"] / chains["proposals"]
+        print_row(network, f"{sparse:.0f}", f"{layered:.0f}", f"{layered / sparse:.2f}")
+
+
+def large() -> None:
+    print_header("1,000 variables, 5,000 rows", "wall s", "MB", "best log score less the truth's")
+    truth = "{ alpha = 1, kind = 'minimal-hoppe-beta', adjacent = { beta1 = 1, beta2 = 300 }, distant = { beta1 = 1, beta2 = 600 } }"
+    data = f"data = {{ graph_prior = {truth}, nodes = 1000, rows = 5000, dirichlet = 0.5 }}"
+    cost, chains = run(f"chains = 2\n{data}\nsampler = {{ kind = 'map', seconds = 30 }}")
+    lead = (chains["best_log_score"] - chains["true_log_score"]).to_list()
+    print_row(
+        "`map`, 2 chains of 30 s", f"{cost.wall:.0f}", f"{cost.megabytes:.0f}", ", ".join(f"{x:+.0f}" for x in lead)
+    )
+
+
+def main() -> None:
+    parts = {part.__name__: part for part in (growth, steps, large)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", choices=parts, nargs="+", default=list(parts))
+    for name in parser.parse_args().only:
+        parts[name]()
+
+
+if __name__ == "__main__":
+    main()
