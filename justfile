@@ -13,8 +13,28 @@ reproduce-hepar:
 test:
     cargo test --workspace
 
-# Measure speed
-bench:
+# Get the standard networks, with their credit, into networks/
+networks:
+    python3 scripts/networks.py
+
+# Measure speed, beside pyAgrum and any other peer that is installed
+bench: networks python
     cargo build --release
-    cargo bench -p hoppe-model
-    python3 scripts/bench/paper.py
+    cargo bench -p hoppe-model --bench families
+    .venv/bin/python scripts/bench/scaling.py
+    .venv/bin/python scripts/bench/peers.py
+
+# Compare four priors on six networks, into results/study.csv
+study: networks python
+    {{ hoppe }} run experiments/study.toml > /dev/null
+    .venv/bin/python scripts/study.py results/study results/study.csv
+
+# Check that edges given probability p are true p of the time, into results/calibration.md
+calibration:
+    {{ hoppe }} run experiments/calibration.toml
+    cp results/calibration/summary.md results/calibration.md
+
+[private]
+python:
+    python3 -m venv .venv
+    .venv/bin/pip install --quiet --requirement scripts/requirements.txt

@@ -1,5 +1,5 @@
 # bnlearn's side of peers.py: BDeu with ess 1 and a uniform prior.
-#   scoring DATA FAMILIES   prints family scores a CPU second, and their sum
+#   scoring DATA FAMILIES   prints family scores a CPU second in the fastest of five rounds, and their sum
 #   search DATA METHOD      prints the log likelihood found, and the CPU seconds of the search alone
 suppressMessages(library(bnlearn))
 arguments <- commandArgs(trailingOnly = TRUE)
@@ -19,8 +19,9 @@ if (arguments[1] == "scoring") {
   score_all <- function() sum(sapply(graphs, function(graph) {
     sum(bnlearn:::per.node.score(graph, data, "bde", names(data), extra))
   }))
-  seconds <- cpu(for (round in 1:3) total <- score_all())
-  cat(3 * length(families) / seconds, sprintf("%.4f", total), "\n")
+  total <- score_all()
+  seconds <- min(sapply(1:5, function(round) cpu(score_all())))
+  cat(length(families) / seconds, sprintf("%.4f", total), "\n")
 } else {
   set.seed(1)
   seconds <- cpu(graph <- switch(arguments[3],

@@ -12,8 +12,7 @@ import shutil
 import subprocess
 import tempfile
 import time
-from concurrent.futures import ProcessPoolExecutor
-from contextlib import chdir
+from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from pathlib import Path
 from statistics import mean, median
@@ -54,10 +53,10 @@ def scoring(data: Path) -> None:
 
 def pyagrum_search(path: Path) -> tuple[float, float]:
     """Its graph is scored by hoppe, since its own BDeu differs."""
-    import pyagrum  # type: ignore[import-untyped]
+    import pyagrum
 
     started = time.process_time()
-    learner = pyagrum.BNLearner(str(path))
+    learner = pyagrum.BNLearner(str(path))  # type: ignore[no-untyped-call]
     learner.setNumberOfThreads(1)
     learner.useScoreBDeu()
     learner.useNoPrior()
@@ -115,10 +114,11 @@ def gibby(path: Path, most_parents: int, iterations: int, seed: int) -> tuple[Ed
     table = pl.read_csv(path, infer_schema=False)
     codes = table.select(pl.all().rank("dense") - 1)
     header = [range(table.width), codes.select(pl.all().n_unique()).row(0)]
-    with tempfile.TemporaryDirectory() as folder, chdir(folder):
-        Path("data.dat").write_text("".join(" ".join(map(str, row)) + "\n" for row in [*header, *codes.rows()]))
-        cost = measure([os.environ["GIBBY"], "data.dat", "-p", 0, "-d", most_parents, "-iter", iterations, "-R", seed])
-        lines = next(Path("results").glob("*_gibby_p_*")).read_text().splitlines()
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "data.dat").write_text("".join(" ".join(map(str, row)) + "\n" for row in [*header, *codes.rows()]))
+        flags = ["-p", 0, "-d", most_parents, "-iter", iterations, "-R", seed]
+        cost = measure([Path(os.environ["GIBBY"]).resolve(), "data.dat", *flags], folder)
+        lines = next(Path(folder, "results").glob("*_gibby_p_*")).read_text().splitlines()
     matrix = [re.split(r"[,\s]+", line.strip()) for line in lines if line.strip() and not line.startswith("#")]
     names = table.columns
     return {
@@ -140,12 +140,12 @@ def sampling(data: Path) -> None:
     # Gibby scores every parent set beforehand, so on larger data it needs a limit on parents. hoppe has none.
     for name, most_parents in [("child_2000", 4), ("alarm_1000", 4), ("hepar2_1000", 3)]:
         path = data_set(data, name).resolve()
-        with ProcessPoolExecutor(2) as pool:
+        with ThreadPoolExecutor(2) as pool:
             (_, short), (_, long) = pool.map(gibby, [path] * 2, [most_parents] * 2, [10, 60], [1, 1])
             each = max(long - short, 0.01) / 50
             iterations = int(10 + (60 - short) / each)
             (first, took), (second, _) = pool.map(gibby, [path] * 2, [most_parents] * 2, [iterations] * 2, [1, 2])
-        for seconds in (0.5, 1.5, 3, 5.8, 12):
+        for seconds in (0.5, 1, 2, 4, 6, 12, 24):
             runs = [posterior(path, seconds, seed) for seed in (1, 2, 3)]
             ours = mean(gap(runs[at][0], runs[at - 1][0]) for at in range(3))
             if ours <= gap(first, second):

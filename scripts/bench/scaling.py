@@ -56,17 +56,34 @@ def growth() -> None:
 
 
 def steps() -> None:
-    print_header("network", "ns a proposal, `sparse`", "`minimal-hoppe-beta`", "ratio")
-    for network in ["hepar2", "pigs"]:
-        more = "chains = 1\noutput.thin = 0\nprior.kind = ['sparse', 'minimal-hoppe-beta']\nsampler.seconds = 8"
-        chains = run(on_network(network, 1000, more))[1]
-        sparse, layered = 1e9 * chains["seconds"] / chains["proposals"]
-        print_row(network, f"{sparse:.0f}", f"{layered:.0f}", f"{layered / sparse:.2f}")
+    print_header("network", "sampler", "ns a proposal, `sparse`", "`minimal-hoppe-beta`", "ratio")
+    for network, nodes in [("hepar2", 70), ("pigs", 441)]:
+        for kind, seconds in [("posterior", 8), ("map", 3), ("gibbs", 2)]:
+            priors = "prior.kind = ['sparse', 'minimal-hoppe-beta']"
+            more = f"chains = 1\noutput.thin = 0\n{priors}\nsampler = {{ kind = '{kind}', seconds = {seconds} }}"
+            chains = run(on_network(network, 1000, more))[1]
+            proposals = chains["iterations"] * nodes * (nodes - 1) if kind == "gibbs" else chains["proposals"]
+            sparse, layered = 1e9 * chains["seconds"] / proposals
+            print_row(network, f"`{kind}`", f"{sparse:.0f}", f"{layered:.0f}", f"{layered / sparse:.2f}")
+
+
+def serial() -> None:
+    """Each part is timed as a command of its own, start-up and all, so these shares are upper bounds."""
+    print_header("experiment", "CPU s in all", "reading and planning", "tables and report", "report alone")
+    chains = on_network("alarm", 1000, "chains = 16\nsampler.iterations = 20_000")
+    for label, toml in [("the paper's", PAPER), ("16 `posterior` chains on ALARM", chains)]:
+        with tempfile.TemporaryDirectory() as folder:
+            experiment, out = Path(folder, "experiment.toml"), Path(folder, "out")
+            experiment.write_text(toml)
+            whole = hoppe("run", experiment, "--out", out).cpu
+            parts = [hoppe("run", experiment, "--dry-run"), hoppe("summarize", out), hoppe("report", out)]
+        print_row(label, f"{whole:.1f}", *(f"{part.cpu / whole:.2%}" for part in parts))
 
 
 def large() -> None:
     print_header("1,000 variables, 5,000 rows", "wall s", "MB", "best log score less the truth's")
-    truth = "{ alpha = 1, kind = 'minimal-hoppe-beta', adjacent = { beta1 = 1, beta2 = 300 }, distant = { beta1 = 1, beta2 = 600 } }"
+    betas = "adjacent = { beta1 = 1, beta2 = 300 }, distant = { beta1 = 1, beta2 = 600 }"
+    truth = f"{{ kind = 'minimal-hoppe-beta', {betas} }}"
     data = f"data = {{ graph_prior = {truth}, nodes = 1000, rows = 5000, dirichlet = 0.5 }}"
     cost, chains = run(f"chains = 2\n{data}\nsampler = {{ kind = 'map', seconds = 30 }}")
     lead = (chains["best_log_score"] - chains["true_log_score"]).to_list()
@@ -76,7 +93,7 @@ def large() -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (growth, steps, large)}
+    parts = {part.__name__: part for part in (growth, steps, serial, large)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=parts, nargs="+", default=list(parts))
     for name in parser.parse_args().only:

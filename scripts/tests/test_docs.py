@@ -112,7 +112,7 @@ def r_has(*packages):
 
 
 R_CHECKS = {
-    "base": "stopifnot(all.equal(hoppe_accuracy('results/hepar')$spc_sd, hoppe_table('results/hepar', 'summary')$spc_sd))",
+    "base": "d <- 'results/hepar'; stopifnot(all.equal(hoppe_accuracy(d)$spc_sd, hoppe_table(d, 'summary')$spc_sd))",
     "posterior": "stopifnot(abs(rhat - hoppe_table('results/draws', 'summary')$rhat) < 1e-4)",
     "coda": "stopifnot(coda::nchain(chains) == 4, coda::niter(chains) == 7000)",
     "bnlearn": "stopifnot(bnlearn::narcs(best) == hoppe_table('results/draws', 'graphs')$edges[1])",

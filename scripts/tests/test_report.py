@@ -3,7 +3,6 @@
 import shutil
 from xml.etree import ElementTree
 
-import pytest
 from conftest import ROOT
 from playwright.sync_api import sync_playwright
 
@@ -27,7 +26,8 @@ def figures_in(report):
         page.on("pageerror", lambda error: problems.append(error))
         page.on("request", lambda request: requests.append(request.url))
         page.goto(report.as_uri())
-        drawn = "all => all.filter(f => f.querySelector('svg').getBBox().height > 50 && f.querySelector('svg text')).map(f => f.id)"
+        is_drawn = "f => f.querySelector('svg').getBBox().height > 50 && f.querySelector('svg text')"
+        drawn = f"all => all.filter({is_drawn}).map(f => f.id)"
         ids = page.eval_on_selector_all("figure", drawn)
         assert page.locator("b").count() == 0
     assert problems == [] and requests == [report.as_uri()]

@@ -35,12 +35,13 @@ fn rates(
     let mut all = || {
         families.iter().map(|family| scorer.family(family[0], black_box(&family[1..]))).sum::<f64>()
     };
+    // The fastest round is the one that other programs disturbed least.
     let (sum, started, mut rounds) = (all(), Instant::now(), 0.0);
     while started.elapsed().as_secs_f64() < 0.5 {
+        let round = Instant::now();
         black_box(all());
-        rounds += 1.0;
+        rounds = f64::max(rounds, 1.0 / round.elapsed().as_secs_f64());
     }
-    let rounds = rounds / started.elapsed().as_secs_f64();
     // One pass for each cell, but for those under a configuration of the outer parents that never occurs.
     let passes = |family: &Vec<usize>| {
         let (outer, last) = family[1..].split_at(family.len().saturating_sub(2));
@@ -78,7 +79,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     )?);
     for simd in Simd::available() {
         let ([rate, popcounts, sum], [_, limit, _]) =
-            (rates(&data, &families, simd)?, rates(&long, &vec![vec![0, 1]; 100], simd)?);
+            (rates(&data, &families, simd)?, rates(&long, &vec![vec![0, 1]; 2000], simd)?);
         println!(
             "hoppe, {}\t{rate:.0}\tsum {sum:.4}; {:.0}% of {:.2} billion popcounts a second",
             simd.name(),

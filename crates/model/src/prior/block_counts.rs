@@ -61,7 +61,7 @@ impl BlockCounts {
 
     /// The number of edges into layer `upper` from each layer below it.
     #[inline]
-    pub fn edges_into(&self, upper: usize) -> &[u32] {
+    pub(super) fn edges_into(&self, upper: usize) -> &[u32] {
         &self.edges[upper * self.room..][..upper]
     }
 

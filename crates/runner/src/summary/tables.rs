@@ -72,13 +72,11 @@ impl Table {
     }
 }
 
-/// `summary.csv` is `cells` joined with `summary`.
+/// `summary.csv` is `cells` joined with `summary`. Both have an `ess`, so the likelihood's is renamed.
 pub fn csv_header() -> String {
-    csv_line(
-        ["cell"].into_iter().chain(
-            all()[..2].iter().flat_map(|table| &table.columns).map(|(name, _)| name.as_str()),
-        ),
-    )
+    let names = |at: usize| all()[at].columns.iter().map(|(name, _)| name.as_str());
+    let settings = names(0).map(|name| if name == "ess" { "bdeu_ess" } else { name });
+    csv_line(["cell"].into_iter().chain(settings).chain(names(1)))
 }
 
 pub fn csv_row(result: &CellResult) -> String {

@@ -2,6 +2,7 @@
 
 mod commands;
 mod experiments;
+mod formats;
 mod harness;
 mod mistakes;
 mod outputs;

@@ -38,6 +38,10 @@ fn a_run_writes_its_report_figures_and_latex_with_names_as_text() {
     );
     assert_says(&sandbox.read("out/summary.tex"), &["\\begin{tabular}", "50\\%\\_b"]);
 
+    let summary = sandbox.read("out/summary.csv");
+    let columns: Vec<_> = summary.lines().next().unwrap().split(',').collect();
+    assert_eq!(columns.iter().collect::<BTreeSet<_>>().len(), columns.len());
+
     std::fs::remove_file(sandbox.path("out/report.html")).unwrap();
     sandbox.ok("report out");
     assert_eq!(sandbox.read("out/report.html"), page);
@@ -48,7 +52,8 @@ fn a_run_writes_its_report_figures_and_latex_with_names_as_text() {
 fn changes_replay_to_the_traced_graphs_and_export_in_benchpress_formats() {
     let sandbox = Sandbox::new().with("five.csv", FIVE);
     sandbox.ok("learn five.csv --sampler gibbs --chains 1 --iterations 400 --burn-in 0 --changes --out out");
-    let (changes, mut graph, mut with_edge) = (sandbox.table("out/changes"), BTreeSet::new(), 0.0);
+    let (changes, mut graph, mut visits) =
+        (sandbox.table("out/changes"), BTreeSet::new(), Vec::new());
     for row in sandbox.table("out/traces") {
         for change in changes.iter().filter(|change| change["iteration"] == row["iteration"]) {
             let edge = format!("{}{}", change["from"], change["to"]);
@@ -59,11 +64,15 @@ fn changes_replay_to_the_traced_graphs_and_export_in_benchpress_formats() {
             });
         }
         assert_eq!(graph.len() as f64, number(&row, "edges"));
-        with_edge += f64::from(graph.contains("ac"));
+        visits.extend(graph.clone());
     }
-    assert!(sandbox.table("out/edges").iter().any(|edge| edge["from"] == "a"
-        && edge["to"] == "c"
-        && number(edge, "probability") == with_edge / 400.0));
+    let edges = sandbox.table("out/edges");
+    assert_eq!(edges.len(), visits.iter().collect::<BTreeSet<_>>().len());
+    for edge in edges {
+        let name = format!("{}{}", edge["from"], edge["to"]);
+        let share = visits.iter().filter(|&visit| *visit == name).count() as f64 / 400.0;
+        assert!((number(&edge, "probability") - share).abs() < 1e-12);
+    }
 
     let trajectory = sandbox.ok("export out --format trajectory");
     assert!(trajectory.starts_with("index,score,added,removed\n-2,0.0,[a->b;a->c;a->d;a->e],[]\n-1,0.0,[],[a->b;a->c;a->d;a->e]\n0,-"));
