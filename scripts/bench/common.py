@@ -2,8 +2,7 @@
 
 import os
 import subprocess
-import tempfile
-import time
+import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -22,21 +21,17 @@ class Cost:
     megabytes: float
 
 
-def measure(command: Sequence[object], folder: str | None = None) -> Cost:
-    """The cost of a whole process, which must succeed."""
-    started = time.perf_counter()
-    with tempfile.TemporaryFile("w+") as log:
-        process = subprocess.Popen([str(word) for word in command], stdout=subprocess.DEVNULL, stderr=log, cwd=folder)
-        _, status, usage = os.wait4(process.pid, 0)
-        process.returncode = os.waitstatus_to_exitcode(status)
-        if process.returncode != 0:
-            log.seek(0)
-            raise SystemExit(f"failed: {command}\n{log.read()}")
-    return Cost(time.perf_counter() - started, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
+def measure(command: Sequence[object], folder: str | None = None, cores: int = 0) -> Cost:
+    """The cost of a whole process, which must succeed. With `cores`, it may use only so many."""
+    meter = [sys.executable, "-S", Path(__file__).with_name("meter.py"), cores, *command]
+    run = subprocess.run([str(word) for word in meter], cwd=folder, capture_output=True, text=True)
+    if run.returncode != 0:
+        raise SystemExit(f"failed: {command}\n{run.stderr}")
+    return Cost(*map(float, run.stdout.split()))
 
 
-def hoppe(*arguments: object) -> Cost:
-    return measure([HOPPE, "--quiet", *arguments])
+def hoppe(*arguments: object, cores: int = 0) -> Cost:
+    return measure([HOPPE, "--quiet", *arguments], cores=cores)
 
 
 def output(command: Sequence[object]) -> str:

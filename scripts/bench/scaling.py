@@ -9,15 +9,17 @@ import polars as pl
 from common import ROOT, Cost, hoppe, print_header, print_row
 
 PAPER = (ROOT / "experiments/hepar.toml").read_text()
+# Emptied only at exit: ext4 makes files slowly for a while after many are deleted.
+SCRATCH = tempfile.TemporaryDirectory()
 
 
 def run(toml: str, threads: int = 2) -> tuple[Cost, pl.DataFrame]:
     """The cost of an experiment, and its chains with their cells' summary."""
-    with tempfile.TemporaryDirectory() as folder:
-        experiment, out = Path(folder, "experiment.toml"), Path(folder, "out")
-        experiment.write_text(toml)
-        cost = hoppe("run", experiment, "--out", out, "--threads", threads)
-        return cost, pl.read_parquet(out / "chains").join(pl.read_parquet(out / "summary"), on="cell").sort("cell")
+    folder = tempfile.mkdtemp(dir=SCRATCH.name)
+    experiment, out = Path(folder, "experiment.toml"), Path(folder, "out")
+    experiment.write_text(toml)
+    cost = hoppe("run", experiment, "--out", out, "--threads", threads, cores=threads)
+    return cost, pl.read_parquet(out / "chains").join(pl.read_parquet(out / "summary"), on="cell").sort("cell")
 
 
 def compare(label: str, first: tuple[str, int], second: tuple[str, int], repeats: int) -> None:
@@ -46,13 +48,10 @@ def growth() -> None:
 
     compare("`posterior` on ALARM, from two threads to one", (alarm(4), 2), (alarm(4), 1), 3)
     compare("10x its iterations", (alarm(), 2), (alarm(iterations=100_000), 2), 1)
-    compare("10x its chains", (alarm(), 2), (alarm(chains=20), 2), 1)
-    compare(
-        "`map` on ALARM, 100,000 rows to 1,000,000",
-        (alarm(2, 500, 100_000, "map"), 2),
-        (alarm(2, 500, 1_000_000, "map"), 2),
-        1,
-    )
+    compare("10x its chains", (alarm(), 2), (alarm(chains=20), 2), 3)
+    for rows in (10_000, 100_000):
+        few, many = (alarm(2, 500, count, "map") for count in (rows, 10 * rows))
+        compare(f"`map` on ALARM, {rows:,} rows to {10 * rows:,}", (few, 2), (many, 2), 3)
 
 
 def steps() -> None:
@@ -76,7 +75,7 @@ def serial() -> None:
             experiment, out = Path(folder, "experiment.toml"), Path(folder, "out")
             experiment.write_text(toml)
             whole = hoppe("run", experiment, "--out", out).cpu
-            parts = [hoppe("run", experiment, "--dry-run"), hoppe("summarize", out), hoppe("report", out)]
+            parts = [hoppe("run", experiment, "--out", out, "--dry-run"), hoppe("summarize", out), hoppe("report", out)]
         print_row(label, f"{whole:.1f}", *(f"{part.cpu / whole:.2%}" for part in parts))
 
 

@@ -3,6 +3,9 @@
 use super::Counts;
 use crate::Dataset;
 
+/// Rows whose keys stay in the first-level cache.
+const CHUNK: usize = 2048;
+
 #[derive(Debug)]
 pub(super) struct RowCounter {
     /// Each row's configuration so far, as a number below the current range.
@@ -31,6 +34,12 @@ impl RowCounter {
         parents: &[usize],
         counts: &mut impl Counts,
     ) {
+        let cells = parents
+            .iter()
+            .fold(data.states(child), |cells, &parent| cells.saturating_mul(data.states(parent)));
+        if cells <= data.rows().min(u16::MAX.into()) && !data.planes().has_interventions(child) {
+            return self.count_small_table(data, child, parents, cells, counts);
+        }
         self.keys.fill(0);
         let mut range = 1;
         for &parent in parents {
@@ -39,6 +48,33 @@ impl RowCounter {
         range = self.tally(range, data, child, |rows| counts.configuration(rows));
         range = self.extend(range, data, child);
         self.tally(range, data, child, |rows| counts.cell(rows));
+    }
+
+    /// One pass over the rows, for a table with fewer cells than there are rows.
+    fn count_small_table(
+        &mut self,
+        data: &Dataset,
+        child: usize,
+        parents: &[usize],
+        cells: usize,
+        counts: &mut impl Counts,
+    ) {
+        let mut keys = [0u16; CHUNK];
+        for start in (0..data.rows()).step_by(CHUNK) {
+            let keys = &mut keys[..CHUNK.min(data.rows() - start)];
+            keys.fill(0);
+            for &node in parents.iter().chain([&child]) {
+                let states = data.states(node) as u16;
+                for (key, &state) in keys.iter_mut().zip(&data.column(node)[start..]) {
+                    *key = *key * states + state;
+                }
+            }
+            keys.iter().for_each(|&key| self.tally[usize::from(key)] += 1);
+        }
+        for configuration in self.tally[..cells].chunks_mut(data.states(child)) {
+            counts.configuration(configuration.iter().sum());
+            configuration.iter_mut().for_each(|rows| counts.cell(std::mem::take(rows)));
+        }
     }
 
     /// Appends a variable's state to each key, and returns the new range.

@@ -37,9 +37,10 @@ impl Table {
 pub(super) struct Terms {
     /// A hash table by pseudo-count; a free slot has length 0.
     tables: Vec<Table>,
-    /// Each term with its lowest bit set, or 0 where not yet computed.
+    /// Each term with its lowest bit set, or 0 where not yet computed. It grows within the memory
+    /// reserved, so that tables never met cost nothing.
     values: Vec<i64>,
-    used: usize,
+    most_values: usize,
     length: usize,
 }
 
@@ -50,8 +51,8 @@ impl Terms {
         let slots = (2 * tables).next_power_of_two();
         Self {
             tables: vec![Table::default(); slots],
-            values: vec![0; tables * length],
-            used: 0,
+            values: Vec::with_capacity(tables * length),
+            most_values: tables * length,
             length,
         }
     }
@@ -68,10 +69,11 @@ impl Terms {
             }
             slot = (slot + 1) & last;
         }
-        let mut table = Table { base, log_base: libm::log(base), start: self.used, length: 0 };
-        if self.used < self.values.len() {
+        let mut table =
+            Table { base, log_base: libm::log(base), start: self.values.len(), length: 0 };
+        if table.start < self.most_values {
             table.length = self.length;
-            self.used += self.length;
+            self.values.resize(table.start + self.length, 0);
             self.tables[slot] = table;
         }
         table
