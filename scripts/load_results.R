@@ -34,7 +34,7 @@ hoppe_accuracy <- function(folder) {
 hoppe_plot_trace <- function(folder, cell) {
   trace <- hoppe_table(folder, "traces", cell)
   plot(log_score ~ iteration, trace, type = "n", ylab = "log score", main = paste("Cell", cell))
-  for (chain in split(trace, trace$chain)) lines(log_score ~ iteration, chain, col = chain$chain[1])
+  for (rows in split(trace, trace$chain)) lines(rows$iteration, rows$log_score, col = rows$chain[1])
 }
 
 if (sys.nframe() == 0) {

@@ -17,7 +17,8 @@ def test_pyagrum_loads_the_fitted_network(hoppe, tmp_path, name):
 
 def test_fitted_tables_are_the_smoothed_counts(hoppe, tmp_path):
     hoppe("learn", ROOT / "configs/clinic.csv", "--sampler", "map", "--iterations", "500", "--out", "out")
-    table = pyagrum.loadBN(str(tmp_path / "out/best.bif")).cpt("angina")
+    network = pyagrum.loadBN(str(tmp_path / "out/best.bif"))  # Its tables die with it.
+    table = network.cpt("angina")
     given = {"age": "old", "smoker": "no"}
     rows = pl.read_csv(ROOT / "configs/clinic.csv", null_values="NA").drop_nulls().filter(**given)
     assert table[given | {"angina": "yes"}] == pytest.approx(((rows["angina"] == "yes").sum() + 1) / (len(rows) + 2))

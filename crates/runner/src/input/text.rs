@@ -87,7 +87,7 @@ pub fn decode(mut bytes: Vec<u8>, label: Option<&str>) -> Result<Decoded> {
                     .filter(|&&byte| byte == b'\n')
                     .count();
                 return Err(Error::input(format!("line {line} is not valid UTF-8"))
-                    .help("save the file as UTF-8, or name its encoding with --encoding"));
+                    .help("save the file as UTF-8; for a table, --encoding can name another"));
             }
             Err(error) => (strictly(error.as_bytes(), WINDOWS_1252)?, WINDOWS_1252),
         },

@@ -1,5 +1,6 @@
 //! Rank-normalised split R-hat and bulk ESS, after Vehtari et al. (2021).
 
+use std::cell::Cell;
 use std::f64::consts::{PI, SQRT_2};
 
 /// The fewest draws in each chain that the estimates need.
@@ -7,22 +8,23 @@ const FEWEST: usize = 12;
 
 /// The larger of the bulk and the folded R-hat. `None` if the chains are short or all constant.
 pub(super) fn rhat(chains: &[Vec<f64>]) -> Option<f64> {
-    let mut sorted = chains.concat();
-    sorted.sort_by(f64::total_cmp);
-    let median = (sorted.get(sorted.len() / 2)? + sorted[(sorted.len() - 1) / 2]) / 2.0;
-    let folded: Vec<Vec<_>> =
-        chains.iter().map(|chain| chain.iter().map(|x| (x - median).abs()).collect()).collect();
-    let basic = |chains: &[Vec<f64>]| {
-        let (within, total) = variances(&normalised_halves(chains)?);
+    let basic = |value: &dyn Fn(f64) -> f64| {
+        let (within, total) = variances(&normalised_halves(chains, value)?);
         Some((total / within).sqrt())
     };
-    let bulk = basic(chains)?;
-    Some(basic(&folded).map_or(bulk, |tail| bulk.max(tail)))
+    let bulk = basic(&|x| x)?;
+    let median = median(chains.concat());
+    Some(basic(&|x| (x - median).abs()).map_or(bulk, |tail| bulk.max(tail)))
+}
+
+fn median(mut values: Vec<f64>) -> f64 {
+    values.sort_unstable_by(f64::total_cmp);
+    (values[values.len() / 2] + values[(values.len() - 1) / 2]) / 2.0
 }
 
 /// Autocorrelations are summed in pairs, for as long as those are positive and falling (Geyer).
 pub(super) fn ess(chains: &[Vec<f64>]) -> Option<f64> {
-    let mut halves = normalised_halves(chains)?;
+    let mut halves = normalised_halves(chains, |x| x)?;
     let (within, total) = variances(&halves);
     for half in &mut halves {
         let centre = mean(half);
@@ -48,28 +50,32 @@ pub(super) fn ess(chains: &[Vec<f64>]) -> Option<f64> {
     Some(draws / time.max(1.0 / libm::log10(draws)))
 }
 
-/// Each chain's two halves, with every draw replaced by the normal score of its rank.
-fn normalised_halves(chains: &[Vec<f64>]) -> Option<Vec<Vec<f64>>> {
+/// Each chain's two halves, with every draw replaced by the normal score of its `value`'s rank.
+/// This sets the peak memory of a run of many chains, so it keeps few copies.
+fn normalised_halves(chains: &[Vec<f64>], value: impl Fn(f64) -> f64) -> Option<Vec<Vec<f64>>> {
     let half = chains.first().filter(|chain| chain.len() >= FEWEST)?.len() / 2;
-    let mut values: Vec<f64> = chains
+    let mut halves: Vec<Vec<f64>> = chains
         .iter()
         .flat_map(|chain| [&chain[..half], &chain[chain.len() - half..]])
-        .flatten()
-        .copied()
+        .map(|draws| draws.iter().map(|&x| value(x)).collect())
         .collect();
-    let mut order: Vec<_> = values.iter().copied().zip(0..).collect();
-    order.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+    let mut order: Vec<&Cell<f64>> = Vec::with_capacity(halves.len() * half);
+    for draws in &mut halves {
+        order.extend(Cell::from_mut(&mut draws[..]).as_slice_of_cells());
+    }
+    order.sort_unstable_by(|a, b| a.get().total_cmp(&b.get()));
     let mut below = 0;
-    for tied in order.chunk_by(|a, b| a.0 == b.0) {
-        if tied.len() == order.len() {
+    while let Some(first) = order.get(below).map(|draw| draw.get()) {
+        let tied = 1 + order[below + 1..].iter().take_while(|draw| draw.get() == first).count();
+        if tied == order.len() {
             return None;
         }
-        let rank = below as f64 + (tied.len() + 1) as f64 / 2.0;
+        let rank = below as f64 + (tied + 1) as f64 / 2.0;
         let score = normal_quantile((rank - 0.375) / (order.len() as f64 + 0.25));
-        tied.iter().for_each(|&(_, at): &(f64, usize)| values[at] = score);
-        below += tied.len();
+        order[below..][..tied].iter().for_each(|draw| draw.set(score));
+        below += tied;
     }
-    Some(values.chunks(half).map(Into::into).collect())
+    Some(halves)
 }
 
 /// The mean variance within chains, and the estimate that adds the variance between them.
