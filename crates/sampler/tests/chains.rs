@@ -196,3 +196,15 @@ fn monte_carlo_errors_match_the_spread_between_runs() {
     let claimed: f64 = runs.iter().map(|edge| edge.error.unwrap().powi(2)).sum();
     assert!((0.75..1.33).contains(&(actual / claimed).sqrt()), "{actual} against {claimed}");
 }
+
+#[test]
+fn a_burn_in_too_short_to_look_for_other_layerings_is_doubted() {
+    let is_doubted = |prior: &Prior| {
+        let mut options = ChainOptions::new(Sampler::Posterior, Budget::Iterations(2000));
+        options.burn_in = 0.02;
+        let record = Chain::new(target(&twelve(), prior), &options, 1).unwrap().run();
+        Pooled::new(&[record], 1).diagnostics.unwrap().doubts.contains(&Doubt::Confined)
+    };
+    assert!(is_doubted(&Prior::default()));
+    assert!(!is_doubted(&Prior::Uniform));
+}

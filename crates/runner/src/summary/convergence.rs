@@ -68,7 +68,8 @@ fn figures(diagnostics: &Diagnostics) -> String {
 
 fn reasons(diagnostics: &Diagnostics) -> String {
     let Diagnostics { rhat, ess, max_edge_gap, max_edge_error, .. } = diagnostics;
-    let reason = |doubt: &Doubt| match doubt {
+    let reason = |doubt: &Doubt| {
+        match doubt {
         Doubt::OneChain => "one chain has nothing to be compared with".into(),
         Doubt::FewDraws => format!("a chain has fewer than {} draws", Diagnostics::MIN_DRAWS),
         Doubt::Rhat => format!(
@@ -90,7 +91,8 @@ fn reasons(diagnostics: &Diagnostics) -> String {
             "an edge's Monte Carlo error is {max_edge_error:.3} (at most {} passes)",
             Diagnostics::MAX_EDGE_ERROR
         ),
-        _ => "a chain never reached graphs that look as probable as those it drew".into(),
+        _ => "a chain never reached graphs that look as probable as those it drew, or had too short a burn-in to look for them".into(),
+    }
     };
     diagnostics.doubts.iter().map(reason).collect::<Vec<_>>().join("; ")
 }

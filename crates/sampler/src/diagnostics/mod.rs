@@ -41,7 +41,7 @@ pub enum Doubt {
     EdgeGap,
     /// An error is above [`Diagnostics::MAX_EDGE_ERROR`].
     EdgeError,
-    /// A chain has seen for itself that it is confined to a part of the posterior.
+    /// A chain has seen that it is confined to a part of the posterior, or has not looked far enough to tell.
     Confined,
 }
 

@@ -32,7 +32,7 @@ pub(crate) trait Kernel: Send {
     /// The draws so far are discarded, and a longer burn-in starts.
     fn burn_in_again(&mut self) {}
 
-    /// Whether the kernel can tell that its draws missed an important part of the posterior.
+    /// Whether the kernel has cause to think that its draws missed an important part of the posterior.
     fn is_confined(&mut self, _draws: &Tally) -> bool {
         false
     }

@@ -69,6 +69,11 @@ impl Map {
         &self.best
     }
 
+    /// Whether it has had the cycles that finding a narrow mode usually takes.
+    pub fn has_searched_widely(&self) -> bool {
+        2 * self.cycles >= self.mover.target.nodes() as u64
+    }
+
     /// Early cycles are short, so that a good graph comes soon.
     fn start_cycle(&mut self, random: &mut Random) {
         let target = &self.mover.target;

@@ -134,6 +134,7 @@ impl Kernel for Posterior {
     }
 
     fn is_confined(&mut self, _: &Tally) -> bool {
-        self.misses_a_mode()
+        let is_layered = self.mover.target.prior.blocks().is_some();
+        self.misses_a_mode() || (is_layered && !self.search.has_searched_widely())
     }
 }
