@@ -43,6 +43,6 @@ pub use classes::Classes;
 pub use diagnostics::{Diagnostics, Doubt};
 pub use error::SamplerError;
 pub use options::{Budget, ChainOptions, Repair, Sampler};
-pub use pooled::{EdgeProbability, LayerProbability, Pooled};
+pub use pooled::{EdgeProbability, LayerProbability, Pooled, Pooling};
 pub use record::{ChainRecord, ScoredGraph};
 pub use target::Target;

@@ -1,8 +1,9 @@
 //! What several chains on one target say together.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::convert::Infallible;
 
-use crate::diagnostics::edges::{self, EdgeEstimate};
+use crate::diagnostics::{Census, Spread};
 use crate::record::Draws;
 use crate::{ChainRecord, Diagnostics, ScoredGraph};
 
@@ -53,75 +54,110 @@ pub struct Pooled {
 impl Pooled {
     /// Pools `records`, keeping `top` graphs. Every draw weighs the same.
     pub fn new(records: &[ChainRecord], top: usize) -> Self {
-        let graphs = best_distinct(records, top);
-        let draws: Vec<&Draws> = records
-            .iter()
-            .filter_map(|record| record.draws.as_ref())
-            .filter(|draws| draws.count > 0)
-            .collect();
-        let (edges, layers, diagnostics);
-        if draws.is_empty() {
-            let present = shares(
-                graphs.iter().flat_map(|graph| graph.edges().map(|edge| (edge, 1))),
-                graphs.len() as u64,
-            );
-            edges = present
-                .map(|((from, to), probability)| EdgeProbability {
-                    from,
-                    to,
-                    probability,
-                    error: None,
-                })
-                .collect();
-            let places =
-                graphs.iter().flat_map(|graph| graph.layer().enumerate().map(|place| (place, 1)));
-            (layers, diagnostics) = (layer_shares(places, graphs.len() as u64), None);
-        } else {
-            let estimates = edges::estimate(&draws);
-            diagnostics = Some(Diagnostics::new(&draws, estimates.values()));
-            let edge = |((from, to), EdgeEstimate { probability, error, .. })| EdgeProbability {
-                from,
-                to,
-                probability,
-                error,
-            };
-            edges = estimates.into_iter().map(edge).collect();
-            layers = layer_shares(
-                draws.iter().flat_map(|chain| chain.layers.iter().copied()),
-                draws.iter().map(|chain| chain.count).sum(),
-            );
-        }
-        let floor = graphs.first().map_or(f64::INFINITY, |best| best.log_score() - SAME_SCORE);
-        let chains_at_best = records
-            .iter()
-            .filter_map(|record| record.best.first())
-            .filter(|best| best.log_score() >= floor)
-            .count();
-        Self { graphs, edges, layers, diagnostics, chains_at_best }
+        let mut pooling = Pooling::new(top);
+        records.iter().for_each(|record| pooling.add(record));
+        let Ok(pooled) = pooling.finish::<Infallible>(|visit| {
+            records.iter().for_each(visit);
+            Ok(())
+        });
+        pooled
     }
 }
 
-fn layer_shares(
-    counts: impl Iterator<Item = ((usize, usize), u64)>,
-    total: u64,
-) -> Vec<LayerProbability> {
+/// [`Pooled::new`] for more records than fit in memory, which are then read twice.
+#[derive(Debug, Clone)]
+pub struct Pooling {
+    top: usize,
+    /// The best distinct graphs so far, best first.
+    graphs: Vec<ScoredGraph>,
+    /// Each chain's best log score.
+    bests: Vec<f64>,
+    census: Census,
+}
+
+impl Pooling {
+    /// With no records yet. It will keep `top` graphs.
+    pub fn new(top: usize) -> Self {
+        Self { top, graphs: Vec::new(), bests: Vec::new(), census: Census::default() }
+    }
+
+    /// Adds a chain.
+    pub fn add(&mut self, record: &ChainRecord) {
+        self.bests.extend(record.best.first().map(ScoredGraph::log_score));
+        draws(record).into_iter().for_each(|draws| self.census.add(draws));
+        let last = self.graphs.last().filter(|_| self.graphs.len() == self.top);
+        let rivals =
+            record.best.iter().filter(|graph| last.is_none_or(|last| graph.rank(last).is_lt()));
+        let rivals: Vec<_> = rivals.cloned().collect();
+        if !rivals.is_empty() {
+            self.graphs.extend(rivals);
+            keep_best_distinct(&mut self.graphs, self.top);
+        }
+    }
+
+    /// If the chains have draws, `replay` is called, and must visit the added records again in order.
+    pub fn finish<E>(
+        self,
+        replay: impl FnOnce(&mut dyn FnMut(&ChainRecord)) -> Result<(), E>,
+    ) -> Result<Pooled, E> {
+        let Self { graphs, bests, census, .. } = self;
+        let floor = graphs.first().map_or(f64::INFINITY, |best| best.log_score() - SAME_SCORE);
+        let chains_at_best = bests.iter().filter(|&&best| best >= floor).count();
+        let edge =
+            |(from, to), probability, error| EdgeProbability { from, to, probability, error };
+        if census.chains == 0 {
+            let total = graphs.len() as u64;
+            let present = shares(counts(graphs.iter().flat_map(ScoredGraph::edges)), total);
+            let edges = present.map(|(pair, share)| edge(pair, share, None)).collect();
+            let layers = layer_shares(
+                counts(graphs.iter().flat_map(|graph| graph.layer().enumerate())),
+                total,
+            );
+            return Ok(Pooled { graphs, edges, layers, diagnostics: None, chains_at_best });
+        }
+        let mut spread = Spread::new(&census);
+        replay(&mut |record| draws(record).into_iter().for_each(|draws| spread.add(draws)))?;
+        Ok(Pooled {
+            graphs,
+            edges: spread
+                .edges
+                .iter()
+                .map(|own| edge(own.edge, own.probability, own.error(census.draws)))
+                .collect(),
+            diagnostics: Some(Diagnostics::new(&census, &spread)),
+            layers: layer_shares(census.layers, census.draws),
+            chains_at_best,
+        })
+    }
+}
+
+fn draws(record: &ChainRecord) -> Option<&Draws> {
+    record.draws.as_ref().filter(|draws| draws.count > 0)
+}
+
+fn keep_best_distinct(graphs: &mut Vec<ScoredGraph>, top: usize) {
+    graphs.sort_by(ScoredGraph::rank);
+    let mut seen = BTreeSet::new();
+    let are_first: Vec<_> = graphs.iter().map(|graph| seen.insert(graph.edge_list())).collect();
+    let mut are_first = are_first.into_iter();
+    graphs.retain(|_| are_first.next() == Some(true));
+    graphs.truncate(top);
+}
+
+type Counts = BTreeMap<(usize, usize), u64>;
+
+fn counts(pairs: impl Iterator<Item = (usize, usize)>) -> Counts {
+    let mut counts = Counts::new();
+    pairs.for_each(|pair| *counts.entry(pair).or_default() += 1);
+    counts
+}
+
+fn shares(counts: Counts, total: u64) -> impl Iterator<Item = ((usize, usize), f64)> {
+    counts.into_iter().map(move |(pair, count)| (pair, count as f64 / total as f64))
+}
+
+fn layer_shares(counts: Counts, total: u64) -> Vec<LayerProbability> {
     shares(counts, total)
         .map(|((node, layer), probability)| LayerProbability { node, layer, probability })
         .collect()
-}
-
-fn best_distinct(records: &[ChainRecord], top: usize) -> Vec<ScoredGraph> {
-    let mut all: Vec<_> = records.iter().flat_map(|record| &record.best).collect();
-    all.sort_by(|a, b| a.rank(b));
-    let mut seen = BTreeSet::new();
-    all.into_iter().filter(|graph| seen.insert(graph.edge_list())).take(top).cloned().collect()
-}
-
-fn shares(
-    counts: impl Iterator<Item = ((usize, usize), u64)>,
-    total: u64,
-) -> impl Iterator<Item = ((usize, usize), f64)> {
-    let mut sums = BTreeMap::new();
-    counts.for_each(|(key, count)| *sums.entry(key).or_insert(0) += count);
-    sums.into_iter().map(move |(key, sum)| (key, sum as f64 / total as f64))
 }

@@ -6,7 +6,7 @@ use clap::{Args, ValueEnum};
 use super::output;
 use crate::error::{Error, Result, listed};
 use crate::escape::csv_line;
-use crate::store::{ChainId, Folder, Manifest};
+use crate::store::{ChainId, Folder, Results};
 use crate::summary::CellResult;
 
 /// Print a graph, or a chain's graphs, in benchpress's formats
@@ -39,16 +39,16 @@ enum Format {
 
 impl Export {
     pub fn run(self) -> Result<()> {
-        let folder = Folder::new(&self.dir);
-        let experiment = Manifest::read(&folder)?.experiment;
+        let results = Results::open(Folder::new(&self.dir))?;
+        let experiment = results.experiment();
         if !(1..=experiment.grid.cells.len()).contains(&self.cell) {
             return Err(Error::input(format!("there is no cell {}", self.cell))
                 .help(format!("the cells are 1 to {}", experiment.grid.cells.len())));
         }
-        let result = CellResult::load(&folder, &experiment, self.cell)?;
+        let result = CellResult::load(&results, self.cell)?;
         match self.format {
             Format::Adjacency => self.adjacency(&result),
-            Format::Trajectory => self.trajectory(&folder, &result),
+            Format::Trajectory => self.trajectory(&results, &result),
         }
     }
 
@@ -76,16 +76,12 @@ impl Export {
 
     /// Rows -2 and -1 only tell the variables' names. Row 0 is the first traced graph, and after it
     /// come only the iterations that changed the graph.
-    fn trajectory(&self, folder: &Folder, result: &CellResult) -> Result<()> {
-        let (id, thin, names) = (
-            ChainId { cell: self.cell, chain: self.chain },
-            result.experiment.thin(),
-            result.names(),
-        );
+    fn trajectory(&self, results: &Results, result: &CellResult) -> Result<()> {
+        let (id, names) = (ChainId { cell: self.cell, chain: self.chain }, result.names());
         if !result.experiment.has_changes() {
             return Err(Error::input("this run did not store its chains' graphs").help("run it into a new folder with `changes = true` under `[output]`, or `learn --changes`"));
         }
-        if !result.chains.contains(&self.chain) {
+        if result.chains.iter().all(|chain| chain.number != self.chain) {
             return Err(Error::input(format!(
                 "cell {} has no finished chain {}",
                 self.cell, self.chain
@@ -101,7 +97,7 @@ impl Export {
             .help("rename the variable, or use the `changes` table"));
         }
         let mut steps = BTreeMap::<_, [Vec<_>; 2]>::new();
-        folder.read_changes(id, thin, |iteration, [from, to], added| {
+        results.read_changes(id, |iteration, [from, to], added| {
             steps.entry(iteration).or_default()[usize::from(!added)].push(format!("{from}->{to}"))
         })?;
 
@@ -123,7 +119,7 @@ impl Export {
             line(-1, 0.0, [Vec::new(), star])
         );
         let mut first = None;
-        folder.read_trace(id, thin, |iteration, [prior, likelihood]| {
+        results.read_trace(id, |iteration, [prior, likelihood]| {
             let step = steps.remove(&iteration).or(first.is_none().then(Default::default));
             let index = iteration - *first.get_or_insert(iteration);
             text.extend(step.map(|step| line(index, prior + likelihood, step)));

@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 use crate::experiment::sections::{CONSTRAINTS, DATA, LIKELIHOOD, OUTPUT, PRIOR, SAMPLER, TOP};
 use crate::experiment::{Experiment, Section, Type};
 use crate::input::{Inputs, STANDARD_INPUT, Table, read_bytes};
-use crate::store::{Folder, Manifest};
+use crate::store::{Folder, Manifest, Results};
 
 const FILE: &str = "experiment.toml";
 
@@ -53,9 +53,9 @@ impl Learn {
         let inputs = Inputs::read(&experiment)?;
         inputs.check_memory(&experiment, rayon::current_num_threads())?;
         let folder = self.choose_folder(&experiment, &inputs)?;
-        let manifest = Manifest::settle(&folder, &experiment, &inputs)?;
+        let manifest = Manifest::settle(&folder, &experiment, &inputs, 1)?;
         folder.write(FILE, experiment.toml.as_bytes())?;
-        self.place.carry_out(&folder, &manifest, &inputs, None)
+        self.place.carry_out(Results::new(folder, manifest), &inputs, None)
     }
 
     /// A pipe can be read only once, so its table is stored where the experiment can find it again.
@@ -110,7 +110,7 @@ impl Learn {
     fn choose_folder(&self, experiment: &Experiment, inputs: &Inputs) -> Result<Folder> {
         let plan = |path: PathBuf| {
             let folder = Folder::new(path);
-            Manifest::plan(&folder, experiment, inputs)?;
+            Manifest::plan(&folder, experiment, inputs, 1)?;
             if folder.read(FILE)?.is_some() && Manifest::read(&folder).is_err() {
                 return Err(Error::input(format!(
                     "{} would be replaced",

@@ -4,7 +4,7 @@ use clap::Args;
 
 use super::output;
 use crate::error::Result;
-use crate::store::{Folder, Manifest};
+use crate::store::{Folder, Results};
 
 /// Write a results folder's report.html, with its figures as SVG and its tables as LaTeX
 #[derive(Args)]
@@ -19,14 +19,8 @@ pub struct Report {
 
 impl Report {
     pub fn run(self) -> Result<()> {
-        let folder = Folder::new(self.dir);
-        let manifest = Manifest::read(&folder)?;
-        crate::report::write(
-            &folder,
-            &manifest,
-            &crate::summary::summarize(&folder, &manifest)?,
-            &self.cell,
-        )?;
-        output::print(&format!("{}\n", folder.root().join("report.html").display()))
+        let results = Results::open(Folder::new(self.dir))?;
+        crate::report::write(&results, &crate::summary::summarize(&results, None)?, &self.cell)?;
+        output::print(&format!("{}\n", results.folder.root().join("report.html").display()))
     }
 }

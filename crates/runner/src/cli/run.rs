@@ -12,7 +12,7 @@ use crate::experiment::Experiment;
 use crate::experiment::sections::sampler;
 use crate::input::Inputs;
 use crate::signals;
-use crate::store::{Folder, Manifest};
+use crate::store::{Folder, Manifest, Results};
 
 /// Run an experiment's grid, or what is left of it
 #[derive(Args)]
@@ -55,37 +55,24 @@ impl Place {
     }
 
     /// Runs the chains, and summarizes if none is left in any shard.
-    pub fn carry_out(
-        &self,
-        folder: &Folder,
-        manifest: &Manifest,
-        inputs: &Inputs,
-        shard: Option<Shard>,
-    ) -> Result<()> {
-        execute::execute(
-            &manifest.experiment,
-            inputs,
-            folder,
-            jobs(manifest, shard),
-            self.checkpoint_seconds,
-        )?;
+    pub fn carry_out(&self, results: Results, inputs: &Inputs, shard: Option<Shard>) -> Result<()> {
+        execute::execute(&results, inputs, jobs(&results, shard), self.checkpoint_seconds)?;
         // The experiment may have grown meanwhile, and its summary must not shrink back.
-        let latest = Manifest::read(folder)?;
-        if Job::all(&latest).any(|job| !job.unfinished(folder).is_empty()) {
+        let latest = results.reopen()?;
+        if !execute::are_finished(&Job::all(&latest), &latest)? {
             tracing::info!(
                 "these chains are finished, and others are not yet; `hoppe status` counts them"
             );
             return Ok(());
         }
-        crate::summary::write_best_network(folder, &latest.experiment, inputs)?;
-        super::summarize::summarize(folder, &latest)
+        super::summarize::summarize(&latest, Some(inputs))
     }
 }
 
-fn jobs(manifest: &Manifest, shard: Option<Shard>) -> Vec<Job> {
+fn jobs(results: &Results, shard: Option<Shard>) -> Vec<Job> {
     shard.map_or_else(
-        || Job::all(manifest).collect(),
-        |shard| execute::divide(manifest, shard.count).swap_remove(shard.index),
+        || Job::all(results),
+        |shard| execute::divide(results, shard.count).swap_remove(shard.index),
     )
 }
 
@@ -100,27 +87,27 @@ impl Run {
         let inputs = Inputs::read(&experiment)?;
         let folder =
             Folder::new(self.place.out.clone().unwrap_or_else(|| usual_folder(&experiment.name)));
+        let shards = self.shard.map_or(1, |shard| shard.count);
         if self.dry_run {
-            let manifest = Manifest::plan(&folder, &experiment, &inputs)?;
+            let manifest = Manifest::plan(&folder, &experiment, &inputs, shards)?;
+            let results = Results::new(folder, manifest);
             return output::stream(|out| {
-                list_cells(&manifest.experiment, &jobs(&manifest, self.shard), out)
+                list_cells(results.experiment(), jobs(&results, self.shard), out)
             });
         }
         inputs.check_memory(&experiment, rayon::current_num_threads())?;
-        self.place.carry_out(
-            &folder,
-            &Manifest::settle(&folder, &experiment, &inputs)?,
-            &inputs,
-            self.shard,
-        )
+        let manifest = Manifest::settle(&folder, &experiment, &inputs, shards)?;
+        drop(experiment);
+        self.place.carry_out(Results::new(folder, manifest), &inputs, self.shard)
     }
 }
 
-fn list_cells(experiment: &Experiment, jobs: &[Job], out: &mut dyn Write) -> std::io::Result<()> {
+fn list_cells(experiment: &Experiment, jobs: Vec<Job>, out: &mut dyn Write) -> std::io::Result<()> {
     let (mut cells, mut chains, mut rows, mut timed) = (0, 0, 0u128, 0);
-    for jobs in jobs.chunk_by(|a, b| a.id.cell == b.id.cell) {
-        let (cell, own) =
-            (experiment.grid.cell(jobs[0].id.cell), jobs.iter().flat_map(Job::chains).count());
+    let mut ids: Vec<_> = jobs.into_iter().flat_map(|job| job.chains).collect();
+    ids.sort_unstable();
+    for ids in ids.chunk_by(|a, b| a.cell == b.cell) {
+        let (cell, own) = (experiment.grid.cell(ids[0].cell), ids.len());
         writeln!(out, "cell {}: {}", cell.number, cell.describe())?;
         (cells, chains) = (cells + 1, chains + own);
         match sampler::build(cell.sampler()).budget {

@@ -8,7 +8,7 @@ use serde_json::json;
 use super::output;
 use crate::error::Result;
 use crate::execute::Job;
-use crate::store::{Folder, Manifest};
+use crate::store::{Folder, Results};
 
 /// Finished chains read to learn how fast the machines are.
 const TIMED: usize = 200;
@@ -26,45 +26,39 @@ pub struct Status {
 
 impl Status {
     pub fn run(self) -> Result<()> {
-        let folder = Folder::new(self.dir);
-        let manifest = Manifest::read(&folder)?;
+        let results = Results::open(Folder::new(self.dir))?;
         let (mut finished, mut failures, mut cost_left) = (Vec::new(), Vec::new(), 0.0);
         let (mut running, mut failed, mut left) = (0, 0, 0);
-        for job in Job::all(&manifest) {
-            let unfinished = job.unfinished(&folder);
-            finished.extend(
-                job.chains().filter(|id| !unfinished.contains(id)).map(|id| (id, job.cost)),
-            );
+        for job in Job::all(&results) {
+            let unfinished = job.unfinished(&results)?;
+            finished.extend(job.chains.iter().filter(|id| unfinished.binary_search(id).is_err()));
             for &id in &unfinished {
-                cost_left += job.cost
-                    * (1.0
-                        - folder
-                            .read_checkpoint(id)
-                            .ok()
-                            .flatten()
-                            .map_or(0.0, |saved| saved.progress));
+                let checkpoint = results.read_checkpoint(id).ok().flatten();
+                cost_left +=
+                    results.chain_cost(id) * (1.0 - checkpoint.map_or(0.0, |saved| saved.progress));
             }
-            if unfinished.is_empty() {
-                continue;
-            } else if folder.is_leased(job.id) {
-                running += unfinished.len();
-            } else if let Some(why) = folder.read_failure(job.id)? {
+            let Some(first) = unfinished.first() else { continue };
+            if results.is_leased(job.id) {
+                // A bundle's chains take turns.
+                let at_once = if job.is_whole_cell() { unfinished.len() } else { 1 };
+                (running, left) = (running + at_once, left + unfinished.len() - at_once);
+            } else if let Some(why) = results.read_failure(job.id)? {
                 failed += unfinished.len();
-                failures.push(format!("cell {}: {why}", job.id.cell));
+                failures.push(format!("cell {}: {why}", first.cell));
             } else {
                 left += unfinished.len();
             }
         }
 
         let (mut seconds, mut cost) = (0.0, 0.0);
-        for &(id, own_cost) in finished.iter().step_by(1 + finished.len() / TIMED) {
-            seconds += folder.read_record(id)?.map_or(0.0, |record| record.seconds);
-            cost += own_cost;
+        for &id in finished.iter().step_by(1 + finished.len() / TIMED) {
+            seconds += results.read_record(id)?.map_or(0.0, |record| record.seconds);
+            cost += results.chain_cost(id);
         }
         let core_seconds = cost_left * if cost > 0.0 { seconds / cost } else { 1.0 };
         let seconds_left = core_seconds / running.max(1) as f64;
         let counts = [
-            ("total", manifest.experiment.total_chains()),
+            ("total", results.experiment().total_chains()),
             ("done", finished.len()),
             ("running", running),
             ("failed", failed),

@@ -5,11 +5,11 @@ use clap::Args;
 use super::output;
 use super::run::usual_folder;
 use crate::error::{Error, Result, counted};
-use crate::execute::{Shard, divide};
+use crate::execute::{Shard, are_finished, divide};
 use crate::experiment::Experiment;
 use crate::input::Inputs;
 use crate::slurm::{Profile, Submission};
-use crate::store::{Folder, Manifest};
+use crate::store::{Folder, Manifest, Results};
 
 /// Run an experiment's unfinished shards as a Slurm job array, and summarize them in a job after it
 #[derive(Args)]
@@ -43,14 +43,15 @@ impl Submit {
         let inputs = Inputs::read(&experiment)?;
         let folder = Folder::new(self.out.unwrap_or_else(|| usual_folder(&experiment.name)));
         let manifest = if self.dry_run {
-            Manifest::plan(&folder, &experiment, &inputs)?
+            Manifest::plan(&folder, &experiment, &inputs, self.shards as usize)?
         } else {
-            Manifest::settle(&folder, &experiment, &inputs)?
+            Manifest::settle(&folder, &experiment, &inputs, self.shards as usize)?
         };
-        let shards = divide(&manifest, self.shards as usize);
-        let unfinished: Vec<_> = (0..shards.len())
-            .filter(|&shard| shards[shard].iter().any(|job| !job.unfinished(&folder).is_empty()))
-            .collect();
+        let results = Results::new(folder, manifest);
+        let (shards, mut unfinished) = (divide(&results, self.shards as usize), Vec::new());
+        for (shard, jobs) in shards.iter().enumerate() {
+            unfinished.extend((!are_finished(jobs, &results)?).then_some(shard));
+        }
         if unfinished.is_empty() {
             return output::print("Every chain is finished, so there is nothing to submit.\n");
         }
@@ -58,7 +59,7 @@ impl Submit {
         let submission = Submission::new(
             &experiment.name,
             &self.experiment,
-            folder.root(),
+            results.folder.root(),
             shards.len(),
             profile,
             self.sbatch_arguments,

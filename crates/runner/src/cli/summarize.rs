@@ -4,7 +4,8 @@ use clap::Args;
 
 use super::output;
 use crate::error::Result;
-use crate::store::{Folder, Manifest};
+use crate::input::Inputs;
+use crate::store::{Folder, Results};
 
 /// Remake a results folder's tables and report, and print its summary
 #[derive(Args)]
@@ -16,15 +17,17 @@ pub struct Summarize {
 
 impl Summarize {
     pub fn run(self) -> Result<()> {
-        let folder = Folder::new(self.dir);
-        summarize(&folder, &Manifest::read(&folder)?)
+        summarize(&Results::open(Folder::new(self.dir))?, None)
     }
 }
 
-pub fn summarize(folder: &Folder, manifest: &Manifest) -> Result<()> {
-    let summary = crate::summary::summarize(folder, manifest)?;
-    crate::report::write(folder, manifest, &summary, &[])?;
+pub fn summarize(results: &Results, inputs: Option<&Inputs>) -> Result<()> {
+    let summary = crate::summary::summarize(results, inputs)?;
+    crate::report::write(results, &summary, &[])?;
     output::print(&summary.text.terminal())?;
-    tracing::info!("the results are in {}; start with report.html", folder.root().display());
+    tracing::info!(
+        "the results are in {}; start with report.html",
+        results.folder.root().display()
+    );
     Ok(())
 }

@@ -8,32 +8,31 @@ use hoppe_model::Scorer;
 use hoppe_sampler::Target;
 
 use crate::error::Result;
+use crate::experiment::Cell;
 use crate::experiment::sections::likelihood;
-use crate::experiment::{Cell, Experiment};
 use crate::input::{Inputs, Observed};
-use crate::store::{CellFacts, Folder, Truth};
+use crate::store::{CellFacts, Results, Truth};
 
 pub struct Prepared {
     pub target: Arc<Target>,
     pub names: Arc<[String]>,
+    pub facts: Arc<CellFacts>,
     /// Held so that the next cell on the same data finds it.
     _observed: Arc<Observed>,
 }
 
 pub struct Cells<'a> {
-    experiment: &'a Experiment,
+    results: &'a Results,
     inputs: &'a Inputs,
-    folder: &'a Folder,
     observed: InUse<(usize, u32), Observed>,
     prepared: InUse<usize, Prepared>,
 }
 
 impl<'a> Cells<'a> {
-    pub fn new(experiment: &'a Experiment, inputs: &'a Inputs, folder: &'a Folder) -> Self {
+    pub fn new(results: &'a Results, inputs: &'a Inputs) -> Self {
         Self {
-            experiment,
+            results,
             inputs,
-            folder,
             observed: InUse(Mutex::default()),
             prepared: InUse(Mutex::default()),
         }
@@ -44,9 +43,9 @@ impl<'a> Cells<'a> {
     }
 
     fn prepare(&self, cell: &Cell) -> Result<Prepared> {
-        let observed = self
-            .observed
-            .get((cell.picks[0], cell.replicate), || self.inputs.observe(self.experiment, cell))?;
+        let observed = self.observed.get((cell.picks[0], cell.replicate), || {
+            self.inputs.observe(self.results.experiment(), cell)
+        })?;
         let (likelihood, prior) = (likelihood::build(cell.likelihood()), self.inputs.prior(cell));
         let target = Target::new(observed.data.clone(), likelihood, prior)?
             .with_constraints(self.inputs.constraints(cell).clone())?;
@@ -60,11 +59,9 @@ impl<'a> Cells<'a> {
         };
         let variables: Vec<String> = observed.names().into_iter().map(Into::into).collect();
         let names = variables.clone().into();
-        self.folder.write_facts(
-            cell.number,
-            &CellFacts { rows: observed.data.rows(), variables, truth },
-        )?;
-        Ok(Prepared { target: Arc::new(target), names, _observed: observed })
+        let facts = Arc::new(CellFacts { rows: observed.data.rows(), variables, truth });
+        self.results.write_facts(cell.number, &facts)?;
+        Ok(Prepared { target: Arc::new(target), names, facts, _observed: observed })
     }
 }
 

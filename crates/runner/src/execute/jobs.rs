@@ -1,72 +1,63 @@
-//! The units of work, what each may cost, and their division into shards.
+//! The units of work, and their division into shards.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::str::FromStr;
 
-use hoppe_sampler::{Budget, Sampler};
+use crate::error::Result;
+use crate::store::{ChainId, Results};
 
-use crate::experiment::Cell;
-use crate::experiment::sections::sampler;
-use crate::store::{ChainId, Folder, Manifest};
-
-/// One chain, or all the chains of a cell that runs in stages.
-#[derive(Debug, Clone, Copy)]
+/// What one lease covers: a chain, the chains of a cell that runs in stages, or a bundle.
+#[derive(Debug, Clone)]
 pub struct Job {
-    /// What its lease is named after. Chain 0 stands for the whole cell.
+    /// What its lease is named after. Chain 0 stands for a whole cell.
     pub id: ChainId,
-    chains: usize,
-    /// A guess at one chain's seconds. Only the ratios matter.
-    pub cost: f64,
+    /// Ascending.
+    pub chains: Vec<ChainId>,
 }
 
 impl Job {
-    pub fn all(manifest: &Manifest) -> impl Iterator<Item = Self> {
-        let chains = manifest.experiment.chains;
-        manifest.experiment.grid.iter().flat_map(move |cell| {
-            let (numbers, cost) =
-                (if cell.runs_in_stages() { 0..=0 } else { 1..=chains }, cost(&cell, manifest));
-            numbers.map(move |chain| Self {
-                id: ChainId { cell: cell.number, chain },
-                chains,
-                cost,
-            })
-        })
+    /// In the grid's order.
+    pub fn all(results: &Results) -> Vec<Self> {
+        let bundles = results.manifest.bundles.iter();
+        let mut jobs: Vec<_> = bundles
+            .map(|bundle| Self { id: bundle.id(), chains: bundle.members().collect() })
+            .collect();
+        for cell in results.experiment().grid.iter() {
+            let chains: Vec<_> = results.lone_chains(cell.number).collect();
+            if !chains.is_empty() && cell.runs_in_stages() {
+                jobs.push(Self { id: ChainId { cell: cell.number, chain: 0 }, chains });
+            } else {
+                jobs.extend(chains.into_iter().map(|id| Self { id, chains: vec![id] }));
+            }
+        }
+        jobs.sort_unstable_by_key(|job| job.id);
+        jobs
     }
 
     pub fn is_whole_cell(&self) -> bool {
         self.id.chain == 0
     }
 
-    pub fn chains(&self) -> impl Iterator<Item = ChainId> + use<> {
-        let ChainId { cell, chain } = self.id;
-        (if chain == 0 { 1..=self.chains } else { chain..=chain })
-            .map(move |chain| ChainId { cell, chain })
+    pub fn unfinished(&self, results: &Results) -> Result<Vec<ChainId>> {
+        results.unfinished(&self.chains)
     }
 
-    pub fn unfinished(&self, folder: &Folder) -> Vec<ChainId> {
-        self.chains().filter(|&id| !folder.is_finished(id)).collect()
+    /// A guess at its time.
+    fn nanoseconds(&self, results: &Results) -> u128 {
+        let seconds =
+            |chains: &[ChainId]| results.chain_cost(chains[0]).min(1e9) * chains.len() as f64;
+        1 + (self.chains.chunk_by(|a, b| a.cell == b.cell).map(seconds).sum::<f64>() * 1e9) as u128
     }
 }
 
-fn cost(cell: &Cell, manifest: &Manifest) -> f64 {
-    let (nodes, rows) = manifest
-        .sizes
-        .get(cell.picks[0])
-        .map_or((1.0, 1.0), |&(nodes, rows)| (nodes as f64, rows as f64));
-    let options = sampler::build(cell.sampler());
-    let proposals = match options.sampler {
-        Sampler::StochasticSearch { .. } => 1.0 + nodes / 12.0,
-        Sampler::Gibbs => nodes * nodes,
-        Sampler::Posterior if cell.prior().get("alpha").is_some() => 6.0 * nodes.max(24.0),
-        _ => 2.0 * nodes.max(24.0),
-    };
-    let iteration = proposals * (2e-7 + 4e-12 * rows);
-    match options.budget {
-        Budget::Iterations(iterations) => iterations as f64 * iteration,
-        Budget::Seconds(seconds) => seconds,
-        _ => (80_000.0 * iteration).min(30.0),
+pub fn are_finished(jobs: &[Job], results: &Results) -> Result<bool> {
+    for job in jobs {
+        if !job.unfinished(results)?.is_empty() {
+            return Ok(false);
+        }
     }
+    Ok(true)
 }
 
 /// Part `index` of `count`, from 0.
@@ -94,17 +85,16 @@ impl FromStr for Shard {
 }
 
 /// Each shard's jobs, in the grid's order. The dearest job goes first, to the shard with the least
-/// so far. That depends on the experiment alone, never on what is done, so shards agree unasked.
-pub fn divide(manifest: &Manifest, shards: usize) -> Vec<Vec<Job>> {
-    let nanoseconds =
-        |job: &Job| 1 + (job.cost.min(1e9) * job.chains().count() as f64 * 1e9) as u128;
-    let mut jobs: Vec<_> = Job::all(manifest).collect();
-    jobs.sort_by_key(|job| Reverse(nanoseconds(job)));
+/// so far. That depends on the manifest alone, never on what is done, so shards agree unasked.
+pub fn divide(results: &Results, shards: usize) -> Vec<Vec<Job>> {
+    let mut jobs: Vec<_> =
+        Job::all(results).into_iter().map(|job| (job.nanoseconds(results), job)).collect();
+    jobs.sort_by_key(|&(nanoseconds, _)| Reverse(nanoseconds));
     let mut loads: BinaryHeap<_> = (0..shards).map(|shard| Reverse((0, shard))).collect();
     let mut parts = vec![Vec::new(); shards];
-    for job in jobs {
+    for (nanoseconds, job) in jobs {
         if let Some(mut lightest) = loads.peek_mut() {
-            lightest.0.0 += nanoseconds(&job);
+            lightest.0.0 += nanoseconds;
             parts[lightest.0.1].push(job);
         }
     }

@@ -10,7 +10,7 @@ use super::cells::Prepared;
 use super::writer::{Output, Writer};
 use crate::error::Result;
 use crate::experiment::sections::sampler;
-use crate::store::{ChainId, Changes, Checkpoint, Lease, Segment};
+use crate::store::{ChainId, Changes, Checkpoint, Finished, Lease, Segment};
 
 /// How often a chain looks up from its work.
 const SLICE: Duration = Duration::from_millis(100);
@@ -20,6 +20,7 @@ pub(super) struct Running<'a> {
     id: ChainId,
     lease: Arc<Lease>,
     saved: Instant,
+    has_checkpoint: bool,
     pub chain: Chain,
     segment: Segment,
     /// The progress reported so far.
@@ -42,10 +43,12 @@ impl<'a> Running<'a> {
             *seconds /= experiment.chains.div_ceil(rayon::current_num_threads()) as f64;
         }
         let target = prepared.target.clone();
-        let (chain, mut segment) = match run.folder.read_checkpoint(id)? {
+        let checkpoint = run.results.read_checkpoint(id)?;
+        let has_checkpoint = checkpoint.is_some();
+        let (chain, mut segment) = match checkpoint {
             Some(saved) => (
                 Chain::resume(target, &options, &saved.chain)
-                    .map_err(|why| run.folder.unreadable_checkpoint(id, why))?,
+                    .map_err(|why| run.results.unreadable_checkpoint(id, why))?,
                 saved.segment,
             ),
             None => (
@@ -57,9 +60,18 @@ impl<'a> Running<'a> {
         };
         segment.changes.iter_mut().for_each(|changes| changes.names = prepared.names.clone());
         if !matches!(options.budget, Budget::Iterations(_)) {
-            run.folder.truncate_trace(id, chain.iterations(), experiment.thin())?;
+            run.results.truncate_trace(id, chain.iterations())?;
         }
-        Ok(Self { run, id, lease: lease.clone(), saved: Instant::now(), chain, segment, shown: 0 })
+        Ok(Self {
+            run,
+            id,
+            lease: lease.clone(),
+            saved: Instant::now(),
+            has_checkpoint,
+            chain,
+            segment,
+            shown: 0,
+        })
     }
 
     pub fn save(&mut self, writer: &Writer) -> Result<()> {
@@ -68,8 +80,8 @@ impl<'a> Running<'a> {
             segment: self.segment.clone(),
             chain: self.chain.checkpoint(),
         };
-        writer.send(self.id, &self.lease, Output::Checkpoint(checkpoint))?;
-        self.saved = Instant::now();
+        writer.send(&self.lease, Output::Checkpoint(self.id, checkpoint))?;
+        (self.saved, self.has_checkpoint) = (Instant::now(), true);
         Ok(())
     }
 
@@ -78,7 +90,7 @@ impl<'a> Running<'a> {
         while !self.chain.is_finished() && !self.run.is_stopped() {
             self.advance();
             if self.segment.rows() == Segment::ROWS {
-                writer.send(self.id, &self.lease, Output::Trace(self.segment.cut()))?;
+                writer.send(&self.lease, Output::Trace(self.id, self.segment.cut()))?;
             }
             self.run.progress.advance(&mut self.shown, self.chain.progress());
             if self.saved.elapsed() >= self.run.checkpoint_every && !self.chain.is_finished() {
@@ -91,7 +103,7 @@ impl<'a> Running<'a> {
         Ok(())
     }
 
-    pub fn finish(mut self, writer: &Writer) -> Result<()> {
+    pub fn finish(mut self) -> Finished {
         tracing::debug!(
             "cell {}, chain {}: {} iterations",
             self.id.cell,
@@ -99,10 +111,12 @@ impl<'a> Running<'a> {
             self.chain.iterations()
         );
         self.run.progress.advance(&mut self.shown, 1.0);
-        if self.segment.rows() > 0 {
-            writer.send(self.id, &self.lease, Output::Trace(self.segment))?;
+        Finished {
+            id: self.id,
+            last_segment: (self.run.experiment.thin() > 0).then_some(self.segment),
+            record: self.chain.record(),
+            has_checkpoint: self.has_checkpoint,
         }
-        writer.send(self.id, &self.lease, Output::Record(self.chain.record()))
     }
 
     /// Runs for one slice, or until the segment is full.

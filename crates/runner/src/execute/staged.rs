@@ -6,32 +6,44 @@ use hoppe_sampler::{ChainRecord, Doubt, Pooled};
 use rayon::prelude::*;
 
 use super::Run;
+use super::cells::Prepared;
 use super::running::Running;
 use super::writer::with_writer;
 use crate::error::Result;
-use crate::store::{ChainId, Lease};
+use crate::store::{ChainId, Finished, Lease};
 
-/// `ids` are the unfinished chains of one cell.
-pub(super) fn run_cell(run: &Run, ids: &[ChainId], lease: &Arc<Lease>) -> Result<()> {
-    let cell = run.experiment.grid.cell(ids[0].cell);
-    let prepared = run.cells.get(&cell)?;
-    let others = (1..=run.experiment.chains)
-        .map(|chain| ChainId { cell: cell.number, chain })
-        .filter(|id| !ids.contains(id));
-    let finished: Vec<_> =
-        others.filter_map(|id| run.folder.read_record(id).transpose()).collect::<Result<_>>()?;
+/// `ids` are unfinished chains of one cell. If the run stops first, they are saved and none is returned.
+pub(super) fn run_cell(
+    run: &Run,
+    ids: &[ChainId],
+    prepared: &Prepared,
+    lease: &Arc<Lease>,
+) -> Result<Vec<Finished>> {
+    let (cell, mut finished) = (ids[0].cell, Vec::new());
+    run.results.read_cell(cell, |_, record| finished.push(record))?;
     let mut chains: Vec<_> = ids
         .par_iter()
-        .map(|&id| Running::start(run, id, &prepared, lease))
+        .map(|&id| Running::start(run, id, prepared, lease))
         .collect::<Result<_>>()?;
+    // Outside a bundle, a kill can come between two chains' records. The second must then go on
+    // from the same stage, so every stage is saved.
+    let is_bundled = run.results.bundle_of(ids[0]).is_some();
     loop {
-        chains.par_iter_mut().try_for_each(|chain| {
-            with_writer(run.folder, |writer| {
-                chain.run_stage(writer).and_then(|()| chain.save(writer))
+        chains.par_iter_mut().try_for_each(|running| {
+            with_writer(run, |writer| {
+                running.run_stage(writer)?;
+                if is_bundled && running.chain.is_finished() {
+                    Ok(())
+                } else {
+                    running.save(writer)
+                }
             })
         })?;
         if !chains.iter().all(|running| running.chain.is_finished()) {
-            return Ok(());
+            let mut unsaved =
+                chains.iter_mut().filter(|running| is_bundled && running.chain.is_finished());
+            with_writer(run, |writer| unsaved.try_for_each(|running| running.save(writer)))?;
+            return Ok(Vec::new());
         }
         // After an interruption some chains may be a stage behind. They catch up before any verdict.
         let furthest =
@@ -51,11 +63,9 @@ pub(super) fn run_cell(run: &Run, ids: &[ChainId], lease: &Arc<Lease>) -> Result
             .chain(chains.iter_mut().map(|running| running.chain.record()))
             .collect();
         if passes(&records) || !chains.iter().all(|running| running.chain.can_extend()) {
-            return with_writer(run.folder, |writer| {
-                chains.into_iter().try_for_each(|chain| chain.finish(writer))
-            });
+            return Ok(chains.into_iter().map(Running::finish).collect());
         }
-        tracing::debug!("cell {} does not pass its checks yet, and runs on", cell.number);
+        tracing::debug!("cell {cell} does not pass its checks yet, and runs on");
         chains.iter_mut().for_each(|running| running.chain.extend());
     }
 }

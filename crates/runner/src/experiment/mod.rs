@@ -3,6 +3,7 @@
 //! [`sections`] lists every key once. The parser, the command's flags and the columns of `cells/`
 //! all follow from that list.
 
+mod cost;
 mod grid;
 mod key;
 mod parse;

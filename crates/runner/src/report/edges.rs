@@ -7,6 +7,8 @@ use hoppe_sampler::Pooled;
 use super::Figure;
 use super::plot::{Axis, Plot};
 use super::svg::{COLOURS, DASHED, Svg};
+use crate::error::Result;
+use crate::store::{ChainId, Results};
 use crate::summary::CellResult;
 
 fn unit_square(x: &str, y: &str) -> (Svg, Plot) {
@@ -21,14 +23,17 @@ fn unit_square(x: &str, y: &str) -> (Svg, Plot) {
     (svg, plot)
 }
 
-pub fn chain_against_chain(result: &CellResult) -> Option<Figure> {
+pub fn chain_against_chain(results: &Results, result: &CellResult) -> Result<Option<Figure>> {
+    let Some(chains) = result.chains.get(..2) else { return Ok(None) };
     let mut points = BTreeMap::<_, [f64; 2]>::new();
-    for (side, record) in result.records.get(..2)?.chunks(1).enumerate() {
-        for edge in Pooled::new(record, result.experiment.top()).edges {
+    for (side, chain) in chains.iter().enumerate() {
+        let record =
+            results.read_record(ChainId { cell: result.cell.number, chain: chain.number })?;
+        for edge in Pooled::new(record.as_slice(), result.experiment.top()).edges {
             points.entry((edge.from, edge.to)).or_default()[side] = edge.probability;
         }
     }
-    let [x, y] = [0, 1].map(|side| format!("edge probability, chain {}", result.chains[side]));
+    let [x, y] = [0, 1].map(|side| format!("edge probability, chain {}", chains[side].number));
     let (mut svg, plot) = unit_square(&x, &y);
     svg.line([(0.0, 0.0), (1.0, 1.0)].map(|point| plot.at(point)), COLOURS[9], 1.0, DASHED);
     // Thousands of edges can share the corner at 0.
@@ -37,14 +42,14 @@ pub fn chain_against_chain(result: &CellResult) -> Option<Figure> {
     pixels
         .into_iter()
         .for_each(|(x, y)| svg.dot((x.into(), y.into()), 2.5, COLOURS[0], "opacity=\"0.55\""));
-    Some(Figure::new(
+    Ok(Some(Figure::new(
         "chains",
         format!(
             "One chain against another, for each edge: {}. Chains that agree lie on the diagonal.",
             result.meaning_of_probability()
         ),
         svg,
-    ))
+    )))
 }
 
 pub fn precision_recall(result: &CellResult) -> Option<Figure> {

@@ -87,11 +87,11 @@ pub fn adjacency_figures(result: &CellResult, best: &ScoredGraph) -> Vec<Figure>
         mean(top.iter().collect()),
     ));
     figures.push(Figure::new("best", "The best graph.", mean(vec![best])));
-    let bests = result.records.iter().filter_map(|record| record.best.first()).collect();
+    let share = |(&edge, &count): (_, &usize)| (edge, count as f64 / result.chains.len() as f64);
     figures.push(Figure::new(
         "chain-bests",
         "The share of the chains whose best graph has each edge.",
-        mean(bests),
+        map(&mut result.best_edges.iter().map(share)),
     ));
     figures.extend(result.true_edges().map(|edges| {
         Figure::new("truth", "The true graph.", map(&mut edges.iter().map(|&edge| (edge, 1.0))))

@@ -14,7 +14,7 @@ use rayon::prelude::*;
 use crate::error::{Error, Result};
 use crate::escape;
 use crate::experiment::Experiment;
-use crate::store::{Folder, Manifest};
+use crate::store::Results;
 use crate::summary::{CellResult, Labels, Summary};
 use svg::Svg;
 
@@ -41,13 +41,8 @@ struct Part {
 }
 
 /// `chosen` are the cells to show in full; by default, the priors of the first comparison.
-pub fn write(
-    folder: &Folder,
-    manifest: &Manifest,
-    summary: &Summary,
-    chosen: &[usize],
-) -> Result<()> {
-    let experiment = &manifest.experiment;
+pub fn write(results: &Results, summary: &Summary, chosen: &[usize]) -> Result<()> {
+    let (folder, experiment) = (&results.folder, results.experiment());
     let cells = experiment.grid.cells.len();
     if let Some(cell) = chosen.iter().find(|&&cell| !(1..=cells).contains(&cell)) {
         return Err(Error::input(format!("there is no cell {cell}"))
@@ -55,8 +50,11 @@ pub fn write(
     }
     let shown =
         if chosen.is_empty() { first_comparison(experiment, summary) } else { chosen.into() };
-    let mut parts: Vec<_> =
-        shown.par_iter().map(|&cell| cell_part(folder, experiment, cell)).collect::<Result<_>>()?;
+    let part = |&cell: &usize| match summary.first_cells.get(cell - 1) {
+        Some(result) => cell_part(results, result),
+        None => cell_part(results, &CellResult::load(results, cell)?),
+    };
+    let mut parts: Vec<_> = shown.par_iter().map(part).collect::<Result<_>>()?;
     // With a single cell, its best graph is the answer, and goes first.
     let answer = parts
         .first_mut()
@@ -74,7 +72,7 @@ pub fn write(
     folder.write("summary.tex", summary.text.latex().as_bytes())?;
     folder.write(
         "report.html",
-        page::html(manifest, &summary.text, answer.as_ref(), &parts).as_bytes(),
+        page::html(&results.manifest, &summary.text, answer.as_ref(), &parts).as_bytes(),
     )
 }
 
@@ -103,19 +101,19 @@ fn first_comparison(experiment: &Experiment, summary: &Summary) -> Vec<usize> {
     numbers
 }
 
-fn cell_part(folder: &Folder, experiment: &Experiment, number: usize) -> Result<Part> {
-    let result = CellResult::load(folder, experiment, number)?;
+fn cell_part(results: &Results, result: &CellResult) -> Result<Part> {
+    let number = result.cell.number;
     let mut figures = Vec::new();
     if let Some(best) = result.best() {
-        figures.push(graph::figure(&result, best));
-        figures.extend(traces::figure(folder, &result)?);
-        figures.extend(heat::adjacency_figures(&result, best));
-        figures.push(heat::layer_figure(&result, best));
-        figures.extend(edges::chain_against_chain(&result));
-        figures.extend(edges::precision_recall(&result));
+        figures.push(graph::figure(result, best));
+        figures.extend(traces::figure(results, result)?);
+        figures.extend(heat::adjacency_figures(result, best));
+        figures.push(heat::layer_figure(result, best));
+        figures.extend(edges::chain_against_chain(results, result)?);
+        figures.extend(edges::precision_recall(result));
     }
     figures.iter_mut().for_each(|figure| figure.name = format!("cell-{number}-{}", figure.name));
-    let labels = Labels::new(&experiment.grid);
+    let labels = Labels::new(&result.experiment.grid);
     let labels = labels
         .header()
         .into_iter()

@@ -4,7 +4,7 @@ use super::Figure;
 use super::plot::{Axis, Plot};
 use super::svg::{COLOURS, DASHED, INK, Point, Svg};
 use crate::error::Result;
-use crate::store::{ChainId, Folder};
+use crate::store::{ChainId, Results};
 use crate::summary::CellResult;
 
 const TITLES: [&str; 3] = ["log prior", "log likelihood", "log score"];
@@ -40,16 +40,15 @@ impl Thinned {
     }
 }
 
-pub fn figure(folder: &Folder, result: &CellResult) -> Result<Option<Figure>> {
-    let chains: Vec<_> = result.chains.iter().zip(&result.records).take(MOST_CHAINS).collect();
-    let length = chains.iter().map(|(_, record)| record.iterations).max().unwrap_or(0) as f64;
+pub fn figure(results: &Results, result: &CellResult) -> Result<Option<Figure>> {
+    let chains = &result.chains[..result.chains.len().min(MOST_CHAINS)];
+    let length = chains.iter().map(|chain| chain.iterations).max().unwrap_or(0) as f64;
     let mut lines = Vec::new();
-    for &(&chain, _) in &chains {
+    for chain in chains {
         let mut panels =
             [0; 3].map(|_| Thinned::new(length, (MOST_STRETCHES / chains.len()).min(300)));
-        folder.read_trace(
-            ChainId { cell: result.cell.number, chain },
-            result.experiment.thin(),
+        results.read_trace(
+            ChainId { cell: result.cell.number, chain: chain.number },
             |iteration, [prior, likelihood]| {
                 panels
                     .iter_mut()
@@ -72,8 +71,7 @@ pub fn figure(folder: &Folder, result: &CellResult) -> Result<Option<Figure>> {
         ]
     });
     // A random start lies so far below the draws that it would flatten them to one line.
-    let burn_in =
-        chains.iter().filter_map(|(_, record)| record.burn_in()).min().unwrap_or(0) as f64;
+    let burn_in = chains.iter().filter_map(|chain| chain.burn_in).min().unwrap_or(0) as f64;
     let (mut svg, mut is_cut) = (Svg::new(1000.0, 555.0), false);
     for (panel, title) in TITLES.into_iter().enumerate() {
         let points = || lines.iter().flat_map(|panels| panels[panel].points());
@@ -105,7 +103,7 @@ pub fn figure(folder: &Folder, result: &CellResult) -> Result<Option<Figure>> {
         }
     }
     let names: Vec<_> =
-        chains.iter().take(COLOURS.len()).map(|(chain, _)| format!("chain {chain}")).collect();
+        chains.iter().take(COLOURS.len()).map(|chain| format!("chain {}", chain.number)).collect();
     let entries = names.iter().zip(COLOURS).map(|(name, colour)| (name.as_str(), colour, ""));
     svg.legend((40.0, 12.0), truth.map(|_| ("true graph", INK, DASHED)).into_iter().chain(entries));
 

@@ -4,7 +4,7 @@
 
 use sha2::{Digest, Sha256};
 
-use super::{ChainId, Folder, Segment, chain_file};
+use super::{ChainId, Results, Segment, unreadable_state};
 use crate::error::Result;
 
 const TAG: &[u8] = b"hoppe checkpoint 1\n";
@@ -15,13 +15,13 @@ pub struct Checkpoint {
     pub chain: Vec<u8>,
 }
 
-impl Folder {
+impl Results {
     pub fn write_checkpoint(&self, id: ChainId, checkpoint: &Checkpoint) -> Result<()> {
         let mut bytes = [TAG, &checkpoint.progress.to_le_bytes()].concat();
         checkpoint.segment.put(&mut bytes);
         bytes.extend(&checkpoint.chain);
         bytes.extend(Sha256::digest(&bytes));
-        self.write(chain_file(id, "checkpoint"), &bytes)
+        self.folder.write(self.chain_file(id, "checkpoint"), &bytes)
     }
 
     pub fn read_checkpoint(&self, id: ChainId) -> Result<Option<Checkpoint>> {
@@ -36,7 +36,7 @@ impl Folder {
                 chain: rest.into(),
             })
         };
-        let checkpoint = self.read(chain_file(id, "checkpoint"))?.map(decode);
+        let checkpoint = self.folder.read(self.chain_file(id, "checkpoint"))?.map(decode);
         checkpoint
             .map(|checkpoint| {
                 checkpoint.ok_or_else(|| {
@@ -51,6 +51,10 @@ impl Folder {
         id: ChainId,
         why: impl std::fmt::Display,
     ) -> crate::error::Error {
-        self.unreadable_state(&chain_file(id, "checkpoint"), why)
+        unreadable_state(&self.folder.root.join(self.chain_file(id, "checkpoint")), why)
+    }
+
+    pub(super) fn discard_checkpoint(&self, id: ChainId) {
+        self.folder.discard(self.chain_file(id, "checkpoint"));
     }
 }

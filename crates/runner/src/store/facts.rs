@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Folder;
+use super::{Results, unreadable_state};
 use crate::error::{Error, Result};
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -20,15 +20,29 @@ pub struct Truth {
     pub log_likelihood: f64,
 }
 
-impl Folder {
-    pub fn write_facts(&self, cell: usize, facts: &CellFacts) -> Result<()> {
-        self.write(facts_file(cell), &serde_json::to_vec(facts).map_err(Error::failure)?)
+impl CellFacts {
+    pub(super) fn to_bytes(&self) -> Result<Vec<u8>> {
+        serde_json::to_vec(self).map_err(Error::failure)
     }
 
-    pub fn read_facts(&self, cell: usize) -> Result<Option<CellFacts>> {
+    pub(super) fn from_bytes(bytes: &[u8]) -> serde_json::Result<Self> {
+        serde_json::from_slice(bytes)
+    }
+}
+
+impl Results {
+    /// Bundles keep the facts themselves, so only a cell with other chains gets a file.
+    pub fn write_facts(&self, cell: usize, facts: &CellFacts) -> Result<()> {
+        match self.lone_chains(cell).next() {
+            Some(_) => self.folder.write(facts_file(cell), &facts.to_bytes()?),
+            None => Ok(()),
+        }
+    }
+
+    pub(super) fn read_facts(&self, cell: usize) -> Result<Option<CellFacts>> {
         let name = facts_file(cell);
-        let facts = self.read(&name)?.map(|bytes| serde_json::from_slice(&bytes)).transpose();
-        facts.map_err(|why| self.unreadable_state(&name, why))
+        let facts = self.folder.read(&name)?.map(|bytes| CellFacts::from_bytes(&bytes)).transpose();
+        facts.map_err(|why| unreadable_state(&self.folder.root.join(name), why))
     }
 }
 

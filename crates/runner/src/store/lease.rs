@@ -6,12 +6,12 @@
 
 use std::fs::{self, File};
 use std::io::{ErrorKind, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::{LazyLock, Mutex, Once, PoisonError};
 use std::time::{Duration, SystemTime};
 
 use super::staged::in_its_folder;
-use super::{ChainId, Folder, chain_file};
+use super::{ChainId, Results};
 use crate::error::{Error, Result};
 
 const TOUCH_EVERY: Duration = Duration::from_secs(5);
@@ -27,14 +27,36 @@ pub struct Lease {
     successor: PathBuf,
 }
 
-impl Folder {
+impl Results {
     /// `None` if a live process has it.
     pub fn lease(&self, id: ChainId) -> Result<Option<Lease>> {
-        let mut series = self.leases(id);
+        Lease::take(&self.lease_stem(id))
+    }
+
+    pub fn is_leased(&self, id: ChainId) -> bool {
+        series(&self.lease_stem(id)).last().is_some_and(is_live)
+    }
+
+    fn lease_stem(&self, id: ChainId) -> PathBuf {
+        self.folder.root.join(self.chain_file(id, "lease"))
+    }
+}
+
+fn series(stem: &Path) -> Vec<PathBuf> {
+    (0..).map(|number| numbered(stem, number)).take_while(|path| path.exists()).collect()
+}
+
+fn numbered(stem: &Path, number: usize) -> PathBuf {
+    stem.with_extension(format!("lease-{number}"))
+}
+
+impl Lease {
+    fn take(stem: &Path) -> Result<Option<Self>> {
+        let mut series = series(stem);
         if series.last().is_some_and(is_live) {
             return Ok(None);
         }
-        let own = self.lease_file(id, series.len());
+        let own = numbered(stem, series.len());
         let mut file = match in_its_folder(&own, || {
             crate::fault::in_writing().and_then(|()| File::create_new(&own))
         }) {
@@ -42,26 +64,12 @@ impl Folder {
             created => created.map_err(|cause| Error::writing(&own, cause))?,
         };
         series.push(own.clone());
-        let lease = Lease { successor: self.lease_file(id, series.len()), series };
+        let lease = Self { successor: numbered(stem, series.len()), series };
         file.write_all(HOLDER.as_bytes()).map_err(|cause| Error::writing(&own, cause))?;
         keep_touching(own);
         Ok(Some(lease).filter(|lease| !lease.is_lost()))
     }
 
-    pub fn is_leased(&self, id: ChainId) -> bool {
-        self.leases(id).last().is_some_and(is_live)
-    }
-
-    fn leases(&self, id: ChainId) -> Vec<PathBuf> {
-        (0..).map(|number| self.lease_file(id, number)).take_while(|path| path.exists()).collect()
-    }
-
-    fn lease_file(&self, id: ChainId, number: usize) -> PathBuf {
-        self.root.join(chain_file(id, &format!("lease-{number}")))
-    }
-}
-
-impl Lease {
     /// A process that was suspended for long may wake to find its work taken over, or even done.
     pub fn is_lost(&self) -> bool {
         self.successor.exists()
@@ -156,25 +164,25 @@ mod tests {
     #[test]
     fn a_lease_on_another_machine_holds_until_it_goes_stale() {
         let root = tempfile::tempdir().unwrap();
-        let (folder, id) = (Folder::new(root.path()), ChainId { cell: 1, chain: 1 });
-        folder.write("state/1/1.lease-0", b"elsewhere\n1\n1\n").unwrap();
-        assert!(folder.lease(id).unwrap().is_none());
+        let stem = root.path().join("1.lease");
+        fs::write(root.path().join("1.lease-0"), "elsewhere\n1\n1\n").unwrap();
+        assert!(Lease::take(&stem).unwrap().is_none());
 
         let age = |number| {
             File::options()
                 .write(true)
-                .open(folder.lease_file(id, number))
+                .open(numbered(&stem, number))
                 .unwrap()
                 .set_modified(SystemTime::now() - 2 * STALE_AFTER)
                 .unwrap()
         };
         age(0);
-        let sleeper = folder.lease(id).unwrap().unwrap();
-        assert!(folder.lease(id).unwrap().is_none() && !sleeper.is_lost());
+        let sleeper = Lease::take(&stem).unwrap().unwrap();
+        assert!(Lease::take(&stem).unwrap().is_none() && !sleeper.is_lost());
         age(1);
-        let successor = folder.lease(id).unwrap().unwrap();
+        let successor = Lease::take(&stem).unwrap().unwrap();
         assert!(sleeper.is_lost());
         drop(successor);
-        assert!(sleeper.is_lost() && !folder.is_leased(id));
+        assert!(sleeper.is_lost() && series(&stem).is_empty());
     }
 }

@@ -5,13 +5,14 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Folder, Staged};
+use super::{Bundle, Folder, Staged, bundle};
 use crate::error::{Error, Result, listed};
 use crate::experiment::Experiment;
 use crate::experiment::sections::OUTPUT;
 use crate::input::Inputs;
 
-const FORMAT_VERSION: u64 = 1;
+/// Version 2 adds bundles. A folder without any stays at 1, which every release reads.
+const FORMAT_VERSION: u64 = 2;
 const FILE: &str = "manifest.json";
 /// What a run writes, and so must not find in a folder that is not its own.
 const OURS: &[&str] = &[
@@ -47,19 +48,28 @@ pub struct Manifest {
     /// The variables and rows of each of the grid's data settings.
     pub sizes: Vec<(usize, usize)>,
     pub experiment: Experiment,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub bundles: Vec<Bundle>,
 }
 
 impl Manifest {
-    /// What the manifest of `folder` is to be for this run. Cells that are there keep their numbers.
-    pub fn plan(folder: &Folder, experiment: &Experiment, inputs: &Inputs) -> Result<Self> {
+    /// What the manifest of `folder` is to be for this run. Cells that are there keep their numbers,
+    /// and their chains their files. New chains are bundled so that each of `shards` can have some.
+    pub fn plan(
+        folder: &Folder,
+        experiment: &Experiment,
+        inputs: &Inputs,
+        shards: usize,
+    ) -> Result<Self> {
         let mut manifest = Self {
-            format_version: FORMAT_VERSION,
+            format_version: 1,
             version: env!("CARGO_PKG_VERSION").into(),
             revision: 1,
             sizes: inputs.sizes(experiment),
             checksums: inputs.checksums.clone(),
             warnings: inputs.warnings.clone(),
             experiment: experiment.clone(),
+            bundles: Vec::new(),
         };
         let refusal = |why: String| {
             Error::input(format!("{} {why}", folder.root.display()))
@@ -71,33 +81,51 @@ impl Manifest {
         // Looked for first: another process writes its manifest before any of these.
         let in_the_way: Vec<_> =
             OURS.iter().filter(|name| folder.root.join(name).exists()).collect();
-        match Self::find(folder)? {
-            Some(older) => manifest
-                .extend(&older)
-                .map_err(|why| refusal(format!("holds another experiment: {why}")))?,
-            None if in_the_way.is_empty() => (),
-            None => {
-                return Err(refusal(format!(
-                    "has no {FILE}, and holds {}, which a run would replace",
-                    listed(in_the_way)
-                )));
-            }
+        let older = Self::find(folder)?;
+        if let Some(older) = &older {
+            manifest
+                .extend(older)
+                .map_err(|why| refusal(format!("holds another experiment: {why}")))?;
+        } else if !in_the_way.is_empty() {
+            return Err(refusal(format!(
+                "has no {FILE}, and holds {}, which a run would replace",
+                listed(in_the_way)
+            )));
+        }
+        let old_experiment = older.as_ref().map(|older| &older.experiment);
+        manifest.bundles.extend(bundle::plan(
+            &manifest.experiment,
+            &manifest.sizes,
+            old_experiment,
+            shards,
+        ));
+        if !manifest.bundles.is_empty() {
+            manifest.format_version = FORMAT_VERSION;
+        }
+        if let Some(older) = older {
+            manifest.revision = older.revision;
+            manifest.revision += u64::from(manifest.compact()? != older.compact()?);
         }
         Ok(manifest)
     }
 
     /// Plans the manifest and writes it. Each revision is first claimed under `state/`, so that of two
     /// processes with different experiments one is refused, and neither overwrites the other.
-    pub fn settle(folder: &Folder, experiment: &Experiment, inputs: &Inputs) -> Result<Self> {
+    pub fn settle(
+        folder: &Folder,
+        experiment: &Experiment,
+        inputs: &Inputs,
+        shards: usize,
+    ) -> Result<Self> {
         loop {
-            let manifest = Self::plan(folder, experiment, inputs)?;
-            let bytes = manifest.to_bytes()?;
-            if Self::find(folder)?
-                .is_some_and(|found| found.to_bytes().ok().as_ref() == Some(&bytes))
+            let manifest = Self::plan(folder, experiment, inputs, shards)?;
+            if Self::find(folder)?.map(|found| found.compact()).transpose()?
+                == Some(manifest.compact()?)
             {
                 folder.sweep_staging();
                 return Ok(manifest);
             }
+            let bytes = serde_json::to_vec_pretty(&manifest).map_err(Error::failure)?;
             let claim = format!("state/manifest-{}.json", manifest.revision);
             let mut file = Staged::new(folder, Path::new(&claim))?;
             file.append(&bytes)?;
@@ -110,8 +138,9 @@ impl Manifest {
         }
     }
 
-    fn to_bytes(&self) -> Result<Vec<u8>> {
-        serde_json::to_vec_pretty(self).map_err(Error::failure)
+    /// Equal for manifests that would be written alike.
+    fn compact(&self) -> Result<Vec<u8>> {
+        serde_json::to_vec(self).map_err(Error::failure)
     }
 
     pub fn read(folder: &Folder) -> Result<Self> {
@@ -140,6 +169,9 @@ impl Manifest {
         let manifest: Self = serde_json::from_slice(&bytes).map_err(|why| unreadable(&why))?;
         if !manifest.experiment.grid.is_sound() {
             return Err(unreadable(&"its cells do not match its settings"));
+        }
+        if !manifest.bundles.iter().all(|bundle| bundle.is_sound(&manifest.experiment)) {
+            return Err(unreadable(&"its bundles do not match its cells"));
         }
         Ok(Some(manifest))
     }
@@ -171,8 +203,7 @@ impl Manifest {
         match older.checksums.iter().find(|&(name, sum)| self.checksums.get(name) != Some(sum)) {
             Some((name, _)) => Err(format!("the checksum of `{name}` has changed since it ran")),
             None => {
-                self.revision = older.revision;
-                self.revision += u64::from(self.to_bytes().ok() != older.to_bytes().ok());
+                self.bundles.clone_from(&older.bundles);
                 Ok(())
             }
         }

@@ -1,54 +1,50 @@
-//! Reading a chain's trace back, one file at a time.
+//! Reading a chain's trace back, one batch of rows at a time.
 
+use std::fmt::Display;
 use std::fs::File;
+use std::path::{Path, PathBuf};
 
 use arrow_array::RecordBatch;
 use arrow_array::cast::AsArray;
-use arrow_array::types::{Float64Type, Int64Type};
+use arrow_array::types::{Float64Type, Int32Type, Int64Type};
 use parquet::arrow::ProjectionMask;
-use parquet::arrow::arrow_reader::ParquetRecordBatchReaderBuilder;
+use parquet::arrow::arrow_reader::{ParquetRecordBatchReader, ParquetRecordBatchReaderBuilder};
+use parquet::file::metadata::RowGroupMetaData;
+use parquet::file::statistics::Statistics;
 
-use super::traces::segment_files;
-use super::{ChainId, Folder};
+use super::{ChainId, Results};
 use crate::error::{Error, Result};
 
-impl Folder {
+const FOREIGN: &str = "its columns are not those that hoppe writes";
+/// The first columns of `traces` and `changes`.
+pub(super) const KEYS: [&str; 3] = ["cell", "chain", "iteration"];
+
+impl Results {
     /// Visits each row's iteration, log prior and log likelihood.
-    pub fn read_trace(
-        &self,
-        id: ChainId,
-        thin: u64,
-        mut visit: impl FnMut(i64, [f64; 2]),
-    ) -> Result<()> {
-        self.read_batches(
-            "traces",
-            id,
-            thin,
-            &["iteration", "log_prior", "log_likelihood"],
-            |batch| {
-                let logs = |at: usize| {
-                    Some(batch.columns().get(at)?.as_primitive_opt::<Float64Type>()?.values())
-                };
-                let rows = iterations(batch)?.iter().zip(logs(1)?).zip(logs(2)?);
-                rows.for_each(|((&iteration, &prior), &likelihood)| {
-                    visit(iteration, [prior, likelihood])
-                });
-                Some(())
-            },
-        )
+    pub fn read_trace(&self, id: ChainId, mut visit: impl FnMut(i64, [f64; 2])) -> Result<()> {
+        self.read_batches("traces", id, &["log_prior", "log_likelihood"], |batch| {
+            let logs = |name: &str| {
+                Some(batch.column_by_name(name)?.as_primitive_opt::<Float64Type>()?.values())
+            };
+            let rows =
+                iterations(batch)?.iter().zip(logs("log_prior")?).zip(logs("log_likelihood")?);
+            rows.for_each(|((&iteration, &prior), &likelihood)| {
+                visit(iteration, [prior, likelihood])
+            });
+            Some(())
+        })
     }
 
     /// Visits each change's iteration, its edge, and whether it was added.
     pub fn read_changes(
         &self,
         id: ChainId,
-        thin: u64,
         mut visit: impl FnMut(i64, [&str; 2], bool),
     ) -> Result<()> {
-        self.read_batches("changes", id, thin, &["iteration", "from", "to", "added"], |batch| {
-            let names = |at: usize| batch.columns().get(at)?.as_string_opt::<i32>();
+        self.read_batches("changes", id, &["from", "to", "added"], |batch| {
+            let names = |name: &str| batch.column_by_name(name)?.as_string_opt::<i32>();
             let (from, to, added) =
-                (names(1)?, names(2)?, batch.columns().get(3)?.as_boolean_opt()?);
+                (names("from")?, names("to")?, batch.column_by_name("added")?.as_boolean_opt()?);
             iterations(batch)?.iter().enumerate().for_each(|(row, &iteration)| {
                 visit(iteration, [from.value(row), to.value(row)], added.value(row))
             });
@@ -60,31 +56,109 @@ impl Folder {
         &self,
         table: &str,
         id: ChainId,
-        thin: u64,
         columns: &[&str],
         mut visit: impl FnMut(&RecordBatch) -> Option<()>,
     ) -> Result<()> {
-        for path in segment_files(&self.root, table, id, 0, thin) {
-            let failed = |why: &dyn std::fmt::Display| Error::reading(&path, why);
-            let file = ParquetRecordBatchReaderBuilder::try_new(
-                File::open(&path).map_err(|why| failed(&why))?,
-            )
-            .map_err(|why| failed(&why))?;
-            let wanted = ProjectionMask::columns(file.parquet_schema(), columns.iter().copied());
-            for batch in file
-                .with_projection(wanted)
-                .with_batch_size(8192)
-                .build()
-                .map_err(|why| failed(&why))?
-            {
-                visit(&batch.map_err(|why| failed(&why))?)
-                    .ok_or_else(|| failed(&"its columns are not those that hoppe writes"))?;
-            }
+        let shared =
+            self.bundle_of(id).map(|bundle| self.folder.root.join(bundle.table_file(table)));
+        for path in self.segment_files(table, id, 0).chain(shared.filter(|path| path.exists())) {
+            ChainRows::around(&path, id, columns)?
+                .visit(id, |batch| visit(batch).ok_or_else(|| Error::reading(&path, FOREIGN)))?;
         }
         Ok(())
     }
 }
 
 fn iterations(batch: &RecordBatch) -> Option<&[i64]> {
-    Some(batch.columns().first()?.as_primitive_opt::<Int64Type>()?.values())
+    Some(batch.column_by_name("iteration")?.as_primitive_opt::<Int64Type>()?.values())
+}
+
+/// A file of `traces` or `changes`, whose chains are in ascending order, read forwards.
+pub(super) struct ChainRows {
+    path: PathBuf,
+    reader: ParquetRecordBatchReader,
+    /// Rows read but not yet passed.
+    rest: Option<RecordBatch>,
+}
+
+type Builder = ParquetRecordBatchReaderBuilder<File>;
+
+impl ChainRows {
+    /// The whole file, which must have the columns of `model`.
+    pub fn like(path: &Path, model: &RecordBatch) -> Result<Self> {
+        let file = open(path)?;
+        if file.schema().fields() != model.schema().fields() {
+            return Err(Error::reading(path, FOREIGN));
+        }
+        Self::new(path, file)
+    }
+
+    /// The keys and `columns`, of the row groups that may hold the chain.
+    fn around(path: &Path, id: ChainId, columns: &[&str]) -> Result<Self> {
+        let file = open(path)?;
+        let wanted =
+            ProjectionMask::columns(file.parquet_schema(), KEYS.iter().chain(columns).copied());
+        let groups = file.metadata().row_groups().iter().enumerate();
+        let groups = groups.filter(|(_, group)| may_hold(group, id)).map(|(at, _)| at).collect();
+        Self::new(path, file.with_projection(wanted).with_row_groups(groups))
+    }
+
+    fn new(path: &Path, file: Builder) -> Result<Self> {
+        let reader = file.with_batch_size(8192).build().map_err(|why| Error::reading(path, why))?;
+        Ok(Self { path: path.into(), reader, rest: None })
+    }
+
+    /// Passes over earlier chains, and visits the rows of this one.
+    pub fn visit(
+        &mut self,
+        id: ChainId,
+        mut visit: impl FnMut(&RecordBatch) -> Result<()>,
+    ) -> Result<()> {
+        let failed = |why: &dyn Display| Error::reading(&self.path, why);
+        while let Some(batch) = self.rest.take().map(Ok).or_else(|| self.reader.next()) {
+            let batch = batch.map_err(|why| failed(&why))?;
+            let (start, end) = rows_of(&batch, id).ok_or_else(|| failed(&FOREIGN))?;
+            if start < end {
+                visit(&batch.slice(start, end - start))?;
+            }
+            if end < batch.num_rows() {
+                self.rest = Some(batch.slice(end, batch.num_rows() - end));
+                break;
+            }
+        }
+        Ok(())
+    }
+}
+
+fn open(path: &Path) -> Result<Builder> {
+    let file = File::open(path).map_err(|why| Error::reading(path, why))?;
+    Builder::try_new(file).map_err(|why| Error::reading(path, why))
+}
+
+fn may_hold(group: &RowGroupMetaData, id: ChainId) -> bool {
+    group.columns().iter().zip([id.cell as i32, id.chain as i32]).all(|(column, key)| match column
+        .statistics()
+    {
+        Some(Statistics::Int32(range)) => {
+            range.min_opt().is_none_or(|&min| min <= key)
+                && range.max_opt().is_none_or(|&max| key <= max)
+        }
+        _ => true,
+    })
+}
+
+/// Where the chain's rows start and end.
+fn rows_of(batch: &RecordBatch, id: ChainId) -> Option<(usize, usize)> {
+    let mut rows = 0..batch.num_rows();
+    for (name, key) in [("cell", id.cell as i32), ("chain", id.chain as i32)] {
+        let keys = batch
+            .column_by_name(name)?
+            .as_primitive_opt::<Int32Type>()?
+            .values()
+            .get(rows.clone())?;
+        let (start, end) =
+            (keys.partition_point(|&own| own < key), keys.partition_point(|&own| own <= key));
+        rows = rows.start + start..rows.start + end;
+    }
+    Some((rows.start, rows.end))
 }

@@ -40,12 +40,20 @@ impl Staged {
         self.write_all(bytes).map_err(|cause| Error::writing(&self.destination, cause))
     }
 
-    pub fn publish(mut self) -> Result<()> {
-        let renamed = self.sync().and_then(|()| {
+    pub fn publish(self) -> Result<()> {
+        self.publish_unless(|| false).map(drop)
+    }
+
+    /// Says whether it did. It asks after the sync, which may take long.
+    pub fn publish_unless(mut self, is_outdated: impl Fn() -> bool) -> Result<bool> {
+        let failed = |cause| Error::writing(&self.destination, cause);
+        self.sync().map_err(failed)?;
+        if !is_outdated() {
             in_its_folder(&self.destination, || fs::rename(&self.aside, &self.destination))
-        });
-        self.published = renamed.is_ok();
-        renamed.map_err(|cause| Error::writing(&self.destination, cause))
+                .map_err(failed)?;
+            self.published = true;
+        }
+        Ok(self.published)
     }
 
     /// Publishes unless the file exists, and says whether it did. Of two who try at once, one wins.

@@ -142,7 +142,8 @@ pub struct TableWriter(ArrowWriter<Staged>);
 
 impl TableWriter {
     pub fn new(folder: &Folder, name: &str, first: &RecordBatch) -> Result<Self> {
-        Self::with_properties(folder, name, first, WriterProperties::builder())
+        let properties = WriterProperties::builder().set_max_row_group_row_count(Some(1 << 17));
+        Self::with_properties(folder, name, first, properties)
     }
 
     pub(super) fn with_properties(
@@ -151,10 +152,7 @@ impl TableWriter {
         first: &RecordBatch,
         properties: WriterPropertiesBuilder,
     ) -> Result<Self> {
-        let properties = properties
-            .set_compression(Compression::SNAPPY)
-            .set_max_row_group_row_count(Some(1 << 17))
-            .build();
+        let properties = properties.set_compression(Compression::SNAPPY).build();
         let writer = ArrowWriter::try_new(
             Staged::new(folder, Path::new(name))?,
             first.schema(),
@@ -169,8 +167,12 @@ impl TableWriter {
     }
 
     pub fn publish(self) -> Result<()> {
+        self.finish()?.publish()
+    }
+
+    pub(super) fn finish(self) -> Result<Staged> {
         let destination = self.0.inner().destination().to_owned();
-        self.0.into_inner().map_err(|cause| failed(&destination, cause))?.publish()
+        self.0.into_inner().map_err(|cause| failed(&destination, cause))
     }
 }
 

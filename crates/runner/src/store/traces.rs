@@ -1,6 +1,6 @@
 //! Traces, cut at fixed rows into one file a piece. A file's bytes then depend on its chain alone.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use arrow_array::{ArrayRef, BooleanArray, Float64Array, Int32Array, Int64Array, RecordBatch};
@@ -8,7 +8,8 @@ use hoppe_model::Dag;
 use hoppe_sampler::Draw;
 use parquet::file::properties::{EnabledStatistics, WriterProperties};
 
-use super::{ChainId, Changes, Folder, TableWriter};
+use super::reading::KEYS;
+use super::{ChainId, Changes, Folder, Results, TableWriter};
 use crate::error::{Error, Result};
 
 /// Consecutive rows of one chain's trace.
@@ -125,36 +126,28 @@ impl Segment {
     }
 }
 
-impl Folder {
+impl Results {
+    /// A segment with the experiment's tables and no rows; `None` if it has no traces.
+    pub(super) fn empty_segment(&self) -> Option<Segment> {
+        let changes = self.experiment().has_changes().then(|| Changes::new(Arc::default()));
+        (self.experiment().thin() > 0).then(|| Segment { changes, ..Segment::default() })
+    }
+
     pub fn write_segment(&self, id: ChainId, segment: Segment) -> Result<()> {
-        let first = segment.iteration.first().copied().unwrap_or_default();
-        if let Some(changes) = &segment.changes {
-            TableWriter::new(
-                self,
-                &segment_file("changes", id, first as u64),
-                &changes.batch(id)?,
-            )?
-            .publish()?;
-        }
-        let name = segment_file("traces", id, first as u64);
-        // Snappy alone shrinks a trace's repeats. Readers skip files by the keys' statistics.
-        let mut properties = WriterProperties::builder()
-            .set_dictionary_enabled(false)
-            .set_statistics_enabled(EnabledStatistics::None);
-        for key in ["cell", "chain", "iteration"] {
-            properties =
-                properties.set_column_statistics_enabled(key.into(), EnabledStatistics::Chunk);
-        }
-        TableWriter::with_properties(self, &name, &segment.into_batch(id)?, properties)?.publish()
+        let first = segment.iteration.first().copied().unwrap_or_default() as u64;
+        batches(Some(segment), id)?.iter().try_for_each(|(table, rows)| {
+            open_table(&self.folder, &segment_file(table, id, first), rows)?.publish()
+        })
     }
 
     /// Removes the files that start after `iterations`. A timed chain that was killed may not get as
     /// far again. The last goes first, so that another interruption leaves no gap to hide the rest.
-    pub fn truncate_trace(&self, id: ChainId, iterations: u64, thin: u64) -> Result<()> {
-        let whole = iterations.checked_div(thin).unwrap_or(0) / Segment::ROWS as u64;
+    pub fn truncate_trace(&self, id: ChainId, iterations: u64) -> Result<()> {
+        let whole =
+            iterations.checked_div(self.experiment().thin()).unwrap_or(0) / Segment::ROWS as u64;
         let stale: Vec<_> = ["traces", "changes"]
             .into_iter()
-            .flat_map(|table| segment_files(&self.root, table, id, whole, thin))
+            .flat_map(|table| self.segment_files(table, id, whole))
             .collect();
         stale.iter().rev().try_for_each(|path| {
             std::fs::remove_file(path).map_err(|cause| Error::writing(path, cause))
@@ -164,35 +157,63 @@ impl Folder {
     /// Readers refuse a folder without files, so while there is no trace there is one with no rows.
     pub fn ensure_traces(&self) -> Result<()> {
         let nobody = ChainId { cell: 0, chain: 0 };
-        let mut files = std::fs::read_dir(self.root.join("traces")).into_iter().flatten().flatten();
+        let mut files =
+            std::fs::read_dir(self.folder.root.join("traces")).into_iter().flatten().flatten();
         if files.any(|file| !file.path().ends_with(segment_file("traces", nobody, 0))) {
-            self.discard(segment_file("traces", nobody, 0));
+            self.folder.discard(segment_file("traces", nobody, 0));
             return Ok(());
         }
         self.write_segment(nobody, Segment::default())
     }
+
+    /// A chain's own files in order, from segment `first`. Their names follow from `thin`, so no
+    /// folder is listed.
+    pub(super) fn segment_files(
+        &self,
+        table: &str,
+        id: ChainId,
+        first: u64,
+    ) -> impl Iterator<Item = PathBuf> {
+        let thin = self.experiment().thin();
+        let path = move |segment: u64| {
+            let first_iteration = (segment * Segment::ROWS as u64 + 1).saturating_mul(thin);
+            self.folder.root.join(segment_file(table, id, first_iteration))
+        };
+        (first..).map(path).take_while(move |path| thin > 0 && path.exists())
+    }
+}
+
+/// A segment's rows in each table that it adds to.
+pub(super) fn batches(
+    segment: Option<Segment>,
+    id: ChainId,
+) -> Result<Vec<(&'static str, RecordBatch)>> {
+    let Some(segment) = segment else { return Ok(Vec::new()) };
+    let changes = segment.changes.as_ref().map(|changes| changes.batch(id)).transpose()?;
+    let traces = ("traces", segment.into_batch(id)?);
+    Ok(changes.map(|rows| ("changes", rows)).into_iter().chain([traces]).collect())
+}
+
+/// A file of `traces` or `changes`. A row group is one page, so that its bytes do not depend on the
+/// batches that its rows came in.
+pub(super) fn open_table(folder: &Folder, name: &str, first: &RecordBatch) -> Result<TableWriter> {
+    // Snappy alone shrinks repeated numbers. Readers skip row groups by the keys' statistics.
+    let mut properties = WriterProperties::builder()
+        .set_max_row_group_row_count(Some(Segment::ROWS))
+        .set_data_page_row_count_limit(Segment::ROWS)
+        .set_dictionary_enabled(false)
+        .set_statistics_enabled(EnabledStatistics::None);
+    for key in KEYS {
+        properties = properties.set_column_statistics_enabled(key.into(), EnabledStatistics::Chunk);
+    }
+    for names in ["from", "to"] {
+        properties = properties.set_column_dictionary_enabled(names.into(), true);
+    }
+    TableWriter::with_properties(folder, name, first, properties)
 }
 
 fn segment_file(table: &str, id: ChainId, first_iteration: u64) -> String {
     format!("{table}/{:07}-{:06}-{first_iteration:011}.parquet", id.cell, id.chain)
-}
-
-/// A chain's files in order, from segment `first`. Their names follow from `thin`, so no folder is listed.
-pub(super) fn segment_files(
-    root: &Path,
-    table: &str,
-    id: ChainId,
-    first: u64,
-    thin: u64,
-) -> impl Iterator<Item = PathBuf> {
-    let path = move |segment: u64| {
-        root.join(segment_file(
-            table,
-            id,
-            (segment * Segment::ROWS as u64 + 1).saturating_mul(thin),
-        ))
-    };
-    (first..).map(path).take_while(move |path| thin > 0 && path.exists())
 }
 
 pub(super) fn next<const N: usize>(bytes: &mut &[u8]) -> Option<[u8; N]> {

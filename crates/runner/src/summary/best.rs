@@ -8,7 +8,6 @@ use super::layout::{Block, Text};
 use super::tables::{METRICS, metric_fields};
 use crate::error::{Error, Result, counted};
 use crate::escape;
-use crate::experiment::Experiment;
 use crate::experiment::sections::likelihood;
 use crate::input::Inputs;
 use crate::store::{Field, Folder};
@@ -32,17 +31,11 @@ pub fn write_files(folder: &Folder, result: &CellResult) -> Result<()> {
 }
 
 /// Fitting needs the data, so only a run can write this, and not `summarize`.
-pub fn write_best_network(folder: &Folder, experiment: &Experiment, inputs: &Inputs) -> Result<()> {
-    let only = (experiment.grid.cells.len() == 1)
-        .then(|| CellResult::load(folder, experiment, 1))
-        .transpose()?;
-    let Some((cell, graph)) = only.as_ref().and_then(|only| Some((&only.cell, only.best()?)))
-    else {
-        return Ok(());
-    };
+pub fn write_network(folder: &Folder, result: &CellResult, inputs: &Inputs) -> Result<()> {
+    let (Some(graph), cell) = (result.best(), &result.cell) else { return Ok(()) };
     let dag = graph.dag().map_err(super::damaged)?;
     match Network::fit(
-        &inputs.observe(experiment, cell)?.data,
+        &inputs.observe(result.experiment, cell)?.data,
         &dag,
         likelihood::build(cell.likelihood()),
     ) {

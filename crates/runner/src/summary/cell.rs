@@ -1,7 +1,9 @@
 //! One cell's chains, pooled and compared with the truth.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use hoppe_model::{Dag, Metrics};
-use hoppe_sampler::{ChainRecord, Diagnostics, Pooled, ScoredGraph};
+use hoppe_sampler::{ChainRecord, Diagnostics, Pooled, Pooling, ScoredGraph};
 
 use super::calibration::{self, Bin};
 use super::damaged;
@@ -9,45 +11,82 @@ use super::spread::Spread;
 use super::tables::{METRICS, metric_fields};
 use crate::error::Result;
 use crate::experiment::{Cell, Experiment};
-use crate::store::{CellFacts, ChainId, Folder};
+use crate::store::{CellFacts, Results};
 
 pub struct CellResult<'a> {
     pub experiment: &'a Experiment,
     pub cell: Cell<'a>,
     /// `None` until a chain has started.
     pub facts: Option<CellFacts>,
-    /// The finished chains' numbers, and their records.
-    pub chains: Vec<usize>,
-    pub records: Vec<ChainRecord>,
+    /// Those that are finished.
+    pub chains: Vec<ChainResult>,
+    /// How many chains' best graphs have each edge.
+    pub best_edges: BTreeMap<(usize, usize), usize>,
     pub pooled: Pooled,
     /// One for each of the pooled graphs, if there is a truth.
     pub metrics: Vec<Metrics>,
 }
 
-impl<'a> CellResult<'a> {
-    pub fn load(folder: &Folder, experiment: &'a Experiment, number: usize) -> Result<Self> {
-        let (mut chains, mut records) = (Vec::new(), Vec::new());
-        for chain in 1..=experiment.chains {
-            if let Some(record) = folder.read_record(ChainId { cell: number, chain })? {
-                chains.push(chain);
-                records.push(record);
-            }
+/// The little that is kept of a chain's record.
+pub struct ChainResult {
+    pub number: usize,
+    pub iterations: u64,
+    pub seconds: f64,
+    pub proposals: u64,
+    pub acceptance_rate: Option<f64>,
+    pub best_log_score: Option<f64>,
+    pub burn_in: Option<u64>,
+}
+
+impl ChainResult {
+    fn new(number: usize, record: &ChainRecord) -> Self {
+        Self {
+            number,
+            iterations: record.iterations,
+            seconds: record.seconds,
+            proposals: record.proposals,
+            acceptance_rate: record.acceptance_rate,
+            best_log_score: record.best.first().map(ScoredGraph::log_score),
+            burn_in: record.burn_in(),
         }
-        let facts = folder.read_facts(number)?;
+    }
+}
+
+impl<'a> CellResult<'a> {
+    /// Holds one record at a time, however many chains there are.
+    pub fn load(results: &'a Results, number: usize) -> Result<Self> {
+        let experiment = results.experiment();
+        let (mut chains, mut best_edges, mut sizes) =
+            (Vec::new(), BTreeMap::new(), BTreeSet::new());
+        let mut pooling = Pooling::new(experiment.top());
+        let facts = results.read_cell(number, |chain, record| {
+            pooling.add(&record);
+            chains.push(ChainResult::new(chain, &record));
+            sizes.extend(record.best.iter().map(|graph| graph.layer().len()));
+            let edges = record.best.first().into_iter().flat_map(ScoredGraph::edges);
+            edges.for_each(|edge| *best_edges.entry(edge).or_default() += 1);
+        })?;
+        let pooled = pooling.finish(|visit| {
+            // More chains may have finished since.
+            let was_added = |chain| chains.binary_search_by_key(&chain, |own| own.number).is_ok();
+            results
+                .read_cell(number, |chain, record| {
+                    if was_added(chain) {
+                        visit(&record)
+                    }
+                })
+                .map(drop)
+        })?;
         let nodes = facts.as_ref().map_or(0, |facts| facts.variables.len());
         let true_edges =
             facts.as_ref().and_then(|facts| facts.truth.as_ref()).map(|truth| &truth.edges);
-        let graphs_fit = records
-            .iter()
-            .flat_map(|record| &record.best)
-            .all(|graph| graph.layer().len() == nodes);
+        let graphs_fit = sizes.iter().all(|&size| size == nodes);
         if !graphs_fit || true_edges.into_iter().flatten().any(|&(from, to)| from.max(to) >= nodes)
         {
             return Err(damaged(format!(
-                "the chains of cell {number} do not match its state/{number}/cell.json"
+                "the chains of cell {number} do not match the variables stored for it"
             )));
         }
-        let pooled = Pooled::new(&records, experiment.top());
         let mut metrics = Vec::new();
         if let Some(edges) = true_edges {
             let truth = Dag::from_edges(nodes, edges.iter().copied()).map_err(damaged)?;
@@ -60,7 +99,7 @@ impl<'a> CellResult<'a> {
             cell: experiment.grid.cell(number),
             facts,
             chains,
-            records,
+            best_edges,
             pooled,
             metrics,
         })
@@ -117,9 +156,11 @@ pub struct Digest {
 
 impl Digest {
     pub fn new(result: &CellResult) -> Self {
+        let fields: Vec<_> =
+            result.metrics.iter().map(|metrics| metric_fields(Some(metrics))).collect();
         Self {
             number: result.cell.number,
-            chains: result.records.len(),
+            chains: result.chains.len(),
             best_log_score: result.best().map(ScoredGraph::log_score),
             edges: result.best().map(|graph| graph.edges().len() as f64),
             layers: result.best().map(|graph| graph.layers() as f64),
@@ -128,7 +169,7 @@ impl Digest {
             shd: result.spread(|metrics| Some(metrics.shd as f64)),
             diagnostics: result.pooled.diagnostics.clone(),
             metrics: std::array::from_fn(|at| {
-                Some(result.spread(|metrics| metric_fields(Some(metrics))[at].number())?.mean)
+                Some(Spread::of(fields.iter().filter_map(|row| row[at].number()))?.mean)
             }),
             calibration: calibration::bins(result),
             chains_at_best: result.pooled.chains_at_best,

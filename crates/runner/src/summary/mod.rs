@@ -14,7 +14,7 @@ mod text;
 
 use rayon::prelude::*;
 
-pub use best::{describe_metrics, write_best_network};
+pub use best::describe_metrics;
 pub use cell::{CellResult, Digest};
 pub use groups::Labels;
 pub use layout::{Block, Text};
@@ -22,24 +22,28 @@ pub use spread::Spread;
 pub use tables::{METRICS, metric_fields};
 
 use crate::error::{Error, Result};
-use crate::store::{Folder, Manifest, TableWriter};
+use crate::input::Inputs;
+use crate::store::{Results, TableWriter};
 
 /// Cells are summarized this many at a time for each thread, so memory does not grow with the grid.
 const CELLS_AT_ONCE: usize = 8;
 
-pub struct Summary {
+pub struct Summary<'a> {
     pub text: Text,
     /// One for each cell.
     pub digests: Vec<Digest>,
+    /// Kept whole, since these are usually the ones that the report shows.
+    pub first_cells: Vec<CellResult<'a>>,
 }
 
-/// Writes every table but the traces.
-pub fn summarize(folder: &Folder, manifest: &Manifest) -> Result<Summary> {
-    let experiment = &manifest.experiment;
+/// Writes every table but the traces. With `inputs`, a single cell also gets `best.bif`.
+pub fn summarize<'a>(results: &'a Results, inputs: Option<&Inputs>) -> Result<Summary<'a>> {
+    let (folder, experiment) = (&results.folder, results.experiment());
     let numbers: Vec<_> = (1..=experiment.grid.cells.len()).collect();
     let (mut writers, mut digests, mut csv) = (Vec::new(), Vec::new(), tables::csv_header());
+    let mut first_cells = Vec::new();
     for numbers in numbers.chunks(CELLS_AT_ONCE * rayon::current_num_threads()) {
-        let load = |&number: &usize| CellResult::load(folder, experiment, number);
+        let load = |&number: &usize| CellResult::load(results, number);
         let cells: Vec<_> = numbers.par_iter().map(load).collect::<Result<_>>()?;
         let batches: Vec<_> =
             tables::all().par_iter().map(|table| table.batch(&cells)).collect::<Result<_>>()?;
@@ -55,24 +59,29 @@ pub fn summarize(folder: &Folder, manifest: &Manifest) -> Result<Summary> {
                 .try_for_each(|(writer, batch)| writer.append(batch))?;
         }
         csv.extend(cells.iter().map(tables::csv_row));
-        digests.extend(cells.iter().map(Digest::new));
+        digests.par_extend(cells.par_iter().map(Digest::new));
+        if first_cells.is_empty() {
+            first_cells = cells.into_iter().take(CELLS_AT_ONCE).collect();
+        }
     }
     writers.into_par_iter().try_for_each(TableWriter::publish)?;
-    folder.ensure_traces()?;
+    results.ensure_traces()?;
     folder.write("summary.csv", csv.as_bytes())?;
 
-    let only_cell =
-        (numbers.len() == 1).then(|| CellResult::load(folder, experiment, 1)).transpose()?;
-    match &only_cell {
-        Some(cell) => best::write_files(folder, cell)?,
+    let only_cell = first_cells.first().filter(|_| numbers.len() == 1);
+    match only_cell {
+        Some(cell) => {
+            best::write_files(folder, cell)?;
+            inputs.map_or(Ok(()), |inputs| best::write_network(folder, cell, inputs))?;
+        }
         // The experiment may have had a single cell before it grew.
         None => {
             ["best.csv", "best.dot", "best.bif"].into_iter().for_each(|name| folder.discard(name))
         }
     }
-    let text = text::write(experiment, &digests, only_cell.as_ref());
+    let text = text::write(experiment, &digests, only_cell);
     folder.write("summary.md", text.markdown().as_bytes())?;
-    Ok(Summary { text, digests })
+    Ok(Summary { text, digests, first_cells })
 }
 
 fn damaged(what: impl std::fmt::Display) -> Error {

@@ -4,9 +4,9 @@ use std::sync::LazyLock;
 
 use arrow_array::RecordBatch;
 use hoppe_model::Metrics;
-use hoppe_sampler::Diagnostics;
+use hoppe_sampler::{Diagnostics, ScoredGraph};
 
-use super::cell::{CellResult, Digest};
+use super::cell::CellResult;
 use crate::error::Result;
 use crate::escape::csv_line;
 use crate::experiment::sections::{AXES, data};
@@ -166,16 +166,16 @@ fn summary() -> Table {
         ("chains_at_best", Int),
     ];
     Table::new("summary", &columns, |result, push| {
-        let Digest { best_log_score, tpr, spc, chains, diagnostics, chains_at_best, .. } =
-            Digest::new(result);
+        let (tpr, spc) =
+            (result.spread(|metrics| metrics.tpr), result.spread(|metrics| metrics.spc));
         let truth = result.facts.as_ref().and_then(|facts| facts.truth.as_ref());
         let true_log_score =
             truth.map(|truth| truth.log_prior.unwrap_or(f64::NEG_INFINITY) + truth.log_likelihood);
-        let mut row = row![best_log_score];
+        let mut row = row![result.best().map(ScoredGraph::log_score)];
         row.extend([tpr, spc].into_iter().flat_map(|spread| {
             row![spread.map(|spread| spread.mean), spread.and_then(|spread| spread.sd)]
         }));
-        let checks = diagnostics.as_ref();
+        let checks = result.pooled.diagnostics.as_ref();
         let figure = |figure: fn(&Diagnostics) -> Option<f64>| checks.and_then(figure);
         row.extend(row![
             figure(|checks| checks.rhat),
@@ -184,12 +184,12 @@ fn summary() -> Table {
             checks.map(Diagnostics::converged)
         ]);
         row.extend(row![
-            chains,
+            result.chains.len(),
             true_log_score,
             figure(|checks| Some(checks.max_edge_error)),
-            chains_at_best
+            result.pooled.chains_at_best
         ]);
-        if chains > 0 {
+        if !result.chains.is_empty() {
             push(row);
         }
     })
@@ -207,18 +207,16 @@ fn chains() -> Table {
         ("proposals", Long),
     ];
     Table::new("chains", &columns, |result, push| {
-        for (&chain, record) in result.chains.iter().zip(&result.records) {
-            let seed = result.experiment.chain_seed(&result.cell, chain).to_string();
-            let best = record.best.first().map(|graph| graph.log_score());
+        for chain in &result.chains {
             push(row![
-                chain,
-                seed,
-                record.iterations,
-                record.seconds,
-                record.acceptance_rate,
-                best,
-                record.burn_in(),
-                record.proposals
+                chain.number,
+                result.experiment.chain_seed(&result.cell, chain.number).to_string(),
+                chain.iterations,
+                chain.seconds,
+                chain.acceptance_rate,
+                chain.best_log_score,
+                chain.burn_in,
+                chain.proposals
             ]);
         }
     })

@@ -1,56 +1,67 @@
 //! How well each edge's probability is known.
 
-use std::collections::BTreeMap;
-
 use crate::record::Draws;
 
+/// One edge's spread about its probability, gathered chain by chain.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct EdgeEstimate {
+    pub edge: (usize, usize),
     pub probability: f64,
-    /// The Monte Carlo standard error, if there are two batches to compare.
-    pub error: Option<f64>,
-    /// The largest difference between two chains.
-    pub gap: f64,
+    batches: Squares,
+    chains: Squares,
+    lowest: f64,
+    highest: f64,
 }
 
-pub(crate) fn estimate(chains: &[&Draws]) -> BTreeMap<(usize, usize), EdgeEstimate> {
-    let mut batches = BTreeMap::new();
-    for (at, chain) in chains.iter().enumerate() {
-        for (edge, counts) in &chain.edges {
-            batches.entry(*edge).or_insert_with(|| vec![&[][..]; chains.len()])[at] = counts;
-        }
+/// A count of parts, and their squared deviations weighted by their lengths.
+#[derive(Debug, Clone, Copy, Default)]
+struct Squares(f64, f64);
+
+impl Squares {
+    fn add(&mut self, seen: f64, length: f64, probability: f64) {
+        let deviation = seen / length - probability;
+        *self = Self(self.0 + 1.0, self.1 + length * deviation * deviation);
     }
-    batches.into_iter().map(|(edge, counts)| (edge, estimate_one(chains, &counts))).collect()
 }
 
-/// The error is the larger of those that batches and whole chains show. Batches see more, but
-/// understate it when chains sit in different modes.
-fn estimate_one(chains: &[&Draws], counts: &[&[u32]]) -> EdgeEstimate {
-    let whole = chains.iter().zip(counts).map(|(chain, counts)| {
-        (counts.iter().copied().map(f64::from).sum::<f64>(), chain.count as f64)
-    });
-    let (seen, draws) =
-        whole.clone().fold((0.0, 0.0), |sums, part| (sums.0 + part.0, sums.1 + part.1));
-    let probability = seen / draws;
-    let batches = chains.iter().zip(counts).flat_map(|(chain, counts)| {
-        let full = 0..(chain.count / chain.batch_length) as usize;
-        full.map(|at| (counts.get(at).copied().map_or(0.0, f64::from), chain.batch_length as f64))
-    });
-    let variance = |parts: &mut dyn Iterator<Item = (f64, f64)>| {
-        let add = |(count, sum), (seen, length): (f64, f64)| {
-            (
-                count + 1.0,
-                sum + length * (seen / length - probability) * (seen / length - probability),
-            )
-        };
-        let (count, sum) = parts.fold((0.0, 0.0), add);
-        (count > 1.0).then(|| sum / (count - 1.0) / draws)
-    };
-    let variances = [variance(&mut { batches }), variance(&mut whole.clone())];
-    let shares = whole.map(|(seen, length)| seen / length);
-    EdgeEstimate {
-        probability,
-        error: variances.into_iter().flatten().reduce(f64::max).map(f64::sqrt),
-        gap: shares.clone().fold(0.0, f64::max) - shares.fold(1.0, f64::min),
+impl EdgeEstimate {
+    pub fn new(edge: (usize, usize), probability: f64) -> Self {
+        let none = Squares::default();
+        Self { edge, probability, batches: none, chains: none, lowest: 1.0, highest: 0.0 }
+    }
+
+    /// The Monte Carlo standard error, if there are two batches to compare. It is the larger of those
+    /// that batches and whole chains show: batches see more, but understate it when chains sit in
+    /// different modes.
+    pub fn error(&self, draws: u64) -> Option<f64> {
+        let variance =
+            |Squares(count, sum)| (count > 1.0).then(|| sum / (count - 1.0) / draws as f64);
+        [self.batches, self.chains].into_iter().filter_map(variance).reduce(f64::max).map(f64::sqrt)
+    }
+
+    /// The largest difference between two chains.
+    pub fn gap(&self) -> f64 {
+        self.highest - self.lowest
+    }
+
+    fn add(&mut self, chain: &Draws, counts: &[u32]) {
+        for at in 0..(chain.count / chain.batch_length) as usize {
+            let seen = counts.get(at).copied().map_or(0.0, f64::from);
+            self.batches.add(seen, chain.batch_length as f64, self.probability);
+        }
+        let (seen, length) =
+            (counts.iter().fold(0.0, |sum, &count| sum + f64::from(count)), chain.count as f64);
+        self.chains.add(seen, length, self.probability);
+        (self.lowest, self.highest) =
+            (self.lowest.min(seen / length), self.highest.max(seen / length));
+    }
+}
+
+/// `estimates` ascend, and include every edge of the chain.
+pub(crate) fn add_chain(estimates: &mut [EdgeEstimate], chain: &Draws) {
+    let mut seen = chain.edges.iter().peekable();
+    for estimate in estimates {
+        let counts = seen.next_if(|(edge, _)| *edge == estimate.edge);
+        estimate.add(chain, counts.map_or(&[], |(_, counts)| counts));
     }
 }

@@ -1,13 +1,10 @@
 //! Whether a set of chains can be believed.
 
-pub(crate) mod edges;
+mod census;
+mod edges;
 mod scalar;
 
-use crate::record::Draws;
-use edges::EdgeEstimate;
-
-/// Scores closer than this are ties, so that rounding gives equivalent graphs no ranks.
-const TIE: f64 = 1.0 / (1u64 << 20) as f64;
+pub(crate) use census::{Census, Spread};
 
 /// The evidence that chains have converged.
 #[derive(Debug, Clone, PartialEq)]
@@ -62,34 +59,22 @@ impl Diagnostics {
         self.doubts.is_empty()
     }
 
-    pub(crate) fn new<'a>(
-        chains: &[&Draws],
-        edges: impl Iterator<Item = &'a EdgeEstimate> + Clone,
-    ) -> Self {
-        let scores = aligned_scores(chains);
-        let (rhat, ess) = (scalar::rhat(&scores), scalar::ess(&scores));
-        let gap = edges.clone().map(|edge| edge.gap).fold(0.0, f64::max);
-        let max_edge_error = edges.filter_map(|edge| edge.error).fold(0.0, f64::max);
+    pub(crate) fn new(census: &Census, spread: &Spread) -> Self {
+        let (rhat, ess) = (scalar::rhat(&spread.scores), scalar::ess(&spread.scores));
+        let gap = spread.edges.iter().map(|edge| edge.gap()).fold(0.0, f64::max);
+        let errors = spread.edges.iter().filter_map(|edge| edge.error(census.draws));
+        let max_edge_error = errors.fold(0.0, f64::max);
         let checks = [
-            (Doubt::OneChain, chains.len() < 2),
-            (Doubt::FewDraws, chains.iter().any(|chain| chain.count < Self::MIN_DRAWS)),
+            (Doubt::OneChain, census.chains < 2),
+            (Doubt::FewDraws, census.shortest.0 < Self::MIN_DRAWS),
             (Doubt::Rhat, rhat.is_some_and(|rhat| rhat > Self::MAX_RHAT)),
             (Doubt::Ess, ess.is_some_and(|ess| ess < Self::MIN_ESS)),
             (Doubt::EdgeGap, gap > Self::MAX_EDGE_GAP),
             (Doubt::EdgeError, max_edge_error > Self::MAX_EDGE_ERROR),
-            (Doubt::Confined, chains.iter().any(|chain| chain.is_confined)),
+            (Doubt::Confined, census.is_confined),
         ];
         let doubts =
             checks.into_iter().filter(|&(_, failed)| failed).map(|(doubt, _)| doubt).collect();
-        Self { rhat, ess, max_edge_gap: (chains.len() > 1).then_some(gap), max_edge_error, doubts }
+        Self { rhat, ess, max_edge_gap: (census.chains > 1).then_some(gap), max_edge_error, doubts }
     }
-}
-
-/// Chains with a budget in seconds differ in length, so each is thinned evenly to the shortest.
-fn aligned_scores(chains: &[&Draws]) -> Vec<Vec<f64>> {
-    let length = chains.iter().map(|chain| chain.scores.len()).min().unwrap_or(0);
-    let thinned = |scores: &[f64]| {
-        (0..length).map(|at| (scores[at * scores.len() / length] / TIE).round()).collect()
-    };
-    chains.iter().map(|chain| thinned(&chain.scores)).collect()
 }

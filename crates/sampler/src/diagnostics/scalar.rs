@@ -51,7 +51,6 @@ pub(super) fn ess(chains: &[Vec<f64>]) -> Option<f64> {
 }
 
 /// Each chain's two halves, with every draw replaced by the normal score of its `value`'s rank.
-/// This sets the peak memory of a run of many chains, so it keeps few copies.
 fn normalised_halves(chains: &[Vec<f64>], value: impl Fn(f64) -> f64) -> Option<Vec<Vec<f64>>> {
     let half = chains.first().filter(|chain| chain.len() >= FEWEST)?.len() / 2;
     let mut halves: Vec<Vec<f64>> = chains

@@ -2,6 +2,8 @@
 //! Faults on demand exist only in debug builds.
 #![cfg(all(unix, debug_assertions))]
 
+mod bundles;
+
 use std::collections::BTreeMap;
 use std::process::{Child, Stdio};
 use std::time::Duration;
@@ -36,6 +38,18 @@ fn spawn(sandbox: &Sandbox, arguments: &str) -> Child {
     sandbox.command(arguments).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap()
 }
 
+/// The exit status that follows.
+fn send(signal: &str, child: &mut Child) -> Option<i32> {
+    let kill = format!("kill -{signal} {}", child.id());
+    std::process::Command::new("sh").args(["-c", &kill]).status().unwrap();
+    child.wait().unwrap().code()
+}
+
+fn without_timings(mut rows: Vec<Row>) -> Vec<Row> {
+    rows.iter_mut().for_each(|row| drop(row.remove("seconds")));
+    rows
+}
+
 /// The exit status and the logs.
 fn run_with_fault(sandbox: &Sandbox, arguments: &str, fault: &str) -> (i32, String) {
     let output = sandbox.command(arguments).env("HOPPE_FAULT", fault).output().unwrap();
@@ -53,13 +67,7 @@ fn assert_as_calm(sandbox: &Sandbox, out: &str) {
     if sandbox.path("calm/changes").exists() {
         assert!(sandbox.files(&format!("{out}/changes")) == sandbox.files("calm/changes"));
     }
-    let chains = |out: &str| {
-        sandbox
-            .table(&format!("{out}/chains"))
-            .into_iter()
-            .map(|row| row.into_iter().filter(|(name, _)| name != "seconds").collect())
-            .collect::<Vec<Row>>()
-    };
+    let chains = |out: &str| without_timings(sandbox.table(&format!("{out}/chains")));
     assert_eq!(chains(out), chains("calm"));
 }
 
@@ -180,11 +188,7 @@ fn signals_save_the_chain_and_sigkill_frees_it() {
         {
             std::thread::sleep(Duration::from_millis(10));
         }
-        std::process::Command::new("sh")
-            .args(["-c", &format!("kill -{signal} {}", child.id())])
-            .status()
-            .unwrap();
-        assert_eq!(child.wait().unwrap().code(), status);
+        assert_eq!(send(signal, &mut child), status);
         let saved = std::fs::read(sandbox.path("out/state/1/1.checkpoint")).ok();
         assert_eq!(saved != before, status.is_some());
         before = saved;

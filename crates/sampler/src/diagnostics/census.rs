@@ -1,0 +1,73 @@
+//! The two passes over the chains' draws. Neither holds more for longer chains or for more of them.
+
+use std::collections::BTreeMap;
+
+use super::edges::{self, EdgeEstimate};
+use crate::record::Draws;
+
+/// R-hat and ESS rank at most this many scores: all that 16 chains keep.
+const MOST_SCORES: usize = 1 << 18;
+/// Rather than thin a chain to fewer than this, they leave the last chains out.
+const FEWEST_SCORES: usize = 256;
+/// Scores closer than this are ties, so that rounding gives equivalent graphs no ranks.
+const TIE: f64 = 1.0 / (1u64 << 20) as f64;
+
+/// The first pass: totals.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Census {
+    pub chains: usize,
+    pub draws: u64,
+    pub edges: BTreeMap<(usize, usize), u64>,
+    pub layers: BTreeMap<(usize, usize), u64>,
+    /// The fewest draws in a chain, and the fewest scores.
+    pub shortest: (u64, usize),
+    pub is_confined: bool,
+}
+
+impl Census {
+    pub fn add(&mut self, chain: &Draws) {
+        let (draws, scores) = if self.chains == 0 { (u64::MAX, usize::MAX) } else { self.shortest };
+        self.shortest = (draws.min(chain.count), scores.min(chain.scores.len()));
+        self.chains += 1;
+        self.draws += chain.count;
+        self.is_confined |= chain.is_confined;
+        for (edge, counts) in &chain.edges {
+            *self.edges.entry(*edge).or_default() +=
+                counts.iter().copied().map(u64::from).sum::<u64>();
+        }
+        chain
+            .layers
+            .iter()
+            .for_each(|&(place, count)| *self.layers.entry(place).or_default() += count);
+    }
+}
+
+/// The second pass: the spread about those totals.
+pub(crate) struct Spread {
+    pub edges: Vec<EdgeEstimate>,
+    /// Chains with a budget in seconds differ in length, so each is thinned evenly to `length`.
+    pub scores: Vec<Vec<f64>>,
+    length: usize,
+}
+
+impl Spread {
+    pub fn new(census: &Census) -> Self {
+        let estimate =
+            |(&edge, &seen): (_, &u64)| EdgeEstimate::new(edge, seen as f64 / census.draws as f64);
+        Self {
+            edges: census.edges.iter().map(estimate).collect(),
+            scores: Vec::new(),
+            length: census.shortest.1.min(FEWEST_SCORES.max(MOST_SCORES / census.chains)),
+        }
+    }
+
+    pub fn add(&mut self, chain: &Draws) {
+        edges::add_chain(&mut self.edges, chain);
+        let (scores, length) = (&chain.scores, self.length);
+        if (self.scores.len() + 1) * length <= MOST_SCORES && scores.len() >= length {
+            self.scores.push(
+                (0..length).map(|at| (scores[at * scores.len() / length] / TIE).round()).collect(),
+            );
+        }
+    }
+}
