@@ -81,18 +81,19 @@ impl Desk<'_> {
         let results = self.run.results;
         match output {
             Output::EndOfJob => self.publish(),
-            _ if lease.is_lost() => Ok(()),
-            Output::Checkpoint(id, checkpoint) => results.write_checkpoint(id, &checkpoint),
-            Output::Trace(id, segment) => results.write_segment(id, segment),
             Output::Finished(facts, chains) => {
                 chains.into_iter().try_for_each(|chain| self.finish(&lease, &facts, chain))
             }
+            _ if lease.is_lost() => Ok(()),
+            Output::Checkpoint(id, checkpoint) => results.write_checkpoint(id, &checkpoint),
+            Output::Trace(id, segment) => results.write_segment(id, segment),
         }
     }
 
     fn finish(&mut self, lease: &Arc<Lease>, facts: &CellFacts, chain: Finished) -> Result<()> {
         let results = self.run.results;
         match (&mut self.open, results.bundle_of(chain.id)) {
+            (_, None) if lease.is_lost() => Ok(()),
             (_, None) => results.write_finished(chain),
             (Some(open), _) => open.writer.add(facts, chain),
             (None, Some(bundle)) => {

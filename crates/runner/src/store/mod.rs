@@ -25,11 +25,11 @@ pub use facts::{CellFacts, Truth};
 pub use lease::Lease;
 pub use manifest::Manifest;
 pub use results::{Finished, Results};
+pub use staged::Staged;
 pub use table::{Column, Field, Rows, TableWriter};
 pub use traces::Segment;
 
 use crate::error::{Error, Result};
-use staged::Staged;
 
 /// A cell's number and a chain's number within it, both from 1.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

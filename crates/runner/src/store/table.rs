@@ -15,6 +15,10 @@ use parquet::file::properties::{WriterProperties, WriterPropertiesBuilder};
 use super::{Folder, Staged};
 use crate::error::{Error, Result};
 
+/// The rows that a writer holds in memory. Each column of such a group is one page, so that a file's
+/// bytes do not depend on the batches that its rows came in.
+const GROUP_ROWS: usize = 1 << 15;
+
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Column {
     Int,
@@ -142,7 +146,14 @@ pub struct TableWriter(ArrowWriter<Staged>);
 
 impl TableWriter {
     pub fn new(folder: &Folder, name: &str, first: &RecordBatch) -> Result<Self> {
-        let properties = WriterProperties::builder().set_max_row_group_row_count(Some(1 << 17));
+        let fields = first.schema_ref().fields().iter();
+        // Measurements seldom repeat, and their dictionaries would only take memory.
+        let properties = fields.filter(|field| field.data_type().is_floating()).fold(
+            WriterProperties::builder(),
+            |properties, field| {
+                properties.set_column_dictionary_enabled(field.name().as_str().into(), false)
+            },
+        );
         Self::with_properties(folder, name, first, properties)
     }
 
@@ -152,7 +163,11 @@ impl TableWriter {
         first: &RecordBatch,
         properties: WriterPropertiesBuilder,
     ) -> Result<Self> {
-        let properties = properties.set_compression(Compression::SNAPPY).build();
+        let properties = properties
+            .set_compression(Compression::SNAPPY)
+            .set_max_row_group_row_count(Some(GROUP_ROWS))
+            .set_data_page_row_count_limit(GROUP_ROWS)
+            .build();
         let writer = ArrowWriter::try_new(
             Staged::new(folder, Path::new(name))?,
             first.schema(),

@@ -1,4 +1,4 @@
-//! Traces, cut at fixed rows into one file a piece. A file's bytes then depend on its chain alone.
+//! Traces, cut at fixed rows into one file a piece, so that no file depends on when a run stopped.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -27,24 +27,24 @@ pub struct Segment {
 impl Segment {
     pub const ROWS: usize = 1 << 15;
 
+    /// It starts small, as a short chain needs little.
     pub fn new(changes: Option<Changes>) -> Self {
-        fn column<T>() -> Vec<T> {
-            Vec::with_capacity(Segment::ROWS)
-        }
-        Self {
-            iteration: column(),
-            log_prior: column(),
-            log_likelihood: column(),
-            edges: column(),
-            layers: column(),
-            accepted: column(),
-            changes,
-        }
+        Self { changes, ..Self::default() }
     }
 
-    /// Hands over the rows so far, and goes on with none.
+    /// Hands over the rows so far, and goes on with room for as many.
     pub fn cut(&mut self) -> Self {
-        std::mem::replace(self, Self::new(self.changes.as_ref().map(Changes::successor)))
+        let rows = self.rows();
+        let next = Self {
+            iteration: Vec::with_capacity(rows),
+            log_prior: Vec::with_capacity(rows),
+            log_likelihood: Vec::with_capacity(rows),
+            edges: Vec::with_capacity(rows),
+            layers: Vec::with_capacity(rows),
+            accepted: Vec::with_capacity(rows),
+            changes: self.changes.as_ref().map(Changes::successor),
+        };
+        std::mem::replace(self, next)
     }
 
     pub fn rows(&self) -> usize {
@@ -130,7 +130,7 @@ impl Results {
     /// A segment with the experiment's tables and no rows; `None` if it has no traces.
     pub(super) fn empty_segment(&self) -> Option<Segment> {
         let changes = self.experiment().has_changes().then(|| Changes::new(Arc::default()));
-        (self.experiment().thin() > 0).then(|| Segment { changes, ..Segment::default() })
+        (self.experiment().thin() > 0).then(|| Segment::new(changes))
     }
 
     pub fn write_segment(&self, id: ChainId, segment: Segment) -> Result<()> {
@@ -194,13 +194,10 @@ pub(super) fn batches(
     Ok(changes.map(|rows| ("changes", rows)).into_iter().chain([traces]).collect())
 }
 
-/// A file of `traces` or `changes`. A row group is one page, so that its bytes do not depend on the
-/// batches that its rows came in.
+/// A file of `traces` or `changes`.
 pub(super) fn open_table(folder: &Folder, name: &str, first: &RecordBatch) -> Result<TableWriter> {
     // Snappy alone shrinks repeated numbers. Readers skip row groups by the keys' statistics.
     let mut properties = WriterProperties::builder()
-        .set_max_row_group_row_count(Some(Segment::ROWS))
-        .set_data_page_row_count_limit(Segment::ROWS)
         .set_dictionary_enabled(false)
         .set_statistics_enabled(EnabledStatistics::None);
     for key in KEYS {

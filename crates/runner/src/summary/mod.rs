@@ -23,7 +23,7 @@ pub use tables::{METRICS, metric_fields};
 
 use crate::error::{Error, Result};
 use crate::input::Inputs;
-use crate::store::{Results, TableWriter};
+use crate::store::{Results, Staged, TableWriter};
 
 /// Cells are summarized this many at a time for each thread, so memory does not grow with the grid.
 const CELLS_AT_ONCE: usize = 8;
@@ -40,8 +40,10 @@ pub struct Summary<'a> {
 pub fn summarize<'a>(results: &'a Results, inputs: Option<&Inputs>) -> Result<Summary<'a>> {
     let (folder, experiment) = (&results.folder, results.experiment());
     let numbers: Vec<_> = (1..=experiment.grid.cells.len()).collect();
-    let (mut writers, mut digests, mut csv) = (Vec::new(), Vec::new(), tables::csv_header());
-    let mut first_cells = Vec::new();
+    let (mut writers, mut first_cells) = (Vec::new(), Vec::new());
+    let mut digests = Vec::with_capacity(numbers.len());
+    let mut csv = Staged::new(folder, "summary.csv".as_ref())?;
+    csv.append(tables::csv_header().as_bytes())?;
     for numbers in numbers.chunks(CELLS_AT_ONCE * rayon::current_num_threads()) {
         let load = |&number: &usize| CellResult::load(results, number);
         let cells: Vec<_> = numbers.par_iter().map(load).collect::<Result<_>>()?;
@@ -58,7 +60,7 @@ pub fn summarize<'a>(results: &'a Results, inputs: Option<&Inputs>) -> Result<Su
                 .zip(&batches)
                 .try_for_each(|(writer, batch)| writer.append(batch))?;
         }
-        csv.extend(cells.iter().map(tables::csv_row));
+        csv.append(cells.par_iter().map(tables::csv_row).collect::<String>().as_bytes())?;
         digests.par_extend(cells.par_iter().map(Digest::new));
         if first_cells.is_empty() {
             first_cells = cells.into_iter().take(CELLS_AT_ONCE).collect();
@@ -66,7 +68,7 @@ pub fn summarize<'a>(results: &'a Results, inputs: Option<&Inputs>) -> Result<Su
     }
     writers.into_par_iter().try_for_each(TableWriter::publish)?;
     results.ensure_traces()?;
-    folder.write("summary.csv", csv.as_bytes())?;
+    csv.publish()?;
 
     let only_cell = first_cells.first().filter(|_| numbers.len() == 1);
     match only_cell {
