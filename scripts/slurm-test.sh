@@ -13,7 +13,7 @@ site=$(mktemp -d)
 daemons=()
 finish() {
     local status=$?
-    [ "$status" = 0 ] || tail -n 20 "$site"/*.log "$site"/*/cluster/logs/* || true
+    [ "$status" = 0 ] || tail -n 20 "$site"/*.log "$site"/*/*/logs/* || true
     timeout 10 scancel --user "$(id -un)" 2>/dev/null || true
     kill "${daemons[@]}" 2>/dev/null || true
     wait
@@ -30,6 +30,13 @@ await() {
     done
     echo "timed out waiting for: $1" >&2
     return 1
+}
+
+compare_with_a_local_run() {
+    "$hoppe" --quiet run "$1" --out "$2-local" > /dev/null
+    for table in traces cells graphs graph_edges edges layers summary summary.md; do
+        diff --recursive "$2/$table" "$2-local/$table"
+    done
 }
 
 chmod 755 "$site"
@@ -90,8 +97,22 @@ grep -q "1 of 4 chains are missing" cluster/summary.md
 
 "$hoppe" submit sweep.toml --shards 4 --out cluster | grep "Submitted 1 shard of 4"
 await "$idle"
-"$hoppe" --quiet run sweep.toml --out local > /dev/null
-for table in traces cells graphs graph_edges edges layers summary summary.md; do
-    diff --recursive "cluster/$table" "local/$table"
-done
-echo "slurm: 1 passed, 0 failed"
+compare_with_a_local_run sweep.toml cluster
+
+# A large sweep, whose chains share files, is cancelled in the middle of a bundle.
+cat > many.toml <<'TOML'
+chains = 4
+data = { network = "layered-12", rows = 200, replicates = 1000 }
+sampler = { kind = "stochastic-search", iterations = 20000 }
+output = { thin = 100, top = 1 }
+TOML
+first=$("$hoppe" submit many.toml --shards 3 --out many | grep -oP 'as job \K[0-9]+')
+await 'compgen -G "many/state/bundles/*.records" > /dev/null'
+scancel "${first}_0"
+await "$idle"
+grep -q "of 4000 chains are missing" many/summary.md
+
+"$hoppe" submit many.toml --shards 3 --out many | grep "Submitted 1 shard of 3"
+await "$idle"
+compare_with_a_local_run many.toml many
+echo "slurm: 2 passed, 0 failed"

@@ -54,6 +54,22 @@ def growth() -> None:
         compare(f"`map` on ALARM, {rows:,} rows to {10 * rows:,}", (few, 2), (many, 2), 3)
 
 
+def sweeps() -> None:
+    print_header("cells", "chains in each", "sampler", "iterations", "wall s", "MB", "files and folders")
+    search = "stochastic-search"
+    for cells, chains, kind, fewest in [(1000, 100, search, 100), (25_000, 4, search, 100), (1, 100_000, "gibbs", 3)]:
+        for iterations in (fewest, 10 * fewest):
+            with tempfile.TemporaryDirectory() as folder:
+                experiment, out = Path(folder, "experiment.toml"), Path(folder, "out")
+                data = f"data = {{ network = 'layered-12', rows = 100, replicates = {cells} }}"
+                experiment.write_text(
+                    f"chains = {chains}\n{data}\nsampler = {{ kind = '{kind}', iterations = {iterations} }}"
+                )
+                cost = hoppe("run", experiment, "--out", out, "--threads", 2)
+                files = len(list(out.rglob("*")))
+            print_row(cells, chains, f"`{kind}`", iterations, f"{cost.wall:.0f}", f"{cost.megabytes:.0f}", files)
+
+
 def steps() -> None:
     print_header("network", "sampler", "ns a proposal, `sparse`", "`minimal-hoppe-beta`", "ratio")
     for network, nodes in [("hepar2", 70), ("pigs", 441)]:
@@ -92,7 +108,7 @@ def large() -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (growth, steps, serial, large)}
+    parts = {part.__name__: part for part in (growth, sweeps, steps, serial, large)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=parts, nargs="+", default=list(parts))
     for name in parser.parse_args().only:

@@ -27,3 +27,15 @@ def test_the_best_score_is_the_top_of_the_traces(paper):
     top = traces.group_by("cell").agg(pl.col("log_score").max(), pl.len()).sort("cell").collect()
     assert top["len"].to_list() == [50_000] * 30
     assert top["log_score"].to_list() == pl.read_parquet(paper / "summary")["best_log_score"].to_list()
+
+
+def test_a_hundred_thousand_short_chains_make_hundreds_of_files(hoppe, tmp_path):
+    (tmp_path / "many.toml").write_text(
+        "chains = 4\ndata = { network = 'layered-12', rows = 20, replicates = 25_000 }\n"
+        "sampler = { kind = 'stochastic-search', iterations = 10 }\noutput = { top = 1, changes = true }"
+    )
+    hoppe("run", "many.toml", "--out", "many")
+    assert len(list((tmp_path / "many").rglob("*"))) < 1000
+    keys = pl.read_parquet(tmp_path / "many/traces", columns=["cell", "chain", "iteration"])
+    assert len(keys) == keys.n_unique() == 1_000_000
+    assert len(pl.read_parquet(tmp_path / "many/chains")) == 100_000

@@ -9,6 +9,7 @@ use common::{SAMPLERS, SEARCH, priors, target, twelve};
 use hoppe_model::{Beta, BlockModel, Dataset, Layering, Likelihood, Prior, Scorer, Variable};
 use hoppe_sampler::{
     Budget, Chain, ChainOptions, ChainRecord, Doubt, Draw, Pooled, Sampler, SamplerError,
+    ScoredGraph,
 };
 
 fn options(sampler: Sampler) -> ChainOptions {
@@ -207,4 +208,25 @@ fn a_burn_in_too_short_to_look_for_other_layerings_is_doubted() {
     };
     assert!(is_doubted(&Prior::default()));
     assert!(!is_doubted(&Prior::Uniform));
+}
+
+#[test]
+fn pooling_chain_by_chain_keeps_the_best_distinct_graphs_of_all() {
+    for (prior, top) in
+        priors().iter().flat_map(|(_, prior)| [(prior, 1), (prior, 7), (prior, 500)])
+    {
+        let (target, options) = (target(&common::five(), prior), options(Sampler::Gibbs));
+        let run = |seed| Chain::new(target.clone(), &options, seed).unwrap().run();
+        let records: Vec<_> = (0..9).map(run).collect();
+        let mut all: Vec<_> = records.iter().flat_map(|record| &record.best).collect();
+        all.sort_by(|a, b| b.log_score().total_cmp(&a.log_score()).then(a.edges().cmp(b.edges())));
+        let mut seen = BTreeSet::new();
+        all.retain(|graph| seen.insert(graph.edges().collect::<Vec<_>>()));
+        let shown = |graph: &ScoredGraph| (graph.log_score(), graph.edges().collect::<Vec<_>>());
+        let expected: Vec<_> = all.into_iter().take(top).map(shown).collect();
+        assert_eq!(
+            Pooled::new(&records, top).graphs.iter().map(shown).collect::<Vec<_>>(),
+            expected
+        );
+    }
 }

@@ -71,3 +71,35 @@ impl Spread {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The scores kept of `chains` chains, each of whose scores are 0, 1, 2 and so on.
+    fn kept(chains: usize, scores: usize) -> Vec<Vec<f64>> {
+        let chain = Draws {
+            count: scores as u64,
+            batch_length: scores as u64,
+            edges: Vec::new(),
+            layers: Vec::new(),
+            score_stride: 1,
+            scores: (0..scores).map(|at| at as f64 * TIE).collect(),
+            is_confined: false,
+        };
+        let mut census = Census::default();
+        (0..chains).for_each(|_| census.add(&chain));
+        let mut spread = Spread::new(&census);
+        (0..chains).for_each(|_| spread.add(&chain));
+        spread.scores
+    }
+
+    #[test]
+    fn many_chains_are_thinned_evenly_and_then_left_out() {
+        let every = |step, end| (0..end).step_by(step).map(f64::from).collect::<Vec<_>>();
+        assert_eq!(kept(16, 16_384), vec![every(1, 16_384); 16]);
+        assert_eq!(kept(64, 16_384), vec![every(4, 16_384); 64]);
+        assert_eq!(kept(5000, 1024), vec![every(4, 1024); 1024]);
+        assert_eq!(kept(5000, 20), vec![every(1, 20); 5000]);
+    }
+}

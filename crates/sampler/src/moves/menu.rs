@@ -11,7 +11,7 @@ use crate::{SamplerError, Target};
 pub(super) const MOST_ENTRIES: usize = 4096;
 /// Over all nodes, to bound the memory.
 const MOST_IN_ALL: usize = 1 << 21;
-const MOST_PARENTS: usize = 7;
+const MOST_LISTED_PARENTS: usize = 7;
 /// A parent is worth listing if adding it loses less than this.
 const MARGIN: f64 = 7.0;
 const MOST_EXTENSIONS: usize = 24;
@@ -23,7 +23,7 @@ const NO_BIT: u8 = 64;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Default)]
 pub(crate) struct ParentSet {
     length: u16,
-    nodes: [u16; MOST_PARENTS],
+    nodes: [u16; MOST_LISTED_PARENTS],
 }
 
 impl ParentSet {
@@ -204,8 +204,8 @@ impl Menus {
         let floor = target.stand_in_score(node, &parents, known.family)
             - if most < MOST_EXTENSIONS { 0.0 } else { MARGIN };
         let mut found = Vec::new();
-        for other in
-            (0..target.nodes()).filter(|&other| other != node && set.iter().len() < MOST_PARENTS)
+        for other in (0..target.nodes())
+            .filter(|&other| other != node && set.iter().len() < MOST_LISTED_PARENTS)
         {
             let Err(at) = parents.binary_search(&other) else { continue };
             parents.insert(at, other);
