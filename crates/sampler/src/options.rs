@@ -104,6 +104,12 @@ pub struct ChainOptions {
     pub cache_bytes: usize,
 }
 
+/// A long chain keeps meeting new families, and would fill any cache. More than 64 KiB for each
+/// node gains little, unless many rows make a score dear.
+pub(crate) fn useful_cache_bytes(nodes: usize, rows: usize) -> usize {
+    nodes.saturating_mul(1 << 16).saturating_mul(rows.div_ceil(10_000).max(1))
+}
+
 impl ChainOptions {
     /// The defaults for a sampler and a budget.
     pub fn new(sampler: Sampler, budget: Budget) -> Self {
@@ -112,6 +118,7 @@ impl ChainOptions {
 
     /// About the most memory that one chain takes, in bytes, besides the data.
     pub fn bytes(&self, nodes: usize, rows: usize) -> f64 {
+        let useful_cache = useful_cache_bytes(nodes, rows) as f64;
         let (nodes, rows) = (nodes as f64, rows as f64);
         let (scorers, per_pair, menus) = match self.sampler {
             Sampler::StochasticSearch { .. } => (1.0, 0.5, 0.0),
@@ -120,7 +127,8 @@ impl ChainOptions {
             Sampler::Posterior => (2.0, 9.0, 2.0),
         };
         let graphs = (self.top + 1) as f64 * 72.0 * nodes;
-        let cache = (self.cache_bytes as f64).min(48.0 * nodes * nodes.exp2());
+        let cache =
+            (self.cache_bytes as f64).min(48.0 * nodes * nodes.exp2()).min(scorers * useful_cache);
         cache
             + graphs
             + scorers * 60.0 * rows

@@ -103,10 +103,8 @@ impl Target {
             + self.log_stand_in_edge() * parents.len() as f64
     }
 
-    /// A long chain keeps meeting new families, and would fill any cache. More than 64 KiB for each
-    /// node gains little, unless many rows make a score dear.
     pub(crate) fn cache(&self, most_bytes: usize) -> Result<FamilyCache, SamplerError> {
-        let useful = (self.nodes() << 16).saturating_mul(self.data.rows().div_ceil(10_000).max(1));
+        let useful = crate::options::useful_cache_bytes(self.nodes(), self.data.rows());
         Ok(FamilyCache::new(
             Scorer::new(self.data.clone(), self.likelihood)?,
             useful.min(most_bytes),

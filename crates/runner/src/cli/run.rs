@@ -3,13 +3,11 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::Args;
-use hoppe_sampler::Budget;
 
 use super::output;
 use crate::error::{Result, counted};
 use crate::execute::{self, Job, Shard};
 use crate::experiment::Experiment;
-use crate::experiment::sections::sampler;
 use crate::input::Inputs;
 use crate::signals;
 use crate::store::{Folder, Manifest, Results};
@@ -110,12 +108,12 @@ fn list_cells(experiment: &Experiment, jobs: Vec<Job>, out: &mut dyn Write) -> s
         let (cell, own) = (experiment.grid.cell(ids[0].cell), ids.len());
         writeln!(out, "cell {}: {}", cell.number, cell.describe())?;
         (cells, chains) = (cells + 1, chains + own);
-        match sampler::build(cell.sampler()).budget {
-            Budget::Iterations(iterations) => {
+        match cell.iterations() {
+            Some(iterations) => {
                 rows +=
                     u128::from(iterations.checked_div(experiment.thin()).unwrap_or(0)) * own as u128
             }
-            _ => timed += own,
+            None => timed += own,
         }
     }
     write!(out, "{}, {}, {rows} trace rows", counted(cells, "cell"), counted(chains, "chain"))?;

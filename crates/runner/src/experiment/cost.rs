@@ -5,7 +5,23 @@ use hoppe_sampler::{Budget, Sampler};
 use super::Cell;
 use super::sections::sampler;
 
+const SHORT_SECONDS: f64 = 30.0;
+
 impl Cell<'_> {
+    /// Whether a chain, or all `chains` if they run in stages, should end before a first checkpoint.
+    pub fn is_short(&self, sizes: &[(usize, usize)], chains: usize) -> bool {
+        let together = if self.runs_in_stages() { chains as f64 } else { 1.0 };
+        self.chain_cost(sizes) * together < SHORT_SECONDS
+    }
+
+    /// A chain's iterations, if they are set beforehand.
+    pub fn iterations(&self) -> Option<u64> {
+        match sampler::build(self.sampler()).budget {
+            Budget::Iterations(iterations) => Some(iterations),
+            _ => None,
+        }
+    }
+
     /// A guess at one chain's seconds. `sizes` are the variables and rows of each data setting.
     pub fn chain_cost(&self, sizes: &[(usize, usize)]) -> f64 {
         let (nodes, rows) = sizes

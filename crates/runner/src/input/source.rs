@@ -118,6 +118,7 @@ impl Inputs {
 
     /// Refuses a run whose largest cell would not fit with `threads` chains at once.
     pub fn check_memory(&self, experiment: &Experiment, threads: usize) -> Result<()> {
+        let sizes = self.sizes(experiment);
         let bytes = |cell: Cell| {
             let (nodes, mut options) =
                 (self.constraints(&cell).required().nodes(), sampler::build(cell.sampler()));
@@ -129,11 +130,13 @@ impl Inputs {
                     experiment.grid.cells.len().min(2),
                 ),
             };
-            let chains = if cell.runs_in_stages() {
-                experiment.chains
-            } else {
-                threads.min(experiment.total_chains())
+            let at_once = match cell.runs_in_stages() {
+                false => threads,
+                // In a bundle, each thread has a cell to itself.
+                true if cell.is_short(&sizes, experiment.chains) => threads * experiment.chains,
+                true => experiment.chains,
             };
+            let chains = at_once.min(experiment.total_chains());
             (3 * data_sets * nodes) as f64 * rows as f64
                 + chains as f64 * options.bytes(nodes, rows)
         };

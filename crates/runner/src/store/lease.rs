@@ -30,7 +30,14 @@ pub struct Lease {
 impl Results {
     /// `None` if a live process has it.
     pub fn lease(&self, id: ChainId) -> Result<Option<Lease>> {
-        Lease::take(&self.lease_stem(id))
+        let lease = Lease::take(&self.lease_stem(id))?;
+        let is_taken_over = lease.as_ref().is_some_and(|lease| lease.series.len() > 1);
+        if let Some(bundle) = self.bundle_of(id).filter(|_| is_taken_over) {
+            // Its last holder may only have stalled, about to publish fewer chains than we will.
+            let [traces, changes] = ["traces", "changes"].map(|table| bundle.table_file(table));
+            self.folder.withdraw(&[traces, changes, self.record_file(id)]);
+        }
+        Ok(lease)
     }
 
     pub fn is_leased(&self, id: ChainId) -> bool {

@@ -170,7 +170,7 @@ impl Manifest {
         if !manifest.experiment.grid.is_sound() {
             return Err(unreadable(&"its cells do not match its settings"));
         }
-        if !manifest.bundles.iter().all(|bundle| bundle.is_sound(&manifest.experiment)) {
+        if !bundle::are_sound(&manifest.bundles, &manifest.experiment) {
             return Err(unreadable(&"its bundles do not match its cells"));
         }
         Ok(Some(manifest))

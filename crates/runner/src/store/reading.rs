@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 use std::fs::File;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use arrow_array::RecordBatch;
 use arrow_array::cast::AsArray;
@@ -13,7 +13,7 @@ use parquet::file::metadata::RowGroupMetaData;
 use parquet::file::statistics::Statistics;
 
 use super::{ChainId, Results};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, catch_panic};
 
 const FOREIGN: &str = "its columns are not those that hoppe writes";
 /// The first columns of `traces` and `changes`.
@@ -62,10 +62,57 @@ impl Results {
         let shared =
             self.bundle_of(id).map(|bundle| self.folder.root.join(bundle.table_file(table)));
         for path in self.segment_files(table, id, 0).chain(shared.filter(|path| path.exists())) {
-            ChainRows::around(&path, id, columns)?
-                .visit(id, |batch| visit(batch).ok_or_else(|| Error::reading(&path, FOREIGN)))?;
+            let source = self.source(path, id);
+            let foreign = source.failed(FOREIGN);
+            ChainRows::around(source, id, columns)?
+                .visit(id, |batch| visit(batch).ok_or_else(|| foreign.clone()))?;
         }
         Ok(())
+    }
+
+    /// All the rows of a file that holds chain `id`, and must have the columns of `model`.
+    pub(super) fn rows_like(
+        &self,
+        name: &str,
+        id: ChainId,
+        model: &RecordBatch,
+    ) -> Result<ChainRows> {
+        let source = self.source(self.folder.root.join(name), id);
+        let file = source.open()?;
+        if file.schema().fields() != model.schema().fields() {
+            return Err(source.failed(FOREIGN));
+        }
+        ChainRows::new(source, file)
+    }
+
+    fn source(&self, path: PathBuf, id: ChainId) -> Source {
+        Source { path, record: self.folder.root.join(self.record_file(id)) }
+    }
+}
+
+type Builder = ParquetRecordBatchReaderBuilder<File>;
+
+/// A file of rows, and the record that vouches for them.
+struct Source {
+    path: PathBuf,
+    record: PathBuf,
+}
+
+impl Source {
+    fn open(&self) -> Result<Builder> {
+        let file = self.guard(|| File::open(&self.path))?;
+        self.guard(|| Builder::try_new(file))
+    }
+
+    /// The Parquet reader panics on some damaged files.
+    fn guard<T, E: Display>(&self, read: impl FnOnce() -> Result<T, E>) -> Result<T> {
+        catch_panic(read).map_err(|why| self.failed(why))?.map_err(|why| self.failed(why))
+    }
+
+    fn failed(&self, why: impl Display) -> Error {
+        let record = self.record.display();
+        Error::reading(&self.path, why)
+            .help(format!("delete {record} and run the experiment again, which remakes both"))
     }
 }
 
@@ -75,37 +122,26 @@ fn iterations(batch: &RecordBatch) -> Option<&[i64]> {
 
 /// A file of `traces` or `changes`, whose chains are in ascending order, read forwards.
 pub(super) struct ChainRows {
-    path: PathBuf,
+    source: Source,
     reader: ParquetRecordBatchReader,
     /// Rows read but not yet passed.
     rest: Option<RecordBatch>,
 }
 
-type Builder = ParquetRecordBatchReaderBuilder<File>;
-
 impl ChainRows {
-    /// The whole file, which must have the columns of `model`.
-    pub fn like(path: &Path, model: &RecordBatch) -> Result<Self> {
-        let file = open(path)?;
-        if file.schema().fields() != model.schema().fields() {
-            return Err(Error::reading(path, FOREIGN));
-        }
-        Self::new(path, file)
-    }
-
     /// The keys and `columns`, of the row groups that may hold the chain.
-    fn around(path: &Path, id: ChainId, columns: &[&str]) -> Result<Self> {
-        let file = open(path)?;
+    fn around(source: Source, id: ChainId, columns: &[&str]) -> Result<Self> {
+        let file = source.open()?;
         let wanted =
             ProjectionMask::columns(file.parquet_schema(), KEYS.iter().chain(columns).copied());
         let groups = file.metadata().row_groups().iter().enumerate();
         let groups = groups.filter(|(_, group)| may_hold(group, id)).map(|(at, _)| at).collect();
-        Self::new(path, file.with_projection(wanted).with_row_groups(groups))
+        Self::new(source, file.with_projection(wanted).with_row_groups(groups))
     }
 
-    fn new(path: &Path, file: Builder) -> Result<Self> {
-        let reader = file.with_batch_size(8192).build().map_err(|why| Error::reading(path, why))?;
-        Ok(Self { path: path.into(), reader, rest: None })
+    fn new(source: Source, file: Builder) -> Result<Self> {
+        let reader = source.guard(|| file.with_batch_size(8192).build())?;
+        Ok(Self { source, reader, rest: None })
     }
 
     /// Passes over earlier chains, and visits the rows of this one.
@@ -114,10 +150,11 @@ impl ChainRows {
         id: ChainId,
         mut visit: impl FnMut(&RecordBatch) -> Result<()>,
     ) -> Result<()> {
-        let failed = |why: &dyn Display| Error::reading(&self.path, why);
-        while let Some(batch) = self.rest.take().map(Ok).or_else(|| self.reader.next()) {
-            let batch = batch.map_err(|why| failed(&why))?;
-            let (start, end) = rows_of(&batch, id).ok_or_else(|| failed(&FOREIGN))?;
+        let (source, reader) = (&self.source, &mut self.reader);
+        while let Some(batch) =
+            source.guard(|| self.rest.take().map(Ok).or_else(|| reader.next()).transpose())?
+        {
+            let (start, end) = rows_of(&batch, id).ok_or_else(|| source.failed(FOREIGN))?;
             if start < end {
                 visit(&batch.slice(start, end - start))?;
             }
@@ -128,11 +165,6 @@ impl ChainRows {
         }
         Ok(())
     }
-}
-
-fn open(path: &Path) -> Result<Builder> {
-    let file = File::open(path).map_err(|why| Error::reading(path, why))?;
-    Builder::try_new(file).map_err(|why| Error::reading(path, why))
 }
 
 fn may_hold(group: &RowGroupMetaData, id: ChainId) -> bool {

@@ -70,9 +70,7 @@ impl Results {
     pub fn unfinished(&self, chains: &[ChainId]) -> Result<Vec<ChainId>> {
         let mut chains = chains.to_vec();
         match chains.first().and_then(|&id| self.bundle_of(id)) {
-            None => {
-                chains.retain(|&id| !self.folder.root.join(self.chain_file(id, "record")).exists())
-            }
+            None => chains.retain(|&id| !self.folder.root.join(self.record_file(id)).exists()),
             Some(bundle) => {
                 if let Some(mut records) = Records::open(self, bundle)? {
                     let finished = records.finished()?;
@@ -88,7 +86,7 @@ impl Results {
         if let Some(segment) = chain.last_segment.filter(|segment| segment.rows() > 0) {
             self.write_segment(chain.id, segment)?;
         }
-        self.folder.write(self.chain_file(chain.id, "record"), &chain.record.to_bytes())?;
+        self.folder.write(self.record_file(chain.id), &chain.record.to_bytes())?;
         self.discard_checkpoint(chain.id);
         Ok(())
     }
@@ -97,7 +95,7 @@ impl Results {
         if let Some(bundle) = self.bundle_of(id) {
             return Records::open(self, bundle)?.map_or(Ok(None), |mut records| records.record(id));
         }
-        let name = self.chain_file(id, "record");
+        let name = self.record_file(id);
         let record = self.folder.read(&name)?.map(|bytes| ChainRecord::from_bytes(&bytes));
         record.transpose().map_err(|why| unreadable_state(&self.folder.root.join(name), why))
     }
@@ -142,6 +140,14 @@ impl Results {
 
     pub fn clear_failure(&self, id: ChainId) {
         self.folder.discard(self.chain_file(id, "failed"));
+    }
+
+    /// The file that marks a chain finished.
+    pub(super) fn record_file(&self, id: ChainId) -> String {
+        match self.bundle_of(id) {
+            Some(bundle) => self.chain_file(bundle.id(), "records"),
+            None => self.chain_file(id, "record"),
+        }
     }
 
     /// Bundled chains share one folder, since one for each cell would count against a quota too.

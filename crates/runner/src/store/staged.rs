@@ -22,10 +22,8 @@ pub struct Staged {
 impl Staged {
     pub fn new(folder: &Folder, name: &Path) -> Result<Self> {
         // Random, because processes on different machines can share a process id.
-        let aside = folder
-            .root
-            .join(STAGING)
-            .join(format!("{:016x}.tmp", RandomState::new().hash_one(name)));
+        let own = format!("{}{:016x}.tmp", prefix(name), RandomState::new().hash_one(name));
+        let aside = folder.root.join(STAGING).join(own);
         let destination = folder.root.join(name);
         let file = in_its_folder(&aside, || in_writing().and_then(|()| File::create_new(&aside)))
             .map_err(|cause| Error::writing(&destination, cause))?;
@@ -49,9 +47,12 @@ impl Staged {
         let failed = |cause| Error::writing(&self.destination, cause);
         self.sync().map_err(failed)?;
         if !is_outdated() {
-            in_its_folder(&self.destination, || fs::rename(&self.aside, &self.destination))
-                .map_err(failed)?;
-            self.published = true;
+            match in_its_folder(&self.destination, || fs::rename(&self.aside, &self.destination)) {
+                Ok(()) => self.published = true,
+                // Whoever outdated it has withdrawn it.
+                Err(_) if is_outdated() => (),
+                Err(cause) => return Err(failed(cause)),
+            }
         }
         Ok(self.published)
     }
@@ -75,18 +76,31 @@ impl Staged {
 impl Folder {
     /// Removes what killed processes left half written. Live ones write far more often than this.
     pub fn sweep_staging(&self) {
-        let is_old = |file: &fs::DirEntry| {
+        self.discard_staged(|file| {
             file.metadata()
                 .and_then(|file| file.modified())
                 .is_ok_and(|touched| touched.elapsed().is_ok_and(|age| age.as_secs() > 86_400))
-        };
-        fs::read_dir(self.root.join(STAGING))
-            .into_iter()
-            .flatten()
-            .flatten()
-            .filter(is_old)
+        });
+    }
+
+    /// Makes sure that no version of these files that has been begun is ever published.
+    pub(super) fn withdraw(&self, names: &[String]) {
+        let prefixes: Vec<_> = names.iter().map(|name| prefix(name.as_ref())).collect();
+        self.discard_staged(|file| {
+            prefixes.iter().any(|prefix| file.file_name().to_string_lossy().starts_with(prefix))
+        });
+    }
+
+    fn discard_staged(&self, is_unwanted: impl Fn(&fs::DirEntry) -> bool) {
+        let files = fs::read_dir(self.root.join(STAGING)).into_iter().flatten().flatten();
+        files
+            .filter(is_unwanted)
             .for_each(|file| self.discard(Path::new(STAGING).join(file.file_name())));
     }
+}
+
+fn prefix(name: &Path) -> String {
+    name.iter().map(|part| format!("{}.", part.display())).collect()
 }
 
 impl Write for Staged {
@@ -115,5 +129,32 @@ pub(super) fn in_its_folder<T>(path: &Path, act: impl Fn() -> io::Result<T>) -> 
             fs::create_dir_all(folder).and_then(|()| act())
         }
         (done, _) => done,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::cell::Cell;
+
+    use super::*;
+
+    #[test]
+    fn a_writer_that_stalls_after_its_last_check_replaces_nothing_that_was_withdrawn() {
+        let root = tempfile::tempdir().unwrap();
+        let folder = Folder::new(root.path());
+        let [stalled, other] =
+            ["traces/1", "traces/12"].map(|name| Staged::new(&folder, name.as_ref()).unwrap());
+        let is_taken_over = Cell::new(false);
+        let check_then_stall = || {
+            let was_taken_over = is_taken_over.replace(true);
+            if !was_taken_over {
+                folder.withdraw(&["traces/1".into()]);
+                folder.write("traces/1", b"complete").unwrap();
+            }
+            was_taken_over
+        };
+        assert!(!stalled.publish_unless(check_then_stall).unwrap());
+        assert_eq!(folder.read("traces/1").unwrap().unwrap(), b"complete");
+        other.publish().unwrap();
     }
 }

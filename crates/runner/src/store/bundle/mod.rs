@@ -43,13 +43,22 @@ impl Bundle {
         let ChainId { cell, chain } = self.id();
         format!("{table}/{cell:07}-{chain:06}-bundle.parquet")
     }
+}
 
-    /// Whether it names chains of `experiment`, as it may not in a damaged file.
-    pub(super) fn is_sound(&self, experiment: &Experiment) -> bool {
-        let (first, last) = (self.members().next(), self.id());
-        first.is_some_and(|first| first.cell.min(first.chain) > 0)
-            && self.cells.is_sorted_by(|a, b| a < b)
-            && last.cell <= experiment.grid.cells.len()
-            && last.chain <= experiment.chains
-    }
+/// Whether they name chains of `experiment`, and none twice, as they may not in a damaged file.
+pub(super) fn are_sound(bundles: &[Bundle], experiment: &Experiment) -> bool {
+    let fits = |bundle: &Bundle| {
+        bundle.members().next().is_some_and(|first| first.cell.min(first.chain) > 0)
+            && bundle.cells.is_sorted()
+            && bundle.id().cell <= experiment.grid.cells.len()
+            && bundle.id().chain <= experiment.chains
+    };
+    let mut parts: Vec<_> = bundles
+        .iter()
+        .flat_map(|bundle| {
+            bundle.cells.iter().map(|cell| (cell, bundle.chains.start(), bundle.chains.end()))
+        })
+        .collect();
+    parts.sort_unstable();
+    bundles.iter().all(fits) && parts.is_sorted_by(|a, b| a.0 < b.0 || a.2 < b.1)
 }

@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 
 use super::Bundle;
 use crate::experiment::{Cell, Experiment};
+use crate::store::Segment;
 
 /// Enough for a large machine. An experiment with no more chains than this has no bundle.
 const FEWEST: usize = 64;
@@ -15,8 +16,8 @@ const FEW_SHARDS: usize = FEWEST / 4;
 const BRIEF: f64 = 1.0;
 /// Seconds of work above which more cores matter more than fewer files.
 const LONGEST: f64 = 300.0;
-/// A short chain, or a short cell that runs in stages, takes fewer seconds than this.
-const SHORT: f64 = 30.0;
+/// Trace rows in a bundle. They are copied after each checkpoint, which must take about a second at most.
+const MOST_ROWS: f64 = (1 << 24) as f64;
 
 /// Bundles for the chains that `experiment` adds to `older`, whose own chains stay where they are.
 pub fn plan(
@@ -29,46 +30,48 @@ pub fn plan(
         return Vec::new();
     }
     let chains = experiment.chains;
-    let short =
-        experiment.grid.iter().map(|cell| (cell, cell.chain_cost(sizes))).filter(|(cell, cost)| {
-            cost * if cell.runs_in_stages() { chains as f64 } else { 1.0 } < SHORT
-        });
-    let total: f64 = short.clone().map(|(_, cost)| cost * chains as f64).sum();
+    let short = experiment.grid.iter().filter(|cell| cell.is_short(sizes, chains));
+    let total: f64 = short.clone().map(|cell| cell.chain_cost(sizes) * chains as f64).sum();
     let count = ((total / BRIEF) as usize).clamp(FEWEST, MOST).max((total / LONGEST) as usize);
     let seconds =
         total / count.next_multiple_of(if shards > FEW_SHARDS { shards } else { 1 }) as f64;
 
+    let short = short.map(|cell| {
+        let rows =
+            cell.iterations().unwrap_or(u64::MAX).checked_div(experiment.thin()).unwrap_or(0);
+        let rows = rows.min(Segment::ROWS as u64) as f64;
+        (cell, (cell.chain_cost(sizes) / seconds).max(rows / MOST_ROWS))
+    });
     let (old_cells, old_chains) = older.map_or((0, 0), |old| (old.grid.cells.len(), old.chains));
     let is_old = |(cell, _): &(Cell, f64)| cell.number <= old_cells;
-    let mut bundles = pack(short.clone().filter(is_old), old_chains + 1..=chains, seconds);
-    bundles.extend(pack(short.filter(|cell| !is_old(cell)), 1..=chains, seconds));
+    let mut bundles = pack(short.clone().filter(is_old), old_chains + 1..=chains);
+    bundles.extend(pack(short.filter(|cell| !is_old(cell)), 1..=chains));
     bundles.retain(|bundle| bundle.members().nth(1).is_some());
     bundles
 }
 
-/// Joins cheap cells and splits dear ones, into bundles of `seconds` on average.
+/// Joins cheap cells and splits dear ones. Each comes with the share of a bundle that one chain fills.
 fn pack<'a>(
     cells: impl Iterator<Item = (Cell<'a>, f64)>,
     chains: RangeInclusive<usize>,
-    seconds: f64,
 ) -> Vec<Bundle> {
     let (first, count) = (*chains.start(), chains.clone().count());
-    // In bundles' worth of work. What rounding leaves over is carried to the next cell.
-    let (mut joined, mut split) = (0.0, 0.0);
+    // What rounding leaves over is carried on, so that the number of bundles comes out as planned.
+    let (mut open_share, mut carried_share) = (0.0, 0.0);
     let (mut bundles, mut open) = (Vec::new(), Vec::new());
-    for (cell, chain_cost) in cells.filter(|_| count > 0) {
-        let work = chain_cost * count as f64 / seconds;
-        if work < 1.0 {
+    for (cell, chain_share) in cells.filter(|_| count > 0) {
+        let share = chain_share * count as f64;
+        if share < 1.0 {
             open.push(cell.number);
-            joined += work;
-            if joined + work / 2.0 >= 1.0 {
+            open_share += share;
+            if open_share + share / 2.0 >= 1.0 {
                 bundles.push(Bundle { cells: std::mem::take(&mut open), chains: chains.clone() });
-                joined -= 1.0;
+                open_share -= 1.0;
             }
         } else {
-            let most_parts = if cell.runs_in_stages() { 1 } else { count };
-            let parts = ((split + work).round() as usize).clamp(1, most_parts);
-            split = (split + work - parts as f64).min(0.5);
+            let wanted = (carried_share + share).round();
+            carried_share += share - wanted;
+            let parts = (wanted as usize).clamp(1, if cell.runs_in_stages() { 1 } else { count });
             let start = |part: usize| first + part * count / parts;
             bundles.extend((0..parts).map(|part| Bundle {
                 cells: vec![cell.number],
@@ -82,12 +85,12 @@ fn pack<'a>(
 
 #[cfg(test)]
 mod tests {
-    use std::collections::BTreeSet;
     use std::path::Path;
 
     use proptest::prelude::*;
 
     use super::*;
+    use crate::store::bundle::are_sound;
 
     const SIZES: &[(usize, usize)] = &[(12, 100)];
 
@@ -105,7 +108,7 @@ mod tests {
                 let sweep =
                     experiment(replicates, 100_000usize.div_ceil(replicates * budgets), sampler);
                 let bundles = plan(&sweep, SIZES, None, 1);
-                assert!((FEWEST - 1..=MOST + 1).contains(&bundles.len()), "{replicates} {sampler}");
+                assert!((FEWEST - 1..=200).contains(&bundles.len()), "{replicates} {sampler}");
                 assert!(
                     bundles.iter().flat_map(Bundle::members).count() + 1 >= sweep.total_chains()
                 );
@@ -130,10 +133,22 @@ mod tests {
         }
     }
 
+    #[test]
+    fn long_traces_make_more_bundles() {
+        let sweep = experiment(
+            1,
+            100_000,
+            "kind = 'stochastic-search', iterations = [30000, 30001, 30002]",
+        );
+        let sizes = plan(&sweep, SIZES, None, 1).into_iter().map(|bundle| bundle.members().count());
+        assert!((0.9..1.1).contains(&(sizes.max().unwrap() as f64 * 30_000.0 / MOST_ROWS)));
+    }
+
     proptest! {
         #![proptest_config(ProptestConfig {
             cases: 64,
             rng_seed: proptest::test_runner::RngSeed::Fixed(1),
+            failure_persistence: None,
             ..ProptestConfig::default()
         })]
 
@@ -143,17 +158,19 @@ mod tests {
             shards in 1..200usize,
             sampler in prop::sample::select(vec!["iterations = [5, 50, 5000]", "kind = ['map', 'gibbs']"]),
         ) {
-            let (mut replicates, mut chains, mut older, mut seen) = (1, 1, None, BTreeSet::new());
+            let (mut replicates, mut chains, mut older, mut seen) = (1, 1, None, Vec::new());
             for step in steps {
                 let old_chains = chains;
                 (replicates, chains) = (replicates + step.0, chains + step.1);
                 let grown = experiment(replicates, chains, sampler);
                 for bundle in plan(&grown, SIZES, older.as_ref(), shards) {
-                    prop_assert!(bundle.is_sound(&grown) && bundle.members().all(|id| seen.insert(id)));
                     if bundle.cells.iter().any(|&cell| grown.grid.cell(cell).runs_in_stages()) {
                         prop_assert!([1..=chains, old_chains + 1..=chains].contains(&bundle.chains));
                     }
+                    seen.push(bundle);
                 }
+                prop_assert!(are_sound(&seen, &grown));
+                prop_assert!(seen.is_empty() || !are_sound(&[&seen[..], &seen[..1]].concat(), &grown));
                 older = Some(grown);
             }
         }

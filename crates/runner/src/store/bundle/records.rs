@@ -15,7 +15,6 @@ use crate::error::{Error, Result};
 use crate::store::{CellFacts, ChainId, Results, Staged, unreadable_state};
 
 const TAG: &[u8; 16] = b"\nhoppe bundle 2\n";
-const EXTENSION: &str = "records";
 
 impl Bundle {
     fn slots_per_cell(&self) -> usize {
@@ -46,7 +45,7 @@ pub struct Records<'a> {
 impl<'a> Records<'a> {
     /// `None` until a chain has finished.
     pub fn open(results: &Results, bundle: &'a Bundle) -> Result<Option<Self>> {
-        let path = results.folder.root.join(results.chain_file(bundle.id(), EXTENSION));
+        let path = results.folder.root.join(results.record_file(bundle.id()));
         let mut file = match File::open(&path) {
             Err(cause) if cause.kind() == ErrorKind::NotFound => return Ok(None),
             opened => opened.map_err(|cause| Error::reading(&path, cause))?,
@@ -128,7 +127,7 @@ pub(super) struct RecordsWriter<'a> {
 
 impl<'a> RecordsWriter<'a> {
     pub fn new(results: &Results, bundle: &'a Bundle) -> Result<Self> {
-        let name = results.chain_file(bundle.id(), EXTENSION);
+        let name = results.record_file(bundle.id());
         let file = Staged::new(&results.folder, Path::new(&name))?;
         Ok(Self { bundle, file, starts: Vec::new(), length: 0 })
     }

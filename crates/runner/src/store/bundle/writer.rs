@@ -31,9 +31,9 @@ impl<'a> BundleWriter<'a> {
         let mut tables = Vec::new();
         for (table, no_rows) in batches(results.empty_segment(), bundle.id())? {
             let name = bundle.table_file(table);
-            let path = results.folder.root.join(&name);
-            let rows = (older.is_some() && path.exists())
-                .then(|| ChainRows::like(&path, &no_rows))
+            let rows = older
+                .as_ref()
+                .map(|_| results.rows_like(&name, bundle.id(), &no_rows))
                 .transpose()?;
             tables.push((open_table(&results.folder, &name, &no_rows)?, rows));
         }

@@ -109,6 +109,7 @@ fn twenty_kills_lose_nothing() {
     assert!((1..480).contains(&count(&sandbox, "out", "done")));
     sandbox.ok(&command);
     assert_as_calm(&sandbox, "out");
+    assert!(sandbox.files("out/state/staging").keys().all(|name| !name.contains("-bundle.")));
 }
 
 #[test]
@@ -256,5 +257,20 @@ fn a_damaged_bundle_is_named_and_can_be_remade() {
     }
     std::fs::remove_file(sandbox.path(name)).unwrap();
     assert_says(&sandbox.ends("run sweep.toml --out out", 0).1, &["running 4 chains of 256"]);
+    assert_as_calm(&sandbox, "out");
+}
+
+#[test]
+fn a_bundle_is_not_continued_without_its_earlier_rows() {
+    let sandbox = sandbox(ALIKE);
+    run_with_fault(&sandbox, "run sweep.toml --out out --threads 1", "panic:2");
+    let (trace, record) =
+        ("out/traces/0000001-000004-bundle.parquet", "out/state/bundles/1-4.records");
+    sandbox.write(trace, "PAR1");
+    sandbox.refuses("run sweep.toml --out out", &[trace, &format!("delete {record}")]);
+    std::fs::remove_file(sandbox.path(trace)).unwrap();
+    sandbox.refuses("run sweep.toml --out out", &[trace, &format!("delete {record}")]);
+    std::fs::remove_file(sandbox.path(record)).unwrap();
+    sandbox.ok("run sweep.toml --out out");
     assert_as_calm(&sandbox, "out");
 }
