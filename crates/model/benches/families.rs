@@ -33,7 +33,7 @@ fn families(criterion: &mut Criterion) {
     let families: Vec<_> = (0..1000).map(family).collect();
     let mut group = criterion.benchmark_group("families of 0 to 3 parents");
     group.throughput(Throughput::Elements(families.len() as u64)).sample_size(20);
-    for rows in [1_000, 10_000] {
+    for rows in [1_000, 10_000, 100_000, 1_000_000] {
         let data = data(rows, &mut random);
         for simd in Simd::available() {
             let mut scorer = Scorer::with_simd(data.clone(), Likelihood::Bdeu { ess: 1.0 }, simd)

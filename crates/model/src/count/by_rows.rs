@@ -1,10 +1,12 @@
 //! Counting in time and memory bounded by the rows, however many configurations there are.
 
-use super::Counts;
+use super::{Counts, drain};
 use crate::Dataset;
 
 /// Rows whose keys stay in the first-level cache.
 const CHUNK: usize = 2048;
+/// Neighbouring rows often share a cell. In separate tallies, one need not wait for the other's sum.
+const LANES: usize = 4;
 
 #[derive(Debug)]
 pub(super) struct RowCounter {
@@ -59,6 +61,8 @@ impl RowCounter {
         cells: usize,
         counts: &mut impl Counts,
     ) {
+        // Lanes must be added up, which pays only if the rows far outnumber the cells.
+        let stride = if 4 * LANES * cells <= data.rows() { cells } else { 0 };
         let mut keys = [0u16; CHUNK];
         for start in (0..data.rows()).step_by(CHUNK) {
             let keys = &mut keys[..CHUNK.min(data.rows() - start)];
@@ -69,12 +73,18 @@ impl RowCounter {
                     *key = *key * states + state;
                 }
             }
-            keys.iter().for_each(|&key| self.tally[usize::from(key)] += 1);
+            let (groups, rest) = keys.as_chunks::<LANES>();
+            for group in groups {
+                (0..LANES)
+                    .for_each(|lane| self.tally[lane * stride + usize::from(group[lane])] += 1);
+            }
+            rest.iter().for_each(|&key| self.tally[usize::from(key)] += 1);
         }
-        for configuration in self.tally[..cells].chunks_mut(data.states(child)) {
-            counts.configuration(configuration.iter().sum());
-            configuration.iter_mut().for_each(|rows| counts.cell(std::mem::take(rows)));
+        let (table, lanes) = self.tally.split_at_mut(cells);
+        for lane in lanes.chunks_mut(cells).take(if stride > 0 { LANES - 1 } else { 0 }) {
+            table.iter_mut().zip(lane).for_each(|(sum, rows)| *sum += std::mem::take(rows));
         }
+        drain(table, data.states(child), counts);
     }
 
     /// Appends a variable's state to each key, and returns the new range.

@@ -1,4 +1,4 @@
-//! A family's count table, streamed and never stored: nothing here grows with `q x r`.
+//! A family's count table. Only small ones are ever stored, so nothing here grows with `q x r`.
 
 mod by_planes;
 mod by_rows;
@@ -18,6 +18,16 @@ pub(crate) trait Counts {
     fn configuration(&mut self, rows: u32);
     /// The rows with one configuration of the parents and one state of the child.
     fn cell(&mut self, rows: u32);
+    /// Bit planes count in the table's order, and pass over this many configurations without rows.
+    fn skip(&mut self, _configurations: impl FnOnce() -> usize) {}
+}
+
+/// Reports a whole table, which has `states` cells for each configuration, and leaves it all 0.
+fn drain(table: &mut [u32], states: usize, counts: &mut impl Counts) {
+    for configuration in table.chunks_mut(states) {
+        counts.configuration(configuration.iter().sum());
+        configuration.iter_mut().for_each(|rows| counts.cell(std::mem::take(rows)));
+    }
 }
 
 /// Counts each family by the cheaper of two ways, in memory reserved once.
@@ -131,7 +141,7 @@ mod tests {
                 prop::collection::vec(1usize..8, 1..7),
                 prop::collection::vec(prop_oneof![1usize..4, 20usize..400], 1..24),
             ],
-            rows in prop_oneof![0usize..70, 500usize..530, 1000usize..2200],
+            rows in prop_oneof![0usize..70, 500usize..530, 1000usize..2200, 32_700usize..34_000],
             seed: u64,
         ) {
             // The first variable is set from outside in every third row.
