@@ -23,6 +23,7 @@ pub(crate) trait Counts {
 }
 
 /// Reports a whole table, which has `states` cells for each configuration, and leaves it all 0.
+#[inline]
 fn drain(table: &mut [u32], states: usize, counts: &mut impl Counts) {
     for configuration in table.chunks_mut(states) {
         counts.configuration(configuration.iter().sum());
