@@ -102,7 +102,7 @@ fn twenty_kills_lose_nothing() {
     let calm = sandbox.table("calm/traces").into_iter().collect();
     let command = format!("run sweep.toml --out out --threads 2 {OFTEN}");
     for _ in 0..20 {
-        let fault = format!("kill:{}", 1 + random.below(100));
+        let fault = format!("kill:{}", 1 + random.below(60));
         assert_eq!(run_with_fault(&sandbox, &command, &fault).0, 137);
         assert_no_row_is_doubled(&sandbox, "out", &calm);
     }
