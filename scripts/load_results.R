@@ -2,15 +2,18 @@
 # As a script, it recomputes the TPR/SPC table and plots a trace:
 #   Rscript scripts/load_results.R results/hepar trace.pdf
 
-# With `cell`, only that cell's rows; for traces, only its files are read.
+# With `cell`, only that cell's rows; for traces, files that cannot hold it are not read.
 hoppe_table <- function(folder, table, cell = NULL) {
-  by_chain <- table %in% c("traces", "changes") && !is.null(cell)
-  pattern <- if (by_chain) sprintf("^%07d-", cell) else "parquet$"
-  files <- list.files(file.path(folder, table), pattern, full.names = TRUE)
+  files <- list.files(file.path(folder, table), "parquet$", full.names = TRUE)
+  if (table %in% c("traces", "changes") && !is.null(cell)) {
+    # A file is named after its cell, and a bundle after the last of its cells.
+    named <- as.integer(sub("-.*", "", basename(files)))
+    files <- files[named == cell | (named > cell & endsWith(files, "-bundle.parquet"))]
+  }
   if (length(files) == 0) stop("no Parquet files in ", file.path(folder, table))
   read <- if (requireNamespace("arrow", quietly = TRUE)) arrow::read_parquet else nanoparquet::read_parquet
-  rows <- do.call(rbind, lapply(files, function(file) as.data.frame(read(file))))
-  if (is.null(cell)) rows else rows[rows$cell == cell, ]
+  wanted <- function(rows) if (is.null(cell)) rows else rows[rows$cell == cell, ]
+  do.call(rbind, lapply(files, function(file) wanted(as.data.frame(read(file)))))
 }
 
 # Each cell's TPR and SPC over its best graphs, from the edges alone.

@@ -132,3 +132,17 @@ def test_r_agrees_with_the_tool(loaded, package):
     subprocess.run(["Rscript", "shown.R"], cwd=loaded, check=True)
     if package == "base":
         subprocess.run(["Rscript", "scripts/load_results.R", "results/hepar", "trace.pdf"], cwd=loaded, check=True)
+
+
+def test_r_finds_a_cell_whose_rows_share_files_with_others(hoppe, tmp_path):
+    if not r_has("arrow", "nanoparquet"):
+        pytest.skip("SKIPPED: R with a Parquet reader (arrow or nanoparquet) is not installed")
+    # Raising the chains leaves each cell's rows in two bundles.
+    for chains in (1, 3):
+        (tmp_path / "many.toml").write_text(
+            f"chains = {chains}\ndata = {{ network = 'layered-12', rows = 20, replicates = 200 }}\n"
+            "sampler = { kind = 'stochastic-search', iterations = 5 }"
+        )
+        hoppe("run", "many.toml", "--out", "many")
+    check = "for (cell in c(1:4, 200)) stopifnot(sum(hoppe_table('many', 'traces', cell)$cell == cell) == 15)"
+    subprocess.run(["Rscript", "-e", f"source('{ROOT}/scripts/load_results.R'); {check}"], cwd=tmp_path, check=True)
