@@ -4,7 +4,7 @@
 
 use sha2::{Digest, Sha256};
 
-use super::{ChainId, Results, Segment, unreadable_state};
+use super::{ChainId, DAMAGED, Results, Segment, unreadable_state};
 use crate::error::Result;
 
 const TAG: &[u8] = b"hoppe checkpoint 1\n";
@@ -25,7 +25,7 @@ impl Results {
     }
 
     pub fn read_checkpoint(&self, id: ChainId) -> Result<Option<Checkpoint>> {
-        let decode = |bytes: Vec<u8>| {
+        let decode = |bytes: &[u8]| {
             let (body, _) = bytes
                 .split_last_chunk::<32>()
                 .filter(|(body, sum)| Sha256::digest(body)[..] == sum[..])?;
@@ -36,14 +36,8 @@ impl Results {
                 chain: rest.into(),
             })
         };
-        let checkpoint = self.folder.read(self.chain_file(id, "checkpoint"))?.map(decode);
-        checkpoint
-            .map(|checkpoint| {
-                checkpoint.ok_or_else(|| {
-                    self.unreadable_checkpoint(id, "it is damaged, or from a later release")
-                })
-            })
-            .transpose()
+        self.folder
+            .read_state(&self.chain_file(id, "checkpoint"), |bytes| decode(bytes).ok_or(DAMAGED))
     }
 
     pub fn unreadable_checkpoint(

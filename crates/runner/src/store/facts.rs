@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Results, unreadable_state};
+use super::Results;
 use crate::error::{Error, Result};
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -40,9 +40,7 @@ impl Results {
     }
 
     pub(super) fn read_facts(&self, cell: usize) -> Result<Option<CellFacts>> {
-        let name = facts_file(cell);
-        let facts = self.folder.read(&name)?.map(|bytes| CellFacts::from_bytes(&bytes)).transpose();
-        facts.map_err(|why| unreadable_state(&self.folder.root.join(name), why))
+        self.folder.read_state(&facts_file(cell), CellFacts::from_bytes)
     }
 }
 

@@ -61,6 +61,16 @@ impl Manifest {
         inputs: &Inputs,
         shards: usize,
     ) -> Result<Self> {
+        Self::revise(folder, experiment, inputs, shards).map(|(manifest, _)| manifest)
+    }
+
+    /// That manifest, and whether the folder has it already.
+    fn revise(
+        folder: &Folder,
+        experiment: &Experiment,
+        inputs: &Inputs,
+        shards: usize,
+    ) -> Result<(Self, bool)> {
         let mut manifest = Self {
             format_version: 1,
             version: env!("CARGO_PKG_VERSION").into(),
@@ -102,11 +112,11 @@ impl Manifest {
         if !manifest.bundles.is_empty() {
             manifest.format_version = FORMAT_VERSION;
         }
-        if let Some(older) = older {
-            manifest.revision = older.revision;
-            manifest.revision += u64::from(manifest.compact()? != older.compact()?);
-        }
-        Ok(manifest)
+        let Some(older) = older else { return Ok((manifest, false)) };
+        manifest.revision = older.revision;
+        let is_stored = manifest.compact()? == older.compact()?;
+        manifest.revision += u64::from(!is_stored);
+        Ok((manifest, is_stored))
     }
 
     /// Plans the manifest and writes it. Each revision is first claimed under `state/`, so that of two
@@ -118,10 +128,8 @@ impl Manifest {
         shards: usize,
     ) -> Result<Self> {
         loop {
-            let manifest = Self::plan(folder, experiment, inputs, shards)?;
-            if Self::find(folder)?.map(|found| found.compact()).transpose()?
-                == Some(manifest.compact()?)
-            {
+            let (manifest, is_stored) = Self::revise(folder, experiment, inputs, shards)?;
+            if is_stored {
                 folder.sweep_staging();
                 return Ok(manifest);
             }

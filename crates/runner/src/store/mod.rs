@@ -15,6 +15,7 @@ mod staged;
 mod table;
 mod traces;
 
+use std::fmt::Display;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
@@ -30,6 +31,8 @@ pub use table::{Column, Field, Rows, TableWriter};
 pub use traces::Segment;
 
 use crate::error::{Error, Result};
+
+const DAMAGED: &str = "it is damaged, or from a later release";
 
 /// A cell's number and a chain's number within it, both from 1.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -72,13 +75,23 @@ impl Folder {
         }
     }
 
+    /// Reads and decodes a file under `state/`; `None` if there is none.
+    fn read_state<T, E: Display>(
+        &self,
+        name: &str,
+        decode: impl FnOnce(&[u8]) -> Result<T, E>,
+    ) -> Result<Option<T>> {
+        let value = self.read(name)?.map(|bytes| decode(&bytes)).transpose();
+        value.map_err(|why| unreadable_state(&self.root.join(name), why))
+    }
+
     /// For a file that does no harm if it stays.
     pub fn discard(&self, name: impl AsRef<Path>) {
         let _ = std::fs::remove_file(self.root.join(name));
     }
 }
 
-fn unreadable_state(path: &Path, why: impl std::fmt::Display) -> Error {
+fn unreadable_state(path: &Path, why: impl Display) -> Error {
     Error::reading(path, why)
         .help("delete that file and run the experiment again, which remakes it")
 }

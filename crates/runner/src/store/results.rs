@@ -3,7 +3,7 @@
 use hoppe_sampler::ChainRecord;
 
 use super::bundle::Records;
-use super::{Bundle, CellFacts, ChainId, Folder, Manifest, Segment, unreadable_state};
+use super::{Bundle, CellFacts, ChainId, Folder, Manifest, Segment};
 use crate::error::Result;
 use crate::experiment::Experiment;
 
@@ -95,9 +95,7 @@ impl Results {
         if let Some(bundle) = self.bundle_of(id) {
             return Records::open(self, bundle)?.map_or(Ok(None), |mut records| records.record(id));
         }
-        let name = self.record_file(id);
-        let record = self.folder.read(&name)?.map(|bytes| ChainRecord::from_bytes(&bytes));
-        record.transpose().map_err(|why| unreadable_state(&self.folder.root.join(name), why))
+        self.folder.read_state(&self.record_file(id), ChainRecord::from_bytes)
     }
 
     /// Visits a cell's finished chains in order. It has facts if it has any such chain.

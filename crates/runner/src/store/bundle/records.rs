@@ -12,7 +12,7 @@ use hoppe_sampler::ChainRecord;
 
 use super::Bundle;
 use crate::error::{Error, Result};
-use crate::store::{CellFacts, ChainId, Results, Staged, unreadable_state};
+use crate::store::{CellFacts, ChainId, DAMAGED, Results, Staged, unreadable_state};
 
 const TAG: &[u8; 16] = b"\nhoppe bundle 2\n";
 
@@ -113,7 +113,7 @@ fn find_index(file: &mut File, slots: usize) -> io::Result<u64> {
 }
 
 fn damaged() -> io::Error {
-    io::Error::other("it is damaged, or from a later release")
+    io::Error::other(DAMAGED)
 }
 
 /// Takes chains in ascending order.
