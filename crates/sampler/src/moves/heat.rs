@@ -83,7 +83,12 @@ impl Heat {
             + self.log_layered(state)
     }
 
-    pub fn log_density(&self, state: &State, totals: &Totals) -> f64 {
+    pub fn log_density(&self, state: &State, target: &Target) -> f64 {
+        self.weigh(state, &Totals::of(state, target))
+    }
+
+    /// The log density, from totals that several heats can share.
+    pub fn weigh(&self, state: &State, totals: &Totals) -> f64 {
         self.likelihood * totals.likelihood + self.log_prior(state, totals.family_prior)
     }
 }

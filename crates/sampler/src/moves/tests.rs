@@ -77,7 +77,7 @@ impl Exact {
             }) {
                 state.assign(&dag, layering.as_slice(), target, &mut mover.cache);
                 logs.push(match heat {
-                    Some(heat) => heat.log_density(&state, &Totals::of(&state, target)),
+                    Some(heat) => heat.log_density(&state, target),
                     None => {
                         target.prior.log_joint(&dag, layering) + mover.cache.scorer().graph(&dag)
                     }

@@ -14,7 +14,7 @@ use super::saving::{put_state, take_state};
 use super::{Kernel, Moment, Outcome, View};
 use crate::Target;
 use crate::codec::{Codec, Decoded, fields};
-use crate::moves::{Guide, Heat, Menus, Mover, Totals, Visits};
+use crate::moves::{Guide, Heat, Menus, Mover, Visits};
 use crate::state::State;
 
 /// The share of a cycle after which it is colder than the posterior.
@@ -142,7 +142,7 @@ impl Map {
     /// States that the prior rules out come last, but not equal last.
     fn log_score(&self, state: &State) -> f64 {
         let target = &self.mover.target;
-        Heat::new(target, 1.0, 1.0).log_density(state, &Totals::of(state, target))
+        Heat::new(target, 1.0, 1.0).log_density(state, target)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use hoppe_model::Random;
 
-use crate::moves::{Heat, Mover, Totals};
+use crate::moves::{Heat, Mover};
 use crate::state::State;
 
 /// So cold that no move goes downhill. Moves that change nothing in the score still pass.
@@ -12,7 +12,7 @@ pub(super) fn polish(mover: &mut Mover, state: &mut State, random: &mut Random) 
     let target = mover.target.clone();
     let posterior = Heat::new(&target, 1.0, 1.0);
     let frozen = posterior.raised(FROZEN);
-    let log_score = |state: &State| posterior.log_density(state, &Totals::of(state, &target));
+    let log_score = |state: &State| posterior.log_density(state, &target);
     loop {
         let before = log_score(state);
         for node in 0..target.nodes() {

@@ -3,7 +3,7 @@
 use hoppe_model::{Dag, Random};
 
 use super::Posterior;
-use crate::moves::{Atlas, Chart, Heat, Survey, Totals};
+use crate::moves::{Atlas, Chart, Heat, Survey};
 
 const COOLING_SWEEPS: usize = 150;
 const SURVEY_SWEEPS: usize = 120;
@@ -105,8 +105,7 @@ impl Posterior {
             self.visits.add(&self.scout);
             // A jump may never reach a mode far better than the present one; in burn-in we may just go.
             let (state, heat) = (&self.ladder.states[0], &self.ladder.heats[0]);
-            let lead =
-                chart.mean_log_density - heat.log_density(state, &Totals::of(state, &target));
+            let lead = chart.mean_log_density - heat.log_density(state, &target);
             if lead > 5.0 + 3.0 * chart.entropy.sqrt() {
                 self.ladder.states[0].copy_from(&self.scout, &target.prior);
             }

@@ -65,8 +65,7 @@ impl Ladder {
         for cold in (usize::from(self.is_odd_turn)..self.states.len() - 1).step_by(2) {
             let preference = |state: &State| {
                 let totals = Totals::of(state, target);
-                self.heats[cold].log_density(state, &totals)
-                    - self.heats[cold + 1].log_density(state, &totals)
+                self.heats[cold].weigh(state, &totals) - self.heats[cold + 1].weigh(state, &totals)
             };
             let log_ratio = preference(&self.states[cold + 1]) - preference(&self.states[cold]);
             self.rejections[cold].0 += 1.0 - libm::exp(log_ratio.min(0.0));
@@ -80,8 +79,7 @@ impl Ladder {
     /// For burn-in. Swaps are blind to the likelihood, which all rungs share, so a rung that is stuck
     /// on a poor graph would keep handing it down. It gets the best graph of any rung instead.
     pub fn rescue(&mut self, target: &Target) {
-        let density =
-            |state: &State, heat: &Heat| heat.log_density(state, &Totals::of(state, target));
+        let density = |state: &State, heat: &Heat| heat.log_density(state, target);
         let hopeless = 10.0 + 3.0 * (target.nodes() as f64).sqrt();
         for (rung, heat) in self.heats.iter().enumerate() {
             let best = (0..self.states.len()).max_by(|&a, &b| {

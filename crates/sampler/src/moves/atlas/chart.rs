@@ -3,7 +3,7 @@
 use super::setting::Setting;
 use crate::Target;
 use crate::codec::fields;
-use crate::moves::{Heat, Totals};
+use crate::moves::Heat;
 use crate::state::State;
 
 #[derive(Debug, Clone)]
@@ -65,7 +65,7 @@ impl Survey {
     }
 
     pub fn add(&mut self, state: &State, heat: &Heat, target: &Target) {
-        let log_density = heat.log_density(state, &Totals::of(state, target));
+        let log_density = heat.log_density(state, target);
         self.samples += 1.0;
         self.chart.mean_log_density += log_density;
         self.chart.mean_log_prior += log_density - state.log_likelihood();

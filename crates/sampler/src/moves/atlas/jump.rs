@@ -8,7 +8,7 @@ use hoppe_model::Random;
 
 use super::{Atlas, UNCHARTED};
 use crate::Target;
-use crate::moves::{Heat, Totals, screen};
+use crate::moves::{Heat, screen};
 use crate::state::{Layers, State};
 
 /// How far the charts' mean priors may misjudge a jump before it is rejected on their word.
@@ -52,8 +52,7 @@ impl Atlas {
             return 0;
         }
         (0..target.nodes()).for_each(|node| self.scratch.there[node] = self.locate(state, node));
-        let mut log_excess =
-            heat.log_density(state, &Totals::of(state, target)) - self.log_mixture();
+        let mut log_excess = heat.log_density(state, target) - self.log_mixture();
         self.scratch.parts.swap(0, 1);
         self.usage
             .iter_mut()
@@ -77,8 +76,7 @@ impl Atlas {
                 continue;
             };
             if self.apply(target, state) {
-                let new_excess =
-                    heat.log_density(state, &Totals::of(state, target)) - self.log_mixture();
+                let new_excess = heat.log_density(state, target) - self.log_mixture();
                 if state.conclude(random.accepts(new_excess - log_excess - spent)) {
                     log_excess = new_excess;
                     self.scratch.here.copy_from_slice(&self.scratch.there);
