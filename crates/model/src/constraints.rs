@@ -81,6 +81,20 @@ impl Constraints {
         &self.required
     }
 
+    /// The forbidden `(from, to)` edges, ordered by `to` and then by `from`.
+    pub fn forbidden(&self) -> impl Iterator<Item = (usize, usize)> {
+        let nodes = self.required.nodes();
+        let words = self.forbidden.iter().enumerate().filter(|&(_, &word)| word != 0);
+        words
+            .flat_map(|(at, word)| (0..64).filter(move |bit| word >> bit & 1 == 1).map(move |bit| 64 * at + bit))
+            .map(move |at| (at % nodes, at / nodes))
+    }
+
+    /// The most parents that a node may have, if there is a limit.
+    pub fn max_parents(&self) -> Option<usize> {
+        Some(self.max_parents).filter(|&most| most < usize::MAX)
+    }
+
     /// Whether `child` may have exactly these distinct parents.
     #[inline]
     pub fn allows_family(

@@ -1,4 +1,11 @@
-use crate::Cycle;
+/// The directed cycle that an edge would have closed.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[error("the edges form the cycle {path:?}")]
+#[non_exhaustive]
+pub struct Cycle {
+    /// The nodes along the cycle; the last is the first again.
+    pub path: Vec<usize>,
+}
 
 /// Why a model, a data set or a network cannot be built.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]

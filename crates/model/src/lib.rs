@@ -32,12 +32,12 @@ mod special;
 pub use constraints::{Constraints, Contradiction};
 pub use count::Simd;
 pub use data::{Dataset, Variable};
-pub use error::ModelError;
-pub use graph::{Cpdag, Cycle, Dag, Layering, Metrics, Nodes, all_dags, all_layerings};
-pub use likelihood::{FamilyCache, Likelihood, Scorer};
+pub use error::{Cycle, ModelError};
+pub use graph::{Cpdag, Dag, Layering, Metrics, Nodes, all_dags, all_layerings};
+pub use likelihood::{DirichletScores, FamilyCache, FamilyScore, Likelihood, ScoreSource, Scorer};
 pub use network::{Network, RandomTables};
 pub use prior::{
-    Beta, BlockCounts, BlockDensity, BlockModel, BlockScore, Concordance, Estimate, Formula,
-    GraphSource, Partition, Prior, PriorDensity, PriorProperties,
+    Beta, BlockCounts, BlockDensity, BlockModel, BlockScore, Concordance, Custom, CustomPrior, Estimate, Formula,
+    GraphSource, Partition, Prior, PriorDensity, PriorFactors, PriorProperties,
 };
 pub use random::Random;

@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
-use super::planes::Block;
+
 use super::simd::{Popcount, Simd, Work};
 use super::{Counts, drain};
 use crate::Dataset;
+use crate::data::Block;
 
 const MOST_PARENTS: usize = 12;
 /// Planes of over twice this many blocks are counted in stripes, which stay in the first-level cache.

@@ -2,10 +2,10 @@
 
 mod by_planes;
 mod by_rows;
-mod planes;
+
 mod simd;
 
-pub(crate) use planes::Planes;
+
 pub use simd::Simd;
 
 use crate::Dataset;

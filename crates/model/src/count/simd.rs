@@ -1,7 +1,7 @@
 //! AND and popcount over bit planes, for each instruction set.
 #![allow(unsafe_code)]
 
-use super::planes::Block;
+use crate::data::Block;
 
 /// An instruction set that this processor has. All of them give the same scores, to the bit.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -1,5 +1,7 @@
 use std::collections::VecDeque;
 
+use crate::Cycle;
+
 /// A directed acyclic graph. Each parent set is a bitset of as many words as the graph needs.
 ///
 /// Methods panic on a node that the graph does not have.
@@ -9,15 +11,6 @@ pub struct Dag {
     words: usize,
     edges: usize,
     parents: Vec<u64>,
-}
-
-/// The directed cycle that an edge would have closed.
-#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
-#[error("the edges form the cycle {path:?}")]
-#[non_exhaustive]
-pub struct Cycle {
-    /// The nodes along the cycle; the last is the first again.
-    pub path: Vec<usize>,
 }
 
 impl Dag {

@@ -8,7 +8,7 @@ mod metrics;
 mod orders;
 
 pub use cpdag::Cpdag;
-pub use dag::{Cycle, Dag, Nodes};
+pub use dag::{Dag, Nodes};
 pub use enumerate::{all_dags, all_layerings};
 pub use layering::Layering;
 pub use metrics::Metrics;

@@ -1,14 +1,14 @@
-use crate::Scorer;
+use crate::{FamilyScore, Scorer};
 
 /// The two halves of a key, and the score's bits. No key is 0.
 type Entry = [u64; 3];
 
-/// A [`Scorer`] that remembers families, in a fixed amount of memory.
+/// A scorer that remembers families, in a fixed amount of memory.
 ///
 /// Keys are exact, so the cache's size changes the speed and never a score.
 #[derive(Debug)]
-pub struct FamilyCache {
-    scorer: Scorer,
+pub struct FamilyCache<S = Scorer> {
+    scorer: S,
     /// The newer entry of a bucket comes first. They double in number within the memory reserved,
     /// so that a small working set stays close together.
     buckets: Vec<[Entry; 2]>,
@@ -18,11 +18,11 @@ pub struct FamilyCache {
     parents: Vec<usize>,
 }
 
-impl FamilyCache {
+impl<S: FamilyScore> FamilyCache<S> {
     /// A cache of at most `bytes`, and less where there are few families.
-    pub fn new(scorer: Scorer, bytes: usize) -> Self {
-        let nodes = scorer.data().variables().len();
-        let families = nodes.saturating_mul(1 << (nodes - 1).min(30));
+    pub fn new(scorer: S, bytes: usize) -> Self {
+        let nodes = scorer.nodes();
+        let families = nodes.saturating_mul(1 << nodes.saturating_sub(1).min(30));
         let most_buckets = 1 << (bytes / size_of::<[Entry; 2]>()).min(families).max(1).ilog2();
         let mut buckets = Vec::with_capacity(most_buckets);
         buckets.resize(most_buckets.min(256), [[0; 3]; 2]);
@@ -31,13 +31,13 @@ impl FamilyCache {
             buckets,
             most_buckets,
             misses: 0,
-            bits_per_node: nodes.ilog2() + 1,
+            bits_per_node: nodes.max(1).ilog2() + 1,
             parents: Vec::with_capacity(nodes),
         }
     }
 
     /// The scorer, for families not worth remembering.
-    pub fn scorer(&mut self) -> &mut Scorer {
+    pub fn scorer(&mut self) -> &mut S {
         &mut self.scorer
     }
 

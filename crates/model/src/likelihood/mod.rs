@@ -2,10 +2,12 @@
 
 mod cache;
 mod scorer;
+mod source;
 mod terms;
 
 pub use cache::FamilyCache;
-pub use scorer::Scorer;
+pub use scorer::{DirichletScores, Scorer};
+pub use source::{FamilyScore, ScoreSource};
 
 use crate::ModelError;
 use crate::error::require_positive;

@@ -2,7 +2,35 @@ use std::sync::Arc;
 
 use super::terms::{Table, Terms, to_float};
 use crate::count::{Counter, Counts};
-use crate::{Dag, Dataset, Likelihood, ModelError, Simd};
+use crate::{Dag, Dataset, FamilyScore, Likelihood, ModelError, ScoreSource, Simd};
+
+/// Discrete data under a Dirichlet [`Likelihood`].
+#[derive(Debug, Clone)]
+pub struct DirichletScores {
+    data: Arc<Dataset>,
+    likelihood: Likelihood,
+}
+
+impl DirichletScores {
+    /// Fails if the likelihood's parameter is out of range.
+    pub fn new(data: Arc<Dataset>, likelihood: Likelihood) -> Result<Self, ModelError> {
+        likelihood.validate().map(|()| Self { data, likelihood })
+    }
+}
+
+impl ScoreSource for DirichletScores {
+    fn nodes(&self) -> usize {
+        self.data.variables().len()
+    }
+
+    fn rows(&self) -> usize {
+        self.data.rows()
+    }
+
+    fn scorer(&self) -> Box<dyn FamilyScore> {
+        Box::new(Scorer::validated(self.data.clone(), self.likelihood, Simd::best()))
+    }
+}
 
 /// Scores families on one data set. It owns its scratch space, so each thread needs its own.
 #[derive(Debug)]
@@ -25,14 +53,17 @@ impl Scorer {
         likelihood: Likelihood,
         simd: Simd,
     ) -> Result<Self, ModelError> {
-        likelihood.validate()?;
+        likelihood.validate().map(|()| Self::validated(data, likelihood, simd))
+    }
+
+    fn validated(data: Arc<Dataset>, likelihood: Likelihood, simd: Simd) -> Self {
         let nodes = data.variables().len();
         let pseudo_counts = match likelihood {
             Likelihood::CooperHerskovits { .. } => nodes + 1,
             Likelihood::Bdeu { .. } => nodes * nodes + 1,
         };
         let terms = Terms::new(data.rows(), pseudo_counts);
-        Ok(Self { counter: Counter::new(&data, simd), terms, data, likelihood })
+        Self { counter: Counter::new(&data, simd), terms, data, likelihood }
     }
 
     /// The data.
@@ -73,6 +104,16 @@ impl Scorer {
         (0..dag.nodes())
             .map(|child| self.family(child, &dag.parents(child).collect::<Vec<_>>()))
             .sum()
+    }
+}
+
+impl FamilyScore for Scorer {
+    fn nodes(&self) -> usize {
+        self.data.variables().len()
+    }
+
+    fn family(&mut self, child: usize, parents: &[usize]) -> f64 {
+        Scorer::family(self, child, parents)
     }
 }
 

@@ -61,7 +61,7 @@ impl BlockCounts {
 
     /// The number of edges into layer `upper` from each layer below it.
     #[inline]
-    pub(super) fn edges_into(&self, upper: usize) -> &[u32] {
+    pub fn edges_into(&self, upper: usize) -> &[u32] {
         &self.edges[upper * self.room..][..upper]
     }
 
@@ -95,8 +95,9 @@ impl BlockCounts {
         self.log_skeletons += self.logs[new] - self.logs[old];
     }
 
+    /// The log of the ways to pick, for each node above layer 0, one parent in the layer just below.
     #[inline]
-    pub(super) fn log_skeletons(&self) -> f64 {
+    pub fn log_skeletons(&self) -> f64 {
         self.log_skeletons as f64 / ONE
     }
 

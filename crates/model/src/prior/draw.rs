@@ -1,7 +1,8 @@
 //! Exact, independent draws from priors.
 
 use super::outpoints::Outpoints;
-use crate::{BlockModel, Dag, Formula, Layering, ModelError, Prior, Random};
+use crate::error::require;
+use crate::{BlockModel, Custom, Dag, Formula, Layering, ModelError, Prior, Random};
 
 /// Draws graphs from a [`Prior`].
 #[derive(Debug, Clone)]
@@ -15,6 +16,7 @@ enum Method {
     Outpoints(Outpoints),
     Ordered(f64),
     Blocks { model: BlockModel, is_minimal: bool },
+    Custom(Custom),
 }
 
 impl Prior {
@@ -37,6 +39,12 @@ impl Prior {
                 return Err(ModelError::Inconsistent(
                     "the printed formula is not a distribution, so it cannot be drawn from".into(),
                 ));
+            }
+            Self::Custom(custom) => {
+                custom.0.on(nodes)?;
+                let draws = custom.0.draw(nodes, &mut Random::new(0)).is_some();
+                require(draws, || "there is no exact way to draw from this prior".into())?;
+                Method::Custom(custom.clone())
             }
             Self::Concordance(_) => {
                 return Err(ModelError::Inconsistent(
@@ -63,8 +71,8 @@ impl GraphSource {
                     });
                 }
             }
-            Method::Blocks { model, is_minimal } => {
-                let classes = connect_blocks(model, *is_minimal, &mut dag, random);
+            Method::Custom(Custom(prior)) => dag = prior.draw(self.nodes, random).unwrap_or(dag),
+            Method::Blocks { model, is_minimal } => { let classes = connect_blocks(model, *is_minimal, &mut dag, random);
                 return (dag, Layering::of_classes(&classes));
             }
         }
@@ -79,7 +87,7 @@ impl GraphSource {
             Method::Ordered(probability) => {
                 Some(super::pairs(self.nodes) * libm::log1p(-probability))
             }
-            Method::Blocks { .. } => None,
+            Method::Blocks { .. } | Method::Custom(_) => None,
         }
     }
 }

@@ -1,23 +1,27 @@
 //! Priors over graphs.
 //!
-//! Each but `Ordered` is a constant, times a factor for each family, times (for the two layered priors) a factor
-//! that depends on the layers. Samplers work with those parts and never ask which prior it is.
+//! Each but `Ordered` is a constant, times a factor for each family, times (for a layered prior) a
+//! factor that depends on the layers. Samplers work with those parts and never ask which prior it is.
 
 mod block_counts;
 mod block_density;
 mod block_model;
 mod concordance;
+mod custom;
 mod draw;
 mod outpoints;
 mod properties;
 mod uniform;
 mod unordered;
 
+use std::sync::Arc;
+
 pub use block_counts::BlockCounts;
 pub use block_density::{BlockDensity, BlockScore};
 pub use block_model::{Beta, BlockModel, Formula};
 
 pub use concordance::Concordance;
+pub use custom::{Custom, CustomPrior, PriorFactors};
 pub use draw::GraphSource;
 pub use properties::{Estimate, PriorProperties};
 pub use unordered::Partition;
@@ -49,6 +53,8 @@ pub enum Prior {
     },
     /// Weights for particular edges and for numbers of parents.
     Concordance(Concordance),
+    /// Any other.
+    Custom(Custom),
 }
 
 impl Default for Prior {
@@ -67,8 +73,7 @@ impl Prior {
             log_edge_weight: 0.0,
             concordance: None,
             counts_orders: false,
-            blocks: None,
-        };
+            blocks: None, custom: None, is_layered: false, };
         match self {
             Self::Uniform => density.log_constant = 0.0 - uniform::log_dag_count(nodes),
             Self::Sparse { edge_weight: weight } => {
@@ -90,7 +95,10 @@ impl Prior {
                 (density.log_edge_weight, density.concordance) =
                     (weights.any_edge, Some(ConcordanceDensity::new(weights, nodes)?));
             }
+            Self::Custom(Custom(prior)) => density.custom = Some(prior.on(nodes)?),
         }
+        let has_layers = |own: &Arc<dyn PriorFactors>| own.log_layers(&BlockCounts::new(nodes)).is_some();
+        density.is_layered = density.blocks.is_some() || density.custom.as_ref().is_some_and(has_layers);
         Ok(density)
     }
 
@@ -106,7 +114,7 @@ impl Prior {
                     value,
                 })
             }
-            _ => Ok(()),
+            Self::Uniform | Self::Sparse { .. } | Self::Ordered { .. } | Self::Concordance(_) | Self::Custom(_) => Ok(()),
         }
     }
 }
@@ -132,6 +140,8 @@ pub struct PriorDensity {
     concordance: Option<ConcordanceDensity>,
     counts_orders: bool,
     blocks: Option<BlockDensity>,
+    custom: Option<Arc<dyn PriorFactors>>,
+    is_layered: bool,
 }
 
 impl PriorDensity {
@@ -168,11 +178,10 @@ impl PriorDensity {
         layering: &Layering,
         scratch: &mut BlockCounts,
     ) -> f64 {
-        let layered = self.blocks.as_ref().map_or(0.0, |blocks| {
+        if self.is_layered {
             scratch.recount(dag, layering.as_slice());
-            blocks.score(scratch).log_density()
-        });
-        self.log_unlayered(dag) + layered
+        }
+        self.log_unlayered(dag) + self.score_layers(scratch).log_density()
     }
 
     /// All but the factor that depends on the layers.
@@ -184,6 +193,9 @@ impl PriorDensity {
                 .map(|child| concordance.log_family(child, dag.parents(child)))
                 .sum::<f64>();
         }
+        if let Some(custom) = &self.custom {
+            total += (0..self.nodes).map(|child| custom.log_family(child, &mut dag.parents(child))).sum::<f64>();
+        }
         if self.counts_orders {
             total += dag.orders().map_or(f64::NAN, libm::log);
         }
@@ -193,14 +205,33 @@ impl PriorDensity {
     /// The factor of one family.
     #[inline]
     pub fn log_family(&self, child: usize, parents: &[usize]) -> f64 {
-        let own = self
-            .concordance
-            .as_ref()
-            .map_or(0.0, |weights| weights.log_family(child, parents.iter().copied()));
+        let own = match (&self.concordance, &self.custom) {
+            (None, None) => 0.0,
+            (Some(weights), _) => weights.log_family(child, parents.iter().copied()),
+            (_, Some(custom)) => custom.log_family(child, &mut parents.iter().copied()),
+        };
         own + self.log_edge_weight * parents.len() as f64
     }
 
-    /// The factor that depends on the layers, if there is one.
+    /// Whether a factor depends on the layers.
+    #[inline]
+    pub fn is_layered(&self) -> bool {
+        self.is_layered
+    }
+
+    /// That factor, for the counted graph; 1 where there is none.
+    #[inline]
+    pub fn score_layers(&self, counts: &BlockCounts) -> BlockScore {
+        match (&self.blocks, &self.custom) {
+            (Some(blocks), _) => blocks.score(counts),
+            (None, None) => BlockScore::default(),
+            (None, Some(custom)) => {
+                BlockScore { log_rest: custom.log_layers(counts).unwrap_or(0.0), violations: 0 }
+            }
+        }
+    }
+
+    /// That factor, if it is one of the two Hoppe-Beta priors'.
     #[inline]
     pub fn blocks(&self) -> Option<&BlockDensity> {
         self.blocks.as_ref()

@@ -1,9 +1,11 @@
-use crate::Variable;
+//! Columns as bit planes.
+
+use super::Variable;
 
 /// 512 rows of one bit plane: a cache line, and an AVX-512 register.
 #[derive(Debug, Clone, Copy, Default)]
 #[repr(C, align(64))]
-pub(super) struct Block(pub [u64; 8]);
+pub(crate) struct Block(pub [u64; 8]);
 
 /// Planes for more states would take more memory than the column, and count no faster.
 const MOST_STATES: usize = 24;
@@ -53,7 +55,7 @@ impl Planes {
 
     /// The rows that count for a node's own family.
     #[inline]
-    pub(super) fn observed(&self, node: usize) -> &[Block] {
+    pub fn observed(&self, node: usize) -> &[Block] {
         self.observed[node].as_deref().unwrap_or(&self.all_rows)
     }
 
@@ -65,12 +67,12 @@ impl Planes {
     }
 
     #[inline]
-    pub(super) fn has_interventions(&self, node: usize) -> bool {
+    pub fn has_interventions(&self, node: usize) -> bool {
         self.observed[node].is_some()
     }
 
     #[inline]
-    pub(super) fn of(&self, node: usize) -> &[Block] {
+    pub fn of(&self, node: usize) -> &[Block] {
         &self.by_variable[node]
     }
 }

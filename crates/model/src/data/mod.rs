@@ -1,7 +1,13 @@
+//! Discrete observations.
+
+mod planes;
+
 use std::collections::BTreeSet;
 
+pub(crate) use planes::{Block, Planes};
+
 use crate::ModelError;
-use crate::count::Planes;
+
 use crate::error::require;
 
 /// A discrete variable.
