@@ -3,13 +3,14 @@ use std::time::{Duration, Instant};
 
 use hoppe_model::{Dag, Random};
 
-use crate::codec::{Codec, seal, sound_if, unseal};
-use crate::kernel::{self, Kernel, Moment, Outcome};
-use crate::record::{Tally, TopGraphs};
-use crate::stage::{Spent, Stage};
-use crate::{Budget, ChainOptions, ChainRecord, SamplerError, Target};
-
-const CHECKPOINT: &[u8] = b"hoppe chain\n";
+use crate::budget::{Spent, Stage};
+use crate::checkpoint::{Checkpoint, in_layers};
+use crate::codec::sound_if;
+use crate::record::{Sample, Tally, TopGraphs};
+use crate::{
+    Budget, ChainOptions, ChainRecord, Kernel, Method, Moment, Outcome, SamplerError, ScoredGraph,
+    Target,
+};
 
 /// The state of a chain after one iteration.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -31,7 +32,11 @@ pub struct Draw {
 
 /// One seeded chain, with what it has seen so far. Its memory does not grow with its iterations.
 pub struct Chain {
-    options: ChainOptions,
+    target: Arc<Target>,
+    sampler: &'static str,
+    budget: Budget,
+    burn_in: f64,
+    sample_size: usize,
     kernel: Box<dyn Kernel>,
     random: Random,
     stage: Stage,
@@ -41,28 +46,29 @@ pub struct Chain {
     accepted: u64,
     top: TopGraphs,
     tally: Option<Tally>,
+    sample: Sample,
 }
 
 impl Chain {
     /// A chain at its start.
-    pub fn new(
+    pub fn new<M: Method>(
         target: Arc<Target>,
-        options: &ChainOptions,
+        options: &ChainOptions<M>,
         seed: u64,
     ) -> Result<Self, SamplerError> {
         let started = Instant::now();
         options.validate()?;
-        if let Some(blocks) = target.prior.blocks() {
-            options
-                .sampler
-                .check_blocks(blocks.model(), target.constraints.required().edge_count())?;
-        }
         let nodes = target.nodes();
-        let kernel = kernel::new(target, options)?;
+        let kernel = options.sampler.kernel(target.clone(), options.cache_bytes)?;
         let mut top = TopGraphs::new(options.top, nodes);
         top.offer(&kernel.view());
         Ok(Self {
-            options: options.clone(),
+            target,
+            sampler: options.sampler.name(),
+            budget: options.budget,
+            burn_in: options.burn_in,
+            sample_size: options.sample,
+            sample: Sample::default(),
             kernel,
             random: Random::new(seed),
             stage: Stage::first(options.budget),
@@ -77,32 +83,55 @@ impl Chain {
 
     /// The chain as it stands, in a versioned format that later releases read.
     pub fn checkpoint(&self) -> Vec<u8> {
-        seal(CHECKPOINT, |out| {
-            out.extend(self.random.state());
-            (self.stage, (self.spent(), (self.proposed, self.accepted))).put(out);
-            (self.top.graphs(), self.tally.as_ref().map(|tally| tally.summary(false))).put(out);
-            self.kernel.save(out);
-        })
+        let mut kernel = Vec::new();
+        self.kernel.save(&mut kernel);
+        let checkpoint = Checkpoint {
+            random: self.random.state(),
+            stage: self.stage,
+            spent: self.spent(),
+            proposals: (self.proposed, self.accepted),
+            best: self.top.graphs(),
+            draws: self.tally.as_ref().map(|tally| tally.summary(false)),
+            origin: Some((self.target.signature().clone(), self.sampler.into())),
+            sample: self.sample.clone(),
+            current: Some(ScoredGraph::of(&self.kernel.view())),
+            kernel_version: self.kernel.version(),
+            kernel,
+        };
+        checkpoint.to_bytes()
     }
 
-    /// Continues from a [`Chain::checkpoint`], exactly as if there had been no break. The target and
-    /// the options must be those of the saved chain.
-    pub fn resume(
+    /// Continues from a [`Chain::checkpoint`], exactly as if there had been no break. It refuses one of
+    /// another target or sampler; the other options should be those of the saved chain too.
+    ///
+    /// If the sampler has changed since the release that saved it, the chain keeps all that it has
+    /// recorded and goes on from its graph, along another path.
+    pub fn resume<M: Method>(
         target: Arc<Target>,
-        options: &ChainOptions,
+        options: &ChainOptions<M>,
         checkpoint: &[u8],
     ) -> Result<Self, SamplerError> {
-        let (random, mut bytes) =
-            unseal(CHECKPOINT, checkpoint)?.split_first_chunk().ok_or(SamplerError::Damaged)?;
+        let saved = Checkpoint::from_bytes(checkpoint)?;
+        saved.check_origin(&target, options.sampler.name())?;
         let mut chain = Self::new(target, options, 0)?;
-        chain.random = Random::from_state(*random);
-        (chain.stage, ((chain.iterations, chain.seconds), (chain.proposed, chain.accepted))) =
-            Codec::take(&mut bytes)?;
-        let (graphs, draws): (_, Option<_>) = Codec::take(&mut bytes)?;
-        chain.kernel.load(&mut bytes)?;
-        sound_if(bytes.is_empty() && draws.is_some() == chain.tally.is_some())?;
-        chain.top.restore(graphs);
-        chain.tally.iter_mut().zip(draws).for_each(|(tally, draws)| tally.restore(draws));
+        if saved.draws.is_some() != chain.tally.is_some() {
+            return Err(SamplerError::OtherChain("another sampler"));
+        }
+        if let Some((dag, layering)) = saved.current.as_ref().map(in_layers).transpose()? {
+            sound_if(dag.nodes() == chain.target.nodes())?;
+            chain.kernel.start_from(&dag, &layering);
+        }
+        if saved.kernel_version == chain.kernel.version() {
+            let mut bytes = &saved.kernel[..];
+            chain.kernel.load(&mut bytes)?;
+            sound_if(bytes.is_empty())?;
+        }
+        chain.random = Random::from_state(saved.random);
+        (chain.stage, chain.sample) = (saved.stage, saved.sample);
+        (chain.iterations, chain.seconds) = saved.spent;
+        (chain.proposed, chain.accepted) = saved.proposals;
+        chain.top.restore(saved.best);
+        chain.tally.iter_mut().zip(saved.draws).for_each(|(tally, draws)| tally.restore(draws));
         Ok(chain)
     }
 
@@ -118,9 +147,9 @@ impl Chain {
 
     /// The share of the budget that is spent.
     pub fn progress(&self) -> f64 {
-        match self.options.budget {
+        match self.budget {
             Budget::Stages(seconds) => (self.seconds / seconds).min(1.0),
-            _ => self.stage.progress(self.spent()),
+            Budget::Iterations(_) | Budget::Seconds(_) => self.stage.progress(self.spent()),
         }
     }
 
@@ -134,14 +163,15 @@ impl Chain {
 
     /// Whether the budget is [`Budget::Stages`], and has time for a longer stage.
     pub fn can_extend(&self) -> bool {
-        self.stage.next(self.options.budget, self.spent()).is_some()
+        self.stage.next(self.budget, self.spent()).is_some()
     }
 
     /// If it can, discards the draws and starts that stage, with a burn-in of its own.
     pub fn extend(&mut self) {
-        if let Some(stage) = self.stage.next(self.options.budget, self.spent()) {
+        if let Some(stage) = self.stage.next(self.budget, self.spent()) {
             self.stage = stage;
             self.tally.iter_mut().for_each(Tally::clear);
+            self.sample = Sample::default();
             self.kernel.burn_in_again();
         }
     }
@@ -181,10 +211,16 @@ impl Chain {
         self.seconds = seconds_before + started.elapsed().as_secs_f64();
     }
 
-    /// Spends the whole budget.
+    /// Spends the whole budget. Under [`Budget::Stages`] that is every stage there is time for, since
+    /// one chain has no other to be checked against.
     pub fn run(mut self) -> ChainRecord {
-        self.advance(u64::MAX, Duration::MAX, |_, _| ());
-        self.record()
+        loop {
+            self.advance(u64::MAX, Duration::MAX, |_, _| ());
+            if !self.can_extend() {
+                return self.record();
+            }
+            self.extend();
+        }
     }
 
     /// What the chain has found so far.
@@ -196,7 +232,10 @@ impl Chain {
             acceptance_rate: (self.proposed > 0)
                 .then(|| self.accepted as f64 / self.proposed as f64),
             best: self.top.graphs(),
-            draws: self.tally.as_ref().map(|tally| tally.summary(self.kernel.is_confined(tally))),
+            draws: self.tally.as_ref().map(|tally| {
+                tally.summary(self.kernel.is_confined(&|from, to| tally.share(from, to)))
+            }),
+            sample: self.sample.graphs.clone(),
         }
     }
 
@@ -205,7 +244,7 @@ impl Chain {
         self.iterations += 1;
         let (progress, burn_in) = (
             if self.tally.is_some() { self.stage.progress(self.spent()) } else { 0.0 },
-            self.options.burn_in,
+            self.burn_in,
         );
         let burnt_in = if progress >= burn_in { 1.0 } else { progress / burn_in };
         let Outcome { moved, proposed, accepted } =
@@ -218,6 +257,7 @@ impl Chain {
         }
         if let Some(tally) = self.tally.as_mut().filter(|_| progress > burn_in) {
             tally.add(&view);
+            self.sample.offer(self.sample_size, self.iterations, &view);
         }
         let draw = Draw {
             iteration: self.iterations,

@@ -3,8 +3,9 @@
 use hoppe_model::{BlockDensity, BlockModel, BlockScore, Dag, Layering, Prior, Random};
 
 use crate::SamplerError;
-use crate::kernel::slots;
+use crate::state::slots;
 
+/// One from the lowest classes, one from the highest, and two from between.
 const CHAINS: usize = 4;
 /// What a state pays for each pair that a rate of 0 or 1 rules out, on its way to one that is possible.
 const VIOLATION_COST: f64 = 12.0;

@@ -7,7 +7,11 @@ use std::collections::BTreeMap;
 
 use crate::SamplerError;
 
-const VERSION: u64 = 1;
+/// A kind of saved thing. Each has its own version, and reads all that came before.
+pub(crate) struct Format {
+    pub tag: &'static [u8],
+    pub version: u64,
+}
 
 pub(crate) type Decoded<T> = Result<T, SamplerError>;
 
@@ -16,22 +20,25 @@ pub(crate) trait Codec: Sized {
     fn take(bytes: &mut &[u8]) -> Decoded<Self>;
 }
 
-pub(crate) fn seal(tag: &[u8], fill: impl FnOnce(&mut Vec<u8>)) -> Vec<u8> {
-    let mut out = tag.to_vec();
-    VERSION.put(&mut out);
-    fill(&mut out);
-    out.extend(checksum(&out));
-    out
-}
+impl Format {
+    pub fn seal(&self, fill: impl FnOnce(&mut Vec<u8>)) -> Vec<u8> {
+        let mut out = self.tag.to_vec();
+        self.version.put(&mut out);
+        fill(&mut out);
+        out.extend(checksum(out.iter().copied()).to_le_bytes());
+        out
+    }
 
-/// The fields that [`seal`] was given.
-pub(crate) fn unseal<'a>(tag: &[u8], bytes: &'a [u8]) -> Decoded<&'a [u8]> {
-    let (sealed, sum) = bytes.split_last_chunk().ok_or(SamplerError::Damaged)?;
-    let mut fields = sealed.strip_prefix(tag).ok_or(SamplerError::Damaged)?;
-    sound_if(*sum == checksum(sealed))?;
-    match u64::take(&mut fields)? {
-        VERSION => Ok(fields),
-        version => Err(SamplerError::NewerFormat(version)),
+    /// The version of the bytes, and the fields that [`Format::seal`] was given.
+    pub fn unseal<'a>(&self, bytes: &'a [u8]) -> Decoded<(u64, &'a [u8])> {
+        let (sealed, sum) = bytes.split_last_chunk().ok_or(SamplerError::Damaged)?;
+        let mut fields = sealed.strip_prefix(self.tag).ok_or(SamplerError::Damaged)?;
+        sound_if(*sum == checksum(sealed.iter().copied()).to_le_bytes())?;
+        match u64::take(&mut fields)? {
+            0 => Err(SamplerError::Damaged),
+            version if version > self.version => Err(SamplerError::NewerFormat(version)),
+            version => Ok((version, fields)),
+        }
     }
 }
 
@@ -40,9 +47,10 @@ pub(crate) fn sound_if(sound: bool) -> Decoded<()> {
 }
 
 /// FNV-1a.
-fn checksum(bytes: &[u8]) -> [u8; 8] {
-    let step = |hash: u64, &byte: &u8| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
-    bytes.iter().fold(0xcbf2_9ce4_8422_2325, step).to_le_bytes()
+pub(crate) fn checksum(bytes: impl Iterator<Item = u8>) -> u64 {
+    bytes.fold(0xcbf2_9ce4_8422_2325, |hash, byte| {
+        (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
+    })
 }
 
 /// Saves a struct as the named fields, in this order.
@@ -95,7 +103,7 @@ macro_rules! as_u64 {
         }
     )+};
 }
-as_u64!(u16, u32, usize);
+as_u64!(u8, u16, u32, usize);
 
 impl Codec for f32 {
     fn put(&self, out: &mut Vec<u8>) {

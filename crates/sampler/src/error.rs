@@ -16,4 +16,11 @@ pub enum SamplerError {
     /// Saved bytes come from a later release.
     #[error("the saved chain has format version {0}, which is newer than this release")]
     NewerFormat(u64),
+    /// A checkpoint is sound, but its chain had another target or sampler. This names what differs.
+    #[error("the saved chain was run with {0}")]
+    OtherChain(&'static str),
+}
+
+pub(crate) fn refuse_if(refused: bool, why: &str) -> Result<(), SamplerError> {
+    if refused { Err(SamplerError::Refused(why.into())) } else { Ok(()) }
 }

@@ -23,7 +23,9 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod budget;
 mod chain;
+mod checkpoint;
 mod classes;
 mod clusters;
 mod codec;
@@ -34,15 +36,19 @@ mod moves;
 mod options;
 mod pooled;
 mod record;
-mod stage;
+mod signature;
 mod state;
 mod target;
+mod view;
 
+pub use budget::Budget;
 pub use chain::{Chain, Draw};
 pub use classes::Classes;
 pub use diagnostics::{Diagnostics, Doubt};
 pub use error::SamplerError;
-pub use options::{Budget, ChainOptions, Repair, Sampler};
+pub use kernel::{Kernel, Method, Moment, Repair, Sampler};
+pub use options::ChainOptions;
 pub use pooled::{EdgeProbability, LayerProbability, Pooled, Pooling};
-pub use record::{ChainRecord, ScoredGraph};
-pub use target::Target;
+pub use record::{ChainRecord, SampledGraph, ScoredGraph};
+pub use target::{Scores, Target};
+pub use view::{Outcome, View};

@@ -3,10 +3,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::convert::Infallible;
 
-use crate::diagnostics::{Census, Spread};
+use crate::diagnostics::{DrawTotals, Spread};
 use crate::record::Draws;
 use crate::{ChainRecord, Diagnostics, ScoredGraph};
 
+/// Well above the rounding between equivalent graphs, and below any real difference.
 const SAME_SCORE: f64 = 1e-6;
 
 /// The probability of one edge.
@@ -72,19 +73,19 @@ pub struct Pooling {
     graphs: Vec<ScoredGraph>,
     /// Each chain's best log score.
     bests: Vec<f64>,
-    census: Census,
+    totals: DrawTotals,
 }
 
 impl Pooling {
     /// With no records yet. It will keep `top` graphs.
     pub fn new(top: usize) -> Self {
-        Self { top, graphs: Vec::new(), bests: Vec::new(), census: Census::default() }
+        Self { top, graphs: Vec::new(), bests: Vec::new(), totals: DrawTotals::default() }
     }
 
     /// Adds a chain.
     pub fn add(&mut self, record: &ChainRecord) {
         self.bests.extend(record.best.first().map(ScoredGraph::log_score));
-        draws(record).into_iter().for_each(|draws| self.census.add(draws));
+        draws(record).into_iter().for_each(|draws| self.totals.add(draws));
         let last = self.graphs.last().filter(|_| self.graphs.len() == self.top);
         let rivals =
             record.best.iter().filter(|graph| last.is_none_or(|last| graph.rank(last).is_lt()));
@@ -100,12 +101,12 @@ impl Pooling {
         self,
         replay: impl FnOnce(&mut dyn FnMut(&ChainRecord)) -> Result<(), E>,
     ) -> Result<Pooled, E> {
-        let Self { graphs, bests, census, .. } = self;
+        let Self { graphs, bests, totals, .. } = self;
         let floor = graphs.first().map_or(f64::INFINITY, |best| best.log_score() - SAME_SCORE);
         let chains_at_best = bests.iter().filter(|&&best| best >= floor).count();
         let edge =
             |(from, to), probability, error| EdgeProbability { from, to, probability, error };
-        if census.chains == 0 {
+        if totals.chains == 0 {
             let total = graphs.len() as u64;
             let present = shares(counts(graphs.iter().flat_map(ScoredGraph::edges)), total);
             let edges = present.map(|(pair, share)| edge(pair, share, None)).collect();
@@ -115,17 +116,17 @@ impl Pooling {
             );
             return Ok(Pooled { graphs, edges, layers, diagnostics: None, chains_at_best });
         }
-        let mut spread = Spread::new(&census);
+        let mut spread = Spread::new(&totals);
         replay(&mut |record| draws(record).into_iter().for_each(|draws| spread.add(draws)))?;
         Ok(Pooled {
             graphs,
             edges: spread
                 .edges
                 .iter()
-                .map(|own| edge(own.edge, own.probability, own.error(census.draws)))
+                .map(|own| edge(own.edge, own.probability, own.error(totals.draws)))
                 .collect(),
-            diagnostics: Some(Diagnostics::new(&census, &spread)),
-            layers: layer_shares(census.layers, census.draws),
+            diagnostics: Some(Diagnostics::new(&totals, &spread)),
+            layers: layer_shares(totals.layers, totals.draws),
             chains_at_best,
         })
     }

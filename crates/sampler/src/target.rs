@@ -1,14 +1,24 @@
-use std::sync::Arc;
+//! The posterior that chains explore.
 
-use hoppe_model::{Constraints, Dataset, FamilyCache, Likelihood, Prior, PriorDensity, Scorer};
+use std::sync::{Arc, OnceLock};
+
+use hoppe_model::{
+    Constraints, Dataset, DirichletScores, FamilyCache, FamilyScore, Likelihood, Prior,
+    PriorDensity, ScoreSource,
+};
 
 use crate::SamplerError;
+use crate::error::refuse_if;
+use crate::signature::Signature;
+
+/// One thread's family scores, with a cache in front. Only a miss pays for the dynamic call.
+pub type Scores = FamilyCache<Box<dyn FamilyScore>>;
 
 /// A posterior over graphs: data, likelihood and prior. Chains share one.
 #[derive(Debug)]
 pub struct Target {
-    data: Arc<Dataset>,
-    likelihood: Likelihood,
+    source: Arc<dyn ScoreSource>,
+    signature: OnceLock<Signature>,
     pub(crate) prior: PriorDensity,
     pub(crate) constraints: Constraints,
     /// `ln n`, up to the number of nodes.
@@ -19,15 +29,19 @@ impl Target {
     /// The most variables that the samplers take.
     pub const MAX_NODES: usize = 20_000;
 
-    /// The posterior given `data`.
+    /// The posterior given discrete `data`.
     pub fn new(
         data: Arc<Dataset>,
         likelihood: Likelihood,
         prior: &Prior,
     ) -> Result<Self, SamplerError> {
-        likelihood.validate()?;
-        crate::options::check_prior(prior)?;
-        let nodes = data.variables().len();
+        Self::of_scores(Arc::new(DirichletScores::new(data, likelihood)?), prior)
+    }
+
+    /// The posterior given any kind of data.
+    pub fn of_scores(source: Arc<dyn ScoreSource>, prior: &Prior) -> Result<Self, SamplerError> {
+        check_prior(prior)?;
+        let nodes = source.nodes();
         if nodes > Self::MAX_NODES {
             return Err(SamplerError::Refused(format!(
                 "there are {nodes} variables, and the limit is {}",
@@ -38,8 +52,8 @@ impl Target {
         Ok(Self {
             prior: prior.on(nodes)?,
             constraints: Constraints::none(nodes),
-            data,
-            likelihood,
+            source,
+            signature: OnceLock::new(),
             log_counts,
         })
     }
@@ -58,7 +72,7 @@ impl Target {
                 "the prior gives the required edges, on their own, probability 0".into(),
             ));
         }
-        Ok(Self { constraints, ..self })
+        Ok(Self { constraints, signature: OnceLock::new(), ..self })
     }
 
     /// The number of variables.
@@ -70,6 +84,21 @@ impl Target {
     /// The prior's density.
     pub fn prior(&self) -> &PriorDensity {
         &self.prior
+    }
+
+    /// The graphs that are allowed.
+    pub fn constraints(&self) -> &Constraints {
+        &self.constraints
+    }
+
+    /// The likelihood's family scores, of which up to `most_bytes` are remembered.
+    pub fn scores(&self, most_bytes: usize) -> Scores {
+        let useful = useful_cache_bytes(self.nodes(), self.source.rows());
+        Scores::new(self.source.scorer(), useful.min(most_bytes))
+    }
+
+    pub(crate) fn signature(&self) -> &Signature {
+        self.signature.get_or_init(|| Signature::new(&*self.source, &self.prior, &self.constraints))
     }
 
     #[inline]
@@ -85,14 +114,14 @@ impl Target {
     /// The power of the likelihood at which the data count for a few dozen rows: flat enough to
     /// cross any barrier.
     pub(crate) fn flattest(&self) -> f64 {
-        (40.0 / self.data.rows() as f64).min(0.25)
+        (40.0 / self.source.rows() as f64).min(0.25)
     }
 
     /// A layered prior does not factor over families, so `sparse` stands in for it where a factor is
     /// needed. This is what that adds for each edge.
     #[inline]
     pub(crate) fn log_stand_in_edge(&self) -> f64 {
-        if self.prior.blocks().is_some() { -self.log_count(self.nodes()) } else { 0.0 }
+        if self.prior.is_layered() { -self.log_count(self.nodes()) } else { 0.0 }
     }
 
     /// A family's log likelihood with its share of the prior, or of the prior's stand-in.
@@ -102,12 +131,17 @@ impl Target {
             + self.prior.log_family(child, parents)
             + self.log_stand_in_edge() * parents.len() as f64
     }
+}
 
-    pub(crate) fn cache(&self, most_bytes: usize) -> Result<FamilyCache, SamplerError> {
-        let useful = crate::options::useful_cache_bytes(self.nodes(), self.data.rows());
-        Ok(FamilyCache::new(
-            Scorer::new(self.data.clone(), self.likelihood)?,
-            useful.min(most_bytes),
-        ))
-    }
+/// A long chain keeps meeting new families, and would fill any cache. More than 64 KiB for each
+/// node gains little, unless many rows make a score dear.
+pub(crate) fn useful_cache_bytes(nodes: usize, rows: usize) -> usize {
+    nodes.saturating_mul(1 << 16).saturating_mul(rows.div_ceil(10_000).max(1))
+}
+
+pub(crate) fn check_prior(prior: &Prior) -> Result<(), SamplerError> {
+    refuse_if(
+        matches!(prior, Prior::Ordered { .. }),
+        "no sampler takes the `ordered` prior, whose density counts a graph's orders; `sparse` is the nearest",
+    )
 }

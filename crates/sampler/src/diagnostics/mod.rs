@@ -1,10 +1,10 @@
 //! Whether a set of chains can be believed.
 
-mod census;
 mod edges;
+mod passes;
 mod scalar;
 
-pub(crate) use census::{Census, Spread};
+pub(crate) use passes::{DrawTotals, Spread};
 
 /// The evidence that chains have converged.
 #[derive(Debug, Clone, PartialEq)]
@@ -59,22 +59,22 @@ impl Diagnostics {
         self.doubts.is_empty()
     }
 
-    pub(crate) fn new(census: &Census, spread: &Spread) -> Self {
+    pub(crate) fn new(totals: &DrawTotals, spread: &Spread) -> Self {
         let (rhat, ess) = (scalar::rhat(&spread.scores), scalar::ess(&spread.scores));
         let gap = spread.edges.iter().map(|edge| edge.gap()).fold(0.0, f64::max);
-        let errors = spread.edges.iter().filter_map(|edge| edge.error(census.draws));
+        let errors = spread.edges.iter().filter_map(|edge| edge.error(totals.draws));
         let max_edge_error = errors.fold(0.0, f64::max);
         let checks = [
-            (Doubt::OneChain, census.chains < 2),
-            (Doubt::FewDraws, census.shortest.0 < Self::MIN_DRAWS),
+            (Doubt::OneChain, totals.chains < 2),
+            (Doubt::FewDraws, totals.shortest.0 < Self::MIN_DRAWS),
             (Doubt::Rhat, rhat.is_some_and(|rhat| rhat > Self::MAX_RHAT)),
             (Doubt::Ess, ess.is_some_and(|ess| ess < Self::MIN_ESS)),
             (Doubt::EdgeGap, gap > Self::MAX_EDGE_GAP),
             (Doubt::EdgeError, max_edge_error > Self::MAX_EDGE_ERROR),
-            (Doubt::Confined, census.is_confined),
+            (Doubt::Confined, totals.is_confined),
         ];
         let doubts =
             checks.into_iter().filter(|&(_, failed)| failed).map(|(doubt, _)| doubt).collect();
-        Self { rhat, ess, max_edge_gap: (census.chains > 1).then_some(gap), max_edge_error, doubts }
+        Self { rhat, ess, max_edge_gap: (totals.chains > 1).then_some(gap), max_edge_error, doubts }
     }
 }

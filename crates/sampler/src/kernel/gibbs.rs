@@ -2,18 +2,21 @@
 
 use std::sync::Arc;
 
-use hoppe_model::{BlockCounts, FamilyCache, Random};
+use hoppe_model::{BlockCounts, Dag, Layering, Random};
 
 use super::saving::{put_state, take_graph};
-use super::{Kernel, Moment, Outcome, View, slots};
-use crate::Target;
+use super::{Kernel, Moment};
 use crate::codec::Decoded;
-use crate::record::Tally;
-use crate::state::{Layers, State, toggle};
+use crate::{Outcome, Scores, Target, View};
+
+use crate::state::{Layers, State, slots, toggle};
+
+/// A reversal that loses less than this should turn up in about one draw in eight.
+const AS_GOOD: f64 = 2.0;
 
 pub(super) struct Gibbs {
     target: Arc<Target>,
-    cache: FamilyCache,
+    cache: Scores,
     state: State,
     order: Vec<usize>,
     parents: Vec<usize>,
@@ -24,7 +27,7 @@ pub(super) struct Gibbs {
 }
 
 impl Gibbs {
-    pub fn new(target: Arc<Target>, mut cache: FamilyCache) -> Self {
+    pub fn new(target: Arc<Target>, mut cache: Scores) -> Self {
         let nodes = target.nodes();
         Self {
             state: State::start(&target, &mut cache),
@@ -52,7 +55,7 @@ impl Gibbs {
             - prior.log_family(to, state.parents(to));
         let unit = random.unit();
         let flips = |gain: f64| unit * (1.0 + libm::exp(-gain)) < 1.0;
-        if prior.blocks().is_none() && !flips(gain) {
+        if !prior.is_layered() && !flips(gain) {
             return;
         }
         let before = state.block_score().log_density();
@@ -101,6 +104,10 @@ impl Kernel for Gibbs {
         Outcome { moved: true, proposed: 0, accepted: 0 }
     }
 
+    fn start_from(&mut self, dag: &Dag, layering: &Layering) {
+        self.state.assign(dag, layering.as_slice(), &self.target, &mut self.cache);
+    }
+
     fn save(&self, out: &mut Vec<u8>) {
         put_state(&self.state, out);
     }
@@ -116,16 +123,16 @@ impl Kernel for Gibbs {
     }
 
     /// Looks for an edge that would score about as well turned round, and yet never was.
-    fn is_confined(&mut self, draws: &Tally) -> bool {
+    fn is_confined(&mut self, share: &dyn Fn(usize, usize) -> f64) -> bool {
         let (state, target) = (&mut self.state, &self.target);
         let edges: Vec<_> = state
             .dag()
             .edges()
-            .filter(|&(from, to)| draws.share(to, from) == 0.0 && draws.share(from, to) > 0.5)
+            .filter(|&(from, to)| share(to, from) == 0.0 && share(from, to) > 0.5)
             .collect();
         let log_score =
             |state: &State| state.view(&target.prior).log_prior + state.log_likelihood();
-        let floor = log_score(state) - 2.0;
+        let floor = log_score(state) - AS_GOOD;
         edges.into_iter().any(|(from, to)| {
             let turned = [(to, from), (from, to)].into_iter().all(|(child, parent)| {
                 self.parents.clear();

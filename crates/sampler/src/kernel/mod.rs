@@ -1,88 +1,127 @@
 //! The samplers. A kernel that claims draws must leave the posterior invariant.
 
+mod built_in;
 mod gibbs;
 mod map;
 mod posterior;
 mod saving;
-pub(crate) mod slots;
 mod stochastic_search;
 #[cfg(test)]
 mod tests;
 
+use std::fmt::Debug;
 use std::sync::Arc;
 
-use hoppe_model::{Dag, Random};
+use hoppe_model::{Dag, Layering, Prior, Random};
 
-use crate::codec::Decoded;
-use crate::record::{Tally, TopGraphs};
-use crate::{ChainOptions, Sampler, SamplerError, Target};
+pub use built_in::Sampler;
+pub use stochastic_search::Repair;
 
-pub(crate) trait Kernel: Send {
+use crate::record::TopGraphs;
+use crate::{Outcome, SamplerError, Target, View};
+
+/// A way of moving over graphs, with its settings. [`Sampler`] lists ours.
+pub trait Method: Debug + Send + Sync {
+    /// Checkpoints store it, so it may never change.
+    fn name(&self) -> &'static str;
+
+    /// Whether a chain's states are draws from the posterior.
+    fn draws(&self) -> bool;
+
+    /// A kernel at its start. Its [`Target::scores`] may take `cache_bytes` in all.
+    fn kernel(
+        &self,
+        target: Arc<Target>,
+        cache_bytes: usize,
+    ) -> Result<Box<dyn Kernel>, SamplerError>;
+
+    /// Checks, before there are data, that it can work under `prior` with so many required edges.
+    fn check(&self, prior: &Prior, _required_edges: usize) -> Result<(), SamplerError> {
+        crate::target::check_prior(prior)
+    }
+
+    /// How many [`Target::scores`] a kernel holds.
+    fn scorers(&self) -> usize {
+        1
+    }
+
+    /// About the most bytes that a kernel and its tally take besides. The default covers a tally.
+    fn bytes(&self, nodes: usize) -> f64 {
+        4.5 * nodes as f64 * nodes as f64
+    }
+}
+
+impl<M: Method + ?Sized> Method for Arc<M> {
+    fn name(&self) -> &'static str {
+        (**self).name()
+    }
+
+    fn draws(&self) -> bool {
+        (**self).draws()
+    }
+
+    fn kernel(
+        &self,
+        target: Arc<Target>,
+        cache_bytes: usize,
+    ) -> Result<Box<dyn Kernel>, SamplerError> {
+        (**self).kernel(target, cache_bytes)
+    }
+
+    fn check(&self, prior: &Prior, required_edges: usize) -> Result<(), SamplerError> {
+        (**self).check(prior, required_edges)
+    }
+
+    fn scorers(&self) -> usize {
+        (**self).scorers()
+    }
+
+    fn bytes(&self, nodes: usize) -> f64 {
+        (**self).bytes(nodes)
+    }
+}
+
+/// The moving part of a [`Chain`](crate::Chain). One whose whole state is its graph needs only the
+/// first three methods.
+pub trait Kernel: Send {
     /// Makes one iteration. Only learning allocates, and a sampler stops that after burn-in.
     fn step(&mut self, moment: Moment, random: &mut Random) -> Outcome;
 
+    /// The current state.
     fn view(&self) -> View<'_>;
 
-    /// All that decides the kernel's future, but for the random stream.
-    fn save(&self, out: &mut Vec<u8>);
+    /// Moves a new kernel to a state that the target allows.
+    fn start_from(&mut self, dag: &Dag, layering: &Layering);
 
-    /// Makes a new kernel what a saved one was.
-    fn load(&mut self, bytes: &mut &[u8]) -> Decoded<()>;
+    /// Names the layout of [`Kernel::save`]. A checkpoint with another version is never loaded: its
+    /// chain goes on from its graph, and keeps all that it has recorded.
+    fn version(&self) -> u64 {
+        1
+    }
+
+    /// All that decides the kernel's future, but for the random stream.
+    fn save(&self, _out: &mut Vec<u8>) {}
+
+    /// Makes a new kernel what a saved one was, and takes what it reads off `bytes`.
+    fn load(&mut self, _bytes: &mut &[u8]) -> Result<(), SamplerError> {
+        Ok(())
+    }
 
     /// The draws so far are discarded, and a longer burn-in starts.
     fn burn_in_again(&mut self) {}
 
-    /// Whether the kernel has cause to think that its draws missed an important part of the posterior.
-    fn is_confined(&mut self, _draws: &Tally) -> bool {
+    /// Whether the kernel has cause to think that its draws missed an important part of the
+    /// posterior. `share` gives the share of them that have a `(from, to)` edge.
+    fn is_confined(&mut self, _share: &dyn Fn(usize, usize) -> f64) -> bool {
         false
     }
 }
 
 /// What a kernel is told, and lent, for one iteration.
-pub(crate) struct Moment<'a> {
+#[derive(Debug)]
+pub struct Moment<'a> {
     /// The share of burn-in that has passed; 1 or more once draws count.
     pub burnt_in: f64,
     /// For good graphs that the kernel passes without stopping at.
-    pub top: &'a mut TopGraphs,
-}
-
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Outcome {
-    /// False only if the state is known to be as before.
-    pub moved: bool,
-    pub proposed: u64,
-    pub accepted: u64,
-}
-
-/// A kernel's current state. The logs are functions of that state, never running sums, so they
-/// neither drift nor depend on where a run was resumed.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct View<'a> {
-    pub dag: &'a Dag,
-    pub layer: &'a [usize],
-    pub layers: usize,
-    pub log_prior: f64,
-    pub log_likelihood: f64,
-}
-
-pub(crate) fn new(
-    target: Arc<Target>,
-    options: &ChainOptions,
-) -> Result<Box<dyn Kernel>, SamplerError> {
-    let cache = |share: usize| target.cache(options.cache_bytes / share);
-    Ok(match options.sampler {
-        Sampler::StochasticSearch { proposal_alpha, repair } => {
-            Box::new(stochastic_search::StochasticSearch::new(
-                target.clone(),
-                cache(1)?,
-                proposal_alpha,
-                repair,
-            ))
-        }
-        Sampler::Posterior => {
-            Box::new(posterior::Posterior::new(target.clone(), [cache(2)?, cache(2)?]))
-        }
-        Sampler::Map => Box::new(map::Map::new(target.clone(), cache(1)?)),
-        Sampler::Gibbs => Box::new(gibbs::Gibbs::new(target.clone(), cache(1)?)),
-    })
+    pub(crate) top: &'a mut TopGraphs,
 }

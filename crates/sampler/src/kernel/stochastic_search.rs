@@ -2,16 +2,28 @@
 
 use std::sync::Arc;
 
-use hoppe_model::{BlockCounts, Dag, FamilyCache, Layering, Random};
+use hoppe_model::{BlockCounts, Dag, Layering, Random};
 
 use super::saving::{put_graph, take_graph};
-use super::{Kernel, Moment, Outcome, View, slots};
+use super::{Kernel, Moment};
 use crate::codec::Decoded;
-use crate::{Repair, Target};
+use crate::state::slots;
+use crate::{Outcome, Scores, Target, View};
+
+/// How [`StochasticSearch`](crate::Sampler::StochasticSearch) makes the layering minimal again after a node moves.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub enum Repair {
+    /// Keep the edges, and let nodes fall to their minimal layer.
+    #[default]
+    Relayer,
+    /// Keep the layers, and give each such node a random parent in the layer below.
+    AddEdges,
+}
 
 pub(super) struct StochasticSearch {
     target: Arc<Target>,
-    cache: FamilyCache,
+    cache: Scores,
     proposal_alpha: f64,
     repair: Repair,
     dag: Dag,
@@ -32,12 +44,7 @@ struct Proposal {
 }
 
 impl StochasticSearch {
-    pub fn new(
-        target: Arc<Target>,
-        cache: FamilyCache,
-        proposal_alpha: f64,
-        repair: Repair,
-    ) -> Self {
+    pub fn new(target: Arc<Target>, cache: Scores, proposal_alpha: f64, repair: Repair) -> Self {
         let nodes = target.nodes();
         let dag = target.constraints.required().clone();
         let mut search = Self {
@@ -179,6 +186,11 @@ impl Kernel for StochasticSearch {
         Outcome { moved: changes && accepted, proposed: 1, accepted: accepted.into() }
     }
 
+    fn start_from(&mut self, dag: &Dag, _: &Layering) {
+        self.dag.clone_from(dag);
+        self.rescore();
+    }
+
     fn save(&self, out: &mut Vec<u8>) {
         put_graph(&self.dag, self.layering.as_slice(), out);
     }
@@ -191,12 +203,6 @@ impl Kernel for StochasticSearch {
 
     #[inline]
     fn view(&self) -> View<'_> {
-        View {
-            dag: &self.dag,
-            layer: self.layering.as_slice(),
-            layers: self.layering.layers(),
-            log_prior: self.log_prior,
-            log_likelihood: self.log_likelihood,
-        }
+        View::new(&self.dag, &self.layering, self.log_prior, self.log_likelihood)
     }
 }

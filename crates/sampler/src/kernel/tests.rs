@@ -8,13 +8,13 @@ use crate::moves::tests::{Exact, priors, target};
 use crate::record::TopGraphs;
 
 use super::*;
-use crate::{Budget, Chain};
+use crate::{Budget, Chain, ChainOptions};
 
 /// The states of a tuned kernel, far enough apart to count as independent.
 fn misfit(sampler: Sampler, target: Arc<Target>, gap: usize) -> f64 {
     let nodes = target.nodes();
     let exact = Exact::new(&target, None);
-    let mut kernel = new(target, &ChainOptions::new(sampler, Budget::Iterations(1))).unwrap();
+    let mut kernel = sampler.kernel(target, 1 << 20).unwrap();
     let (mut random, mut top) = (Random::new(3), TopGraphs::new(1, nodes));
     for iteration in 1..=1000 {
         kernel.step(Moment { burnt_in: f64::from(iteration) / 1000.0, top: &mut top }, &mut random);

@@ -2,9 +2,8 @@
 
 use hoppe_model::Random;
 
-use super::{Heat, Mover};
-use crate::kernel::slots;
-use crate::state::{Layers, State};
+use super::{Mover, Tempering};
+use crate::state::{Layers, State, slots};
 
 impl Mover {
     /// Moves a node to any place that its edges allow, a new class included. Its places are the same
@@ -13,7 +12,7 @@ impl Mover {
         &mut self,
         node: usize,
         state: &mut State,
-        heat: &Heat,
+        tempering: &Tempering,
         random: &mut Random,
     ) -> bool {
         let fitting = slots::fitting(state, node, &mut self.layer);
@@ -21,10 +20,10 @@ impl Mover {
         if self.layer == state.layer() {
             return false;
         }
-        let before = heat.log_layered(state);
+        let before = tempering.log_layered(state);
         self.old_layer.copy_from_slice(state.layer());
         state.set_classes(&self.layer, &self.target.prior);
-        let accepted = random.accepts(heat.log_layered(state) - before);
+        let accepted = random.accepts(tempering.log_layered(state) - before);
         if !accepted {
             state.set_classes(&self.old_layer, &self.target.prior);
         }
@@ -36,7 +35,7 @@ impl Mover {
         &mut self,
         node: usize,
         state: &mut State,
-        heat: &Heat,
+        tempering: &Tempering,
         random: &mut Random,
     ) -> bool {
         let Some(slack) =
@@ -44,9 +43,9 @@ impl Mover {
         else {
             return false;
         };
-        let before = heat.log_layered(state);
+        let before = tempering.log_layered(state);
         state.set_slack(node, slack);
         state.settle(Layers::Follow, &self.target.prior);
-        state.conclude(random.accepts(heat.log_layered(state) - before))
+        state.conclude(random.accepts(tempering.log_layered(state) - before))
     }
 }

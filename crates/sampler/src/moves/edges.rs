@@ -1,8 +1,8 @@
-//! Moves of a single edge. None needs a menu.
+//! Moves of a single edge. None needs a shortlist.
 
 use hoppe_model::Random;
 
-use super::{Heat, Mover};
+use super::{Mover, Tempering};
 use crate::state::{State, toggle};
 
 impl Mover {
@@ -20,15 +20,14 @@ impl Mover {
         &mut self,
         (from, to): (usize, usize),
         state: &mut State,
-        heat: &Heat,
+        tempering: &Tempering,
         random: &mut Random,
     ) -> bool {
         if state.dag().has_edge(to, from) {
             return false;
         }
         toggle(self.edit(0, state, to), from);
-        self.score(1);
-        self.judge(1, 0.0, state, heat, random)
+        self.judge(1, 0.0, state, tempering, random)
     }
 
     /// Replaces one of the parents of `to` by `from`. `log_weight` is the log of the chance of
@@ -38,7 +37,7 @@ impl Mover {
         (from, to): (usize, usize),
         log_weight: impl Fn(usize) -> f64,
         state: &mut State,
-        heat: &Heat,
+        tempering: &Tempering,
         random: &mut Random,
     ) -> bool {
         if state.parents(to).is_empty() || state.dag().has_edge(from, to) {
@@ -47,8 +46,7 @@ impl Mover {
         let parents = self.edit(0, state, to);
         let replaced = parents.remove(random.below(parents.len()));
         toggle(parents, from);
-        self.score(1);
-        self.judge(1, log_weight(replaced) - log_weight(from), state, heat, random)
+        self.judge(1, log_weight(replaced) - log_weight(from), state, tempering, random)
     }
 
     /// Half the time adds `from -> to`, and half the time removes one of the parents of `to`, which
@@ -57,7 +55,7 @@ impl Mover {
         &mut self,
         (from, to): (usize, usize),
         state: &mut State,
-        heat: &Heat,
+        tempering: &Tempering,
         random: &mut Random,
     ) -> bool {
         let (count, adds) = (state.parents(to).len(), random.below(2) == 0);
@@ -74,8 +72,7 @@ impl Mover {
             self.edit(0, state, to),
             if adds { from } else { state.parents(to)[random.below(count)] },
         );
-        self.score(1);
-        self.judge(1, log_hastings, state, heat, random)
+        self.judge(1, log_hastings, state, tempering, random)
     }
 
     /// Turns round the edge between two nodes. The pair must be chosen without regard to the state.
@@ -84,12 +81,12 @@ impl Mover {
         &mut self,
         pair: (usize, usize),
         state: &mut State,
-        heat: &Heat,
+        tempering: &Tempering,
         random: &mut Random,
     ) -> bool {
         let Some((from, to)) = state.edge_between(pair) else { return false };
         let log_hastings = self.propose_reversed(from, to, state);
-        self.judge(2, log_hastings, state, heat, random)
+        self.judge(2, log_hastings, state, tempering, random)
     }
 
     /// Turns round the edge from a random parent of a random node, with or without new parents for both.
@@ -97,14 +94,14 @@ impl Mover {
         &mut self,
         redraws: bool,
         state: &mut State,
-        heat: &Heat,
+        tempering: &Tempering,
         random: &mut Random,
     ) -> bool {
         let to = random.below(self.target.nodes());
         let count = state.parents(to).len();
         let Some(&from) = state.parents(to).get(random.below(count)) else { return false };
         let Some(log_hastings) = (if redraws {
-            self.propose_redrawn(from, to, state, heat, random)
+            self.propose_redrawn(from, to, state, tempering, random)
         } else {
             Some(self.propose_reversed(from, to, state))
         }) else {
@@ -112,7 +109,7 @@ impl Mover {
         };
         let log_choices =
             self.target.log_count(count) - self.target.log_count(self.changes[1].parents.len());
-        self.judge(2, log_hastings + log_choices, state, heat, random)
+        self.judge(2, log_hastings + log_choices, state, tempering, random)
     }
 
     /// Returns the log Hastings ratio, which is 0.
@@ -120,7 +117,6 @@ impl Mover {
     fn propose_reversed(&mut self, from: usize, to: usize, state: &State) -> f64 {
         toggle(self.edit(0, state, to), from);
         toggle(self.edit(1, state, from), to);
-        self.score(2);
         0.0
     }
 }

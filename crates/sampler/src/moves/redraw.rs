@@ -1,15 +1,16 @@
-//! Moves that draw whole parent sets from the menus, in proportion to their scores.
+//! Moves that draw whole parent sets from the shortlists, in proportion to their scores.
 
 use hoppe_model::Random;
 
-use super::menu::Menu;
-use super::{Heat, Mover};
+use super::shortlist::Shortlist;
+use super::{Mover, Tempering};
 use crate::state::State;
 
-/// Sets this far below the best one that fits are not offered.
+/// Sets this far below the best one that fits are not offered: each would be drawn about once in
+/// 8,000 times, and they are most of a shortlist.
 const REACH: f32 = 9.0;
 
-/// The part of a menu that avoids some nodes and holds others.
+/// The part of a shortlist that avoids some nodes and holds others.
 struct Offer {
     first: usize,
     length: usize,
@@ -34,19 +35,19 @@ impl Offer {
     /// Leaves the running total of the weights in `cumulative`.
     #[inline]
     fn new(
-        menu: &Menu,
+        shortlist: &Shortlist,
         avoided: u64,
         needed: u64,
-        heat: &Heat,
+        tempering: &Tempering,
         cumulative: &mut [f32],
     ) -> Option<Self> {
         let fits = |mask: &u64| mask & (avoided | needed) == needed;
-        let first = menu.masks.iter().position(fits).filter(|_| avoided & needed == 0)?;
-        let (best, power) = (menu.keys[first], heat.likelihood as f32);
+        let first = shortlist.masks.iter().position(fits).filter(|_| avoided & needed == 0)?;
+        let (best, power) = (shortlist.keys[first], tempering.likelihood as f32);
         let floor = best - REACH / power;
         let (mut total, mut length) = (0.0, 0);
         for ((mask, &key), sum) in
-            menu.masks[first..].iter().zip(&menu.keys[first..]).zip(cumulative)
+            shortlist.masks[first..].iter().zip(&shortlist.keys[first..]).zip(cumulative)
         {
             if key < floor {
                 break;
@@ -71,9 +72,9 @@ impl Offer {
     }
 
     #[inline]
-    fn holds(&self, menu: &Menu, at: usize) -> bool {
+    fn holds(&self, shortlist: &Shortlist, at: usize) -> bool {
         at < self.first + self.length
-            && menu.masks[at] & (self.avoided | self.needed) == self.needed
+            && shortlist.masks[at] & (self.avoided | self.needed) == self.needed
     }
 }
 
@@ -83,14 +84,18 @@ impl Mover {
         &mut self,
         node: usize,
         state: &mut State,
-        heat: &Heat,
+        tempering: &Tempering,
         random: &mut Random,
     ) -> bool {
         state.find_descendants(node, node, &mut self.descendants[0]);
-        let menu = &self.menus[node];
-        let Some(offer) =
-            Offer::new(menu, menu.mask(&self.descendants[0]), 0, heat, &mut self.cumulative)
-        else {
+        let shortlist = &self.shortlists[node];
+        let Some(offer) = Offer::new(
+            shortlist,
+            shortlist.mask(&self.descendants[0]),
+            0,
+            tempering,
+            &mut self.cumulative,
+        ) else {
             return false;
         };
         let forward = self.draw_into(0, node, &offer, random);
@@ -98,7 +103,7 @@ impl Mover {
             return false;
         }
         let Some(back) = self.chance_of_present(node, &offer, state) else { return false };
-        self.judge(1, libm::log(back / forward), state, heat, random)
+        self.judge(1, libm::log(back / forward), state, tempering, random)
     }
 
     /// Grzegorczyk and Husmeier's move: turns an edge round, and draws new parents for both its ends.
@@ -107,12 +112,13 @@ impl Mover {
         &mut self,
         pair: (usize, usize),
         state: &mut State,
-        heat: &Heat,
+        tempering: &Tempering,
         random: &mut Random,
     ) -> bool {
         let Some((from, to)) = state.edge_between(pair) else { return false };
-        let log_hastings = self.propose_redrawn(from, to, state, heat, random);
-        log_hastings.is_some_and(|log_hastings| self.judge(2, log_hastings, state, heat, random))
+        let log_hastings = self.propose_redrawn(from, to, state, tempering, random);
+        log_hastings
+            .is_some_and(|log_hastings| self.judge(2, log_hastings, state, tempering, random))
     }
 
     /// Returns the log Hastings ratio, if there is a proposal and a way back from it.
@@ -121,17 +127,18 @@ impl Mover {
         from: usize,
         to: usize,
         state: &mut State,
-        heat: &Heat,
+        tempering: &Tempering,
         random: &mut Random,
     ) -> Option<f64> {
         let (to_as_parent, from_as_parent) =
-            (self.menus[from].own_bit(to)?, self.menus[to].own_bit(from));
+            (self.shortlists[from].own_bit(to)?, self.shortlists[to].own_bit(from));
         // Each end, with its descendants once both have lost their parents.
         let [below_from, below_to] = &mut self.descendants;
         state.find_descendants(from, to, below_from);
         state.find_descendants(to, from, below_to);
         let masks = |node: usize| {
-            [&self.descendants[0], &self.descendants[1]].map(|below| self.menus[node].mask(below))
+            [&self.descendants[0], &self.descendants[1]]
+                .map(|below| self.shortlists[node].mask(below))
         };
         let ([from_own, from_other], [to_other, to_own]) = (masks(from), masks(to));
 
@@ -139,14 +146,20 @@ impl Mover {
         for (which, node, avoided, needed) in
             [(1, from, from_own, to_as_parent), (0, to, to_own | to_other, 0)]
         {
-            let offer = Offer::new(&self.menus[node], avoided, needed, heat, &mut self.cumulative)?;
+            let offer = Offer::new(
+                &self.shortlists[node],
+                avoided,
+                needed,
+                tempering,
+                &mut self.cumulative,
+            )?;
             ratio /= self.draw_into(which, node, &offer, random);
         }
         for (node, avoided, needed) in
             [(to, to_own, from_as_parent), (from, from_own | from_other, Some(0))]
         {
             let offer = needed.and_then(|needed| {
-                Offer::new(&self.menus[node], avoided, needed, heat, &mut self.cumulative)
+                Offer::new(&self.shortlists[node], avoided, needed, tempering, &mut self.cumulative)
             });
             match offer.and_then(|offer| self.chance_of_present(node, &offer, state)) {
                 Some(back) => ratio *= back,
@@ -157,24 +170,24 @@ impl Mover {
         Some(libm::log(ratio))
     }
 
-    /// Takes the best parents on a node's menu. `frozen` must accept only what is no worse.
+    /// Takes the best parents on a node's shortlist. `frozen` must accept only what is no worse.
     pub fn improve_parents(
         &mut self,
         node: usize,
         state: &mut State,
-        frozen: &Heat,
+        frozen: &Tempering,
         random: &mut Random,
     ) {
         state.find_descendants(node, node, &mut self.descendants[0]);
-        let avoided = self.menus[node].mask(&self.descendants[0]);
-        // The menus do not know a layered prior, which may favour a set that they rank lower.
+        let avoided = self.shortlists[node].mask(&self.descendants[0]);
+        // The shortlists do not know a layered prior, which may favour a set that they rank lower.
         let (reach, mut tries) = if frozen.layered > 0.0 { (REACH, 16) } else { (0.0, 1) };
-        let floor = self.menus.key(&self.target, state, node) - reach;
-        for at in 0..self.menus[node].keys.len() {
-            if tries == 0 || self.menus[node].keys[at] <= floor {
+        let floor = self.shortlists.key(&self.target, state, node) - reach;
+        for at in 0..self.shortlists[node].keys.len() {
+            if tries == 0 || self.shortlists[node].keys[at] <= floor {
                 return;
             }
-            if self.menus[node].masks[at] & avoided == 0 {
+            if self.shortlists[node].masks[at] & avoided == 0 {
                 tries -= 1;
                 self.order(0, node, at);
                 self.judge(1, 0.0, state, frozen, random);
@@ -187,24 +200,26 @@ impl Mover {
     fn draw_into(&mut self, which: usize, node: usize, offer: &Offer, random: &mut Random) -> f64 {
         let at = offer.draw(&self.cumulative, random);
         self.order(which, node, at);
-        offer.chance(self.menus[node].keys[at])
+        offer.chance(self.shortlists[node].keys[at])
     }
 
-    /// Makes a menu's entry the change `which`.
+    /// Makes a shortlist's entry the change `which`.
     #[inline]
     pub(super) fn order(&mut self, which: usize, node: usize, at: usize) {
-        let (menu, change) = (&self.menus[node], &mut self.changes[which]);
-        (change.child, change.family) = (node, menu.families[at]);
+        let (shortlist, change) = (&self.shortlists[node], &mut self.changes[which]);
+        change.child = node;
         change.parents.clear();
-        change.parents.extend(menu.sets[at].iter());
+        change.parents.extend(shortlist.sets[at].iter());
     }
 
     /// The probability that `offer` would give a node the parents that it has.
     #[inline]
     fn chance_of_present(&self, node: usize, offer: &Offer, state: &State) -> Option<f64> {
-        let (menu, key) = (&self.menus[node], self.menus.key(&self.target, state, node));
-        let is_offered =
-            || menu.find(state.parents(node), key).is_some_and(|at| offer.holds(menu, at));
-        (!self.is_exact || is_offered()).then(|| offer.chance(key))
+        let shortlist = &self.shortlists[node];
+        if !self.is_exact {
+            return Some(offer.chance(self.shortlists.key(&self.target, state, node)));
+        }
+        let at = shortlist.find(state.parents(node)).filter(|&at| offer.holds(shortlist, at))?;
+        Some(offer.chance(shortlist.keys[at]))
     }
 }

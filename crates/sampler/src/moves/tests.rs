@@ -5,8 +5,8 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use hoppe_model::{
-    Beta, BlockModel, Dag, Dataset, Formula, Layering, Likelihood, Prior, Random, Variable,
-    all_dags, all_layerings,
+    Beta, BlockCounts, BlockModel, Custom, CustomPrior, Dag, Dataset, Formula, Layering,
+    Likelihood, ModelError, Prior, PriorFactors, Random, Variable, all_dags, all_layerings,
 };
 
 use super::alias::Alias;
@@ -28,11 +28,36 @@ pub(crate) fn priors() -> Vec<Prior> {
         Prior::HoppeBeta(BlockModel::default()),
         Prior::MinimalHoppeBeta(adjacent_only, Formula::Corrected),
         Prior::Concordance(weights),
+        Prior::Custom(Custom(Arc::new(Shallow))),
     ]
+}
+
+/// A prior from outside the model crate, with both kinds of factor.
+#[derive(Debug)]
+struct Shallow;
+
+impl CustomPrior for Shallow {
+    fn on(&self, _: usize) -> Result<Arc<dyn PriorFactors>, ModelError> {
+        Ok(Arc::new(Self))
+    }
+}
+
+impl PriorFactors for Shallow {
+    fn log_family(&self, child: usize, parents: &mut dyn Iterator<Item = usize>) -> f64 {
+        -0.5 * parents.filter(|&parent| parent > child).count() as f64
+    }
+
+    fn log_layers(&self, counts: &BlockCounts) -> Option<f64> {
+        Some(-(counts.layers() as f64))
+    }
 }
 
 /// So few rows that the posterior is spread over many graphs, but unevenly.
 pub(crate) fn target(nodes: usize, prior: &Prior) -> Arc<Target> {
+    target_under(Likelihood::default(), nodes, prior)
+}
+
+fn target_under(likelihood: Likelihood, nodes: usize, prior: &Prior) -> Arc<Target> {
     let mut random = Random::new(7);
     let mut columns: Vec<Vec<u16>> = vec![(0..24).map(|_| random.below(2) as u16).collect()];
     for node in 1..nodes {
@@ -45,13 +70,16 @@ pub(crate) fn target(nodes: usize, prior: &Prior) -> Arc<Target> {
     }
     let variables = (0..nodes).map(|node| Variable::new(node.to_string(), ["0", "1"])).collect();
     Arc::new(
-        Target::new(
-            Arc::new(Dataset::new(variables, columns).unwrap()),
-            Likelihood::default(),
-            prior,
-        )
-        .unwrap(),
+        Target::new(Arc::new(Dataset::new(variables, columns).unwrap()), likelihood, prior)
+            .unwrap(),
     )
+}
+
+/// A graph's log likelihood, without the cache.
+pub(crate) fn fresh_score(scores: &mut Scores, dag: &Dag) -> f64 {
+    (0..dag.nodes())
+        .map(|node| scores.scorer().family(node, &dag.parents(node).collect::<Vec<_>>()))
+        .sum()
 }
 
 /// Every state, with its probability.
@@ -62,9 +90,9 @@ pub(crate) struct Exact {
 }
 
 impl Exact {
-    /// With no `heat`, the posterior by the model's own slow formulas.
-    pub fn new(target: &Arc<Target>, heat: Option<&Heat>) -> Self {
-        let mut mover = Mover::new(target.clone(), target.cache(1 << 16).unwrap());
+    /// With no `tempering`, the posterior by the model's own slow formulas.
+    pub fn new(target: &Arc<Target>, tempering: Option<&Tempering>) -> Self {
+        let mut mover = Mover::new(target.clone(), target.scores(1 << 16));
         let (mut state, layerings) = (mover.start(), all_layerings(target.nodes()));
         let (mut states, mut logs) = (Vec::new(), Vec::new());
         let is_allowed = |dag: &Dag| {
@@ -76,10 +104,10 @@ impl Exact {
                 *layering == minimal || (target.prior.has_free_classes() && layering.fits(&dag))
             }) {
                 state.assign(&dag, layering.as_slice(), target, &mut mover.cache);
-                logs.push(match heat {
-                    Some(heat) => heat.log_density(&state, target),
+                logs.push(match tempering {
+                    Some(tempering) => tempering.log_density(&state, target),
                     None => {
-                        target.prior.log_joint(&dag, layering) + mover.cache.scorer().graph(&dag)
+                        target.prior.log_joint(&dag, layering) + fresh_score(&mut mover.cache, &dag)
                     }
                 });
                 states.push((dag.clone(), layering.as_slice().to_vec()));
@@ -123,49 +151,62 @@ impl Exact {
     }
 }
 
-/// A mover with menus, a guide and an atlas that are all deliberately patchy.
+/// A mover with shortlists, weights and modes that are all deliberately patchy. The scores that they
+/// remember are of another likelihood, as they would be if scores changed during a run.
 struct Bench {
     mover: Mover,
-    guide: Guide,
-    atlas: Atlas,
-    heat: Heat,
+    proposals: ProposalWeights,
+    mixture: ModeMixture,
+    tempering: Tempering,
 }
 
 type Move = fn(&mut Bench, &mut State, &mut Random) -> bool;
 
 fn misfit(prior: &Prior, nodes: usize, tempered: bool, step: Move) -> f64 {
     let target = target(nodes, prior);
-    let heat = if tempered { Heat::new(&target, 0.6, 0.4) } else { Heat::new(&target, 1.0, 1.0) };
-    let exact = Exact::new(&target, tempered.then_some(&heat));
+    let tempering = if tempered {
+        Tempering::new(&target, 0.6, 0.4)
+    } else {
+        Tempering::new(&target, 1.0, 1.0)
+    };
+    let exact = Exact::new(&target, tempered.then_some(&tempering));
     let starts = Alias::new(
         exact.chances.iter().copied().enumerate().filter(|&(_, chance)| chance > 0.0).collect(),
     );
+    let earlier = target_under(Likelihood::CooperHerskovits { gamma: 4.0 }, nodes, prior);
     let (mut mover, mut random) =
-        (Mover::new(target.clone(), target.cache(1 << 16).unwrap()), Random::new(1));
+        (Mover::new(target.clone(), earlier.scores(1 << 16)), Random::new(1));
     let mut state = mover.start();
     let restart = |state: &mut State, mover: &mut Mover, random: &mut Random| {
         let (dag, layer) = &exact.states[starts.draw(random).unwrap()];
         state.assign(dag, layer, &target, &mut mover.cache);
     };
 
-    let (mut visits, mut charts) = (Visits::new(nodes), Vec::new());
-    for chart in 0..12 {
+    let (mut visits, mut modes) = (Visits::new(nodes), Vec::new());
+    for mode in 0..12 {
         let mut survey = Survey::new(nodes);
-        for _ in 0..1 + chart % 3 {
+        for _ in 0..1 + mode % 3 {
             restart(&mut state, &mut mover, &mut random);
-            survey.add(&state, &heat, &target);
+            survey.add(&state, &tempering, &target);
             visits.add(&state);
         }
-        charts.push(survey.finish(&state));
-        charts[chart].weight = 1.0 + chart as f64;
+        modes.push(survey.finish(&state));
+        modes[mode].weight = 1.0 + mode as f64;
     }
-    let (guide, atlas) = (visits.teach(&mut mover), Atlas::new(charts, nodes, &mut mover.cache));
-    let mut bench = Bench { mover, guide, atlas, heat };
+    let (proposals, mixture) =
+        (mover.learn_from(&mut visits), ModeMixture::new(modes, nodes, &mut mover.cache));
+    mover.cache = target.scores(1 << 16);
+    let mut bench = Bench { mover, proposals, mixture, tempering };
 
     let mut moves = 0;
     let trial = |_| {
         restart(&mut state, &mut bench.mover, &mut random);
         moves += (0..8).filter(|_| step(&mut bench, &mut state, &mut random)).count();
+        let scores = &mut bench.mover.cache;
+        assert!(
+            (0..nodes)
+                .all(|node| state.family(node) == scores.family(node, state.dag().parents(node)))
+        );
         exact.number(state.dag(), state.layer())
     };
     let draws: Vec<_> = (0..TRIALS).map(trial).collect();
@@ -195,22 +236,22 @@ macro_rules! invariant {
 }
 
 invariant! { priors();
-    toggle: |b, state, random| b.guide.doubtful_edge(random).is_some_and(|pair| b.mover.toggle(pair, state, &b.heat, random));
-    add_or_remove: |b, state, random| b.mover.add_or_remove(b.mover.any_pair(random), state, &b.heat, random);
-    swap_parent: |b, state, random| b.mover.swap_parent(b.mover.any_pair(random), |_| 0.0, state, &b.heat, random);
-    swap_for_hub: |b, state, random| b.guide.edge_from_hub(random).is_some_and(|pair| b.mover.swap_parent(pair, |node| b.guide.log_hub_weight(node), state, &b.heat, random));
-    reverse: |b, state, random| b.guide.doubtful_direction(random).is_some_and(|pair| b.mover.reverse(pair, state, &b.heat, random));
-    reverse_any: |b, state, random| b.mover.reverse_any(false, state, &b.heat, random);
-    reverse_any_and_redraw: |b, state, random| b.mover.reverse_any(true, state, &b.heat, random);
-    reverse_and_redraw: |b, state, random| b.guide.joined_pair(random).is_some_and(|pair| b.mover.reverse_and_redraw(pair, state, &b.heat, random));
-    redraw: |b, state, random| b.mover.redraw(random.below(state.layer().len()), state, &b.heat, random);
-    revisit: |b, state, random| b.mover.revisit(&b.guide, state, &b.heat, random);
-    jump: |b, state, random| b.atlas.jump(2, &b.mover.target, state, &b.heat, random) > 0;
+    toggle: |b, state, random| b.proposals.doubtful_edge(random).is_some_and(|pair| b.mover.toggle(pair, state, &b.tempering, random));
+    add_or_remove: |b, state, random| b.mover.add_or_remove(b.mover.any_pair(random), state, &b.tempering, random);
+    swap_parent: |b, state, random| b.mover.swap_parent(b.mover.any_pair(random), |_| 0.0, state, &b.tempering, random);
+    swap_for_hub: |b, state, random| b.proposals.edge_from_hub(random).is_some_and(|pair| b.mover.swap_parent(pair, |node| b.proposals.log_hub_weight(node), state, &b.tempering, random));
+    reverse: |b, state, random| b.proposals.doubtful_direction(random).is_some_and(|pair| b.mover.reverse(pair, state, &b.tempering, random));
+    reverse_any: |b, state, random| b.mover.reverse_any(false, state, &b.tempering, random);
+    reverse_any_and_redraw: |b, state, random| b.mover.reverse_any(true, state, &b.tempering, random);
+    reverse_and_redraw: |b, state, random| b.proposals.joined_pair(random).is_some_and(|pair| b.mover.reverse_and_redraw(pair, state, &b.tempering, random));
+    redraw: |b, state, random| b.mover.redraw(random.below(state.layer().len()), state, &b.tempering, random);
+    revisit: |b, state, random| b.mover.revisit(&b.proposals, state, &b.tempering, random);
+    jump: |b, state, random| b.mixture.jump(2, (&b.mover.target, &mut b.mover.cache), state, &b.tempering, random) > 0;
 }
 
 invariant! { [Prior::HoppeBeta(BlockModel::default())];
-    reclassify: |b, state, random| b.mover.reclassify(random.below(state.layer().len()), state, &b.heat, random);
-    shift: |b, state, random| b.mover.shift(random.below(state.layer().len()), state, &b.heat, random);
+    reclassify: |b, state, random| b.mover.reclassify(random.below(state.layer().len()), state, &b.tempering, random);
+    shift: |b, state, random| b.mover.shift(random.below(state.layer().len()), state, &b.tempering, random);
 }
 
 #[test]
@@ -219,12 +260,12 @@ fn moves_that_are_wrong_on_purpose_fail() {
     let without_hastings: Move = |b, state, random| {
         let to = random.below(4);
         let from = state.parents(to).get(random.below(state.parents(to).len())).copied();
-        from.is_some_and(|from| b.mover.reverse((from, to), state, &b.heat, random))
+        from.is_some_and(|from| b.mover.reverse((from, to), state, &b.tempering, random))
     };
-    // It leaves parent sets that are not on the menu, which it cannot return to.
+    // It leaves parent sets that are not on the shortlist, which it cannot return to.
     let without_a_way_back: Move = |b, state, random| {
         b.mover.is_exact = false;
-        b.mover.reverse_any(true, state, &b.heat, random)
+        b.mover.reverse_any(true, state, &b.tempering, random)
     };
     for prior in &priors()[..4] {
         assert!(misfit(prior, 4, false, without_hastings) > LIMIT, "{prior:?}");

@@ -1,14 +1,15 @@
-//! The parent sets that a chain has met lately, which its guide and its menus are made from.
+//! The parent sets that a chain has met lately, which its proposal weights and its shortlists are made from.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use super::{Guide, Mover, ParentSet};
+use super::ParentSet;
 use crate::codec::fields;
 use crate::state::State;
 
-/// For each node: the sets counted, and of those the most that go on its menu at once.
+/// For each node, to bound the memory. A node with more sets than this has none that matters.
 const MOST_COUNTED: usize = 2048;
+/// A tenth of a shortlist, so that all the rounds of a burn-in can add theirs.
 const MOST_LISTED: usize = 400;
 
 #[derive(Debug, Clone, PartialEq)]
@@ -36,23 +37,19 @@ impl Visits {
         }
     }
 
-    /// Puts the sets on the menus and makes a guide of them; then lets them count half, so that
-    /// the start of a run fades. Every state must then forget its places on the menus.
-    pub fn teach(&mut self, mover: &mut Mover) -> Guide {
-        for (node, counts) in self.counts.iter().enumerate() {
-            let mut sets: Vec<_> = counts.iter().collect();
-            sets.sort_by_key(|&(_, count)| Reverse(count));
-            sets.iter()
-                .take(MOST_LISTED)
-                .for_each(|(set, _)| mover.menus.add(&mut mover.cache, node, **set));
-        }
-        mover.menus.publish(&mover.target);
-        let guide = Guide::new(self.clone(), &mover.menus);
+    /// A node's sets that are worth a place on its shortlist, the commonest first.
+    pub(super) fn commonest(&self, node: usize) -> impl Iterator<Item = ParentSet> {
+        let mut sets: Vec<_> = self.counts[node].iter().collect();
+        sets.sort_by_key(|&(_, count)| Reverse(count));
+        sets.into_iter().take(MOST_LISTED).map(|(&set, _)| set)
+    }
+
+    /// Lets all visits so far count half, so that the start of a run fades.
+    pub(super) fn fade(&mut self) {
         self.samples /= 2;
         for counts in &mut self.counts {
             counts.values_mut().for_each(|count| *count /= 2);
             counts.retain(|_, count| *count > 0);
         }
-        guide
     }
 }

@@ -1,16 +1,20 @@
 //! What a chain keeps of the states that it visits.
 
+mod sample;
 mod tally;
 mod top;
 
+pub(crate) use sample::Sample;
+pub use sample::SampledGraph;
 pub(crate) use tally::{Draws, Tally};
 pub use top::ScoredGraph;
 pub(crate) use top::TopGraphs;
 
 use crate::SamplerError;
-use crate::codec::{Codec, fields, seal, unseal};
+use crate::codec::{Codec, Format, sound_if};
 
-const TAG: &[u8] = b"hoppe record\n";
+/// Version 2 adds the sample.
+const FORMAT: Format = Format { tag: b"hoppe record\n", version: 2 };
 
 /// The result of one chain. [`Pooled`](crate::Pooled) combines several.
 #[derive(Debug, Clone, PartialEq)]
@@ -27,8 +31,8 @@ pub struct ChainRecord {
     /// The best distinct graphs visited, best first.
     pub best: Vec<ScoredGraph>,
     pub(crate) draws: Option<Draws>,
+    pub(crate) sample: Vec<SampledGraph>,
 }
-fields!(ChainRecord: iterations, seconds, proposals, acceptance_rate, best, draws);
 
 impl ChainRecord {
     /// The iterations whose draws were discarded, for samplers that draw.
@@ -36,13 +40,29 @@ impl ChainRecord {
         self.draws.as_ref().map(|draws| self.iterations - draws.count)
     }
 
-    /// The record in a versioned format that later releases read.
-    pub fn to_bytes(&self) -> Vec<u8> {
-        seal(TAG, |out| self.put(out))
+    /// `count` draws, spread evenly over the chain after burn-in. There are fewer if it made fewer, or
+    /// if [`ChainOptions::sample`](crate::ChainOptions::sample) was less; a larger one gives the same.
+    pub fn sample(&self, count: usize) -> impl Iterator<Item = &SampledGraph> {
+        sample::spread(&self.sample, count)
     }
 
-    /// Reads what [`ChainRecord::to_bytes`] wrote.
+    /// The record in a versioned format that later releases read.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        FORMAT.seal(|out| {
+            ((self.iterations, self.seconds), (self.proposals, self.acceptance_rate)).put(out);
+            self.best.put(out);
+            self.draws.put(out);
+            self.sample.put(out);
+        })
+    }
+
+    /// Reads what [`ChainRecord::to_bytes`] wrote, in this release or an earlier one.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, SamplerError> {
-        Self::take(&mut unseal(TAG, bytes)?)
+        let (version, mut fields) = FORMAT.unseal(bytes)?;
+        let ((iterations, seconds), (proposals, acceptance_rate)) = Codec::take(&mut fields)?;
+        let (best, draws) = Codec::take(&mut fields)?;
+        let sample = if version < 2 { Vec::new() } else { Codec::take(&mut fields)? };
+        sound_if(fields.is_empty())?;
+        Ok(Self { iterations, seconds, proposals, acceptance_rate, best, draws, sample })
     }
 }

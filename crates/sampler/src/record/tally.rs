@@ -1,11 +1,12 @@
 //! How often each edge and each layer occurred among a chain's draws.
 
+use crate::View;
 use crate::codec::fields;
-use crate::kernel::View;
 
 /// Draws are counted in 16 to 32 equal batches, whose spread shows the Monte Carlo error.
 const BATCHES: usize = 32;
-/// Scores are thinned to between half of this many and this many.
+/// Scores are thinned to between half of this many and this many, enough for an ESS far
+/// above what the checks ask.
 const SCORES: usize = 1 << 14;
 
 /// A chain's draws, in the form that is saved and pooled.

@@ -4,8 +4,8 @@ use std::cmp::Ordering;
 
 use hoppe_model::{Cycle, Dag};
 
+use crate::View;
 use crate::codec::fields;
-use crate::kernel::View;
 
 /// A graph with its score.
 #[derive(Debug, Clone, PartialEq)]
@@ -45,6 +45,22 @@ impl ScoredGraph {
     /// The graph itself.
     pub fn dag(&self) -> Result<Dag, Cycle> {
         Dag::from_edges(self.layer.len(), self.edges())
+    }
+
+    pub(crate) fn of(view: &View) -> Self {
+        let (edges, layer) = (Vec::with_capacity(view.dag.edge_count()), Vec::new());
+        let mut graph = Self { log_prior: 0.0, log_likelihood: 0.0, edges, layer };
+        graph.set(view);
+        graph
+    }
+
+    #[inline]
+    fn set(&mut self, view: &View) {
+        (self.log_prior, self.log_likelihood) = (view.log_prior, view.log_likelihood);
+        self.edges.clear();
+        view.dag.edges().for_each(|(from, to)| self.edges.push((from as u32, to as u32)));
+        self.layer.clear();
+        self.layer.extend(view.layer.iter().map(|&layer| layer as u32));
     }
 
     /// Best first. Ties go by the edges, so that the order of discovery does not matter.
@@ -98,13 +114,7 @@ impl TopGraphs {
             .get(self.slots.len() - 2)
             .map_or(f64::MIN, |&(_, slot)| self.slots[slot].log_score());
         if view.log_prior + view.log_likelihood >= worst {
-            self.insert(|graph| {
-                (graph.log_prior, graph.log_likelihood) = (view.log_prior, view.log_likelihood);
-                graph.edges.clear();
-                view.dag.edges().for_each(|(from, to)| graph.edges.push((from as u32, to as u32)));
-                graph.layer.clear();
-                graph.layer.extend(view.layer.iter().map(|&layer| layer as u32));
-            });
+            self.insert(|graph| graph.set(view));
         }
     }
 

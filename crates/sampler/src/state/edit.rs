@@ -2,10 +2,10 @@
 
 use std::collections::VecDeque;
 
-use hoppe_model::{BlockScore, FamilyCache, PriorDensity};
+use hoppe_model::{BlockScore, PriorDensity};
 
 use super::{Layers, State};
-use crate::Target;
+use crate::{Scores, Target};
 
 #[derive(Debug, Clone, Copy)]
 enum Undo {
@@ -82,7 +82,7 @@ impl State {
         child: usize,
         parents: &[usize],
         target: &Target,
-        cache: &mut FamilyCache,
+        cache: &mut Scores,
     ) -> bool {
         let fits = target.allows(child, parents) && self.can_take(child, parents, Layers::Follow);
         if fits {
@@ -125,7 +125,7 @@ impl State {
             }
         }
         self.journal.undo.push(Undo::Blocks { old: self.block_score });
-        self.block_score = self.score_blocks(prior);
+        self.block_score = prior.score_layers(&self.counts);
         self.block_score
     }
 
@@ -145,7 +145,7 @@ impl State {
         self.journal.forget_unsettled();
         for undo in self.journal.undo.drain(..) {
             if let Undo::Family { node, .. } = undo {
-                self.menu_places[node] = None;
+                self.shortlist_places[node] = None;
             }
         }
     }

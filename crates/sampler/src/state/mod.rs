@@ -2,13 +2,13 @@
 
 mod ancestry;
 mod edit;
+pub(crate) mod slots;
 #[cfg(test)]
 mod tests;
 
-use hoppe_model::{BlockCounts, BlockScore, Dag, FamilyCache, Layering, PriorDensity};
+use hoppe_model::{BlockCounts, BlockScore, Dag, Layering, PriorDensity};
 
-use crate::Target;
-use crate::kernel::View;
+use crate::{Scores, Target, View};
 use ancestry::Search;
 use edit::Journal;
 
@@ -40,15 +40,15 @@ pub(crate) struct State {
     just_below: Vec<usize>,
     counts: BlockCounts,
     block_score: BlockScore,
-    /// Where each node's parents are on its menu, once someone has looked.
-    menu_places: Vec<Option<Option<u16>>>,
+    /// Where each node's parents are on its shortlist, once someone has looked.
+    shortlist_places: Vec<Option<Option<u16>>>,
     journal: Journal,
     search: Search,
 }
 
 impl State {
     /// The graph of the required edges, which is most often empty.
-    pub fn start(target: &Target, cache: &mut FamilyCache) -> Self {
+    pub fn start(target: &Target, cache: &mut Scores) -> Self {
         let nodes = target.nodes();
         let lists = || (0..nodes).map(|_| Vec::with_capacity(USUAL_DEGREE)).collect();
         let mut state = Self {
@@ -59,7 +59,7 @@ impl State {
             layer: vec![0; nodes],
             slack: vec![0; nodes],
             total_slack: 0,
-            menu_places: vec![None; nodes],
+            shortlist_places: vec![None; nodes],
             just_below: vec![0; nodes],
             counts: BlockCounts::new(nodes),
             block_score: BlockScore::default(),
@@ -129,20 +129,21 @@ impl State {
         self.dag.has_edge(from, to).then_some((from, to))
     }
 
-    /// The place of a node's parents on its menu. `find` is asked only if they have changed.
+    /// The place of a node's parents on its shortlist. `find` is asked only if they have changed.
     #[inline]
-    pub fn menu_place(
+    pub fn shortlist_place(
         &mut self,
         node: usize,
         find: impl FnOnce(&Self) -> Option<usize>,
     ) -> Option<usize> {
-        let place = self.menu_places[node].unwrap_or_else(|| find(self).map(|place| place as u16));
-        self.menu_places[node] = Some(place);
+        let place =
+            self.shortlist_places[node].unwrap_or_else(|| find(self).map(|place| place as u16));
+        self.shortlist_places[node] = Some(place);
         place.map(Into::into)
     }
 
-    pub fn forget_menu_places(&mut self) {
-        self.menu_places.fill(None);
+    pub fn forget_shortlist_places(&mut self) {
+        self.shortlist_places.fill(None);
     }
 
     pub fn view(&self, prior: &PriorDensity) -> View<'_> {
@@ -164,7 +165,7 @@ impl State {
     }
 
     /// Becomes a graph in layers that fit it.
-    pub fn assign(&mut self, dag: &Dag, layer: &[usize], target: &Target, cache: &mut FamilyCache) {
+    pub fn assign(&mut self, dag: &Dag, layer: &[usize], target: &Target, cache: &mut Scores) {
         for node in 0..dag.nodes() {
             self.set_parents(
                 node,
@@ -185,12 +186,7 @@ impl State {
             self.just_below[node] = self.count_just_below(node, own);
         }
         self.total_slack = self.slack.iter().sum();
-        self.block_score = self.score_blocks(prior);
-    }
-
-    #[inline]
-    fn score_blocks(&self, prior: &PriorDensity) -> BlockScore {
-        prior.blocks().map_or_else(BlockScore::default, |blocks| blocks.score(&self.counts))
+        self.block_score = prior.score_layers(&self.counts);
     }
 
     #[inline]

@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use hoppe_model::{Dataset, Layering, Likelihood, Prior, Random, Variable};
+use hoppe_model::{Dataset, Layering, Likelihood, Prior, Random, Scorer, Variable};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -15,8 +15,8 @@ proptest! {
         let variables = (0..nodes).map(|node| Variable::new(node.to_string(), ["0", "1"])).collect();
         let columns = (0..nodes).map(|_| (0..30).map(|_| random.below(2) as u16).collect()).collect();
         let data = Arc::new(Dataset::new(variables, columns).unwrap());
-        let target = Target::new(data, Likelihood::default(), &Prior::default()).unwrap();
-        let mut cache = target.cache(1 << 12).unwrap();
+        let target = Target::new(data.clone(), Likelihood::default(), &Prior::default()).unwrap();
+        let mut cache = target.scores(1 << 12);
         let mut state = State::start(&target, &mut cache);
         for _ in 0..400 {
             let child = random.below(nodes);
@@ -39,7 +39,7 @@ proptest! {
             prop_assert_eq!(view.dag, &expected);
             prop_assert_eq!((view.layer, view.layers), (layering.as_slice(), layering.layers()));
             prop_assert_eq!(view.log_prior, target.prior.log_density(&expected));
-            prop_assert_eq!(view.log_likelihood, cache.scorer().graph(&expected));
+            prop_assert_eq!(view.log_likelihood, Scorer::new(data.clone(), Likelihood::default()).unwrap().graph(&expected));
         }
     }
 }

@@ -8,25 +8,30 @@ mod polish;
 
 use std::sync::Arc;
 
-use hoppe_model::{FamilyCache, Random};
+use hoppe_model::{Dag, Layering, Random};
 
 use super::saving::{put_state, take_state};
-use super::{Kernel, Moment, Outcome, View};
-use crate::Target;
+use super::{Kernel, Moment};
 use crate::codec::{Codec, Decoded, fields};
-use crate::moves::{Guide, Heat, Menus, Mover, Visits};
+use crate::moves::{Mover, ProposalWeights, Shortlists, Tempering, Visits};
 use crate::state::State;
+use crate::{Outcome, Scores, Target, View};
 
 /// The share of a cycle after which it is colder than the posterior.
 const WARM_SHARE: f64 = 0.7;
+/// The power of the posterior at a cycle's end, where a loss of 1 in log score passes once in 400.
 const COLDEST: f64 = 6.0;
+/// In sweeps. Gains are merged only between cycles, so a long run still needs many of them.
 const LONGEST_CYCLE: f64 = 800.0;
+/// The share of cycles that start from the best graph. In the others the explorer goes its own way,
+/// and finds what that graph's mode hides.
+const FROM_THE_BEST: f64 = 0.7;
 
 pub(super) struct Map {
     mover: Mover,
     best: State,
     explorer: State,
-    guide: Guide,
+    proposals: ProposalWeights,
     visits: Visits,
     cycles: u64,
     cycles_at_best: usize,
@@ -45,18 +50,18 @@ struct Cycle {
 fields!(Cycle: done, sweeps, likelihood, layered);
 
 impl Map {
-    pub fn new(target: Arc<Target>, cache: FamilyCache) -> Self {
+    pub fn new(target: Arc<Target>, cache: Scores) -> Self {
         Self::with(Mover::new(target, cache))
     }
 
     pub fn with(mut mover: Mover) -> Self {
         let visits = Visits::new(mover.target.nodes());
         mover.is_exact = false;
-        let guide = Guide::new(visits.clone(), &mover.menus);
+        let proposals = ProposalWeights::new(visits.clone(), &mover.shortlists);
         Self {
             best: mover.start(),
             explorer: mover.start(),
-            guide,
+            proposals,
             visits,
             cycles: 0,
             cycles_at_best: 0,
@@ -78,10 +83,11 @@ impl Map {
     fn start_cycle(&mut self, random: &mut Random) {
         let target = &self.mover.target;
         let longest = (16.0 + 8.0 * self.cycles as f64).min(LONGEST_CYCLE);
-        // An explorer that is left to go its own way finds what the best graph's mode hides.
-        if random.unit() < 0.7 {
+        if random.unit() < FROM_THE_BEST {
             self.explorer.copy_from(&self.best, &target.prior);
         }
+        // No one length or temperature suits all data, so each is drawn. The ranges overshoot, so that a sixth
+        // of the cycles keep the whole likelihood, and a third start without the layered prior.
         self.cycle = Cycle {
             done: 0,
             sweeps: (longest * (0.25 + 0.75 * random.unit())) as u64,
@@ -99,18 +105,20 @@ impl Map {
         let progress = cycle.done as f64 / cycle.sweeps as f64;
         let warmth = (1.0 - progress / WARM_SHARE).max(0.0);
         let chill = ((progress - WARM_SHARE) / (1.0 - WARM_SHARE)).max(0.0);
-        let heat = Heat::new(
+        let tempering = Tempering::new(
             &mover.target,
             libm::pow(cycle.likelihood, warmth),
             1.0 - warmth * (1.0 - cycle.layered),
         )
         .raised(libm::pow(COLDEST, chill));
         if cycle.done.is_multiple_of(2) {
-            mover.blind_sweep(explorer, &heat, random);
+            mover.blind_sweep(explorer, &tempering, random);
         } else {
-            mover.guided_sweep(&self.guide, explorer, &heat, random);
+            mover.guided_sweep(&self.proposals, explorer, &tempering, random);
         }
-        if heat.likelihood > 0.5 && heat.likelihood < 2.0 && cycle.done.is_multiple_of(2) {
+        // Only states near the posterior say which proposals are worth making.
+        if tempering.likelihood > 0.5 && tempering.likelihood < 2.0 && cycle.done.is_multiple_of(2)
+        {
             self.visits.add(explorer);
         }
     }
@@ -118,16 +126,16 @@ impl Map {
     fn finish_cycle(&mut self, moment: &mut Moment, random: &mut Random) {
         self.cycles += 1;
         let before = self.log_score(&self.best);
-        self.mover.menus.clear_full(&self.mover.target, &mut self.mover.cache);
+        self.mover.shortlists.clear_full(&self.mover.target, &mut self.mover.cache);
         self.mover.explore(&self.best);
         self.mover.deepen(&mut self.explorer, self.cycle.sweeps as usize / 3, random);
         for _ in 0..2 {
             self.mover.explore(&self.explorer);
-            self.mover.menus.publish(&self.mover.target);
+            self.mover.shortlists.publish(&self.mover.target);
             polish::polish(&mut self.mover, &mut self.explorer, random);
         }
-        self.guide = self.visits.teach(&mut self.mover);
-        self.explorer.forget_menu_places();
+        self.proposals = self.mover.learn_from(&mut self.visits);
+        self.explorer.forget_shortlist_places();
         self.merge();
         if self.log_score(&self.best) > before + 1e-7 {
             polish::polish(&mut self.mover, &mut self.best, random);
@@ -142,7 +150,7 @@ impl Map {
     /// States that the prior rules out come last, but not equal last.
     fn log_score(&self, state: &State) -> f64 {
         let target = &self.mover.target;
-        Heat::new(target, 1.0, 1.0).log_density(state, target)
+        Tempering::new(target, 1.0, 1.0).log_density(state, target)
     }
 }
 
@@ -161,20 +169,26 @@ impl Kernel for Map {
         self.mover.outcome(ends || self.cycles == 0)
     }
 
+    fn start_from(&mut self, dag: &Dag, layering: &Layering) {
+        for state in [&mut self.best, &mut self.explorer] {
+            state.assign(dag, layering.as_slice(), &self.mover.target, &mut self.mover.cache);
+        }
+    }
+
     fn save(&self, out: &mut Vec<u8>) {
-        self.mover.menus.save(out);
+        self.mover.shortlists.save(out);
         put_state(&self.best, out);
         put_state(&self.explorer, out);
-        self.guide.visits.put(out);
+        self.proposals.visits.put(out);
         self.visits.put(out);
         ((self.cycles, self.cycles_at_best), self.cycle).put(out);
     }
 
     fn load(&mut self, bytes: &mut &[u8]) -> Decoded<()> {
-        self.mover.menus = Menus::load(bytes, &self.mover.target)?;
+        self.mover.shortlists = Shortlists::load(bytes, &self.mover.target)?;
         self.best = take_state(bytes, &mut self.mover)?;
         self.explorer = take_state(bytes, &mut self.mover)?;
-        self.guide = Guide::new(Visits::take(bytes)?, &self.mover.menus);
+        self.proposals = ProposalWeights::new(Visits::take(bytes)?, &self.mover.shortlists);
         self.visits = Visits::take(bytes)?;
         ((self.cycles, self.cycles_at_best), self.cycle) = Codec::take(bytes)?;
         Ok(())

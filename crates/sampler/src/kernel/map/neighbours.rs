@@ -4,7 +4,8 @@ use crate::moves::Mover;
 use crate::record::TopGraphs;
 use crate::state::{Layers, State, toggle};
 
-/// For each node, how many other parent sets from its menu are tried.
+/// For each node, how many other parent sets from its shortlist are tried. Later ones
+/// seldom make a list of a hundred graphs.
 const ALTERNATIVES: usize = 8;
 
 /// Offers every graph that is one family, or one reversal, away from the graph of this rank.
@@ -23,8 +24,10 @@ pub(super) fn offer_neighbours(mover: &mut Mover, top: &mut TopGraphs, rank: usi
     };
     for node in 0..dag.nodes() {
         state.find_descendants(node, node, &mut descendants);
-        let (menu, avoided) = (&mover.menus[node], mover.menus[node].mask(&descendants));
-        let fitting = menu.sets.iter().zip(&menu.masks).filter(|&(_, mask)| mask & avoided == 0);
+        let (shortlist, avoided) =
+            (&mover.shortlists[node], mover.shortlists[node].mask(&descendants));
+        let fitting =
+            shortlist.sets.iter().zip(&shortlist.masks).filter(|&(_, mask)| mask & avoided == 0);
         let others: Vec<_> =
             fitting.take(ALTERNATIVES).map(|(set, _)| (node, set.iter().collect())).collect();
         others.into_iter().for_each(|family| offer(mover, &mut state, &[family], top));

@@ -1,8 +1,8 @@
-//! Greedy ascent to a graph that nothing on the menus improves.
+//! Greedy ascent to a graph that nothing on the shortlists improves.
 
 use hoppe_model::Random;
 
-use crate::moves::{Heat, Mover};
+use crate::moves::{Mover, Tempering};
 use crate::state::State;
 
 /// So cold that no move goes downhill. Moves that change nothing in the score still pass.
@@ -10,7 +10,7 @@ const FROZEN: f64 = 1e9;
 
 pub(super) fn polish(mover: &mut Mover, state: &mut State, random: &mut Random) {
     let target = mover.target.clone();
-    let posterior = Heat::new(&target, 1.0, 1.0);
+    let posterior = Tempering::new(&target, 1.0, 1.0);
     let frozen = posterior.raised(FROZEN);
     let log_score = |state: &State| posterior.log_density(state, &target);
     loop {

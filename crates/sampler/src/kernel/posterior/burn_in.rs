@@ -4,16 +4,23 @@ use hoppe_model::Random;
 
 use super::Posterior;
 use crate::kernel::{Kernel, Moment};
-use crate::moves::Heat;
+use crate::moves::Tempering;
 
 pub(super) const ROUNDS: usize = 12;
-/// The share of burn-in at which each round ends.
+/// The share of burn-in at which each round ends. Early rounds are short, since poor proposals
+/// should be replaced soon; later ones are long enough to weigh the modes.
 const ENDS: [f64; ROUNDS] = [0.01, 0.025, 0.05, 0.1, 0.2, 0.3, 0.4, 0.525, 0.65, 0.775, 0.9, 1.0];
-pub(super) const FIRST_CHARTING: usize = 3;
+/// Scouts start in this round, once three others have taught the proposals.
+pub(super) const FIRST_SCOUTING: usize = 3;
+/// The search ends with this round, so that scouts have time to follow up what it finds.
 const SEARCHING_ENDS: usize = 6;
-/// For each iteration of those rounds.
+/// For each iteration of their rounds. The chain itself makes three sweeps, so finding modes gets a
+/// little more of burn-in than weighing them does.
 const SCOUT_SWEEPS: usize = 4;
 const SEARCH_SWEEPS: usize = 2;
+/// Scores for each node and round, spent on parent sets that no state has led to. It is fixed so
+/// that its cost grows only with the nodes.
+const DEEPENING: usize = 400;
 
 impl Posterior {
     /// Does burn-in's part of an iteration, and says whether that was all of it.
@@ -25,14 +32,14 @@ impl Posterior {
         let round = ENDS.partition_point(|&end| end <= burnt_in);
         if round > self.round {
             if self.round > 0 && self.round < SEARCHING_ENDS {
-                self.chart_the_best(random);
+                self.survey_the_best(random);
             }
             self.learn(random);
             self.round = round;
         }
         if self.round == 0 {
             // Every rung cools from a random graph of its own.
-            let heat = Heat::new(
+            let tempering = Tempering::new(
                 &self.mover.target,
                 libm::pow(self.mover.target.flattest(), 1.0 - burnt_in / ENDS[0]),
                 0.0,
@@ -40,7 +47,7 @@ impl Posterior {
             self.ladder
                 .states
                 .iter_mut()
-                .for_each(|state| self.mover.blind_sweep(state, &heat, random));
+                .for_each(|state| self.mover.blind_sweep(state, &tempering, random));
         }
         if (1..SEARCHING_ENDS).contains(&self.round) {
             let Moment { top, .. } = moment;
@@ -49,14 +56,14 @@ impl Posterior {
             }
             top.offer(&self.search.view());
         }
-        // The last round only weighs the charts that the others made.
-        if (FIRST_CHARTING..ROUNDS - 1).contains(&self.round) {
+        // The last round only weighs the modes that the others made.
+        if (FIRST_SCOUTING..ROUNDS - 1).contains(&self.round) {
             if self.debt < SCOUT_SWEEPS {
                 self.debt += self.send_scout(random);
             }
             self.debt -= SCOUT_SWEEPS;
         }
-        if self.round < ROUNDS && (self.round < FIRST_CHARTING || self.ticks.is_multiple_of(3)) {
+        if self.round < ROUNDS && (self.round < FIRST_SCOUTING || self.ticks.is_multiple_of(3)) {
             // The posterior's own rung counts for half.
             let rung = random.below(2) * random.below(self.ladder.states.len());
             self.visits.add(&self.ladder.states[rung]);
@@ -66,25 +73,25 @@ impl Posterior {
 
     fn learn(&mut self, random: &mut Random) {
         self.ladder.rescue(&self.mover.target);
-        self.mover.menus.clear_full(&self.mover.target, &mut self.mover.cache);
+        self.mover.shortlists.clear_full(&self.mover.target, &mut self.mover.cache);
         let states = &self.ladder.states;
         for state in [&states[0], &states[states.len() - 1]] {
             self.mover.explore(state);
         }
-        self.mover.deepen(&mut self.ladder.states[0], 400, random);
-        if !self.new_charts.is_empty() {
+        self.mover.deepen(&mut self.ladder.states[0], DEEPENING, random);
+        if !self.new_modes.is_empty() {
             self.mover.explore(&self.scout);
         }
-        self.guide = self.visits.teach(&mut self.mover);
+        self.proposals = self.mover.learn_from(&mut self.visits);
         self.ladder
             .states
             .iter_mut()
             .chain([&mut self.scout])
-            .for_each(|state| state.forget_menu_places());
+            .for_each(|state| state.forget_shortlist_places());
         if self.round > 0 {
             self.ladder.tune(&mut self.mover);
         }
-        self.revise_atlas();
+        self.revise_mixture();
         // A random start may never find its way to what a prior with rates of 0 or 1 allows.
         if self.ladder.states[0].block_score().violations > 0 {
             self.ladder.states[0] = self.mover.start();

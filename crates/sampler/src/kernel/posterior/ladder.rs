@@ -5,16 +5,18 @@ use hoppe_model::Random;
 use crate::Target;
 use crate::codec::{Codec, Decoded};
 use crate::kernel::saving::{put_state, take_state};
-use crate::moves::{Heat, Mover, Totals};
+use crate::moves::{Mover, Tempering, Totals};
 use crate::state::State;
 
+/// Tuning adds or drops one rung a round, so from here eleven rounds can reach either limit.
 const FIRST_RUNGS: usize = 6;
+/// Rungs share a fixed number of sweeps, so on a longer ladder each would hardly move.
 const MOST_RUNGS: usize = 16;
 
 pub(super) struct Ladder {
     /// The first is the posterior's.
     pub states: Vec<State>,
-    pub heats: Vec<Heat>,
+    pub temperings: Vec<Tempering>,
     /// Each rung's share of the layered prior, from 1 down to 0.
     pub shares: Vec<f64>,
     /// For each pair of neighbours, the chances of rejection added up, and the attempts.
@@ -26,18 +28,18 @@ pub(super) struct Ladder {
 impl Ladder {
     /// A prior that factors over families needs only the one rung.
     pub fn new(mover: &mut Mover) -> Self {
-        let rungs = if mover.target.prior.blocks().is_some() { FIRST_RUNGS } else { 1 };
+        let rungs = if mover.target.prior.is_layered() { FIRST_RUNGS } else { 1 };
         let shares = (0..rungs).map(|rung| 1.0 - rung as f64 / (rungs - 1).max(1) as f64).collect();
         let states = (0..rungs).map(|_| mover.start()).collect();
         Self::with(states, shares, &mover.target)
     }
 
     fn with(states: Vec<State>, shares: Vec<f64>, target: &Target) -> Self {
-        let heats = shares.iter().map(|&share| Heat::new(target, 1.0, share)).collect();
+        let temperings = shares.iter().map(|&share| Tempering::new(target, 1.0, share)).collect();
         Self {
             rejections: vec![(0.0, 0); states.len() - 1],
             states,
-            heats,
+            temperings,
             shares,
             is_odd_turn: false,
         }
@@ -65,7 +67,8 @@ impl Ladder {
         for cold in (usize::from(self.is_odd_turn)..self.states.len() - 1).step_by(2) {
             let preference = |state: &State| {
                 let totals = Totals::of(state, target);
-                self.heats[cold].weigh(state, &totals) - self.heats[cold + 1].weigh(state, &totals)
+                self.temperings[cold].weigh(state, &totals)
+                    - self.temperings[cold + 1].weigh(state, &totals)
             };
             let log_ratio = preference(&self.states[cold + 1]) - preference(&self.states[cold]);
             self.rejections[cold].0 += 1.0 - libm::exp(log_ratio.min(0.0));
@@ -79,16 +82,17 @@ impl Ladder {
     /// For burn-in. Swaps are blind to the likelihood, which all rungs share, so a rung that is stuck
     /// on a poor graph would keep handing it down. It gets the best graph of any rung instead.
     pub fn rescue(&mut self, target: &Target) {
-        let density = |state: &State, heat: &Heat| heat.log_density(state, target);
+        let density = |state: &State, tempering: &Tempering| tempering.log_density(state, target);
+        // The log scores of draws from one mode spread with the root of the number of nodes.
         let hopeless = 10.0 + 3.0 * (target.nodes() as f64).sqrt();
-        for (rung, heat) in self.heats.iter().enumerate() {
+        for (rung, tempering) in self.temperings.iter().enumerate() {
             let best = (0..self.states.len()).max_by(|&a, &b| {
-                density(&self.states[a], heat).total_cmp(&density(&self.states[b], heat))
+                density(&self.states[a], tempering).total_cmp(&density(&self.states[b], tempering))
             });
             if let Some([stuck, best]) =
                 best.and_then(|best| self.states.get_disjoint_mut([rung, best]).ok())
                 && best.log_likelihood() > stuck.log_likelihood() + hopeless
-                && density(best, heat) > density(stuck, heat) + hopeless
+                && density(best, tempering) > density(stuck, tempering) + hopeless
             {
                 stuck.copy_from(best, &target.prior);
             }

@@ -1,34 +1,37 @@
-//! The `posterior` sampler: guided local moves, jumps between charted modes, and a tempered ladder.
+//! The `posterior` sampler: guided local moves, jumps between known modes, and a tempered ladder.
 //!
 //! All three leave the posterior invariant whatever was learned, and nothing is learned after burn-in.
 
 mod burn_in;
-mod charting;
 mod ladder;
+mod scouting;
 
 use std::sync::Arc;
 
-use hoppe_model::{FamilyCache, Random};
+use hoppe_model::{Dag, Layering, Random};
 
 use super::map::Map;
 use super::saving::{put_state, take_state};
-use super::{Kernel, Moment, Outcome, View};
-use crate::Target;
+use super::{Kernel, Moment};
 use crate::codec::{Codec, Decoded};
-use crate::moves::{Atlas, Chart, Guide, Menus, Mover, Visits};
-use crate::record::Tally;
+use crate::moves::{Mode, ModeMixture, Mover, ProposalWeights, Shortlists, Visits};
+use crate::{Outcome, Scores, Target, View};
+
 use crate::state::State;
 use ladder::Ladder;
 
-/// In each iteration, besides one sweep of the posterior's own rung.
+/// Attempts in each iteration. Finding the state in the mixture is the dear part, and they share it.
 const JUMPS: usize = 6;
+/// Hot rungs take turns, so that an iteration costs the same however long the ladder grows.
 const HOT_SWEEPS: usize = 2;
+/// Without a layered prior, local moves seldom need the help of jumps.
+const UNLAYERED_JUMP_INTERVAL: u64 = 16;
 
 pub(super) struct Posterior {
     mover: Mover,
     ladder: Ladder,
-    guide: Guide,
-    atlas: Atlas,
+    proposals: ProposalWeights,
+    mixture: ModeMixture,
     /// The hot rung that was swept last.
     turn: usize,
     ticks: u64,
@@ -38,47 +41,47 @@ pub(super) struct Posterior {
     /// Scouts seldom find a narrow mode, which a search does.
     search: Map,
     scout: State,
-    new_charts: Vec<Chart>,
+    new_modes: Vec<Mode>,
     /// Sweeps that scouts have made ahead of their share.
     debt: usize,
 }
 
 impl Posterior {
-    pub fn new(target: Arc<Target>, [cache, search_cache]: [FamilyCache; 2]) -> Self {
+    pub fn new(target: Arc<Target>, [cache, search_cache]: [Scores; 2]) -> Self {
         let nodes = target.nodes();
         let mut mover = Mover::new(target, cache);
         Self {
             ladder: Ladder::new(&mut mover),
-            guide: Guide::new(Visits::new(nodes), &mover.menus),
-            atlas: Atlas::new(Vec::new(), nodes, &mut mover.cache),
+            proposals: ProposalWeights::new(Visits::new(nodes), &mover.shortlists),
+            mixture: ModeMixture::new(Vec::new(), nodes, &mut mover.cache),
             turn: 0,
             ticks: 0,
             round: 0,
             visits: Visits::new(nodes),
             search: Map::with(mover.twin(search_cache)),
             scout: mover.start(),
-            new_charts: Vec::new(),
+            new_modes: Vec::new(),
             debt: 0,
             mover,
         }
     }
 
     fn sweep(&mut self, random: &mut Random) {
-        let Self { mover, ladder, guide, atlas, .. } = self;
-        let (state, heat) = (&mut ladder.states[0], &ladder.heats[0]);
-        mover.guided_sweep(guide, state, heat, random);
-        // Without a layered prior, local moves seldom need the help.
+        let Self { mover, ladder, proposals, mixture, .. } = self;
+        let (state, tempering) = (&mut ladder.states[0], &ladder.temperings[0]);
+        mover.guided_sweep(proposals, state, tempering, random);
         let is_layered = ladder.shares.len() > 1;
-        if is_layered || self.ticks.is_multiple_of(16) {
-            mover.accepted += atlas.jump(JUMPS, &mover.target, state, heat, random);
+        if is_layered || self.ticks.is_multiple_of(UNLAYERED_JUMP_INTERVAL) {
+            let scoring = (&*mover.target, &mut mover.cache);
+            mover.accepted += mixture.jump(JUMPS, scoring, state, tempering, random);
             mover.proposed += JUMPS as u64;
         }
         for _ in (0..HOT_SWEEPS).filter(|_| is_layered) {
             self.turn = self.turn % (ladder.states.len() - 1) + 1;
             mover.guided_sweep(
-                guide,
+                proposals,
                 &mut ladder.states[self.turn],
-                &ladder.heats[self.turn],
+                &ladder.temperings[self.turn],
                 random,
             );
             if self.turn == 1 {
@@ -97,31 +100,40 @@ impl Kernel for Posterior {
         self.mover.outcome(true)
     }
 
+    fn start_from(&mut self, dag: &Dag, layering: &Layering) {
+        for state in &mut self.ladder.states {
+            state.assign(dag, layering.as_slice(), &self.mover.target, &mut self.mover.cache);
+        }
+        self.search.start_from(dag, layering);
+        // The first tick would scatter the states.
+        self.ticks = 1;
+    }
+
     fn save(&self, out: &mut Vec<u8>) {
-        self.mover.menus.save(out);
+        self.mover.shortlists.save(out);
         self.ladder.save(out);
-        self.guide.visits.put(out);
-        self.atlas.charts.put(out);
-        self.atlas.usage.put(out);
+        self.proposals.visits.put(out);
+        self.mixture.modes.put(out);
+        self.mixture.usage.put(out);
         ((self.turn, self.ticks), (self.round, self.debt)).put(out);
         self.visits.put(out);
         self.search.save(out);
         put_state(&self.scout, out);
-        self.new_charts.put(out);
+        self.new_modes.put(out);
     }
 
     fn load(&mut self, bytes: &mut &[u8]) -> Decoded<()> {
-        self.mover.menus = Menus::load(bytes, &self.mover.target)?;
+        self.mover.shortlists = Shortlists::load(bytes, &self.mover.target)?;
         self.ladder = Ladder::load(bytes, &mut self.mover)?;
-        self.guide = Guide::new(Visits::take(bytes)?, &self.mover.menus);
-        self.atlas =
-            Atlas::new(Vec::take(bytes)?, self.mover.target.nodes(), &mut self.mover.cache);
-        self.atlas.usage = Vec::take(bytes)?;
+        self.proposals = ProposalWeights::new(Visits::take(bytes)?, &self.mover.shortlists);
+        self.mixture =
+            ModeMixture::new(Vec::take(bytes)?, self.mover.target.nodes(), &mut self.mover.cache);
+        self.mixture.usage = Vec::take(bytes)?;
         ((self.turn, self.ticks), (self.round, self.debt)) = Codec::take(bytes)?;
         self.visits = Visits::take(bytes)?;
         self.search.load(bytes)?;
         self.scout = take_state(bytes, &mut self.mover)?;
-        self.new_charts = Vec::take(bytes)?;
+        self.new_modes = Vec::take(bytes)?;
         Ok(())
     }
 
@@ -130,11 +142,11 @@ impl Kernel for Posterior {
     }
 
     fn burn_in_again(&mut self) {
-        self.round = self.round.min(burn_in::FIRST_CHARTING);
+        self.round = self.round.min(burn_in::FIRST_SCOUTING);
     }
 
-    fn is_confined(&mut self, _: &Tally) -> bool {
-        let is_layered = self.mover.target.prior.blocks().is_some();
+    fn is_confined(&mut self, _: &dyn Fn(usize, usize) -> f64) -> bool {
+        let is_layered = self.mover.target.prior.is_layered();
         self.misses_a_mode() || (is_layered && !self.search.has_searched_widely())
     }
 }

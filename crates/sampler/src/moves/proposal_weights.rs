@@ -5,14 +5,27 @@ use std::collections::BTreeMap;
 use hoppe_model::Random;
 
 use super::alias::Alias;
-use super::{Heat, Menus, Mover, Visits};
+use super::{Mover, Shortlists, Tempering, Visits};
 use crate::state::State;
 
+/// The least doubt of what was always there, since burn-in is short and can be wrong.
+const LEAST_DOUBT: f64 = 0.002;
+/// Likewise, the least chance given to a pair being apart.
+const LEAST_APART: f64 = 0.001;
+/// Below 1, so that rare sets, whose shares are the least well known, get more than those.
+const FLATTENING: f64 = 0.8;
+/// Added to every node's children, so that any node can become a hub.
+const LEAST_CHILDREN: f64 = 0.1;
+/// The weight of an edge never seen turned round, which new parents for both ends may yet allow.
+const NEVER_REVERSED: f64 = 0.1;
+/// Shares among fewer states than this are mostly noise.
+const FEWEST_SAMPLES: u64 = 8;
+
 #[derive(Debug)]
-pub(crate) struct Guide {
-    /// All else follows from these and the menus.
+pub(crate) struct ProposalWeights {
+    /// All else follows from these and the shortlists.
     pub visits: Visits,
-    /// A node and a place on its menu.
+    /// A node and a place on its shortlist.
     sets: Alias<(u16, u16)>,
     /// For each node and place, the log of its weight in `sets`.
     log_weights: Vec<Vec<f32>>,
@@ -28,15 +41,16 @@ pub(crate) struct Guide {
     joined: Alias<(u16, u16)>,
 }
 
-impl Guide {
-    pub fn new(visits: Visits, menus: &Menus) -> Self {
+impl ProposalWeights {
+    pub fn new(visits: Visits, shortlists: &Shortlists) -> Self {
         let share = |count: u64| count as f64 / visits.samples as f64;
-        let doubt = |share: f64| share.min(1.0 - share).max(0.002 * share);
+        let doubt = |share: f64| share.min(1.0 - share).max(LEAST_DOUBT * share);
         let (mut sets, mut log_weights, mut edges) = (Vec::new(), Vec::new(), BTreeMap::new());
         for (node, visits) in visits.counts.iter().enumerate() {
-            let weight =
-                |set| visits.get(set).map_or(0.0, |&count| libm::pow(doubt(share(count)), 0.8));
-            let weights: Vec<_> = menus[node].sets.iter().map(weight).collect();
+            let weight = |set| {
+                visits.get(set).map_or(0.0, |&count| libm::pow(doubt(share(count)), FLATTENING))
+            };
+            let weights: Vec<_> = shortlists[node].sets.iter().map(weight).collect();
             sets.extend(
                 weights
                     .iter()
@@ -51,7 +65,7 @@ impl Guide {
                 });
             }
         }
-        let mut children = vec![0.1; visits.counts.len()];
+        let mut children = vec![LEAST_CHILDREN; visits.counts.len()];
         edges.iter().for_each(|(&(from, _), share)| children[usize::from(from)] += share);
         let reverse = |(from, to): (u16, u16)| edges.get(&(to, from)).copied().unwrap_or(0.0);
         let by = |weight: &dyn Fn(f64, f64) -> f64| {
@@ -68,11 +82,12 @@ impl Guide {
             log_weights,
             log_hub_weights: children.iter().copied().map(libm::log).collect(),
             hubs: Alias::new(children.into_iter().enumerate().collect()),
+            // Square roots spread the effort, as for strata sampled by their standard deviations.
             toggles: by(&|share, reverse| {
-                libm::sqrt(doubt(share).min((1.0 - share - reverse).max(0.001)))
+                libm::sqrt(doubt(share).min((1.0 - share - reverse).max(LEAST_APART)))
             }),
             reversals: by(&|share, reverse| libm::sqrt(share.min(reverse)) * (share + reverse)),
-            joined: by(&|share, reverse| share * (0.1 + libm::sqrt(share.min(reverse)))),
+            joined: by(&|share, reverse| share * (NEVER_REVERSED + libm::sqrt(share.min(reverse)))),
             visits,
         }
     }
@@ -80,7 +95,7 @@ impl Guide {
     /// Whether too little was seen to steer by.
     #[inline]
     pub fn is_empty(&self) -> bool {
-        self.visits.samples < 8
+        self.visits.samples < FEWEST_SAMPLES
     }
 
     #[inline]
@@ -117,31 +132,42 @@ fn draw(pairs: &Alias<(u16, u16)>, random: &mut Random) -> Option<(usize, usize)
 }
 
 impl Mover {
+    /// Puts the visited sets on the shortlists, weighs proposals by them, and lets them fade. Every state
+    /// must then forget its places on the shortlists.
+    pub fn learn_from(&mut self, visits: &mut Visits) -> ProposalWeights {
+        for node in 0..self.target.nodes() {
+            visits.commonest(node).for_each(|set| self.shortlists.add(&mut self.cache, node, set));
+        }
+        self.shortlists.publish(&self.target);
+        let proposals = ProposalWeights::new(visits.clone(), &self.shortlists);
+        visits.fade();
+        proposals
+    }
+
     /// Proposes a parent set about as often as it was visited, whatever the node has now.
     #[inline]
     pub fn revisit(
         &mut self,
-        guide: &Guide,
+        proposals: &ProposalWeights,
         state: &mut State,
-        heat: &Heat,
+        tempering: &Tempering,
         random: &mut Random,
     ) -> bool {
-        let Some((node, at)) = draw(&guide.sets, random) else { return false };
-        let place = state.menu_place(node, |state| {
-            self.menus[node].find(state.parents(node), self.menus.key(&self.target, state, node))
-        });
+        let Some((node, at)) = draw(&proposals.sets, random) else { return false };
+        let place =
+            state.shortlist_place(node, |state| self.shortlists[node].find(state.parents(node)));
         let Some(present) = place.filter(|&present| present != at) else { return false };
-        let log_weights = &guide.log_weights[node];
+        let log_weights = &proposals.log_weights[node];
         self.order(0, node, at);
         let accepted = self.judge(
             1,
             f64::from(log_weights[present]) - f64::from(log_weights[at]),
             state,
-            heat,
+            tempering,
             random,
         );
         if accepted {
-            state.menu_place(node, |_| Some(at));
+            state.shortlist_place(node, |_| Some(at));
         }
         accepted
     }

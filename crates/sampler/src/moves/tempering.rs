@@ -9,7 +9,7 @@ const SLACK_COST: f64 = 0.7;
 
 /// Weights for the parts of a log density.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) struct Heat {
+pub(crate) struct Tempering {
     pub likelihood: f64,
     pub family_prior: f64,
     pub edge: f64,
@@ -18,7 +18,7 @@ pub(crate) struct Heat {
     violation: f64,
 }
 
-/// The parts that a [`Heat`] weighs, but for the layered ones, which the state holds.
+/// The parts that a [`Tempering`] weighs, but for the layered ones, which the state holds.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Totals {
     likelihood: f64,
@@ -34,13 +34,14 @@ impl Totals {
     }
 }
 
-impl Heat {
+impl Tempering {
     /// The likelihood to the power `likelihood`, and a layered prior blended with `sparse`, having
     /// the share `layered`. With both at 1 this is the posterior.
     pub fn new(target: &Target, likelihood: f64, layered: f64) -> Self {
         let (layered, unlayered) =
-            if target.prior.blocks().is_some() { (layered, 1.0 - layered) } else { (0.0, 0.0) };
+            if target.prior.is_layered() { (layered, 1.0 - layered) } else { (0.0, 0.0) };
         // A flattened likelihood no longer keeps out idle edges, so they are made dearer instead.
+        // Without the data, each costs as much as a parameter or two would in a small table.
         let idle_edge_cost = 2.0 * (1.0 - likelihood).max(0.0);
         Self {
             likelihood,
@@ -48,6 +49,7 @@ impl Heat {
             edge: unlayered * target.log_stand_in_edge() - idle_edge_cost,
             layered,
             slack: -SLACK_COST * unlayered,
+            // Grows without bound towards the posterior, where a violation is impossible.
             violation: -4.0 * layered / (unlayered + 1e-12),
         }
     }
@@ -87,7 +89,7 @@ impl Heat {
         self.weigh(state, &Totals::of(state, target))
     }
 
-    /// The log density, from totals that several heats can share.
+    /// The log density, from totals that several temperings can share.
     pub fn weigh(&self, state: &State, totals: &Totals) -> f64 {
         self.likelihood * totals.likelihood + self.log_prior(state, totals.family_prior)
     }

@@ -2,22 +2,25 @@
 
 use std::collections::BTreeMap;
 
-use hoppe_model::FamilyCache;
-
 use crate::codec::{Codec, Decoded, fields};
 use crate::state::State;
-use crate::{SamplerError, Target};
+use crate::{SamplerError, Scores, Target};
 
+/// For one node. A redraw scans them, and a place must fit 16 bits.
 pub(super) const MOST_ENTRIES: usize = 4096;
 /// Over all nodes, to bound the memory.
 const MOST_IN_ALL: usize = 1 << 21;
+/// With its length, a set then fills 16 bytes. Larger ones are reached one edge at a time.
 const MOST_LISTED_PARENTS: usize = 7;
-/// A parent is worth listing if adding it loses less than this.
+/// A parent is worth listing if adding it loses less than this, and so leaves about a thousandth
+/// of the weight.
 const MARGIN: f64 = 7.0;
+/// Of one set, so that a node that resembles many others does not fill its shortlist at once.
 const MOST_EXTENSIONS: usize = 24;
 /// The bit shared by all parents that come too late for one of their own.
 const SHARED_BIT: u8 = 63;
 const NO_BIT: u8 = 64;
+const NO_PLACE: u16 = u16::MAX;
 
 /// A few parents, ascending.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Default)]
@@ -43,6 +46,17 @@ impl ParentSet {
         self.nodes[..self.length.into()].iter().map(|&node| node.into())
     }
 
+    #[inline]
+    fn hash(&self) -> usize {
+        let bits = self
+            .nodes
+            .iter()
+            .fold(u128::from(self.length), |bits, &node| bits << 16 | u128::from(node));
+        let mixed = (bits as u64 ^ ((bits >> 64) as u64).wrapping_mul(0xd6e8_feb8_6659_fd93))
+            .wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        ((mixed ^ mixed >> 32).wrapping_mul(0xd6e8_feb8_6659_fd93) >> 32) as usize
+    }
+
     fn toggled(&self, parent: usize) -> Option<Self> {
         let mut parents: Vec<_> = self.iter().filter(|&other| other != parent).collect();
         if parents.len() == self.iter().len() {
@@ -64,28 +78,31 @@ impl Codec for ParentSet {
 
 #[derive(Debug, Clone, Copy)]
 struct Known {
+    /// Its score when it was listed, which only ranks it.
     family: f64,
     /// The most of its extensions that have been listed.
     extended: usize,
 }
 fields!(Known: family, extended);
 
-/// One node's sets. Those added take part from the next [`Menus::publish`].
+/// One node's sets. Those added take part from the next [`Shortlists::publish`].
 #[derive(Debug, Clone, Default)]
-pub(crate) struct Menu {
+pub(crate) struct Shortlist {
     known: BTreeMap<ParentSet, Known>,
-    /// Best first, and the three lists below in the same order.
+    /// Best first, and the two lists below in the same order.
     pub sets: Vec<ParentSet>,
-    pub families: Vec<f64>,
+
     /// The score with a stand-in for the prior, less the best set's.
     pub keys: Vec<f32>,
     pub masks: Vec<u64>,
     pub top: f64,
     /// Each node's bit in the masks.
     bits: Vec<u8>,
+    /// A hash table of places in `sets`, at most half full.
+    places: Vec<u16>,
 }
 
-impl Menu {
+impl Shortlist {
     #[inline]
     pub fn mask(&self, nodes: &[usize]) -> u64 {
         nodes.iter().fold(0, |mask, &node| mask | 1u64.unbounded_shl(self.bits[node].into()))
@@ -97,63 +114,80 @@ impl Menu {
         (self.bits[node] < SHARED_BIT).then(|| 1 << self.bits[node])
     }
 
-    /// The place of `parents`, which have this key.
+    /// The place of `parents`, if they are listed.
     #[inline]
-    pub fn find(&self, parents: &[usize], key: f32) -> Option<usize> {
-        let first = self.keys.partition_point(|&other| other > key);
-        (first..self.keys.len())
-            .take_while(|&at| self.keys[at] == key)
-            .find(|&at| self.sets[at].iter().eq(parents.iter().copied()))
+    pub fn find(&self, parents: &[usize]) -> Option<usize> {
+        let (set, last) = (ParentSet::new(parents)?, self.places.len().checked_sub(1)?);
+        let mut slot = set.hash() & last;
+        loop {
+            let place = usize::from(self.places[slot]);
+            if *self.sets.get(place)? == set {
+                return Some(place);
+            }
+            slot = (slot + 1) & last;
+        }
+    }
+
+    fn index_sets(&mut self) {
+        self.places = vec![NO_PLACE; (2 * self.sets.len()).next_power_of_two()];
+        let last = self.places.len() - 1;
+        for (place, set) in self.sets.iter().enumerate() {
+            let mut slot = set.hash() & last;
+            while self.places[slot] != NO_PLACE {
+                slot = (slot + 1) & last;
+            }
+            self.places[slot] = place as u16;
+        }
     }
 }
 
 #[derive(Debug, Clone)]
-pub(crate) struct Menus {
-    menus: Vec<Menu>,
+pub(crate) struct Shortlists {
+    shortlists: Vec<Shortlist>,
     room: usize,
 }
 
-impl std::ops::Index<usize> for Menus {
-    type Output = Menu;
+impl std::ops::Index<usize> for Shortlists {
+    type Output = Shortlist;
 
     #[inline]
-    fn index(&self, node: usize) -> &Menu {
-        &self.menus[node]
+    fn index(&self, node: usize) -> &Shortlist {
+        &self.shortlists[node]
     }
 }
 
-impl Menus {
+impl Shortlists {
     pub fn new(target: &Target) -> Self {
         let nodes = target.nodes();
-        let menu = |_| Menu { bits: vec![NO_BIT; nodes], ..Menu::default() };
+        let shortlist = |_| Shortlist { bits: vec![NO_BIT; nodes], ..Shortlist::default() };
         Self {
-            menus: (0..nodes).map(menu).collect(),
+            shortlists: (0..nodes).map(shortlist).collect(),
             room: (MOST_IN_ALL / nodes).min(MOST_ENTRIES),
         }
     }
 
     pub fn save(&self, out: &mut Vec<u8>) {
-        self.menus.iter().for_each(|menu| menu.known.put(out));
+        self.shortlists.iter().for_each(|shortlist| shortlist.known.put(out));
     }
 
     pub fn load(bytes: &mut &[u8], target: &Target) -> Decoded<Self> {
-        let mut menus = Self::new(target);
-        for menu in &mut menus.menus {
-            menu.known = BTreeMap::take(bytes)?;
+        let mut shortlists = Self::new(target);
+        for shortlist in &mut shortlists.shortlists {
+            shortlist.known = BTreeMap::take(bytes)?;
         }
-        menus.publish(target);
-        Ok(menus)
+        shortlists.publish(target);
+        Ok(shortlists)
     }
 
-    /// The key that a node's present family has, or would have.
+    /// The key that a node's present family would get now. Only an optimiser may steer by it.
     #[inline]
     pub fn key(&self, target: &Target, state: &State, node: usize) -> f32 {
         (target.stand_in_score(node, state.parents(node), state.family(node)) - self[node].top)
             as f32
     }
 
-    pub fn add(&mut self, cache: &mut FamilyCache, node: usize, set: ParentSet) {
-        let known = &mut self.menus[node].known;
+    pub fn add(&mut self, cache: &mut Scores, node: usize, set: ParentSet) {
+        let known = &mut self.shortlists[node].known;
         if known.len() < self.room {
             known
                 .entry(set)
@@ -161,20 +195,20 @@ impl Menus {
         }
     }
 
-    /// Starts afresh any menu that has no room left, so that it can follow the chain.
-    pub fn clear_full(&mut self, target: &Target, cache: &mut FamilyCache) {
-        for node in 0..self.menus.len() {
-            if self.menus[node].known.len() >= self.room {
-                self.menus[node].known.clear();
-                self.menus[node].sets.clear();
-                self.menus[node].masks.clear();
+    /// Starts afresh any shortlist that has no room left, so that it can follow the chain.
+    pub fn clear_full(&mut self, target: &Target, cache: &mut Scores) {
+        for node in 0..self.shortlists.len() {
+            if self.shortlists[node].known.len() >= self.room {
+                self.shortlists[node].known.clear();
+                self.shortlists[node].sets.clear();
+                self.shortlists[node].masks.clear();
                 self.begin(target, cache, node);
             }
         }
     }
 
     /// Lists the fewest parents that a node may have, and the best ways to add one.
-    pub fn begin(&mut self, target: &Target, cache: &mut FamilyCache, node: usize) {
+    pub fn begin(&mut self, target: &Target, cache: &mut Scores, node: usize) {
         if let Some(required) =
             ParentSet::new(&target.constraints.required().parents(node).collect::<Vec<_>>())
         {
@@ -186,7 +220,7 @@ impl Menus {
     fn extend(
         &mut self,
         target: &Target,
-        cache: &mut FamilyCache,
+        cache: &mut Scores,
         node: usize,
         set: ParentSet,
         most: usize,
@@ -195,8 +229,9 @@ impl Menus {
             return;
         }
         self.add(cache, node, set);
-        let menu = &mut self.menus[node];
-        let Some(known) = menu.known.get_mut(&set).filter(|known| known.extended < most) else {
+        let shortlist = &mut self.shortlists[node];
+        let Some(known) = shortlist.known.get_mut(&set).filter(|known| known.extended < most)
+        else {
             return;
         };
         known.extended = most;
@@ -222,19 +257,14 @@ impl Menus {
         }
         found.sort_by(|a, b| b.0.total_cmp(&a.0));
 
-        for (_, set, family) in found.into_iter().take(most.min(self.room - menu.known.len())) {
-            menu.known.entry(set).or_insert(Known { family, extended: 0 });
+        for (_, set, family) in found.into_iter().take(most.min(self.room - shortlist.known.len()))
+        {
+            shortlist.known.entry(set).or_insert(Known { family, extended: 0 });
         }
     }
 
     /// Lists what a node could want if one of its edges were removed, swapped or turned round.
-    pub fn explore(
-        &mut self,
-        target: &Target,
-        cache: &mut FamilyCache,
-        state: &State,
-        node: usize,
-    ) {
+    pub fn explore(&mut self, target: &Target, cache: &mut Scores, state: &State, node: usize) {
         let Some(own) = ParentSet::new(state.parents(node)) else { return };
         let mut bases = vec![Some(own)];
         bases.extend(own.iter().map(|parent| own.toggled(parent)));
@@ -254,53 +284,53 @@ impl Menus {
     pub fn deepen(
         &mut self,
         target: &Target,
-        cache: &mut FamilyCache,
+        cache: &mut Scores,
         node: usize,
         avoided: &[usize],
         count: usize,
     ) {
-        let menu = &self.menus[node];
-        let avoided = menu.mask(avoided);
-        let fitting = menu
+        let shortlist = &self.shortlists[node];
+        let avoided = shortlist.mask(avoided);
+        let fitting = shortlist
             .sets
             .iter()
-            .zip(&menu.masks)
+            .zip(&shortlist.masks)
             .filter(|&(_, mask)| mask & avoided == 0)
             .map(|(&set, _)| set);
         let fresh: Vec<_> =
-            fitting.filter(|set| menu.known[set].extended == 0).take(count).collect();
+            fitting.filter(|set| shortlist.known[set].extended == 0).take(count).collect();
         fresh.into_iter().for_each(|set| self.extend(target, cache, node, set, 4));
     }
 
     pub fn publish(&mut self, target: &Target) {
         let mut parents = Vec::new();
-        for (node, menu) in self
-            .menus
+        for (node, shortlist) in self
+            .shortlists
             .iter_mut()
             .enumerate()
-            .filter(|(_, menu)| menu.known.len() != menu.sets.len())
+            .filter(|(_, shortlist)| shortlist.known.len() != shortlist.sets.len())
         {
             let scored = |(set, known): (&ParentSet, &Known)| {
                 parents.clear();
                 parents.extend(set.iter());
-                (target.stand_in_score(node, &parents, known.family), *set, known.family)
+                (target.stand_in_score(node, &parents, known.family), *set)
             };
-            let mut entries: Vec<_> = menu.known.iter().map(scored).collect();
+            let mut entries: Vec<_> = shortlist.known.iter().map(scored).collect();
             entries.sort_by(|a, b| b.0.total_cmp(&a.0));
-            menu.top = entries[0].0;
-            menu.keys = entries.iter().map(|entry| (entry.0 - menu.top) as f32).collect();
-            menu.sets = entries.iter().map(|entry| entry.1).collect();
-            menu.families = entries.iter().map(|entry| entry.2).collect();
+            shortlist.top = entries[0].0;
+            shortlist.keys = entries.iter().map(|entry| (entry.0 - shortlist.top) as f32).collect();
+            shortlist.sets = entries.iter().map(|entry| entry.1).collect();
+            shortlist.index_sets();
 
-            menu.bits.fill(NO_BIT);
+            shortlist.bits.fill(NO_BIT);
             let mut next = 0;
             let mut bit = |parent: usize| {
-                if menu.bits[parent] == NO_BIT {
-                    (menu.bits[parent], next) = (next, SHARED_BIT.min(next + 1));
+                if shortlist.bits[parent] == NO_BIT {
+                    (shortlist.bits[parent], next) = (next, SHARED_BIT.min(next + 1));
                 }
-                1 << menu.bits[parent]
+                1 << shortlist.bits[parent]
             };
-            menu.masks = menu
+            shortlist.masks = shortlist
                 .sets
                 .iter()
                 .map(|set| set.iter().fold(0, |mask, parent| mask | bit(parent)))

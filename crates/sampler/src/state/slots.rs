@@ -4,7 +4,7 @@
 
 use std::ops::Range;
 
-use crate::state::State;
+use super::State;
 
 pub(crate) fn joining(layer: usize) -> usize {
     2 * layer + 1

@@ -1,10 +1,29 @@
-//! The part of a budget that a chain is working through. Most budgets are a single stage.
+//! How long a chain runs, and the stage of that which it is in. Most budgets are a single stage.
 
-use crate::Budget;
 use crate::codec::fields;
 
+/// Enough for a table of a dozen variables to pass its checks, in well under a second.
 const FIRST_ITERATIONS: u64 = 20_000;
+/// A stage discards the draws before it. Tripling keeps that loss to a third of the whole.
 const GROWTH: u64 = 3;
+
+/// How long a chain runs.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub enum Budget {
+    /// This many iterations. The results are then the same on every run.
+    Iterations(u64),
+    /// This much time.
+    Seconds(f64),
+    /// Stages that grow, for at most this many seconds in all. After each, the caller checks the
+    /// chains' diagnostics, and calls [`Chain::extend`](crate::Chain::extend) if they fail.
+    Stages(f64),
+}
+
+impl Budget {
+    /// The most iterations that a chain can tally.
+    pub const MAX_ITERATIONS: u64 = 50_000_000_000;
+}
 
 /// Iterations and seconds.
 pub(crate) type Spent = (u64, f64);

@@ -1,58 +1,59 @@
 //! The jumps themselves.
 //!
-//! To go from one chart to another, each node keeps its setting as often as the two charts allow
-//! (a maximal coupling). That step is reversible between the charts, so the Hastings ratio is that
-//! of an independent draw, while all that the charts have in common stays as it was.
+//! To go from one mode to another, each node keeps its placement as often as the two modes allow
+//! (a maximal coupling). That step is reversible between the modes, so the Hastings ratio is that
+//! of an independent draw, while all that the modes have in common stays as it was.
 
 use hoppe_model::Random;
 
-use super::{Atlas, UNCHARTED};
-use crate::Target;
-use crate::moves::{Heat, screen};
+use super::{ModeMixture, UNLISTED};
+use crate::moves::{Tempering, screen};
 use crate::state::{Layers, State};
+use crate::{Scores, Target};
 
-/// How far the charts' mean priors may misjudge a jump before it is rejected on their word.
+/// How far the modes' mean priors may misjudge a jump before it is rejected on their word. A wider
+/// margin builds more hopeless graphs, and a narrower one turns down good ones.
 const MARGIN: f64 = 8.0;
 
 #[derive(Debug)]
 pub(super) struct Scratch {
-    /// Each node's place among the settings, as last located and as proposed.
+    /// Each node's place among the placements, as last located and as proposed.
     pub here: Vec<usize>,
     there: Vec<usize>,
     changed: Vec<usize>,
-    /// Each chart's part in the mixture's density, here and there.
+    /// Each mode's part in the mixture's density, here and there.
     parts: [Vec<f32>; 2],
     parents: Vec<usize>,
 }
 
 impl Scratch {
-    pub fn new(nodes: usize, charts: usize) -> Self {
+    pub fn new(nodes: usize, modes: usize) -> Self {
         Self {
-            here: vec![UNCHARTED; nodes],
-            there: vec![UNCHARTED; nodes],
+            here: vec![UNLISTED; nodes],
+            there: vec![UNLISTED; nodes],
             changed: Vec::with_capacity(nodes),
-            parts: [vec![0.0; charts], vec![0.0; charts]],
+            parts: [vec![0.0; modes], vec![0.0; modes]],
             parents: Vec::with_capacity(nodes),
         }
     }
 }
 
-impl Atlas {
-    /// Tries jumps of the whole graph, from a chart that explains it to any other. Returns how many
-    /// were accepted. The charts are of the posterior, so `heat` must be too.
+impl ModeMixture {
+    /// Tries jumps of the whole graph, from a mode that explains it to any other. Returns how many
+    /// were accepted. The modes are of the posterior, so `tempering` must be too.
     pub fn jump(
         &mut self,
         attempts: usize,
-        target: &Target,
+        (target, cache): (&Target, &mut Scores),
         state: &mut State,
-        heat: &Heat,
+        tempering: &Tempering,
         random: &mut Random,
     ) -> u64 {
-        if self.charts.is_empty() {
+        if self.modes.is_empty() {
             return 0;
         }
         (0..target.nodes()).for_each(|node| self.scratch.there[node] = self.locate(state, node));
-        let mut log_excess = heat.log_density(state, target) - self.log_mixture();
+        let mut log_excess = tempering.log_density(state, target) - self.log_mixture();
         self.scratch.parts.swap(0, 1);
         self.usage
             .iter_mut()
@@ -69,14 +70,13 @@ impl Atlas {
             self.scratch.changed.clear();
             let gain: f64 =
                 (0..target.nodes()).map(|node| self.couple(node, [from, to], random)).sum();
-            let charts = |chart: usize| {
-                self.charts[chart].mean_log_prior - f64::from(self.log_weights[chart])
-            };
-            let Some(spent) = screen(gain + charts(to) - charts(from), MARGIN, random) else {
+            let modes =
+                |mode: usize| self.modes[mode].mean_log_prior - f64::from(self.log_weights[mode]);
+            let Some(spent) = screen(gain + modes(to) - modes(from), MARGIN, random) else {
                 continue;
             };
-            if self.apply(target, state) {
-                let new_excess = heat.log_density(state, target) - self.log_mixture();
+            if self.apply(target, cache, state) {
+                let new_excess = tempering.log_density(state, target) - self.log_mixture();
                 if state.conclude(random.accepts(new_excess - log_excess - spent)) {
                     log_excess = new_excess;
                     self.scratch.here.copy_from_slice(&self.scratch.there);
@@ -88,13 +88,13 @@ impl Atlas {
         accepted
     }
 
-    /// Proposes a node's setting. Returns its gain in log likelihood plus its log Hastings ratio.
+    /// Proposes a node's placement. Returns its remembered gain in log likelihood, plus its log Hastings ratio.
     #[inline]
     fn couple(&mut self, node: usize, [from, to]: [usize; 2], random: &mut Random) -> f64 {
         let here = self.scratch.here[node];
         let mut there = here;
-        let [old, new] = [from, to].map(|chart| &self.chances[chart * self.settings.len()..]);
-        if here != UNCHARTED && random.unit() as f32 * old[here] > new[here] {
+        let [old, new] = [from, to].map(|mode| &self.chances[mode * self.placements.len()..]);
+        if here != UNLISTED && random.unit() as f32 * old[here] > new[here] {
             let own = self.starts[node]..self.starts[node + 1];
             let surplus = new[own.clone()]
                 .iter()
@@ -104,37 +104,36 @@ impl Atlas {
             self.scratch.changed.push(node);
         }
         self.scratch.there[node] = there;
-        if here == UNCHARTED {
+        if here == UNLISTED {
             return 0.0;
         }
-        let log =
-            |place: usize, chart: usize| f64::from(self.logs[place * self.charts.len() + chart]);
+        let log = |place: usize, mode: usize| f64::from(self.logs[place * self.modes.len() + mode]);
         self.families[there] - self.families[here] + log(here, from) - log(there, to)
     }
 
     /// Makes the proposed changes, unless they close a cycle.
-    fn apply(&mut self, target: &Target, state: &mut State) -> bool {
+    fn apply(&mut self, target: &Target, cache: &mut Scores, state: &mut State) -> bool {
         let Scratch { there, changed, parents, .. } = &mut self.scratch;
         changed.iter().for_each(|&node| state.set_parents(node, &[], 0.0));
         for &node in changed.iter() {
-            let setting = self.settings[there[node]];
+            let placement = self.placements[there[node]];
             parents.clear();
-            parents.extend(setting.parents.iter());
+            parents.extend(placement.parents.iter());
             if !state.can_take(node, parents, Layers::Follow) {
                 return state.conclude(false);
             }
-            state.set_parents(node, parents, self.families[there[node]]);
-            state.set_slack(node, setting.slack as usize);
+            state.set_parents(node, parents, cache.family(node, placement.parents.iter()));
+            state.set_slack(node, placement.slack as usize);
         }
         state.settle(Layers::Follow, &target.prior);
         true
     }
 
-    /// The mixture's log density at the proposed settings. Leaves the charts' parts in it.
+    /// The mixture's log density at the proposed placements. Leaves the modes' parts in it.
     fn log_mixture(&mut self) -> f64 {
         let parts = &mut self.scratch.parts[1];
         parts.copy_from_slice(&self.log_weights);
-        for &place in self.scratch.there.iter().filter(|&&place| place != UNCHARTED) {
+        for &place in self.scratch.there.iter().filter(|&&place| place != UNLISTED) {
             let logs = &self.logs[place * parts.len()..];
             parts.iter_mut().zip(logs).for_each(|(part, log)| *part += log);
         }

@@ -14,7 +14,7 @@ const TIE: f64 = 1.0 / (1u64 << 20) as f64;
 
 /// The first pass: totals.
 #[derive(Debug, Clone, Default)]
-pub(crate) struct Census {
+pub(crate) struct DrawTotals {
     pub chains: usize,
     pub draws: u64,
     pub edges: BTreeMap<(usize, usize), u64>,
@@ -24,7 +24,7 @@ pub(crate) struct Census {
     pub is_confined: bool,
 }
 
-impl Census {
+impl DrawTotals {
     pub fn add(&mut self, chain: &Draws) {
         let (draws, scores) = if self.chains == 0 { (u64::MAX, usize::MAX) } else { self.shortest };
         self.shortest = (draws.min(chain.count), scores.min(chain.scores.len()));
@@ -51,13 +51,13 @@ pub(crate) struct Spread {
 }
 
 impl Spread {
-    pub fn new(census: &Census) -> Self {
+    pub fn new(totals: &DrawTotals) -> Self {
         let estimate =
-            |(&edge, &seen): (_, &u64)| EdgeEstimate::new(edge, seen as f64 / census.draws as f64);
+            |(&edge, &seen): (_, &u64)| EdgeEstimate::new(edge, seen as f64 / totals.draws as f64);
         Self {
-            edges: census.edges.iter().map(estimate).collect(),
+            edges: totals.edges.iter().map(estimate).collect(),
             scores: Vec::new(),
-            length: census.shortest.1.min(FEWEST_SCORES.max(MOST_SCORES / census.chains)),
+            length: totals.shortest.1.min(FEWEST_SCORES.max(MOST_SCORES / totals.chains)),
         }
     }
 
@@ -87,9 +87,9 @@ mod tests {
             scores: (0..scores).map(|at| at as f64 * TIE).collect(),
             is_confined: false,
         };
-        let mut census = Census::default();
-        (0..chains).for_each(|_| census.add(&chain));
-        let mut spread = Spread::new(&census);
+        let mut totals = DrawTotals::default();
+        (0..chains).for_each(|_| totals.add(&chain));
+        let mut spread = Spread::new(&totals);
         (0..chains).for_each(|_| spread.add(&chain));
         spread.scores
     }

@@ -5,14 +5,14 @@ use crate::moves::ParentSet;
 use crate::state::State;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Default)]
-pub(crate) struct Setting {
+pub(crate) struct Placement {
     pub parents: ParentSet,
     pub slack: u32,
 }
 
-fields!(Setting: parents, slack);
+fields!(Placement: parents, slack);
 
-impl Setting {
+impl Placement {
     /// `None` if the node has more parents than can be stored.
     #[inline]
     pub fn of(state: &State, node: usize) -> Option<Self> {
