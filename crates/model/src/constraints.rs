@@ -86,7 +86,9 @@ impl Constraints {
         let nodes = self.required.nodes();
         let words = self.forbidden.iter().enumerate().filter(|&(_, &word)| word != 0);
         words
-            .flat_map(|(at, word)| (0..64).filter(move |bit| word >> bit & 1 == 1).map(move |bit| 64 * at + bit))
+            .flat_map(|(at, word)| {
+                (0..64).filter(move |bit| word >> bit & 1 == 1).map(move |bit| 64 * at + bit)
+            })
             .map(move |at| (at % nodes, at / nodes))
     }
 

@@ -37,7 +37,7 @@ pub use graph::{Cpdag, Dag, Layering, Metrics, Nodes, all_dags, all_layerings};
 pub use likelihood::{DirichletScores, FamilyCache, FamilyScore, Likelihood, ScoreSource, Scorer};
 pub use network::{Network, RandomTables};
 pub use prior::{
-    Beta, BlockCounts, BlockDensity, BlockModel, BlockScore, Concordance, Custom, CustomPrior, Estimate, Formula,
-    GraphSource, Partition, Prior, PriorDensity, PriorFactors, PriorProperties,
+    Beta, BlockCounts, BlockDensity, BlockModel, BlockScore, Concordance, Custom, CustomPrior,
+    Estimate, Formula, GraphSource, Partition, Prior, PriorDensity, PriorFactors, PriorProperties,
 };
 pub use random::Random;

@@ -1,11 +1,7 @@
 //! A variable's name stays text, wherever it is written.
 
-/// Control characters could move the cursor or break a table.
-pub fn terminal(text: &str) -> String {
-    text.chars()
-        .map(|c| if c.is_control() { c.escape_default().to_string() } else { c.to_string() })
-        .collect()
-}
+use hoppe_learn::words::spreadsheet;
+pub use hoppe_learn::words::terminal;
 
 /// A code span, which Markdown shows as it is.
 pub fn markdown(text: &str) -> String {
@@ -54,21 +50,6 @@ pub fn dot(text: &str) -> String {
     format!("\"{}\"", terminal(text).replace('\\', "\\\\").replace('"', "\\\""))
 }
 
-/// A spreadsheet would run a cell that starts like a formula, unless an apostrophe comes first.
-pub fn spreadsheet(text: &str) -> String {
-    let is_formula = text.trim_start_matches('\'').starts_with(['=', '+', '-', '@', '\t', '\r']);
-    if is_formula && !text.parse().is_ok_and(f64::is_finite) {
-        format!("'{text}")
-    } else {
-        text.into()
-    }
-}
-
-/// Undoes [`spreadsheet`].
-pub fn from_spreadsheet(text: &str) -> &str {
-    text.strip_prefix('\'').filter(|rest| spreadsheet(rest) == text).unwrap_or(text)
-}
-
 /// Lines of CSV, safe to open in a spreadsheet.
 pub fn csv_line(fields: impl IntoIterator<Item = impl AsRef<str>>) -> String {
     fields.into_iter().map(|field| csv_field(field.as_ref())).collect::<Vec<_>>().join(",") + "\n"
@@ -86,17 +67,6 @@ pub fn csv_field(text: &str) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn formulas_are_disarmed_and_read_back() {
-        assert_eq!(
-            ["=1+1", "-2", "@a", "'=x", "it's"].map(spreadsheet),
-            ["'=1+1", "-2", "'@a", "''=x", "it's"]
-        );
-        for name in ["=1+1", "'=x", "'a", "'-2", "-x"] {
-            assert_eq!(from_spreadsheet(&spreadsheet(name)), name);
-        }
-    }
 
     #[test]
     fn markup_stays_text() {

@@ -189,6 +189,16 @@ impl Chain {
         time: Duration,
         mut observe: impl FnMut(&Draw, &Dag),
     ) {
+        self.advance_with(iterations, time, &mut observe);
+    }
+
+    /// Not generic, so that it is compiled once, and as this crate is.
+    fn advance_with(
+        &mut self,
+        iterations: u64,
+        time: Duration,
+        observe: &mut dyn FnMut(&Draw, &Dag),
+    ) {
         let (started, seconds_before) = (Instant::now(), self.seconds);
         let mut next_look = 1;
         for made in 1..=iterations {

@@ -3,7 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use hoppe_model::{
-    Constraints, Dataset, DirichletScores, FamilyCache, FamilyScore, Likelihood, Prior,
+    Constraints, Dag, Dataset, DirichletScores, FamilyCache, FamilyScore, Likelihood, Prior,
     PriorDensity, ScoreSource,
 };
 
@@ -95,6 +95,12 @@ impl Target {
     pub fn scores(&self, most_bytes: usize) -> Scores {
         let useful = useful_cache_bytes(self.nodes(), self.source.rows());
         Scores::new(self.source.scorer(), useful.min(most_bytes))
+    }
+
+    /// A graph's families, added up in the order of their nodes.
+    pub fn log_likelihood(&self, dag: &Dag) -> f64 {
+        let mut scores = self.scores(0);
+        (0..dag.nodes()).map(|node| scores.family(node, dag.parents(node))).sum()
     }
 
     pub(crate) fn signature(&self) -> &Signature {

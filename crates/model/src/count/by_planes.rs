@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-
 use super::simd::{Popcount, Simd, Work};
 use super::{Counts, drain};
 use crate::Dataset;

@@ -5,7 +5,6 @@ mod by_rows;
 
 mod simd;
 
-
 pub use simd::Simd;
 
 use crate::Dataset;

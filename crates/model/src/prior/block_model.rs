@@ -5,6 +5,7 @@ use crate::error::{require, require_positive};
 
 /// The distribution of the edge rate between two layers.
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Beta {
     /// The weight of present edges; 0 makes the rate exactly 0.
     pub beta1: f64,
@@ -90,6 +91,11 @@ impl BlockModel {
 /// Which formula the Minimal Hoppe-Beta prior uses.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 #[non_exhaustive]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename_all = "kebab-case")
+)]
 pub enum Formula {
     /// The distribution that the paper's four steps generate.
     #[default]

@@ -72,7 +72,8 @@ impl GraphSource {
                 }
             }
             Method::Custom(Custom(prior)) => dag = prior.draw(self.nodes, random).unwrap_or(dag),
-            Method::Blocks { model, is_minimal } => { let classes = connect_blocks(model, *is_minimal, &mut dag, random);
+            Method::Blocks { model, is_minimal } => {
+                let classes = connect_blocks(model, *is_minimal, &mut dag, random);
                 return (dag, Layering::of_classes(&classes));
             }
         }

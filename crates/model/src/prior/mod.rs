@@ -73,7 +73,10 @@ impl Prior {
             log_edge_weight: 0.0,
             concordance: None,
             counts_orders: false,
-            blocks: None, custom: None, is_layered: false, };
+            blocks: None,
+            custom: None,
+            is_layered: false,
+        };
         match self {
             Self::Uniform => density.log_constant = 0.0 - uniform::log_dag_count(nodes),
             Self::Sparse { edge_weight: weight } => {
@@ -97,8 +100,10 @@ impl Prior {
             }
             Self::Custom(Custom(prior)) => density.custom = Some(prior.on(nodes)?),
         }
-        let has_layers = |own: &Arc<dyn PriorFactors>| own.log_layers(&BlockCounts::new(nodes)).is_some();
-        density.is_layered = density.blocks.is_some() || density.custom.as_ref().is_some_and(has_layers);
+        let has_layers =
+            |own: &Arc<dyn PriorFactors>| own.log_layers(&BlockCounts::new(nodes)).is_some();
+        density.is_layered =
+            density.blocks.is_some() || density.custom.as_ref().is_some_and(has_layers);
         Ok(density)
     }
 
@@ -114,7 +119,11 @@ impl Prior {
                     value,
                 })
             }
-            Self::Uniform | Self::Sparse { .. } | Self::Ordered { .. } | Self::Concordance(_) | Self::Custom(_) => Ok(()),
+            Self::Uniform
+            | Self::Sparse { .. }
+            | Self::Ordered { .. }
+            | Self::Concordance(_)
+            | Self::Custom(_) => Ok(()),
         }
     }
 }
@@ -194,7 +203,9 @@ impl PriorDensity {
                 .sum::<f64>();
         }
         if let Some(custom) = &self.custom {
-            total += (0..self.nodes).map(|child| custom.log_family(child, &mut dag.parents(child))).sum::<f64>();
+            total += (0..self.nodes)
+                .map(|child| custom.log_family(child, &mut dag.parents(child)))
+                .sum::<f64>();
         }
         if self.counts_orders {
             total += dag.orders().map_or(f64::NAN, libm::log);

@@ -80,12 +80,22 @@ impl Prior {
                     Estimate::exact(urn.expected_edges(model, is_minimal)),
                 )
             }
-            Self::Uniform | Self::Sparse { .. } | Self::Ordered { .. } | Self::Concordance(_) | Self::Custom(_) => { let deepest = drawn.iter().map(|&(_, layers)| layers).max().unwrap_or(0);
+            Self::Uniform
+            | Self::Sparse { .. }
+            | Self::Ordered { .. }
+            | Self::Concordance(_)
+            | Self::Custom(_) => {
+                let deepest = drawn.iter().map(|&(_, layers)| layers).max().unwrap_or(0);
                 let layers = (1..=deepest)
                     .map(|count| mean(&|_, layers| usize::from(layers == count)))
                     .collect();
                 let edges = if let Self::Ordered { edge_probability } = self {
- Estimate::exact(super::edge_probability(*edge_probability, nodes) * super::pairs(nodes)) } else { mean(&|edges, _| edges) };
+                    Estimate::exact(
+                        super::edge_probability(*edge_probability, nodes) * super::pairs(nodes),
+                    )
+                } else {
+                    mean(&|edges, _| edges)
+                };
                 (layers, mean(&|_, layers| layers), empty(), edges)
             }
         };

@@ -1,15 +1,17 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use hoppe_model::Dataset;
+use hoppe_learn::keys::Section;
+use hoppe_learn::words::counted;
+use hoppe_model::{Dataset, Variable};
 use serde_json::{Value, json};
 
 use super::flags::{Flags, Offered};
 use super::output;
-use crate::error::{Result, counted};
+use crate::error::Result;
 use crate::escape::terminal;
-use crate::experiment::Section;
-use crate::experiment::sections::{DATA, data};
+
+use crate::experiment::sections::{DATA, SOURCES};
 use crate::input::Table;
 
 const MOST_SHOWN: usize = 25;
@@ -29,23 +31,29 @@ pub struct Check {
 
 impl Offered for Check {
     const SECTIONS: &[&Section] = &[&DATA];
-    const EXCEPT: &[&str] = data::SOURCES;
+    const EXCEPT: &[&str] = SOURCES;
 }
 
 impl Check {
     pub fn run(self) -> Result<()> {
-        let Table { data, notes } = Table::read(&self.data, &self.flags.given(&DATA)?)?;
+        let options = self.flags.file_options()?;
+        let (table, notes) =
+            Table::read(&self.data, &options.reading)?.prepare(&options.preparation)?;
+        let data = table.data();
         let variables = || {
             data.variables()
                 .iter()
                 .enumerate()
-                .map(|(node, variable)| (variable, counts(&data, node)))
+                .map(|(node, variable)| (variable, counts(data, node)))
         };
         if self.json {
-            let variables: Value = variables().map(|(variable, counts)| json!({ "name": variable.name, "states": variable.states, "counts": counts })).collect();
-            return output::print_json(
-                &json!({ "rows": data.rows(), "variables": variables, "warnings": notes.warnings, "decisions": notes.decisions }),
-            );
+            let variable = |(variable, counts): (&Variable, Vec<usize>)| json!({ "name": variable.name, "states": variable.states, "counts": counts });
+            return output::print_json(&json!({
+                "rows": data.rows(),
+                "variables": variables().map(variable).collect::<Value>(),
+                "warnings": notes.warnings,
+                "decisions": notes.decisions,
+            }));
         }
         output::stream(|out| {
             writeln!(

@@ -1,15 +1,19 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use hoppe_learn::Kind;
+use hoppe_learn::keys::{Key, Section};
+use hoppe_learn::priors::HoppeBeta;
+use hoppe_learn::words::listed;
 use hoppe_model::Layering;
 use hoppe_sampler::Classes as Found;
 use serde_json::{Value, json};
 
 use super::flags::{Flags, Offered};
 use super::output;
-use crate::error::{Error, Result, listed};
-use crate::experiment::Section;
-use crate::experiment::sections::{PRIOR, prior};
+use crate::error::{Error, Result};
+
+use crate::experiment::sections::PRIOR;
 use crate::input::NamedGraph;
 use crate::summary::{Block, Text};
 
@@ -40,21 +44,15 @@ pub struct Classes {
 
 impl Offered for Classes {
     const SECTIONS: &[&Section] = &[&PRIOR];
-    const EXCEPT: &[&str] = &[
-        "kind",
-        "formula",
-        "edge_weight",
-        "edge_probability",
-        "weights",
-        "groups",
-        "in_degree",
-        "strength",
-    ];
+
+    fn takes(key: &Key) -> bool {
+        HoppeBeta::KEYS.iter().any(|own| own.name == key.name)
+    }
 }
 
 impl Classes {
     pub fn run(self) -> Result<()> {
-        let model = prior::block_model(&self.flags.settings(&PRIOR)?);
+        let model = self.flags.settings(&PRIOR)?.typed::<HoppeBeta>()?.blocks.model();
         let (graph, mut unobserved) = NamedGraph::read_with_gaps(&self.graph)?;
         let hidden = self.unobserved.as_deref().map(NamedGraph::read).transpose()?;
         let mut names: Vec<_> = graph.names().collect();
@@ -94,16 +92,22 @@ impl Classes {
         let found = Found::find(&dag, &unobserved, &model, sweeps, self.seed)?;
         if found.max_gap > 0.1 {
             tracing::warn!(
-                "the chains differ by {:.2} on a probability after {sweeps} iterations, so do not trust those; raise --iterations",
+                "the chains differ by {:.2} on a probability after {sweeps} iterations, \
+so do not trust those; raise --iterations",
                 found.max_gap
             );
         }
         if self.json {
             let best: Value = found.best.iter().map(|class| class + 1).collect();
             let Found { best_log_joint, probabilities, together, max_gap, .. } = found;
-            return output::print_json(
-                &json!({ "nodes": names, "best": best, "best_log_joint": best_log_joint, "probabilities": probabilities, "together": together, "max_gap": max_gap }),
-            );
+            return output::print_json(&json!({
+                "nodes": names,
+                "best": best,
+                "best_log_joint": best_log_joint,
+                "probabilities": probabilities,
+                "together": together,
+                "max_gap": max_gap,
+            }));
         }
         output::print(&describe(&found, &names).whole())
     }

@@ -2,9 +2,10 @@ use std::collections::{BTreeMap, HashSet};
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
+use hoppe_learn::words::listed;
 
 use super::output;
-use crate::error::{Error, Result, listed};
+use crate::error::{Error, Result};
 use crate::escape::csv_line;
 use crate::store::{ChainId, Folder, Results};
 use crate::summary::CellResult;
@@ -40,11 +41,7 @@ enum Format {
 impl Export {
     pub fn run(self) -> Result<()> {
         let results = Results::open(Folder::new(&self.dir))?;
-        let experiment = results.experiment();
-        if !(1..=experiment.grid.cells.len()).contains(&self.cell) {
-            return Err(Error::input(format!("there is no cell {}", self.cell))
-                .help(format!("the cells are 1 to {}", experiment.grid.cells.len())));
-        }
+        results.experiment().grid.find(self.cell)?;
         let result = CellResult::load(&results, self.cell)?;
         match self.format {
             Format::Adjacency => self.adjacency(&result),
@@ -53,7 +50,7 @@ impl Export {
     }
 
     fn adjacency(&self, result: &CellResult) -> Result<()> {
-        let graphs = &result.pooled.graphs;
+        let graphs = &result.fit.pooled().graphs;
         let graph = graphs.get(self.rank.wrapping_sub(1)).ok_or_else(|| {
             Error::input(format!(
                 "cell {} has {} graphs, and none of rank {}",
@@ -78,10 +75,13 @@ impl Export {
     /// come only the iterations that changed the graph.
     fn trajectory(&self, results: &Results, result: &CellResult) -> Result<()> {
         let (id, names) = (ChainId { cell: self.cell, chain: self.chain }, result.names());
-        if !result.experiment.has_changes() {
-            return Err(Error::input("this run did not store its chains' graphs").help("run it into a new folder with `changes = true` under `[output]`, or `learn --changes`"));
+        if !result.experiment.output.changes {
+            return Err(Error::input("this run did not store its chains' graphs").help(
+                "run it into a new folder with `changes = true` under `[output]`, \
+or `learn --changes`",
+            ));
         }
-        if result.chains.iter().all(|chain| chain.number != self.chain) {
+        if result.fit.chains().iter().all(|chain| chain.number != self.chain) {
             return Err(Error::input(format!(
                 "cell {} has no finished chain {}",
                 self.cell, self.chain

@@ -3,22 +3,30 @@
 use std::marker::PhantomData;
 
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
+use hoppe_learn::keys::{Key, Section, Type, Values};
+use hoppe_learn::priors::PriorSettings;
+use hoppe_learn::words::listed;
 use serde_json::Value;
 
-use crate::error::{Error, Result, listed};
-use crate::experiment::{Key, Section, Settings, Type};
+use crate::error::{Error, Result};
+use crate::experiment::FileOptions;
+use crate::experiment::sections::{DATA, PRIOR};
 
 /// Which keys a command takes as flags.
 pub trait Offered {
     const SECTIONS: &[&Section];
     /// Keys that make no sense here, or that the command takes another way.
     const EXCEPT: &[&str] = &[];
+
+    fn takes(key: &Key) -> bool {
+        !Self::EXCEPT.contains(&key.name)
+    }
 }
 
 pub struct Flags<O>(ArgMatches, PhantomData<O>);
 
 fn keys<O: Offered>(section: &Section) -> impl Iterator<Item = &'static Key> {
-    section.keys.iter().filter(|key| !O::EXCEPT.contains(&key.name))
+    section.keys().iter().filter(|key| O::takes(key))
 }
 
 fn flag(section: &Section, key: &Key) -> String {
@@ -27,18 +35,22 @@ fn flag(section: &Section, key: &Key) -> String {
 
 impl<O: Offered> Flags<O> {
     /// The values that were typed, and no defaults.
-    pub fn given(&self, section: &Section) -> Result<Settings> {
-        let mut given = Settings::default();
+    pub fn given(&self, section: &Section) -> Result<Values> {
+        let mut given = Values::default();
         for key in keys::<O>(section) {
             let values =
                 self.0.try_get_many::<Value>(&flag(section, key)).into_iter().flatten().flatten();
             values.cloned().reduce(joined).into_iter().for_each(|value| given.set(key.name, value));
         }
         let kind = given
-            .text("kind")
+            .get("kind")
+            .and_then(Value::as_str)
             .or(section.key("kind").and_then(|key| key.default))
             .unwrap_or_default();
-        match section.keys.iter().find(|key| given.get(key.name).is_some() && !key.goes_with(kind))
+        match section
+            .keys()
+            .iter()
+            .find(|key| given.get(key.name).is_some() && !key.goes_with(kind))
         {
             Some(key) => {
                 Err(Error::input(format!("--{} is not a setting of `{kind}`", flag(section, key)))
@@ -52,8 +64,16 @@ impl<O: Offered> Flags<O> {
         }
     }
 
-    pub fn settings(&self, section: &Section) -> Result<Settings> {
-        complete(section, self.given(section)?)
+    pub fn settings(&self, section: &Section) -> Result<Values> {
+        Ok(section.complete(self.given(section)?)?)
+    }
+
+    pub fn file_options(&self) -> Result<FileOptions> {
+        Ok(FileOptions::parse(&self.given(&DATA)?)?)
+    }
+
+    pub fn prior(&self) -> Result<PriorSettings> {
+        Ok(PriorSettings::parse(&self.given(&PRIOR)?)?)
     }
 }
 
@@ -65,10 +85,6 @@ fn joined(mut all: Value, more: Value) -> Value {
         (all, more) => *all = more,
     }
     all
-}
-
-pub fn complete(section: &Section, given: Settings) -> Result<Settings> {
-    section.complete(given).map_err(|(_, why)| Error::input(why))
 }
 
 impl<O: Offered> Args for Flags<O> {
@@ -113,7 +129,7 @@ fn argument(section: &Section, key: &Key) -> Arg {
         Type::NamedGroups | Type::States => "NAME=A,B",
         Type::Numbers => "X,Y",
         Type::Pairs => "A-B=B1,B2",
-        Type::Prior => "KIND",
+        Type::Nested(_) => "KIND",
         Type::Flag => "BOOL",
     };
     help.extend(key.default.map(|default| format!(" [default: {default}]")));
@@ -131,9 +147,9 @@ fn argument(section: &Section, key: &Key) -> Arg {
             },
         )
         .allow_negative_numbers(true)
-        .allow_hyphen_values(holds == Type::Numbers || key.name == "missing_values")
-        .num_args(usize::from(holds != Type::Flag)..=1)
-        .require_equals(holds == Type::Flag)
+        .allow_hyphen_values(matches!(holds, Type::Numbers) || key.name == "missing_values")
+        .num_args(usize::from(!matches!(holds, Type::Flag))..=1)
+        .require_equals(matches!(holds, Type::Flag))
         .default_missing_value("true")
         .aliases((key.name == "edge_probability").then_some("p"))
         .value_parser(move |text: &str| holds.parse(text).map_err(|why| format!("it {why}")))

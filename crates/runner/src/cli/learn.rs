@@ -1,14 +1,19 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
+use hoppe_learn::Sampling;
+use hoppe_learn::keys::{Section, Type, Values};
+use serde_json::Value;
 use sha2::{Digest, Sha256};
 
-use super::flags::{Flags, Offered, complete};
+use super::flags::{Flags, Offered};
 use super::run::{Place, usual_folder};
 use crate::error::{Error, Result};
-use crate::experiment::sections::{CONSTRAINTS, DATA, LIKELIHOOD, OUTPUT, PRIOR, SAMPLER, TOP};
-use crate::experiment::{Experiment, Section, Type};
-use crate::input::{Inputs, STANDARD_INPUT, Table, read_bytes};
+use crate::experiment::sections::{
+    AXES, CONSTRAINTS, DATA, LIKELIHOOD, OUTPUT, PRIOR, SAMPLER, TOP,
+};
+use crate::experiment::{Experiment, Inputs};
+use crate::input::{STANDARD_INPUT, Table, read_bytes};
 use crate::store::{Folder, Manifest, Results};
 
 const FILE: &str = "experiment.toml";
@@ -49,10 +54,10 @@ impl Learn {
         {
             self.data = self.keep_piped_data()?;
         }
-        let experiment = Experiment::parse(&self.toml()?, Path::new(FILE))?;
+        let experiment = self.experiment(Some(Sampling::USUAL_DRAWS))?;
         let inputs = Inputs::read(&experiment)?;
         inputs.check_memory(&experiment, rayon::current_num_threads())?;
-        let folder = self.choose_folder(&experiment, &inputs)?;
+        let (folder, experiment) = self.choose_folder(&experiment, &inputs)?;
         let manifest = Manifest::settle(&folder, &experiment, &inputs, 1)?;
         folder.write(FILE, experiment.toml.as_bytes())?;
         self.place.carry_out(Results::new(folder, manifest), &inputs, None)
@@ -61,7 +66,9 @@ impl Learn {
     /// A pipe can be read only once, so its table is stored where the experiment can find it again.
     fn keep_piped_data(&self) -> Result<PathBuf> {
         let bytes = read_bytes(&self.data)?;
-        Table::parse(bytes.clone(), Path::new("standard input"), &self.flags.given(&DATA)?)?;
+        let options = self.flags.file_options()?;
+        Table::parse(bytes.clone(), Path::new("standard input"), &options.reading)?
+            .prepare(&options.preparation)?;
         let stem = Sha256::digest(&bytes)
             .iter()
             .take(6)
@@ -71,54 +78,72 @@ impl Learn {
         folder.write(&name, &bytes).map(|()| folder.root().join(name))
     }
 
-    /// The experiment, with its defaults spelled out and paths that work from any folder.
-    fn toml(&self) -> Result<String> {
-        let mut toml = String::new();
-        for section in Self::SECTIONS {
-            let mut given = self.flags.given(section)?;
-            if section.name == TOP.name {
-                let name = self
-                    .data
-                    .file_prefix()
-                    .unwrap_or_default()
-                    .to_string_lossy()
-                    .replace('\\', "-");
-                given.set("name", if name.is_empty() { "data" } else { &name });
-            } else {
-                toml += &format!("\n[{}]\n", section.name);
-            }
-            if section.name == DATA.name {
-                given.set("file", self.data.to_string_lossy());
-            }
-            for key in section.keys.iter().filter(|key| matches!(key.holds, Type::Path(_))) {
-                if let Some(path) = given.text(key.name).map(absolute).transpose()? {
-                    given.set(key.name, path);
-                }
-            }
-            let settings = complete(section, given)?;
-            for (key, value) in
-                section.keys.iter().filter_map(|key| Some((key.name, settings.get(key.name)?)))
+    /// The experiment of one cell that the flags describe. It keeps `draws` unless they say otherwise.
+    fn experiment(&self, draws: Option<usize>) -> Result<Experiment> {
+        let name = self.data.file_prefix().unwrap_or_default().to_string_lossy().replace('\\', "-");
+        let top =
+            self.values(&TOP, ("name", Some(if name.is_empty() { "data" } else { &name })))?;
+        let mut toml = lines(&TOP, &top)?;
+        let mut axes = AXES.map(|_| Vec::new());
+        for (section, list) in AXES.into_iter().zip(&mut axes) {
+            let values = self.values(
+                section,
+                ("file", (section.name == DATA.name).then(|| self.data.to_string_lossy())),
+            )?;
+            toml += &format!("\n[{}]\n{}", section.name, lines(section, &values)?);
+            list.push(values);
+        }
+        let output = self.values(&OUTPUT, ("draws", draws))?;
+        toml += &format!("\n[{}]\n{}", OUTPUT.name, lines(&OUTPUT, &output)?);
+        Experiment::new(&top, axes, &output, toml, Path::new(FILE))
+    }
+
+    /// A section's flags, with one more value unless it is given, every default, and paths that work
+    /// from any folder.
+    fn values(
+        &self,
+        section: &Section,
+        (key, value): (&str, Option<impl Into<Value>>),
+    ) -> Result<Values> {
+        let mut given = self.flags.given(section)?;
+        if let Some(value) = value.filter(|_| given.get(key).is_none()) {
+            given.set(key, value);
+        }
+        for key in section.keys().iter().filter(|key| matches!(key.holds, Type::Path(_))) {
+            if let Some(path) =
+                given.get(key.name).and_then(Value::as_str).map(absolute).transpose()?
             {
-                toml +=
-                    &format!("{key} = {}\n", toml::Value::try_from(value).map_err(Error::failure)?);
+                given.set(key.name, path);
             }
         }
-        Ok(toml)
+        Ok(section.complete(given)?)
     }
 
     /// Without `--out`, other settings on the same data go to `NAME-2`, `NAME-3` and so on.
-    fn choose_folder(&self, experiment: &Experiment, inputs: &Inputs) -> Result<Folder> {
+    fn choose_folder(
+        &self,
+        experiment: &Experiment,
+        inputs: &Inputs,
+    ) -> Result<(Folder, Experiment)> {
         let plan = |path: PathBuf| {
             let folder = Folder::new(path);
-            Manifest::plan(&folder, experiment, inputs, 1)?;
-            if folder.read(FILE)?.is_some() && Manifest::read(&folder).is_err() {
+            let stored = Manifest::read(&folder).ok();
+            // A folder from before `draws` was a key is the same experiment, and goes on without them.
+            let experiment = match &stored {
+                Some(stored) if stored.experiment.output.draws.is_none() => {
+                    self.experiment(None)?
+                }
+                _ => experiment.clone(),
+            };
+            Manifest::plan(&folder, &experiment, inputs, 1)?;
+            if folder.read(FILE)?.is_some() && stored.is_none() {
                 return Err(Error::input(format!(
                     "{} would be replaced",
                     folder.root().join(FILE).display()
                 ))
                 .help("choose another folder with --out"));
             }
-            Ok(folder)
+            Ok((folder, experiment))
         };
         let first = plan(self.place.out.clone().unwrap_or_else(|| usual_folder(&experiment.name)));
         first.or_else(|refusal| {
@@ -128,6 +153,16 @@ impl Learn {
             numbered.find_map(|name| plan(usual_folder(&name)).ok()).ok_or(refusal)
         })
     }
+}
+
+/// A section's values as lines of TOML.
+fn lines(section: &Section, values: &Values) -> Result<String> {
+    let given = section.keys().iter().filter_map(|key| Some((key.name, values.get(key.name)?)));
+    given
+        .map(|(key, value)| {
+            Ok(format!("{key} = {}\n", toml::Value::try_from(value).map_err(Error::failure)?))
+        })
+        .collect()
 }
 
 fn absolute(path: &str) -> Result<String> {

@@ -17,6 +17,9 @@ mod status;
 mod submit;
 mod summarize;
 
+use std::ffi::OsString;
+use std::process::ExitCode;
+
 use clap::{CommandFactory, Parser, Subcommand};
 use tracing::Level;
 
@@ -65,8 +68,14 @@ enum Command {
     },
 }
 
-pub fn run() -> Result<()> {
-    let cli = Cli::parse();
+/// Does what the `hoppe` command does with these arguments, of which the first is its name. It takes
+/// over the process's threads, signals and logs, and may exit, so call it once and from `main`.
+pub fn command(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
+    crate::panics::silence_those_caught();
+    run(Cli::parse_from(arguments)).map_or_else(|error| error.report(), |()| ExitCode::SUCCESS)
+}
+
+fn run(cli: Cli) -> Result<()> {
     crate::logging::start(match (cli.quiet, cli.verbose) {
         (true, _) => Level::WARN,
         (_, true) => Level::DEBUG,

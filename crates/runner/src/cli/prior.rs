@@ -1,4 +1,5 @@
 use clap::{Args, Subcommand};
+use hoppe_learn::keys::Section;
 use hoppe_model::{Estimate, Prior as Model, Random};
 use hoppe_sampler::Target;
 use serde_json::{Value, json};
@@ -6,8 +7,8 @@ use serde_json::{Value, json};
 use super::flags::{Flags, Offered};
 use super::output;
 use crate::error::Result;
-use crate::experiment::Section;
-use crate::experiment::sections::{PRIOR, prior};
+
+use crate::experiment::sections::PRIOR;
 
 /// Draw from a prior, or see what it implies
 #[derive(Subcommand)]
@@ -50,7 +51,8 @@ pub struct Common {
 
 impl Offered for Common {
     const SECTIONS: &[&Section] = &[&PRIOR];
-    const EXCEPT: &[&str] = prior::BY_NAME;
+    /// These only make sense with named variables.
+    const EXCEPT: &[&str] = &["weights", "groups", "in_degree", "strength"];
 }
 
 impl Prior {
@@ -64,13 +66,14 @@ impl Prior {
 
 impl Common {
     fn sample(&self) -> Result<()> {
-        let source = prior::build(&self.flags.settings(&PRIOR)?).source(self.nodes.into())?;
+        let source = self.flags.prior()?.prior().source(self.nodes.into())?;
         let mut random = Random::new(self.seed);
         let mut draws = (1..=self.draws.unwrap_or(1)).map(|draw| (draw, source.draw(&mut random)));
         if self.json {
             let graph = |(_, (dag, layering)): (_, (hoppe_model::Dag, hoppe_model::Layering))| {
                 let edges: Vec<_> = dag.edges().map(|(from, to)| [from + 1, to + 1]).collect();
-                json!({ "edges": edges, "layers": layering.as_slice().iter().map(|layer| layer + 1).collect::<Value>() })
+                let layers: Value = layering.as_slice().iter().map(|layer| layer + 1).collect();
+                json!({ "edges": edges, "layers": layers })
             };
             return output::print_json(
                 &json!({ "nodes": self.nodes, "draws": draws.map(graph).collect::<Value>() }),
@@ -88,17 +91,16 @@ impl Common {
     }
 
     fn describe(&self, layers: Option<f64>, edges: Option<f64>) -> Result<()> {
-        let (mut prior, nodes) =
-            (prior::build(&self.flags.settings(&PRIOR)?), usize::from(self.nodes));
+        let (mut prior, nodes) = (self.flags.prior()?.prior(), usize::from(self.nodes));
         let is_aimed = layers.or(edges).is_some();
         if is_aimed {
             prior = prior.aimed_at(nodes, layers, edges)?;
         }
-        let suggested = match &prior {
-            Model::HoppeBeta(model) | Model::MinimalHoppeBeta(model, _) => {
-                Some(model).filter(|_| is_aimed)
-            }
-            _ => None,
+        let suggested = if let Model::HoppeBeta(model) | Model::MinimalHoppeBeta(model, _) = &prior
+        {
+            Some(model).filter(|_| is_aimed)
+        } else {
+            None
         };
         let draws = self
             .draws

@@ -20,7 +20,8 @@ pub struct Report {
 impl Report {
     pub fn run(self) -> Result<()> {
         let results = Results::open(Folder::new(self.dir))?;
-        crate::report::write(&results, &crate::summary::summarize(&results, None)?, &self.cell)?;
+        let summary = crate::summary::summarize(&results, None)?;
+        crate::report::Report::new(&results, &summary, &self.cell)?.write(&results.folder)?;
         output::print(&format!("{}\n", results.folder.root().join("report.html").display()))
     }
 }

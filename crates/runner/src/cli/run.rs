@@ -3,12 +3,12 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::Args;
+use hoppe_learn::words::counted;
 
 use super::output;
-use crate::error::{Result, counted};
+use crate::error::Result;
 use crate::execute::{self, Job, Shard};
-use crate::experiment::Experiment;
-use crate::input::Inputs;
+use crate::experiment::{Experiment, Inputs};
 use crate::signals;
 use crate::store::{Folder, Manifest, Results};
 
@@ -110,19 +110,19 @@ fn list_cells(experiment: &Experiment, jobs: Vec<Job>, out: &mut dyn Write) -> s
         (cells, chains) = (cells + 1, chains + own);
         match cell.iterations() {
             Some(iterations) => {
-                rows +=
-                    u128::from(iterations.checked_div(experiment.thin()).unwrap_or(0)) * own as u128
+                rows += u128::from(iterations.checked_div(experiment.output.thin).unwrap_or(0))
+                    * own as u128
             }
             None => timed += own,
         }
     }
     write!(out, "{}, {}, {rows} trace rows", counted(cells, "cell"), counted(chains, "chain"))?;
-    if timed > 0 && experiment.thin() > 0 {
+    if timed > 0 && experiment.output.thin > 0 {
         write!(
             out,
             " and those of {} without a set number of iterations",
             counted(timed, "chain")
         )?;
     }
-    writeln!(out, ", and up to {} best graphs", cells * experiment.top())
+    writeln!(out, ", and up to {} best graphs", cells * experiment.output.top)
 }

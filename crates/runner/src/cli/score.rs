@@ -1,15 +1,19 @@
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use clap::Args;
-use hoppe_model::{Dataset, Scorer};
+use hoppe_learn::Prepared;
+use hoppe_learn::keys::Section;
+use hoppe_learn::likelihoods::LikelihoodSettings;
+use hoppe_learn::words::listed;
+use hoppe_model::Dataset;
 
 use super::flags::{Flags, Offered};
 use super::output;
-use crate::error::{Error, Result, listed};
-use crate::experiment::Section;
-use crate::experiment::sections::{CONSTRAINTS, DATA, LIKELIHOOD, PRIOR, data, likelihood};
-use crate::input::{NamedGraph, Table, knowledge, prior_on};
+use crate::error::{Error, Result};
+
+use crate::experiment::sections::{CONSTRAINTS, DATA, LIKELIHOOD, PRIOR, SOURCES};
+use crate::experiment::{Known, prior_on};
+use crate::input::{NamedGraph, Table};
 
 /// Score one graph on a data set
 #[derive(Args)]
@@ -31,22 +35,24 @@ pub struct Score {
 
 impl Offered for Score {
     const SECTIONS: &[&Section] = &[&DATA, &LIKELIHOOD, &PRIOR, &CONSTRAINTS];
-    const EXCEPT: &[&str] = data::SOURCES;
+    const EXCEPT: &[&str] = SOURCES;
 }
 
 impl Score {
     pub fn run(self) -> Result<()> {
-        let likelihood = likelihood::build(&self.flags.settings(&LIKELIHOOD)?);
-        let Table { data, notes } = Table::read(&self.data, &self.flags.given(&DATA)?)?;
+        let likelihood = LikelihoodSettings::parse(&self.flags.given(&LIKELIHOOD)?)?;
+        let options = self.flags.file_options()?;
+        let (table, notes) =
+            Table::read(&self.data, &options.reading)?.prepare(&options.preparation)?;
         notes.warnings.iter().for_each(|warning| tracing::warn!("{warning}"));
         let graph = NamedGraph::read(&self.graph)?;
-        let names: Vec<_> =
-            data.variables().iter().map(|variable| variable.name.as_str()).collect();
+        let names = table.names();
         let dag = graph.on(&names, "the data")?;
 
         let known = self.flags.given(&CONSTRAINTS)?;
         if known != Default::default() {
-            let constraints = knowledge::constraints(&known, Path::new(""), data.variables())?;
+            let constraints =
+                Known::parse(&known)?.constraints(Path::new(""), table.data().variables())?;
             if let Some(node) =
                 (0..dag.nodes()).find(|&node| !constraints.allows_family(node, dag.parents(node)))
             {
@@ -60,13 +66,14 @@ impl Score {
             }
         }
 
-        let prior = prior_on(&self.flags.settings(&PRIOR)?, Path::new(""), &names)?;
+        let prior = prior_on(&self.flags.prior()?, Path::new(""), &names)?;
         let log_prior = prior.on(dag.nodes())?.log_density(&dag);
         if log_prior == f64::NEG_INFINITY {
             tracing::warn!("the prior gives this graph probability 0");
         }
-        let log_likelihood =
-            Scorer::new(Arc::new(with_states_of(&graph, data)?), likelihood)?.graph(&dag);
+        let mut scorer = likelihood.scores(&with_states_of(&graph, table)?)?.scorer();
+        let family = |node| scorer.family(node, &dag.parents(node).collect::<Vec<_>>());
+        let log_likelihood: f64 = (0..dag.nodes()).map(family).sum();
         let logs = [
             ("log_prior", log_prior),
             ("log_likelihood", log_likelihood),
@@ -80,7 +87,8 @@ impl Score {
 }
 
 /// A network's states count in the score even where the sample lacks them.
-fn with_states_of(graph: &NamedGraph, data: Dataset) -> Result<Dataset> {
+fn with_states_of(graph: &NamedGraph, table: Prepared) -> Result<Prepared> {
+    let data = table.data();
     let mut variables = data.variables().to_vec();
     for declared in graph.variables.iter().filter(|declared| !declared.states.is_empty()) {
         for variable in variables.iter_mut().filter(|variable| variable.name == declared.name) {
@@ -101,11 +109,12 @@ fn with_states_of(graph: &NamedGraph, data: Dataset) -> Result<Dataset> {
         }
     }
     if variables == data.variables() {
-        return Ok(data);
+        return Ok(table);
     }
     let nodes = 0..variables.len();
     let set: Vec<_> =
         (0..data.rows()).map(|row| nodes.clone().find(|&node| data.was_set(node, row))).collect();
     Ok(Dataset::new(variables, nodes.map(|node| data.column(node).into()).collect())?
-        .with_interventions(&set)?)
+        .with_interventions(&set)?
+        .into())
 }

@@ -1,13 +1,13 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use hoppe_learn::words::counted;
 
 use super::output;
 use super::run::usual_folder;
-use crate::error::{Error, Result, counted};
+use crate::error::{Error, Result};
 use crate::execute::{Shard, are_finished, divide};
-use crate::experiment::Experiment;
-use crate::input::Inputs;
+use crate::experiment::{Experiment, Inputs};
 use crate::slurm::{Profile, Submission};
 use crate::store::{Folder, Manifest, Results};
 

@@ -4,7 +4,7 @@ use clap::Args;
 
 use super::output;
 use crate::error::Result;
-use crate::input::Inputs;
+use crate::experiment::Inputs;
 use crate::store::{Folder, Results};
 
 /// Remake a results folder's tables and report, and print its summary
@@ -23,7 +23,7 @@ impl Summarize {
 
 pub fn summarize(results: &Results, inputs: Option<&Inputs>) -> Result<()> {
     let summary = crate::summary::summarize(results, inputs)?;
-    crate::report::write(results, &summary, &[])?;
+    crate::report::Report::new(results, &summary, &[])?.write(&results.folder)?;
     output::print(&summary.text.terminal())?;
     tracing::info!(
         "the results are in {}; start with report.html",

@@ -4,16 +4,13 @@ use std::collections::HashMap;
 use std::hash::Hash;
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 
-use hoppe_model::Scorer;
 use hoppe_sampler::Target;
 
 use crate::error::Result;
-use crate::experiment::Cell;
-use crate::experiment::sections::likelihood;
-use crate::input::{Inputs, Observed};
+use crate::experiment::{Cell, Inputs, Observed};
 use crate::store::{CellFacts, Results, Truth};
 
-pub struct Prepared {
+pub struct ReadyCell {
     pub target: Arc<Target>,
     pub names: Arc<[String]>,
     pub facts: Arc<CellFacts>,
@@ -25,43 +22,38 @@ pub struct Cells<'a> {
     results: &'a Results,
     inputs: &'a Inputs,
     observed: InUse<(usize, u32), Observed>,
-    prepared: InUse<usize, Prepared>,
+    ready: InUse<usize, ReadyCell>,
 }
 
 impl<'a> Cells<'a> {
     pub fn new(results: &'a Results, inputs: &'a Inputs) -> Self {
-        Self {
-            results,
-            inputs,
-            observed: InUse(Mutex::default()),
-            prepared: InUse(Mutex::default()),
-        }
+        Self { results, inputs, observed: InUse(Mutex::default()), ready: InUse(Mutex::default()) }
     }
 
-    pub fn get(&self, cell: &Cell) -> Result<Arc<Prepared>> {
-        self.prepared.get(cell.number, || self.prepare(cell).map(Arc::new))
+    pub fn get(&self, cell: &Cell) -> Result<Arc<ReadyCell>> {
+        self.ready.get(cell.number, || self.prepare(cell).map(Arc::new))
     }
 
-    fn prepare(&self, cell: &Cell) -> Result<Prepared> {
+    fn prepare(&self, cell: &Cell) -> Result<ReadyCell> {
         let observed = self.observed.get((cell.picks[0], cell.replicate), || {
             self.inputs.observe(self.results.experiment(), cell)
         })?;
-        let (likelihood, prior) = (likelihood::build(cell.likelihood()), self.inputs.prior(cell));
-        let target = Target::new(observed.data.clone(), likelihood, prior)?
-            .with_constraints(self.inputs.constraints(cell).clone())?;
+        let (table, constraints) = (&observed.table, self.inputs.constraints(cell).clone());
+        let target =
+            hoppe_learn::target(table, cell.likelihood(), self.inputs.prior(cell), constraints)?;
         let truth = match &observed.truth {
             None => None,
             Some(dag) => Some(Truth {
                 edges: dag.edges().collect(),
                 log_prior: Some(target.prior().log_density(dag)).filter(|log| log.is_finite()),
-                log_likelihood: Scorer::new(observed.data.clone(), likelihood)?.graph(dag),
+                log_likelihood: target.log_likelihood(dag),
             }),
         };
-        let variables: Vec<String> = observed.names().into_iter().map(Into::into).collect();
+        let variables: Vec<String> = table.names().into_iter().map(Into::into).collect();
         let names = variables.clone().into();
-        let facts = Arc::new(CellFacts { rows: observed.data.rows(), variables, truth });
+        let facts = Arc::new(CellFacts { rows: table.data().rows(), variables, truth });
         self.results.write_facts(cell.number, &facts)?;
-        Ok(Prepared { target: Arc::new(target), names, facts, _observed: observed })
+        Ok(ReadyCell { target, names, facts, _observed: observed })
     }
 }
 

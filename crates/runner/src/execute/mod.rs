@@ -5,7 +5,7 @@ mod cells;
 mod jobs;
 mod progress;
 mod running;
-mod staged;
+mod together;
 mod worker;
 mod writer;
 
@@ -14,13 +14,13 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
+use hoppe_learn::words::counted;
 use rayon::prelude::*;
 
 pub use jobs::{Job, Shard, are_finished, divide};
 
-use crate::error::{Error, Result, counted};
-use crate::experiment::Experiment;
-use crate::input::Inputs;
+use crate::error::{Error, Result};
+use crate::experiment::{Experiment, Inputs};
 use crate::signals;
 use crate::store::{ChainId, Results};
 use cells::Cells;
@@ -110,7 +110,8 @@ impl Run<'_> {
             }
             if pass == 1 {
                 tracing::info!(
-                    "waiting for another process, which is running the same chains; if it has died, they are taken over within a minute"
+                    "waiting for another process, which is running the same chains; \
+if it has died, they are taken over within a minute"
                 );
             }
             std::thread::sleep(Duration::from_millis(pass.min(10) * 50));

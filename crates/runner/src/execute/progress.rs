@@ -4,9 +4,8 @@ use std::io::IsTerminal;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Instant;
 
+use hoppe_learn::words::counted;
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
-
-use crate::error::counted;
 
 const STEPS_PER_CHAIN: u64 = 1000;
 const SECONDS_BETWEEN_LINES: u64 = 10;

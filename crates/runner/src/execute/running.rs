@@ -1,15 +1,16 @@
 //! One chain under way, with the part of its trace that is not written yet.
 
+use std::borrow::{Borrow, BorrowMut};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use hoppe_sampler::{Budget, Chain};
 
 use super::Run;
-use super::cells::Prepared;
+use super::cells::ReadyCell;
 use super::writer::{Output, Writer};
 use crate::error::Result;
-use crate::experiment::sections::sampler;
+
 use crate::store::{ChainId, Changes, Checkpoint, Finished, Lease, Segment};
 
 /// How often a chain looks up from its work.
@@ -27,22 +28,29 @@ pub(super) struct Running<'a> {
     shown: u64,
 }
 
+impl Borrow<Chain> for Running<'_> {
+    fn borrow(&self) -> &Chain {
+        &self.chain
+    }
+}
+
+impl BorrowMut<Chain> for Running<'_> {
+    fn borrow_mut(&mut self) -> &mut Chain {
+        &mut self.chain
+    }
+}
+
 impl<'a> Running<'a> {
     /// From its checkpoint, if it has one.
     pub fn start(
         run: &'a Run<'a>,
         id: ChainId,
-        prepared: &Prepared,
+        ready: &ReadyCell,
         lease: &Arc<Lease>,
     ) -> Result<Self> {
         let (experiment, cell) = (run.experiment, run.experiment.grid.cell(id.cell));
-        let mut options = sampler::build(cell.sampler());
-        options.top = experiment.top();
-        if let Budget::Stages(seconds) = &mut options.budget {
-            // The limit is for the cell, whose chains may have to take turns.
-            *seconds /= experiment.chains.div_ceil(rayon::current_num_threads()) as f64;
-        }
-        let target = prepared.target.clone();
+        let options = experiment.sampling(&cell).options(id.chain, rayon::current_num_threads());
+        let target = ready.target.clone();
         let checkpoint = run.results.read_checkpoint(id)?;
         let has_checkpoint = checkpoint.is_some();
         let (chain, mut segment) = match checkpoint {
@@ -53,12 +61,10 @@ impl<'a> Running<'a> {
             ),
             None => (
                 Chain::new(target, &options, experiment.chain_seed(&cell, id.chain))?,
-                Segment::new(
-                    experiment.has_changes().then(|| Changes::new(prepared.names.clone())),
-                ),
+                Segment::new(experiment.output.changes.then(|| Changes::new(ready.names.clone()))),
             ),
         };
-        segment.changes.iter_mut().for_each(|changes| changes.names = prepared.names.clone());
+        segment.changes.iter_mut().for_each(|changes| changes.names = ready.names.clone());
         if !matches!(options.budget, Budget::Iterations(_)) {
             run.results.truncate_trace(id, chain.iterations())?;
         }
@@ -113,7 +119,7 @@ impl<'a> Running<'a> {
         self.run.progress.advance(&mut self.shown, 1.0);
         Finished {
             id: self.id,
-            last_segment: (self.run.experiment.thin() > 0).then_some(self.segment),
+            last_segment: (self.run.experiment.output.thin > 0).then_some(self.segment),
             record: self.chain.record(),
             has_checkpoint: self.has_checkpoint,
         }
@@ -121,7 +127,7 @@ impl<'a> Running<'a> {
 
     /// Runs for one slice, or until the segment is full.
     fn advance(&mut self) {
-        let (thin, segment) = (self.run.experiment.thin(), &mut self.segment);
+        let (thin, segment) = (self.run.experiment.output.thin, &mut self.segment);
         let slice = SLICE.min(self.run.checkpoint_every);
         crate::fault::in_chain();
         if thin == 0 {

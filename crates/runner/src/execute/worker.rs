@@ -2,18 +2,19 @@
 
 use std::sync::Arc;
 
-use super::cells::Prepared;
+use super::cells::ReadyCell;
 use super::running::Running;
 use super::writer::{Output, Writer};
-use super::{Job, Panic, Run, staged};
-use crate::error::{Result, catch_panic};
+use super::{Job, Panic, Run, together};
+use crate::error::Result;
+use crate::panics::catch_panic;
 use crate::store::{ChainId, Lease};
 
 pub(super) struct Worker<'a> {
     run: &'a Run<'a>,
     writer: &'a Writer,
     /// The last cell is kept until the next is ready, which is often the same or shares its data.
-    held: Option<Arc<Prepared>>,
+    held: Option<Arc<ReadyCell>>,
 }
 
 impl<'a> Worker<'a> {
@@ -48,17 +49,17 @@ impl<'a> Worker<'a> {
 
     fn run_chains(&mut self, ids: &[ChainId], lease: &Arc<Lease>) -> Result<()> {
         let cell = self.run.experiment.grid.cell(ids[0].cell);
-        let prepared = self.held.insert(self.run.cells.get(&cell)?);
+        let ready = self.held.insert(self.run.cells.get(&cell)?);
         let finished = if cell.runs_in_stages() {
-            staged::run_cell(self.run, ids, prepared, lease)?
+            together::run_cell(self.run, ids, ready, lease)?
         } else {
-            let mut running = Running::start(self.run, ids[0], prepared, lease)?;
+            let mut running = Running::start(self.run, ids[0], ready, lease)?;
             running.run_stage(self.writer)?;
             if !running.chain.is_finished() {
                 return running.save(self.writer);
             }
             vec![running.finish()]
         };
-        self.writer.send(lease, Output::Finished(prepared.facts.clone(), finished))
+        self.writer.send(lease, Output::Finished(ready.facts.clone(), finished))
     }
 }

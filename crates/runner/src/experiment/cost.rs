@@ -1,10 +1,10 @@
 //! What a chain may cost, guessed before it runs.
 
-use hoppe_sampler::{Budget, Sampler};
+use hoppe_sampler::Budget;
 
 use super::Cell;
-use super::sections::sampler;
 
+/// The usual time between checkpoints.
 const SHORT_SECONDS: f64 = 30.0;
 
 impl Cell<'_> {
@@ -16,10 +16,7 @@ impl Cell<'_> {
 
     /// A chain's iterations, if they are set beforehand.
     pub fn iterations(&self) -> Option<u64> {
-        match sampler::build(self.sampler()).budget {
-            Budget::Iterations(iterations) => Some(iterations),
-            _ => None,
-        }
+        if let Budget::Iterations(iterations) = self.budget() { Some(iterations) } else { None }
     }
 
     /// A guess at one chain's seconds. `sizes` are the variables and rows of each data setting.
@@ -27,18 +24,14 @@ impl Cell<'_> {
         let (nodes, rows) = sizes
             .get(self.picks[0])
             .map_or((1.0, 1.0), |&(nodes, rows)| (nodes as f64, rows as f64));
-        let options = sampler::build(self.sampler());
-        let proposals = match options.sampler {
-            Sampler::StochasticSearch { .. } => 1.0 + nodes / 12.0,
-            Sampler::Gibbs => nodes * nodes,
-            Sampler::Posterior if self.prior().get("alpha").is_some() => 6.0 * nodes.max(24.0),
-            _ => 2.0 * nodes.max(24.0),
-        };
+        let proposals = self.sampler().proposals(nodes, self.prior().is_layered());
+        // Stored folders' shards rest on these figures, so they may not change for them.
         let iteration = proposals * (2e-7 + 4e-12 * rows);
-        match options.budget {
+        match self.budget() {
             Budget::Iterations(iterations) => iterations as f64 * iteration,
             Budget::Seconds(seconds) => seconds,
-            _ => (80_000.0 * iteration).min(30.0),
+            // Most cells end after two stages.
+            Budget::Stages(_) | _ => (80_000.0 * iteration).min(30.0),
         }
     }
 }

@@ -2,18 +2,73 @@
 
 use std::collections::{HashMap, HashSet};
 
+use hoppe_learn::keys::{Key, Section, Values};
+use hoppe_learn::likelihoods::LikelihoodSettings;
+use hoppe_learn::priors::PriorSettings;
+use hoppe_learn::samplers::{self, SamplerSettings};
 use hoppe_sampler::Budget;
 use serde::{Deserialize, Serialize};
 
-use super::sections::{AXES, sampler};
-use super::{Section, Settings};
+use super::sections::AXES;
+use super::{Data, Known};
+use crate::error::{Error, Result};
 
-#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(try_from = "Stored")]
 pub struct Grid {
-    /// The distinct settings of each of [`AXES`].
-    pub settings: [Vec<Settings>; AXES.len()],
+    /// The distinct settings of each of [`AXES`], as they are stored, shown and hashed.
+    pub settings: [Vec<Values>; AXES.len()],
     /// Cell `n` is at `n - 1`.
     pub cells: Vec<Point>,
+    #[serde(skip)]
+    typed: Typed,
+}
+
+/// The same settings, for every other use.
+#[derive(Debug, Clone)]
+struct Typed {
+    data: Vec<Data>,
+    likelihoods: Vec<LikelihoodSettings>,
+    priors: Vec<PriorSettings>,
+    samplers: Vec<(SamplerSettings, Budget)>,
+    constraints: Vec<Known>,
+}
+
+#[derive(Deserialize)]
+struct Stored {
+    settings: [Vec<Values>; AXES.len()],
+    cells: Vec<Point>,
+}
+
+impl TryFrom<Stored> for Grid {
+    type Error = hoppe_learn::Error;
+
+    /// Keys that were added since it was stored get their defaults, so it stays the same grid.
+    fn try_from(Stored { mut settings, cells }: Stored) -> hoppe_learn::Result<Self> {
+        fn each<T>(
+            list: &[Values],
+            parse: impl Fn(&Values) -> hoppe_learn::Result<T>,
+        ) -> hoppe_learn::Result<Vec<T>> {
+            list.iter().map(parse).collect()
+        }
+        for (section, list) in AXES.iter().zip(&mut settings) {
+            list.iter_mut().for_each(|values| section.add_defaults(values));
+        }
+        let sampler = |values: &Values| {
+            let sampler = SamplerSettings::parse(values)?;
+            let budget = samplers::budget(values)?.unwrap_or_else(|| sampler.usual_budget());
+            Ok((sampler, budget))
+        };
+        let [data, likelihoods, priors, samplers, constraints] = &settings;
+        let typed = Typed {
+            data: each(data, Data::parse)?,
+            likelihoods: each(likelihoods, LikelihoodSettings::parse)?,
+            priors: each(priors, PriorSettings::parse)?,
+            samplers: each(samplers, sampler)?,
+            constraints: each(constraints, Known::parse)?,
+        };
+        Ok(Self { settings, cells, typed })
+    }
 }
 
 /// A replicate, and an index into each list of settings.
@@ -34,7 +89,7 @@ impl Grid {
     pub const PRIOR: usize = 2;
 
     /// Data changes slowest, so that cells which share a data set run one after another.
-    pub fn product(mut settings: [Vec<Settings>; AXES.len()]) -> Self {
+    pub fn product(mut settings: [Vec<Values>; AXES.len()]) -> Result<Self> {
         let others: usize = settings[1..].iter().map(Vec::len).product();
         let mut cells = Vec::new();
         for data in 0..settings[0].len() {
@@ -54,7 +109,21 @@ impl Grid {
                 }));
             }
         }
-        Self { settings, cells }
+        Ok(Stored { settings, cells }.try_into()?)
+    }
+
+    /// Each data setting, in order.
+    pub fn data(&self) -> &[Data] {
+        &self.typed.data
+    }
+
+    /// The cell that a user asks for.
+    pub fn find(&self, number: usize) -> Result<Cell<'_>> {
+        if (1..=self.cells.len()).contains(&number) {
+            return Ok(self.cell(number));
+        }
+        Err(Error::input(format!("there is no cell {number}"))
+            .help(format!("the cells are 1 to {}; summary.csv lists them", self.cells.len())))
     }
 
     pub fn cell(&self, number: usize) -> Cell<'_> {
@@ -72,7 +141,7 @@ impl Grid {
         let places = self
             .settings
             .each_ref()
-            .map(|list| list.iter().zip(0..).collect::<HashMap<&Settings, usize>>());
+            .map(|list| list.iter().zip(0..).collect::<HashMap<&Values, usize>>());
         let mut unclaimed: HashSet<Point> = self.cells.iter().copied().collect();
         let mut cells = Vec::with_capacity(self.cells.len());
         for cell in older.iter() {
@@ -86,15 +155,15 @@ impl Grid {
             cells.push(unclaimed.take(&point).ok_or(cell)?);
         }
         cells.extend(self.cells.iter().filter(|point| unclaimed.contains(point)));
-        Ok(Self { settings: self.settings.clone(), cells })
+        Ok(Self { settings: self.settings.clone(), cells, typed: self.typed.clone() })
     }
 
     /// Why this grid does not hold `cell`, which is another grid's.
     pub fn what_it_lacks(&self, cell: &Cell) -> String {
         for ((section, theirs), ours) in cell.sections().zip(&self.settings) {
-            let differing = |settings: &Settings| {
+            let differing = |settings: &Values| {
                 section
-                    .keys
+                    .keys()
                     .iter()
                     .filter(|key| settings.get(key.name) != theirs.get(key.name))
                     .collect::<Vec<_>>()
@@ -108,8 +177,8 @@ impl Grid {
                 return format!(
                     "`{}` {}, not {}",
                     section.label(key.name),
-                    section.shown(theirs, key),
-                    section.shown(closest, key)
+                    key.shown(theirs),
+                    key.shown(closest)
                 );
             }
         }
@@ -133,8 +202,8 @@ impl Grid {
         let keys = AXES
             .iter()
             .enumerate()
-            .flat_map(|(axis, section)| section.keys.iter().map(move |key| (axis, key)));
-        let varies = |&(axis, key): &(usize, &super::Key)| {
+            .flat_map(|(axis, section)| section.keys().iter().map(move |key| (axis, key)));
+        let varies = |&(axis, key): &(usize, &Key)| {
             let mut values = self.settings[axis]
                 .iter()
                 .filter(|settings| key.goes_with(settings.kind()))
@@ -147,28 +216,32 @@ impl Grid {
 }
 
 impl<'a> Cell<'a> {
-    pub fn axis(&self, axis: usize) -> &'a Settings {
+    pub fn values(&self, axis: usize) -> &'a Values {
         &self.grid.settings[axis][self.picks[axis]]
     }
 
-    pub fn data(&self) -> &'a Settings {
-        self.axis(0)
+    pub fn data(&self) -> &'a Data {
+        &self.grid.typed.data[self.picks[0]]
     }
 
-    pub fn likelihood(&self) -> &'a Settings {
-        self.axis(1)
+    pub fn likelihood(&self) -> &'a LikelihoodSettings {
+        &self.grid.typed.likelihoods[self.picks[1]]
     }
 
-    pub fn prior(&self) -> &'a Settings {
-        self.axis(Grid::PRIOR)
+    pub fn prior(&self) -> &'a PriorSettings {
+        &self.grid.typed.priors[self.picks[Grid::PRIOR]]
     }
 
-    pub fn sampler(&self) -> &'a Settings {
-        self.axis(3)
+    pub fn sampler(&self) -> &'a SamplerSettings {
+        &self.grid.typed.samplers[self.picks[3]].0
     }
 
-    pub fn constraints(&self) -> &'a Settings {
-        self.axis(4)
+    pub fn budget(&self) -> Budget {
+        self.grid.typed.samplers[self.picks[3]].1
+    }
+
+    pub fn constraints(&self) -> &'a Known {
+        &self.grid.typed.constraints[self.constraints_pick()]
     }
 
     pub fn constraints_pick(&self) -> usize {
@@ -177,7 +250,7 @@ impl<'a> Cell<'a> {
 
     /// Its chains then depend on each other for when to stop.
     pub fn runs_in_stages(&self) -> bool {
-        matches!(sampler::build(self.sampler()).budget, Budget::Stages(_))
+        matches!(self.budget(), Budget::Stages(_))
     }
 
     /// Equal for cells that differ only in their prior and replicate.
@@ -187,15 +260,15 @@ impl<'a> Cell<'a> {
         picks
     }
 
-    pub fn sections(&self) -> impl Iterator<Item = (&'static Section, &'a Settings)> {
-        AXES.into_iter().enumerate().map(|(axis, section)| (section, self.axis(axis)))
+    pub fn sections(&self) -> impl Iterator<Item = (&'static Section, &'a Values)> {
+        AXES.into_iter().enumerate().map(|(axis, section)| (section, self.values(axis)))
     }
 
     /// Every setting that is not at its default, on one line.
     pub fn describe(&self) -> String {
         let mut words = Vec::new();
         for (section, settings) in self.sections() {
-            for key in section.keys.iter().filter(|key| settings.get(key.name).is_some()) {
+            for key in section.keys().iter().filter(|key| settings.get(key.name).is_some()) {
                 if key.name == "kind" || settings.get(key.name) != key.default_value().as_ref() {
                     words.push(format!("{}={}", section.label(key.name), settings.shown(key.name)));
                 }

@@ -1,25 +1,29 @@
 //! Experiment files: parsed, validated, and expanded into a grid of seeded cells.
 //!
 //! [`sections`] lists every key once. The parser, the command's flags and the columns of `cells/`
-//! all follow from that list.
+//! all follow from that list, and all other code reads typed settings.
 
 mod cost;
+mod data;
 mod grid;
-mod key;
+mod inputs;
+mod named;
 mod parse;
 mod schema;
 pub mod sections;
 mod seed;
-mod settings;
 
 use std::path::{Path, PathBuf};
 
+use hoppe_learn::Sampling;
 use serde::{Deserialize, Serialize};
 
+pub use data::{Data, FileOptions};
 pub use grid::{Cell, Grid};
-pub use key::{Key, Section, Type};
+pub use inputs::{Inputs, Observed};
+pub use named::{Known, prior_on};
 pub use schema::schema;
-pub use settings::Settings;
+use sections::{Output, Published};
 
 use crate::error::Result;
 
@@ -30,8 +34,8 @@ pub struct Experiment {
     pub seed: u64,
     pub chains: usize,
     pub notes: Option<String>,
-    pub output: Settings,
-    pub published: Vec<Settings>,
+    pub output: Output,
+    pub published: Vec<Published>,
     pub grid: Grid,
     /// The file as it was written.
     pub toml: String,
@@ -45,19 +49,11 @@ impl Experiment {
         Self::parse(&crate::input::read_text(path)?, path)
     }
 
-    /// How many of a cell's best graphs are kept.
-    pub fn top(&self) -> usize {
-        self.output.count("top").unwrap_or(1) as usize
-    }
-
-    /// Every `thin`th iteration is traced; none for 0.
-    pub fn thin(&self) -> u64 {
-        self.output.count("thin").unwrap_or(1)
-    }
-
-    /// Whether the edges added and removed between traced iterations are stored.
-    pub fn has_changes(&self) -> bool {
-        self.output.get("changes").is_some_and(|changes| changes == true)
+    pub fn sampling(&self, cell: &Cell) -> Sampling {
+        let mut sampling = Sampling::new(cell.sampler().clone());
+        (sampling.budget, sampling.chains) = (Some(cell.budget()), self.chains);
+        (sampling.top, sampling.draws) = (self.output.top, self.output.draws());
+        sampling
     }
 
     pub fn total_chains(&self) -> usize {

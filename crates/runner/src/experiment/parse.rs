@@ -5,13 +5,17 @@ use std::collections::HashSet;
 use std::ops::Range;
 use std::path::Path;
 
+use hoppe_learn::keys::{Key, Section, Type, Values};
+use hoppe_learn::priors::PriorSettings;
+use hoppe_learn::samplers::SamplerSettings;
+use hoppe_learn::words::{listed, nearest};
 use serde_json::Value;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::sections::{AXES, OUTPUT, PUBLISHED, TOP, prior, sampler};
-use super::{Experiment, Grid, Key, Section, Settings, Type};
-use crate::error::{Error, Result, listed, nearest};
+use super::sections::{AXES, OUTPUT, PUBLISHED, TOP, Top};
+use super::{Experiment, Grid};
+use crate::error::{Error, Result};
 
 type Node<'a> = Spanned<DeValue<'a>>;
 type Placed<T> = (T, Range<usize>);
@@ -30,36 +34,52 @@ impl Experiment {
         for ((list, section), node) in lists.iter_mut().zip(AXES).zip(&axes) {
             *list = file.section(section, node.as_ref())?;
         }
-        let replicates: u64 =
-            lists[0].iter().map(|(data, _)| data.count("replicates").unwrap_or(1)).sum();
+        let replicates: u64 = lists[0]
+            .iter()
+            .map(|(data, _)| data.get("replicates").and_then(Value::as_u64).unwrap_or(1))
+            .sum();
         file.limit(
             lists[1..].iter().fold(replicates as f64, |cells, list| cells * list.len() as f64),
             None,
         )?;
         file.check_pairs(&lists[2], &lists[3])?;
 
-        let mut outputs = file.section(&OUTPUT, output.as_ref())?;
+        let outputs = file.section(&OUTPUT, output.as_ref())?;
         if let Some((_, span)) = outputs.get(1) {
             return Err(file.error("there can be only one `[output]` table", span.clone()));
         }
         let published =
             published.map_or(Ok(Vec::new()), |node| file.section(&PUBLISHED, Some(&node)))?;
-        let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+        let published = published.iter().map(|(row, _)| row.typed()).collect::<Result<_, _>>()?;
+        let single = Self::new(&top, lists.map(unplaced), &outputs[0].0, text.into(), path)?;
+        Ok(Self { published, ..single })
+    }
+
+    /// From complete values. `toml` says the same, and `path` is where that is, or would be.
+    pub fn new(
+        top: &Values,
+        axes: [Vec<Values>; AXES.len()],
+        output: &Values,
+        toml: String,
+        path: &Path,
+    ) -> Result<Self> {
+        let Top { name, seed, chains, notes } = top.typed()?;
         Ok(Self {
-            name: top.text("name").unwrap_or(&stem).into(),
-            seed: top.count("seed").unwrap_or_default(),
-            chains: top.count("chains").unwrap_or_default() as usize,
-            notes: top.text("notes").map(Into::into),
-            output: outputs.remove(0).0,
-            published: unplaced(published),
-            grid: Grid::product(lists.map(unplaced)),
-            toml: text.into(),
-            folder: file.folder().into(),
+            name: name
+                .unwrap_or_else(|| path.file_stem().unwrap_or_default().to_string_lossy().into()),
+            seed,
+            chains,
+            notes,
+            output: output.typed()?,
+            published: Vec::new(),
+            grid: Grid::product(axes)?,
+            toml,
+            folder: path.parent().unwrap_or(Path::new("")).into(),
         })
     }
 }
 
-fn unplaced(list: Vec<Placed<Settings>>) -> Vec<Settings> {
+fn unplaced(list: Vec<Placed<Values>>) -> Vec<Values> {
     list.into_iter().map(|(settings, _)| settings).collect()
 }
 
@@ -99,7 +119,7 @@ impl File<'_> {
     }
 
     /// All the settings of a section, which is one table, several, or left out.
-    fn section(&self, section: &Section, node: Option<&Node>) -> Result<Vec<Placed<Settings>>> {
+    fn section(&self, section: &Section, node: Option<&Node>) -> Result<Vec<Placed<Values>>> {
         let Some(node) = node else {
             return Ok(vec![(self.single(section, &DeTable::new(), 0..0)?, 0..0)]);
         };
@@ -111,7 +131,7 @@ impl File<'_> {
         let (mut all, mut seen) = (Vec::new(), HashSet::new());
         for node in tables {
             let table = node.get_ref().as_table().ok_or_else(|| {
-                let example = section.keys[0].name;
+                let example = section.keys()[0].name;
                 self.error(format!("`{}` must be a table", section.name), node.span()).help(
                     format!("write `[{}]`, and `{example} = ...` on the next line", section.name),
                 )
@@ -134,7 +154,7 @@ impl File<'_> {
         Ok(all)
     }
 
-    fn single(&self, section: &Section, table: &DeTable, span: Range<usize>) -> Result<Settings> {
+    fn single(&self, section: &Section, table: &DeTable, span: Range<usize>) -> Result<Values> {
         Ok(self.expand(section, table, span)?.remove(0))
     }
 
@@ -144,7 +164,7 @@ impl File<'_> {
         section: &Section,
         table: &DeTable,
         span: Range<usize>,
-    ) -> Result<Vec<Settings>> {
+    ) -> Result<Vec<Values>> {
         let mut axes = Vec::new();
         for (name, node) in table {
             let key = section
@@ -169,12 +189,12 @@ impl File<'_> {
 
         let mut all = Vec::new();
         for kind in kinds {
-            let mut product = vec![Settings::default()];
+            let mut product = vec![Values::default()];
             for (key, values, span) in axes.iter().filter(|(key, ..)| key.goes_with(kind)) {
                 let values: Vec<_> =
                     values.iter().filter(|&value| key.name != "kind" || value == kind).collect();
                 self.limit((product.len() * values.len()) as f64, Some(span.clone()))?;
-                let with = |settings: &Settings, value: &Value| {
+                let with = |settings: &Values, value: &Value| {
                     let mut settings = settings.clone();
                     settings.set(key.name, value.clone());
                     settings
@@ -185,12 +205,12 @@ impl File<'_> {
                     .collect();
             }
             for settings in product {
-                all.push(section.complete(settings).map_err(|(at_fault, why)| {
+                all.push(section.complete(settings).map_err(|why| {
                     let place = axes
                         .iter()
-                        .find(|(key, ..)| key.name == at_fault)
+                        .find(|(key, ..)| Some(key.name) == why.key())
                         .map_or(&span, |(.., span)| span);
-                    self.error(why, place.clone())
+                    self.error(why.message(), place.clone())
                 })?);
             }
         }
@@ -249,7 +269,7 @@ impl File<'_> {
     fn unknown_key(&self, section: &Section, name: &str, span: Range<usize>) -> Error {
         let all = || AXES.into_iter().chain([&OUTPUT, &PUBLISHED]);
         let tables = all().map(|table| table.name).filter(|_| section.name == TOP.name);
-        let valid: Vec<_> = section.keys.iter().map(|key| key.name).chain(tables).collect();
+        let valid: Vec<_> = section.keys().iter().map(|key| key.name).chain(tables).collect();
         let help = match all().find(|other| other.key(name).is_some()) {
             _ if TOP.key(name).is_some() => {
                 format!("`{name}` belongs at the top of the file, above the first table")
@@ -264,15 +284,13 @@ impl File<'_> {
         self.error(format!("unknown key `{name}`"), span).help(help)
     }
 
-    fn check_pairs(
-        &self,
-        priors: &[Placed<Settings>],
-        samplers: &[Placed<Settings>],
-    ) -> Result<()> {
+    fn check_pairs(&self, priors: &[Placed<Values>], samplers: &[Placed<Values>]) -> Result<()> {
+        let method = |(values, _): &Placed<Values>| Ok(SamplerSettings::parse(values)?.method());
+        let methods: Vec<_> = samplers.iter().map(method).collect::<Result<_>>()?;
         for (prior, span) in priors {
-            let prior = prior::build(prior);
-            for (sampler, _) in samplers {
-                sampler::build(sampler).sampler.check(&prior, 0).map_err(|why| {
+            let prior = PriorSettings::parse(prior)?.prior();
+            for method in &methods {
+                method.check(&prior, 0).map_err(|why| {
                     self.error(why, span.clone()).help("choose another sampler or prior")
                 })?;
             }

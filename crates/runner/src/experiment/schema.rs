@@ -1,9 +1,9 @@
 //! A JSON Schema of experiment files, so that editors can check and complete them.
 
+use hoppe_learn::keys::{Key, Section, Type};
 use serde_json::{Value, json};
 
-use super::sections::{AXES, OUTPUT, PRIOR, PUBLISHED, TOP};
-use super::{Key, Section, Type};
+use super::sections::{AXES, OUTPUT, PUBLISHED, TOP};
 
 pub fn schema() -> Value {
     let mut schema = table(&TOP, false);
@@ -29,7 +29,8 @@ fn table(section: &Section, has_axes: bool) -> Value {
         key.default_value().into_iter().for_each(|default| schema["default"] = default);
         (key.name, schema)
     };
-    json!({ "type": "object", "additionalProperties": false, "properties": section.keys.iter().map(property).collect::<Value>() })
+    let properties: Value = section.keys().iter().map(property).collect();
+    json!({ "type": "object", "additionalProperties": false, "properties": properties })
 }
 
 fn one_or_several(one: Value) -> Value {
@@ -52,9 +53,10 @@ fn value(holds: Type) -> Value {
         Type::Positive => json!({ "type": "number", "exclusiveMinimum": 0 }),
         Type::Share => json!({ "type": "number", "minimum": 0, "maximum": 1 }),
         Type::Beta => all_of(json!({ "beta1": weight, "beta2": weight })),
-        Type::Pairs => list(all_of(
-            json!({ "from": value(Type::Count(1, 1_000_000)), "to": value(Type::Count(2, 1_000_000)), "beta1": weight, "beta2": weight }),
-        )),
+        Type::Pairs => {
+            let [from, to] = [1, 2].map(|lowest| value(Type::Count(lowest, 1_000_000)));
+            list(all_of(json!({ "from": from, "to": to, "beta1": weight, "beta2": weight })))
+        }
         Type::Choice(choices) => json!({ "enum": choices }),
         Type::Text | Type::Path(_) => json!({ "type": "string" }),
         Type::Flag => json!({ "type": "boolean" }),
@@ -65,8 +67,9 @@ fn value(holds: Type) -> Value {
             json!({ "type": "object", "additionalProperties": value(Type::Words) })
         }
         Type::States => json!({ "anyOf": [value(Type::NamedGroups), value(Type::Count(2, 255))] }),
-        Type::Prior => {
-            json!({ "anyOf": [value(Type::Choice(super::sections::prior::KINDS)), table(&PRIOR, false)] })
+        Type::Nested(section) => {
+            let kind = section.key("kind").map(|key| value(key.holds));
+            json!({ "anyOf": [kind, table(section, false)] })
         }
     }
 }

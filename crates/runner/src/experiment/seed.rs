@@ -1,67 +1,38 @@
-//! Seeds come from settings, never from positions, so a larger grid changes no existing cell.
+//! The seeds of a cell's truth, its data and its chains.
 
-use sha2::{Digest, Sha256};
+use hoppe_learn::keys::{Section, Seeds, Values, fingerprint};
 
 use super::sections::DATA;
-use super::{Cell, Experiment, Section, Settings, Type};
+use super::{Cell, Data, Experiment};
 
 impl Experiment {
     /// For a network's random parts. The rows are left out, so that sample sizes share a network.
     pub fn network_seed(&self, cell: &Cell) -> u64 {
-        let mut settings = cell.data().clone();
-        settings.remove("rows");
-        self.derive("network", cell, &fingerprint(&DATA, &settings))
+        let mut values = cell.values(0).clone();
+        values.remove("rows");
+        self.seeds(cell).derive("network", &own_part(cell, &DATA, &values))
     }
 
     pub fn data_seed(&self, cell: &Cell) -> u64 {
-        self.derive("data", cell, &fingerprint(&DATA, cell.data()))
+        self.seeds(cell).derive("data", &own_part(cell, &DATA, cell.values(0)))
     }
 
     pub fn chain_seed(&self, cell: &Cell, chain: usize) -> u64 {
-        let settings: String =
-            cell.sections().map(|(section, settings)| fingerprint(section, settings)).collect();
-        self.derive(&format!("chain {chain}"), cell, &settings)
+        let parts = cell.sections().map(|(section, values)| own_part(cell, section, values));
+        self.seeds(cell).chain(chain, &parts.collect::<String>())
     }
 
-    fn derive(&self, purpose: &str, cell: &Cell, settings: &str) -> u64 {
-        let digest =
-            Sha256::digest(format!("{purpose}\n{}\n{}\n{settings}", self.seed, cell.replicate));
-        digest.iter().take(8).fold(0, |seed, &byte| seed << 8 | u64::from(byte))
+    fn seeds(&self, cell: &Cell) -> Seeds {
+        Seeds::new(self.seed, cell.replicate)
     }
 }
 
-/// Defaults are left out, so that a key added in a later release changes no seed. So is all that
-/// only says where a file is or how to read it: the same data give the same results.
-fn fingerprint(section: &Section, settings: &Settings) -> String {
-    if settings.get("file").is_some() {
-        return String::new();
-    }
-    let mut lines = Vec::new();
-    for key in section.keys {
-        let Some(value) =
-            settings.get(key.name).filter(|&value| Some(value) != key.default_value().as_ref())
-        else {
-            continue;
-        };
-        if !matches!(key.holds, Type::Path(built_in) if !built_in.iter().any(|name| value == name))
-        {
-            lines.push(format!("{}.{}={}\n", section.name, key.name, exact(value)));
+/// How a file is read adds nothing, so the same data give the same results, from a file or in memory.
+fn own_part(cell: &Cell, section: &Section, values: &Values) -> String {
+    match cell.data() {
+        Data::File { .. } if section.name == DATA.name => String::new(),
+        Data::File { .. } | Data::Network { .. } | Data::Prior { .. } => {
+            fingerprint(section, values)
         }
-    }
-    lines.sort();
-    lines.concat()
-}
-
-/// Floats by their bits, since the way that a library prints them may change.
-fn exact(value: &serde_json::Value) -> String {
-    match value {
-        serde_json::Value::Number(number) if number.is_f64() => {
-            format!("{:x}", number.as_f64().unwrap_or_default().to_bits())
-        }
-        serde_json::Value::Array(items) => items.iter().map(|item| exact(item) + ",").collect(),
-        serde_json::Value::Object(table) => {
-            table.iter().map(|(name, item)| format!("{name}:{},", exact(item))).collect()
-        }
-        other => other.to_string(),
     }
 }

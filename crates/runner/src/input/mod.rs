@@ -1,19 +1,17 @@
 //! Everything that is read: tables, networks and graphs.
 
 mod bif;
-#[cfg(test)]
-mod damage;
+
 mod graph;
-pub mod knowledge;
 mod network;
-mod source;
 mod table;
 mod text;
 mod weights;
 
+#[cfg(test)]
+pub use bif::Bif;
 pub use graph::NamedGraph;
-pub use network::{BUILT_IN_NETWORKS, NetworkSource};
-pub use source::{Inputs, Observed};
-pub use table::Table;
+pub use network::{BUILT_IN_NETWORKS, NetworkSource, read_network};
+pub use table::{LevelsRow, Lines, Notes, Reading, Separator, Table};
 pub use text::{STANDARD_INPUT, read_bytes, read_text};
-pub use weights::prior_on;
+pub use weights::read_weights;

@@ -9,6 +9,13 @@ use crate::error::Result;
 
 pub const BUILT_IN_NETWORKS: &[&str] = &["layered-12", "two-layer"];
 
+/// A BIF file's network, and what to warn of in it.
+pub fn read_network(path: impl AsRef<Path>) -> Result<(Network, Vec<String>)> {
+    let mut warnings = Vec::new();
+    let network = super::bif::Bif::read(path.as_ref())?.network(&mut warnings)?;
+    Ok((network, warnings))
+}
+
 pub enum NetworkSource {
     Fixed(Network),
     /// Its tables are drawn afresh for each replicate.

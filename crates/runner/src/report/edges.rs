@@ -24,12 +24,12 @@ fn unit_square(x: &str, y: &str) -> (Svg, Plot) {
 }
 
 pub fn chain_against_chain(results: &Results, result: &CellResult) -> Result<Option<Figure>> {
-    let Some(chains) = result.chains.get(..2) else { return Ok(None) };
+    let Some(chains) = result.fit.chains().get(..2) else { return Ok(None) };
     let mut points = BTreeMap::<_, [f64; 2]>::new();
     for (side, chain) in chains.iter().enumerate() {
         let record =
             results.read_record(ChainId { cell: result.cell.number, chain: chain.number })?;
-        for edge in Pooled::new(record.as_slice(), result.experiment.top()).edges {
+        for edge in Pooled::new(record.as_slice(), result.experiment.output.top).edges {
             points.entry((edge.from, edge.to)).or_default()[side] = edge.probability;
         }
     }
@@ -62,7 +62,7 @@ pub fn precision_recall(result: &CellResult) -> Option<Figure> {
         };
         let (truth, mut chances) =
             (true_edges.iter().copied().map(pair).collect::<BTreeSet<_>>(), BTreeMap::new());
-        result.pooled.edges.iter().for_each(|edge| {
+        result.fit.pooled().edges.iter().for_each(|edge| {
             *chances.entry(pair((edge.from, edge.to))).or_insert(0.0) += edge.probability
         });
         let mut ranked: Vec<_> = chances

@@ -2,7 +2,7 @@
 
 mod edges;
 mod graph;
-mod heat;
+mod heat_maps;
 mod page;
 mod plot;
 mod svg;
@@ -11,10 +11,10 @@ mod traces;
 
 use rayon::prelude::*;
 
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::escape;
 use crate::experiment::Experiment;
-use crate::store::Results;
+use crate::store::{Folder, Results};
 use crate::summary::{CellResult, Labels, Summary};
 use svg::Svg;
 
@@ -40,40 +40,50 @@ struct Part {
     figures: Vec<Figure>,
 }
 
-/// `chosen` are the cells to show in full; by default, the priors of the first comparison.
-pub fn write(results: &Results, summary: &Summary, chosen: &[usize]) -> Result<()> {
-    let (folder, experiment) = (&results.folder, results.experiment());
-    let cells = experiment.grid.cells.len();
-    if let Some(cell) = chosen.iter().find(|&&cell| !(1..=cells).contains(&cell)) {
-        return Err(Error::input(format!("there is no cell {cell}"))
-            .help(format!("the cells are 1 to {cells}; summary.csv lists them")));
+/// The page, and the files beside it.
+pub struct Report {
+    pub page: String,
+    figures: Vec<Figure>,
+    latex: String,
+}
+
+impl Report {
+    /// `chosen` are the cells to show in full; by default, the priors of the first comparison.
+    pub fn new(results: &Results, summary: &Summary, chosen: &[usize]) -> Result<Self> {
+        let (experiment, cells) = (results.experiment(), results.experiment().grid.cells.len());
+        chosen.iter().try_for_each(|&cell| experiment.grid.find(cell).map(drop))?;
+        let shown =
+            if chosen.is_empty() { first_comparison(experiment, summary) } else { chosen.into() };
+        let part = |&cell: &usize| match summary.first_cells.get(cell - 1) {
+            Some(result) => cell_part(results, result),
+            None => cell_part(results, &CellResult::load(results, cell)?),
+        };
+        let mut parts: Vec<_> = shown.par_iter().map(part).collect::<Result<_>>()?;
+        // With a single cell, its best graph is the answer, and goes first.
+        let answer = parts
+            .first_mut()
+            .filter(|part| cells == 1 && !part.figures.is_empty())
+            .map(|part| part.figures.remove(0));
+        let figures = sweep::figures(experiment, &summary.digests);
+        if !figures.is_empty() {
+            let about = "Each point is a mean over replicates, with its standard error. \
+Within a replicate, the other axes are averaged over.";
+            parts
+                .insert(0, Part { title: "Across the sweep".into(), about: about.into(), figures });
+        }
+        let page = page::html(&results.manifest, &summary.text, answer.as_ref(), &parts);
+        let figures =
+            answer.into_iter().chain(parts.into_iter().flat_map(|part| part.figures)).collect();
+        Ok(Self { page, figures, latex: summary.text.latex() })
     }
-    let shown =
-        if chosen.is_empty() { first_comparison(experiment, summary) } else { chosen.into() };
-    let part = |&cell: &usize| match summary.first_cells.get(cell - 1) {
-        Some(result) => cell_part(results, result),
-        None => cell_part(results, &CellResult::load(results, cell)?),
-    };
-    let mut parts: Vec<_> = shown.par_iter().map(part).collect::<Result<_>>()?;
-    // With a single cell, its best graph is the answer, and goes first.
-    let answer = parts
-        .first_mut()
-        .filter(|part| cells == 1 && !part.figures.is_empty())
-        .map(|part| part.figures.remove(0));
-    let figures = sweep::figures(experiment, &summary.digests);
-    if !figures.is_empty() {
-        let about = "Each point is a mean over replicates, with its standard error. Within a replicate, the other axes are averaged over.";
-        parts.insert(0, Part { title: "Across the sweep".into(), about: about.into(), figures });
+
+    pub fn write(&self, folder: &Folder) -> Result<()> {
+        self.figures.par_iter().try_for_each(|figure| {
+            folder.write(format!("figures/{}.svg", figure.name), figure.svg.as_bytes())
+        })?;
+        folder.write("summary.tex", self.latex.as_bytes())?;
+        folder.write("report.html", self.page.as_bytes())
     }
-    let all: Vec<_> = answer.iter().chain(parts.iter().flat_map(|part| &part.figures)).collect();
-    all.par_iter().try_for_each(|figure| {
-        folder.write(format!("figures/{}.svg", figure.name), figure.svg.as_bytes())
-    })?;
-    folder.write("summary.tex", summary.text.latex().as_bytes())?;
-    folder.write(
-        "report.html",
-        page::html(&results.manifest, &summary.text, answer.as_ref(), &parts).as_bytes(),
-    )
 }
 
 fn first_comparison(experiment: &Experiment, summary: &Summary) -> Vec<usize> {
@@ -89,11 +99,11 @@ fn first_comparison(experiment: &Experiment, summary: &Summary) -> Vec<usize> {
         })
         .collect();
     // One of each kind of prior comes before a second of any.
-    let kinds: Vec<_> = cells.iter().map(|cell| (cell.prior().kind(), cell.number)).collect();
+    let kinds: Vec<_> = cells.iter().map(|cell| (cell.prior().name(), cell.number)).collect();
     cells.sort_by_cached_key(|cell| {
         kinds
             .iter()
-            .find(|(kind, _)| *kind == cell.prior().kind())
+            .find(|(kind, _)| *kind == cell.prior().name())
             .is_some_and(|&(_, first)| first != cell.number)
     });
     let mut numbers: Vec<_> = cells.iter().take(MOST_CELLS_SHOWN).map(|cell| cell.number).collect();
@@ -107,8 +117,8 @@ fn cell_part(results: &Results, result: &CellResult) -> Result<Part> {
     if let Some(best) = result.best() {
         figures.push(graph::figure(result, best));
         figures.extend(traces::figure(results, result)?);
-        figures.extend(heat::adjacency_figures(result, best));
-        figures.push(heat::layer_figure(result, best));
+        figures.extend(heat_maps::adjacency_figures(result, best));
+        figures.push(heat_maps::layer_figure(result, best));
         figures.extend(edges::chain_against_chain(results, result)?);
         figures.extend(edges::precision_recall(result));
     }

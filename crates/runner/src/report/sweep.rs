@@ -2,10 +2,12 @@
 
 use std::collections::BTreeMap;
 
+use hoppe_learn::priors::PriorSettings;
+
 use super::Figure;
 use super::plot::{Axis, Plot};
 use super::svg::{COLOURS, DASHED, Svg, shortened};
-use crate::experiment::sections::{AXES, prior};
+use crate::experiment::sections::AXES;
 use crate::experiment::{Experiment, Grid};
 use crate::summary::{Digest, METRICS, Spread};
 
@@ -28,7 +30,7 @@ pub fn figures(experiment: &Experiment, digests: &[Digest]) -> Vec<Figure> {
 fn figure(grid: &Grid, digests: &[&Digest], (axis, key): (usize, &'static str)) -> Figure {
     let mut values: Vec<_> = grid.settings[axis]
         .iter()
-        .map(|settings| (settings.number(key), settings.shown(key)))
+        .map(|settings| (settings.get(key).and_then(|value| value.as_f64()), settings.shown(key)))
         .filter(|(_, shown)| !shown.is_empty())
         .collect();
     values.sort_by(|a, b| {
@@ -40,11 +42,11 @@ fn figure(grid: &Grid, digests: &[&Digest], (axis, key): (usize, &'static str)) 
         let mut replicates = BTreeMap::<_, BTreeMap<_, Vec<_>>>::new();
         for digest in digests {
             let cell = grid.cell(digest.number);
-            let kind = prior::KINDS
+            let kind = PriorSettings::NAMES
                 .iter()
-                .position(|&kind| kind == cell.prior().kind())
+                .position(|&kind| kind == cell.prior().name())
                 .unwrap_or_default();
-            let place = places.get(cell.axis(axis).shown(key).as_str()).copied();
+            let place = places.get(cell.values(axis).shown(key).as_str()).copied();
             replicates
                 .entry((kind, place))
                 .or_default()
@@ -99,9 +101,9 @@ fn figure(grid: &Grid, digests: &[&Digest], (axis, key): (usize, &'static str)) 
         |kind: usize| panels.iter().any(|(_, points)| points.keys().any(|&(own, _)| own == kind));
     svg.legend(
         (70.0, 12.0),
-        (0..prior::KINDS.len())
+        (0..PriorSettings::NAMES.len())
             .filter(|&kind| is_drawn(kind))
-            .map(|kind| (prior::KINDS[kind], COLOURS[kind], "")),
+            .map(|kind| (PriorSettings::NAMES[kind], COLOURS[kind % COLOURS.len()], "")),
     );
     let has_level =
         panels.iter().any(|(_, points)| points.keys().any(|(_, place)| place.is_none()));
@@ -110,7 +112,7 @@ fn figure(grid: &Grid, digests: &[&Digest], (axis, key): (usize, &'static str)) 
 }
 
 fn draw(svg: &mut Svg, plot: &Plot, points: &Points, places: usize) {
-    for (kind, colour) in COLOURS.into_iter().enumerate() {
+    for (kind, colour) in COLOURS.into_iter().cycle().take(PriorSettings::NAMES.len()).enumerate() {
         if let Some(level) = points.get(&(kind, None)) {
             svg.line([-0.5, places as f64].map(|x| plot.at((x, level.mean))), colour, 1.5, DASHED);
         }

@@ -41,7 +41,7 @@ impl Thinned {
 }
 
 pub fn figure(results: &Results, result: &CellResult) -> Result<Option<Figure>> {
-    let chains = &result.chains[..result.chains.len().min(MOST_CHAINS)];
+    let chains = &result.fit.chains()[..result.fit.chains().len().min(MOST_CHAINS)];
     let length = chains.iter().map(|chain| chain.iterations).max().unwrap_or(0) as f64;
     let mut lines = Vec::new();
     for chain in chains {
@@ -114,7 +114,7 @@ pub fn figure(results: &Results, result: &CellResult) -> Result<Option<Figure>> 
         is_cut.then_some(" Values in burn-in that are off the scale are drawn at its edge."),
     );
     caption.extend(
-        (result.chains.len() > MOST_CHAINS)
+        (result.fit.chains().len() > MOST_CHAINS)
             .then(|| format!(" Only the first {MOST_CHAINS} chains are shown.")),
     );
     Ok(Some(Figure::new("traces", caption, svg)))

@@ -2,13 +2,10 @@
 
 use std::sync::Arc;
 
-use arrow_array::RecordBatch;
 use hoppe_model::Dag;
 
 use super::Column::{Flag, Int, Long, Text};
-use super::traces::next;
 use super::{ChainId, Rows};
-use crate::error::Result;
 
 /// Those of one segment of a trace. A chain's first rows add the edges of its first graph.
 #[derive(Debug, Clone)]
@@ -82,7 +79,7 @@ impl Changes {
         Some(Self { names: Arc::default(), last, rows: list()? })
     }
 
-    pub(super) fn batch(&self, id: ChainId) -> Result<RecordBatch> {
+    pub(super) fn rows(&self, id: ChainId) -> Rows {
         let mut rows = Rows::new(&[
             ("cell", Int),
             ("chain", Int),
@@ -95,6 +92,10 @@ impl Changes {
             let [from, to] = [from, to].map(|node| self.names[node as usize].as_str().into());
             rows.push(&[id.cell.into(), id.chain.into(), iteration.into(), from, to, added.into()]);
         }
-        rows.into_batch()
+        rows
     }
+}
+
+pub(super) fn next<const N: usize>(bytes: &mut &[u8]) -> Option<[u8; N]> {
+    bytes.split_off(..N)?.try_into().ok()
 }

@@ -1,10 +1,12 @@
 //! An unfinished chain: its own saved state, and the rows of its trace that fill no file yet.
 //!
 //! A tag with the format version, the chain's progress, the rows, the chain, and a SHA-256 of it all.
+//! The chain's own bytes have a version of their own.
 
 use sha2::{Digest, Sha256};
 
-use super::{ChainId, DAMAGED, Results, Segment, unreadable_state};
+use super::folder::{DAMAGED, unreadable_state};
+use super::{ChainId, Results, Segment};
 use crate::error::Result;
 
 const TAG: &[u8] = b"hoppe checkpoint 1\n";

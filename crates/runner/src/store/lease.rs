@@ -10,10 +10,11 @@ use std::path::{Path, PathBuf};
 use std::sync::{LazyLock, Mutex, Once, PoisonError};
 use std::time::{Duration, SystemTime};
 
-use super::staged::in_its_folder;
+use super::atomic::in_its_folder;
 use super::{ChainId, Results};
 use crate::error::{Error, Result};
 
+/// A dozen touches can fail before a lease goes stale.
 const TOUCH_EVERY: Duration = Duration::from_secs(5);
 /// Long enough for a slow file server, and for clocks that differ a little.
 const STALE_AFTER: Duration = Duration::from_secs(60);

@@ -1,22 +1,23 @@
 //! Which experiment a folder holds. Results are never overwritten by another's.
 
 use std::collections::BTreeMap;
-use std::path::Path;
 
+use hoppe_learn::words::listed;
 use serde::{Deserialize, Serialize};
 
-use super::{Bundle, Folder, Staged, bundle};
-use crate::error::{Error, Result, listed};
-use crate::experiment::Experiment;
-use crate::experiment::sections::OUTPUT;
-use crate::input::Inputs;
+use super::{Bundle, Folder, bundle};
+use crate::error::{Error, Result};
+use crate::experiment::{Experiment, Inputs};
 
-/// Version 2 adds bundles. A folder without any stays at 1, which every release reads.
+/// Version 2 adds bundles. A folder without any stays at 1, which every release reads. Records
+/// and checkpoints have versions of their own.
 const FORMAT_VERSION: u64 = 2;
 const FILE: &str = "manifest.json";
 /// What a run writes, and so must not find in a folder that is not its own.
 const OURS: &[&str] = &[
     "changes",
+    "draws",
+    "draw_edges",
     "best.bif",
     "report.html",
     "figures",
@@ -135,7 +136,7 @@ impl Manifest {
             }
             let bytes = serde_json::to_vec_pretty(&manifest).map_err(Error::failure)?;
             let claim = format!("state/manifest-{}.json", manifest.revision);
-            let mut file = Staged::new(folder, Path::new(&claim))?;
+            let mut file = folder.create(&claim)?;
             file.append(&bytes)?;
             let winner = if file.publish_first()? { Some(bytes) } else { folder.read(&claim)? };
             folder.write(
@@ -172,7 +173,10 @@ impl Manifest {
         let Version { format_version } =
             serde_json::from_slice(&bytes).map_err(|why| unreadable(&why))?;
         if format_version > FORMAT_VERSION {
-            return Err(Error::reading(&path, format!("its format version is {format_version}, and this release knows {FORMAT_VERSION}")).help("upgrade hoppe"));
+            let why = format!(
+                "its format version is {format_version}, and this release knows {FORMAT_VERSION}"
+            );
+            return Err(Error::reading(&path, why).help("upgrade hoppe"));
         }
         let manifest: Self = serde_json::from_slice(&bytes).map_err(|why| unreadable(&why))?;
         if !manifest.experiment.grid.is_sound() {
@@ -193,17 +197,9 @@ impl Manifest {
         if new.chains < old.chains {
             return Err(format!("it has {} `chains`, more than {}", old.chains, new.chains));
         }
-        if let Some(key) = OUTPUT
-            .keys
-            .iter()
-            .find(|key| OUTPUT.shown(&new.output, key) != OUTPUT.shown(&old.output, key))
-        {
-            return Err(format!(
-                "its `{}` is {}, not {}",
-                key.name,
-                OUTPUT.shown(&old.output, key),
-                OUTPUT.shown(&new.output, key)
-            ));
+        let mut outputs = old.output.shown().into_iter().zip(new.output.shown());
+        if let Some(((key, old), (_, new))) = outputs.find(|(old, new)| old != new) {
+            return Err(format!("its `{key}` is {old}, not {new}"));
         }
         new.grid = new.grid.extending(&old.grid).map_err(|cell| {
             format!("its cell {} has {}", cell.number, new.grid.what_it_lacks(&cell))

@@ -1,36 +1,33 @@
-//! Reading a chain's trace back, one batch of rows at a time.
+//! Reading a chain's trace back, one group of rows at a time.
 
 use std::fmt::Display;
 use std::fs::File;
+use std::ops::Range;
 use std::path::PathBuf;
 
-use arrow_array::RecordBatch;
-use arrow_array::cast::AsArray;
-use arrow_array::types::{Float64Type, Int32Type, Int64Type};
-use parquet::arrow::ProjectionMask;
-use parquet::arrow::arrow_reader::{ParquetRecordBatchReader, ParquetRecordBatchReaderBuilder};
 use parquet::file::metadata::RowGroupMetaData;
+use parquet::file::reader::{FileReader, SerializedFileReader};
 use parquet::file::statistics::Statistics;
 
-use super::{ChainId, Results};
-use crate::error::{Error, Result, catch_panic};
+use super::rows::Cells;
+use super::table::read_group;
+use super::traces::KEYS;
+use super::{ChainId, Results, Rows};
+use crate::error::{Error, Result};
+use crate::panics::catch_panic;
 
 const FOREIGN: &str = "its columns are not those that hoppe writes";
-/// The first columns of `traces` and `changes`.
-pub(super) const KEYS: [&str; 3] = ["cell", "chain", "iteration"];
 
 impl Results {
     /// Visits each row's iteration, log prior and log likelihood.
     pub fn read_trace(&self, id: ChainId, mut visit: impl FnMut(i64, [f64; 2])) -> Result<()> {
-        self.read_batches("traces", id, &["log_prior", "log_likelihood"], |batch| {
-            let logs = |name: &str| {
-                Some(batch.column_by_name(name)?.as_primitive_opt::<Float64Type>()?.values())
+        self.read_rows("traces", id, &["log_prior", "log_likelihood"], |rows, part| {
+            let [Cells::Long(iterations), Cells::Float(priors), Cells::Float(likelihoods)] =
+                cells(rows, ["iteration", "log_prior", "log_likelihood"])?
+            else {
+                return None;
             };
-            let rows =
-                iterations(batch)?.iter().zip(logs("log_prior")?).zip(logs("log_likelihood")?);
-            rows.for_each(|((&iteration, &prior), &likelihood)| {
-                visit(iteration, [prior, likelihood])
-            });
+            part.for_each(|row| visit(iterations[row], [priors[row], likelihoods[row]]));
             Some(())
         })
     }
@@ -41,48 +38,40 @@ impl Results {
         id: ChainId,
         mut visit: impl FnMut(i64, [&str; 2], bool),
     ) -> Result<()> {
-        self.read_batches("changes", id, &["from", "to", "added"], |batch| {
-            let names = |name: &str| batch.column_by_name(name)?.as_string_opt::<i32>();
-            let (from, to, added) =
-                (names("from")?, names("to")?, batch.column_by_name("added")?.as_boolean_opt()?);
-            iterations(batch)?.iter().enumerate().for_each(|(row, &iteration)| {
-                visit(iteration, [from.value(row), to.value(row)], added.value(row))
-            });
+        self.read_rows("changes", id, &["from", "to", "added"], |rows, part| {
+            let [Cells::Long(iterations), Cells::Flag(added)] =
+                cells(rows, ["iteration", "added"])?
+            else {
+                return None;
+            };
+            let (from, to) = (rows.get("from")?, rows.get("to")?);
+            for row in part {
+                visit(iterations[row], [from.text(row)?, to.text(row)?], added[row]);
+            }
             Some(())
         })
     }
 
-    fn read_batches(
+    fn read_rows(
         &self,
         table: &str,
         id: ChainId,
-        columns: &[&str],
-        mut visit: impl FnMut(&RecordBatch) -> Option<()>,
+        columns: &'static [&'static str],
+        mut visit: impl FnMut(&Rows, Range<usize>) -> Option<()>,
     ) -> Result<()> {
         let shared =
             self.bundle_of(id).map(|bundle| self.folder.root.join(bundle.table_file(table)));
         for path in self.segment_files(table, id, 0).chain(shared.filter(|path| path.exists())) {
-            let source = self.source(path, id);
-            let foreign = source.failed(FOREIGN);
-            ChainRows::around(source, id, columns)?
-                .visit(id, |batch| visit(batch).ok_or_else(|| foreign.clone()))?;
+            let mut file = ChainRows::open(self.source(path, id), Wanted::Around(columns))?;
+            let foreign = file.source.failed(FOREIGN);
+            file.visit(id, |rows, part| visit(rows, part).ok_or_else(|| foreign.clone()))?;
         }
         Ok(())
     }
 
     /// All the rows of a file that holds chain `id`, and must have the columns of `model`.
-    pub(super) fn rows_like(
-        &self,
-        name: &str,
-        id: ChainId,
-        model: &RecordBatch,
-    ) -> Result<ChainRows> {
-        let source = self.source(self.folder.root.join(name), id);
-        let file = source.open()?;
-        if file.schema().fields() != model.schema().fields() {
-            return Err(source.failed(FOREIGN));
-        }
-        ChainRows::new(source, file)
+    pub(super) fn rows_like(&self, name: &str, id: ChainId, model: &Rows) -> Result<ChainRows> {
+        ChainRows::open(self.source(self.folder.root.join(name), id), Wanted::Like(model.emptied()))
     }
 
     fn source(&self, path: PathBuf, id: ChainId) -> Source {
@@ -90,7 +79,10 @@ impl Results {
     }
 }
 
-type Builder = ParquetRecordBatchReaderBuilder<File>;
+fn cells<'a, const N: usize>(rows: &'a Rows, names: [&str; N]) -> Option<[&'a Cells; N]> {
+    let found = names.iter().map(|name| Some(&rows.get(name)?.cells));
+    found.collect::<Option<Vec<_>>>()?.try_into().ok()
+}
 
 /// A file of rows, and the record that vouches for them.
 struct Source {
@@ -99,11 +91,6 @@ struct Source {
 }
 
 impl Source {
-    fn open(&self) -> Result<Builder> {
-        let file = self.guard(|| File::open(&self.path))?;
-        self.guard(|| Builder::try_new(file))
-    }
-
     /// The Parquet reader panics on some damaged files.
     fn guard<T, E: Display>(&self, read: impl FnOnce() -> Result<T, E>) -> Result<T> {
         catch_panic(read).map_err(|why| self.failed(why))?.map_err(|why| self.failed(why))
@@ -116,81 +103,85 @@ impl Source {
     }
 }
 
-fn iterations(batch: &RecordBatch) -> Option<&[i64]> {
-    Some(batch.column_by_name("iteration")?.as_primitive_opt::<Int64Type>()?.values())
+enum Wanted {
+    /// The keys and these columns, of the groups that may hold the one chain that is visited.
+    Around(&'static [&'static str]),
+    /// Every column, and they must be these.
+    Like(Rows),
 }
 
 /// A file of `traces` or `changes`, whose chains are in ascending order, read forwards.
 pub(super) struct ChainRows {
     source: Source,
-    reader: ParquetRecordBatchReader,
-    /// Rows read but not yet passed.
-    rest: Option<RecordBatch>,
+    file: SerializedFileReader<File>,
+    wanted: Wanted,
+    next_group: usize,
+    /// A group that may hold later chains too.
+    held: Option<Rows>,
 }
 
 impl ChainRows {
-    /// The keys and `columns`, of the row groups that may hold the chain.
-    fn around(source: Source, id: ChainId, columns: &[&str]) -> Result<Self> {
-        let file = source.open()?;
-        let wanted =
-            ProjectionMask::columns(file.parquet_schema(), KEYS.iter().chain(columns).copied());
-        let groups = file.metadata().row_groups().iter().enumerate();
-        let groups = groups.filter(|(_, group)| may_hold(group, id)).map(|(at, _)| at).collect();
-        Self::new(source, file.with_projection(wanted).with_row_groups(groups))
-    }
-
-    fn new(source: Source, file: Builder) -> Result<Self> {
-        let reader = source.guard(|| file.with_batch_size(8192).build())?;
-        Ok(Self { source, reader, rest: None })
+    fn open(source: Source, wanted: Wanted) -> Result<Self> {
+        let file = source.guard(|| File::open(&source.path))?;
+        let file = source.guard(|| SerializedFileReader::new(file))?;
+        Ok(Self { source, file, wanted, next_group: 0, held: None })
     }
 
     /// Passes over earlier chains, and visits the rows of this one.
     pub fn visit(
         &mut self,
         id: ChainId,
-        mut visit: impl FnMut(&RecordBatch) -> Result<()>,
+        mut visit: impl FnMut(&Rows, Range<usize>) -> Result<()>,
     ) -> Result<()> {
-        let (source, reader) = (&self.source, &mut self.reader);
-        while let Some(batch) =
-            source.guard(|| self.rest.take().map(Ok).or_else(|| reader.next()).transpose())?
+        while let Some(rows) =
+            self.held.take().map_or_else(|| self.next(id), |rows| Ok(Some(rows)))?
         {
-            let (start, end) = rows_of(&batch, id).ok_or_else(|| source.failed(FOREIGN))?;
-            if start < end {
-                visit(&batch.slice(start, end - start))?;
-            }
-            if end < batch.num_rows() {
-                self.rest = Some(batch.slice(end, batch.num_rows() - end));
+            let part = rows_of(&rows, id).ok_or_else(|| self.source.failed(FOREIGN))?;
+            visit(&rows, part.clone())?;
+            if part.end < rows.len() {
+                self.held = Some(rows);
                 break;
             }
         }
         Ok(())
     }
+
+    fn next(&mut self, id: ChainId) -> Result<Option<Rows>> {
+        let (groups, wanted) = (self.file.metadata().row_groups(), &self.wanted);
+        let is_needed =
+            |&at: &usize| matches!(wanted, Wanted::Like(_)) || may_hold(&groups[at], id);
+        let Some(at) = (self.next_group..groups.len()).find(is_needed) else { return Ok(None) };
+        self.next_group = at + 1;
+        let is_wanted = |name: &str| match wanted {
+            Wanted::Around(columns) => KEYS.contains(&name) || columns.contains(&name),
+            Wanted::Like(_) => true,
+        };
+        let rows = self.source.guard(|| read_group(&*self.file.get_row_group(at)?, is_wanted))?;
+        let fits = |rows: &Rows| match wanted {
+            Wanted::Around(_) => true,
+            Wanted::Like(model) => rows.has_columns_of(model),
+        };
+        rows.filter(fits).map(Some).ok_or_else(|| self.source.failed(FOREIGN))
+    }
 }
 
 fn may_hold(group: &RowGroupMetaData, id: ChainId) -> bool {
-    group.columns().iter().zip([id.cell as i32, id.chain as i32]).all(|(column, key)| match column
-        .statistics()
-    {
-        Some(Statistics::Int32(range)) => {
-            range.min_opt().is_none_or(|&min| min <= key)
-                && range.max_opt().is_none_or(|&max| key <= max)
-        }
-        _ => true,
+    group.columns().iter().zip([id.cell as i32, id.chain as i32]).all(|(column, key)| {
+        let Some(Statistics::Int32(range)) = column.statistics() else { return true };
+        range.min_opt().is_none_or(|&min| min <= key)
+            && range.max_opt().is_none_or(|&max| key <= max)
     })
 }
 
-/// Where the chain's rows start and end.
-fn rows_of(batch: &RecordBatch, id: ChainId) -> Option<(usize, usize)> {
-    let mut rows = 0..batch.num_rows();
-    for (name, key) in [("cell", id.cell as i32), ("chain", id.chain as i32)] {
-        let keys = batch
-            .column_by_name(name)?
-            .as_primitive_opt::<Int32Type>()?
-            .values()
-            .get(rows.clone())?;
-        let (start, end) =
-            (keys.partition_point(|&own| own < key), keys.partition_point(|&own| own <= key));
-        rows = rows.start + start..rows.start + end;
-    }
-    Some((rows.start, rows.end))
+/// Where the chain's rows are, or would be.
+fn rows_of(rows: &Rows, id: ChainId) -> Option<Range<usize>> {
+    let [Cells::Int(cells), Cells::Int(chains)] = cells(rows, ["cell", "chain"])? else {
+        return None;
+    };
+    let narrow = |part: Range<usize>, (keys, key): (&Vec<i32>, usize)| {
+        let (keys, key) = (&keys[part.clone()], key as i32);
+        let start = keys.partition_point(|&own| own < key);
+        part.start + start..part.start + start + keys[start..].partition_point(|&own| own <= key)
+    };
+    Some([(cells, id.cell), (chains, id.chain)].into_iter().fold(0..rows.len(), narrow))
 }

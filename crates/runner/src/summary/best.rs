@@ -1,16 +1,15 @@
 //! The best graph of an experiment with a single cell.
 
-use hoppe_model::{Metrics, Network};
+use hoppe_learn::words::counted;
 use hoppe_sampler::ScoredGraph;
 
-use super::cell::CellResult;
+use super::cell::{CellResult, damaged};
 use super::layout::{Block, Text};
-use super::tables::{METRICS, metric_fields};
-use crate::error::{Error, Result, counted};
+use super::metrics::describe_metrics;
+use crate::error::{Error, Result};
 use crate::escape;
-use crate::experiment::sections::likelihood;
-use crate::input::Inputs;
-use crate::store::{Field, Folder};
+use crate::experiment::Inputs;
+use crate::store::Folder;
 
 pub fn write_files(folder: &Folder, result: &CellResult) -> Result<()> {
     let (Some(graph), names) = (result.best(), result.names()) else { return Ok(()) };
@@ -33,12 +32,8 @@ pub fn write_files(folder: &Folder, result: &CellResult) -> Result<()> {
 /// Fitting needs the data, so only a run can write this, and not `summarize`.
 pub fn write_network(folder: &Folder, result: &CellResult, inputs: &Inputs) -> Result<()> {
     let (Some(graph), cell) = (result.best(), &result.cell) else { return Ok(()) };
-    let dag = graph.dag().map_err(super::damaged)?;
-    match Network::fit(
-        &inputs.observe(result.experiment, cell)?.data,
-        &dag,
-        likelihood::build(cell.likelihood()),
-    ) {
+    let dag = graph.dag().map_err(damaged)?;
+    match cell.likelihood().network(&inputs.observe(result.experiment, cell)?.table, &dag) {
         Ok(network) => folder
             .write("best.bif", super::bif::write(&network).map_err(Error::failure)?.as_bytes())?,
         Err(why) => tracing::warn!("best.bif is not written: {why}"),
@@ -89,18 +84,6 @@ pub fn list_edges(text: &mut Text, result: &CellResult) {
         2,
         [["from", "to", "probability"].map(String::from).into()].into_iter().chain(rows).collect(),
     ));
-}
-
-pub fn describe_metrics(metrics: &Metrics) -> impl Iterator<Item = (&'static str, String)> {
-    let shown = |field| match field {
-        Field::Null => "undefined".into(),
-        Field::Float(value) => format!("{value:.4}"),
-        other => other.to_string(),
-    };
-    METRICS
-        .into_iter()
-        .map(|(name, _)| name)
-        .zip(metric_fields(Some(metrics)).into_iter().map(shown))
 }
 
 fn by_layer(graph: &ScoredGraph, names: &[String]) -> Vec<Vec<String>> {

@@ -1,15 +1,13 @@
 //! One cell's chains, pooled and compared with the truth.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
+use hoppe_learn::Fit;
 use hoppe_model::{Dag, Metrics};
-use hoppe_sampler::{ChainRecord, Diagnostics, Pooled, Pooling, ScoredGraph};
+use hoppe_sampler::ScoredGraph;
 
-use super::calibration::{self, Bin};
-use super::damaged;
 use super::spread::Spread;
-use super::tables::{METRICS, metric_fields};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::experiment::{Cell, Experiment};
 use crate::store::{CellFacts, Results};
 
@@ -18,95 +16,54 @@ pub struct CellResult<'a> {
     pub cell: Cell<'a>,
     /// `None` until a chain has started.
     pub facts: Option<CellFacts>,
-    /// Those that are finished.
-    pub chains: Vec<ChainResult>,
+    /// Of the chains that are finished.
+    pub fit: Fit,
     /// How many chains' best graphs have each edge.
     pub best_edges: BTreeMap<(usize, usize), usize>,
-    pub pooled: Pooled,
+
     /// One for each of the pooled graphs, if there is a truth.
     pub metrics: Vec<Metrics>,
-}
-
-/// The little that is kept of a chain's record.
-pub struct ChainResult {
-    pub number: usize,
-    pub iterations: u64,
-    pub seconds: f64,
-    pub proposals: u64,
-    pub acceptance_rate: Option<f64>,
-    pub best_log_score: Option<f64>,
-    pub burn_in: Option<u64>,
-}
-
-impl ChainResult {
-    fn new(number: usize, record: &ChainRecord) -> Self {
-        Self {
-            number,
-            iterations: record.iterations,
-            seconds: record.seconds,
-            proposals: record.proposals,
-            acceptance_rate: record.acceptance_rate,
-            best_log_score: record.best.first().map(ScoredGraph::log_score),
-            burn_in: record.burn_in(),
-        }
-    }
 }
 
 impl<'a> CellResult<'a> {
     /// Holds one record at a time, however many chains there are.
     pub fn load(results: &'a Results, number: usize) -> Result<Self> {
-        let experiment = results.experiment();
-        let (mut chains, mut best_edges, mut sizes) =
-            (Vec::new(), BTreeMap::new(), BTreeSet::new());
-        let mut pooling = Pooling::new(experiment.top());
-        let facts = results.read_cell(number, |chain, record| {
-            pooling.add(&record);
-            chains.push(ChainResult::new(chain, &record));
-            sizes.extend(record.best.iter().map(|graph| graph.layer().len()));
-            let edges = record.best.first().into_iter().flat_map(ScoredGraph::edges);
-            edges.for_each(|edge| *best_edges.entry(edge).or_default() += 1);
-        })?;
-        let pooled = pooling.finish(|visit| {
-            // More chains may have finished since.
-            let was_added = |chain| chains.binary_search_by_key(&chain, |own| own.number).is_ok();
-            results
-                .read_cell(number, |chain, record| {
-                    if was_added(chain) {
-                        visit(&record)
-                    }
-                })
-                .map(drop)
-        })?;
-        let nodes = facts.as_ref().map_or(0, |facts| facts.variables.len());
+        let (experiment, cell) = (results.experiment(), results.experiment().grid.cell(number));
+        let (mut facts, mut best_edges, mut passes) = (None, BTreeMap::new(), 0);
+        let fit = Fit::pool(&experiment.sampling(&cell), |visit| {
+            passes += 1;
+            facts = results.read_cell(number, |chain, record| {
+                visit(chain, &record);
+                let best = record.best.first().filter(|_| passes == 1);
+                best.into_iter()
+                    .flat_map(ScoredGraph::edges)
+                    .for_each(|edge| *best_edges.entry(edge).or_default() += 1);
+            })?;
+            Ok(facts.as_ref().map(|facts| facts.variables.clone()).unwrap_or_default())
+        });
+        let misfit = || {
+            damaged(format!("the chains of cell {number} do not match the variables stored for it"))
+        };
+        let fit = fit
+            .map_err(|error: Error| if error.learn_error().is_some() { misfit() } else { error })?;
+        let nodes = fit.names().len();
         let true_edges =
             facts.as_ref().and_then(|facts| facts.truth.as_ref()).map(|truth| &truth.edges);
-        let graphs_fit = sizes.iter().all(|&size| size == nodes);
-        if !graphs_fit || true_edges.into_iter().flatten().any(|&(from, to)| from.max(to) >= nodes)
-        {
-            return Err(damaged(format!(
-                "the chains of cell {number} do not match the variables stored for it"
-            )));
+        if true_edges.into_iter().flatten().any(|&(from, to)| from.max(to) >= nodes) {
+            return Err(misfit());
         }
         let mut metrics = Vec::new();
         if let Some(edges) = true_edges {
             let truth = Dag::from_edges(nodes, edges.iter().copied()).map_err(damaged)?;
-            for graph in &pooled.graphs {
+            for graph in fit.graphs() {
                 metrics.push(Metrics::new(&graph.dag().map_err(damaged)?, &truth));
             }
         }
-        Ok(Self {
-            experiment,
-            cell: experiment.grid.cell(number),
-            facts,
-            chains,
-            best_edges,
-            pooled,
-            metrics,
-        })
+        Ok(Self { experiment, cell, facts, fit, best_edges, metrics })
     }
 
     pub fn names(&self) -> &[String] {
-        self.facts.as_ref().map_or(&[], |facts| &facts.variables)
+        self.fit.names()
     }
 
     pub fn true_edges(&self) -> Option<&[(usize, usize)]> {
@@ -114,21 +71,21 @@ impl<'a> CellResult<'a> {
     }
 
     pub fn probability(&self, edge: (usize, usize)) -> f64 {
-        let edges = &self.pooled.edges;
+        let edges = &self.fit.pooled().edges;
         edges
             .binary_search_by_key(&edge, |own| (own.from, own.to))
             .map_or(0.0, |at| edges[at].probability)
     }
 
     pub fn meaning_of_probability(&self) -> String {
-        match self.pooled.diagnostics {
+        match self.fit.pooled().diagnostics {
             Some(_) => "the posterior probability".into(),
-            None => format!("the share of the {} best graphs", self.pooled.graphs.len()),
+            None => format!("the share of the {} best graphs", self.fit.pooled().graphs.len()),
         }
     }
 
     pub fn best(&self) -> Option<&ScoredGraph> {
-        self.pooled.graphs.first()
+        self.fit.pooled().graphs.first()
     }
 
     pub fn spread(&self, metric: impl Fn(&Metrics) -> Option<f64>) -> Option<Spread> {
@@ -136,43 +93,7 @@ impl<'a> CellResult<'a> {
     }
 }
 
-/// The little that is kept of each cell while the rest are summarized.
-#[derive(Debug, Clone)]
-pub struct Digest {
-    pub number: usize,
-    pub chains: usize,
-    pub best_log_score: Option<f64>,
-    pub edges: Option<f64>,
-    pub layers: Option<f64>,
-    pub tpr: Option<Spread>,
-    pub spc: Option<Spread>,
-    pub shd: Option<Spread>,
-    pub diagnostics: Option<Diagnostics>,
-    pub chains_at_best: usize,
-    /// The mean of each of `METRICS` over the best graphs.
-    pub metrics: [Option<f64>; METRICS.len()],
-    pub calibration: Vec<Bin>,
-}
-
-impl Digest {
-    pub fn new(result: &CellResult) -> Self {
-        let fields: Vec<_> =
-            result.metrics.iter().map(|metrics| metric_fields(Some(metrics))).collect();
-        Self {
-            number: result.cell.number,
-            chains: result.chains.len(),
-            best_log_score: result.best().map(ScoredGraph::log_score),
-            edges: result.best().map(|graph| graph.edges().len() as f64),
-            layers: result.best().map(|graph| graph.layers() as f64),
-            tpr: result.spread(|metrics| metrics.tpr),
-            spc: result.spread(|metrics| metrics.spc),
-            shd: result.spread(|metrics| Some(metrics.shd as f64)),
-            diagnostics: result.pooled.diagnostics.clone(),
-            metrics: std::array::from_fn(|at| {
-                Some(Spread::of(fields.iter().filter_map(|row| row[at].number()))?.mean)
-            }),
-            calibration: calibration::bins(result),
-            chains_at_best: result.pooled.chains_at_best,
-        }
-    }
+pub(super) fn damaged(what: impl std::fmt::Display) -> Error {
+    Error::input(format!("the results are damaged: {what}"))
+        .help("run the experiment into a new folder")
 }

@@ -1,37 +1,49 @@
 //! Whether the chains can be believed, in words, and what to do if not.
 
+use hoppe_learn::words::counted;
 use hoppe_sampler::{Diagnostics, Doubt};
 
-use super::cell::Digest;
+use super::digest::Digest;
 use super::layout::Text;
-use crate::error::counted;
+
 use crate::experiment::Experiment;
 
 pub fn describe(text: &mut Text, experiment: &Experiment, digests: &[Digest]) {
-    let sampler = |digest: &Digest| experiment.grid.cell(digest.number).sampler().kind();
-    let searches: Vec<_> =
-        digests.iter().filter(|digest| digest.chains > 0 && sampler(digest) == "map").collect();
+    let sampler = |digest: &Digest| experiment.grid.cell(digest.number).sampler();
+    let searches: Vec<_> = digests
+        .iter()
+        .filter(|digest| digest.chains > 0 && sampler(digest).seeks_the_best())
+        .collect();
     let drawn: Vec<_> =
         digests.iter().filter_map(|digest| Some((digest, digest.diagnostics.as_ref()?))).collect();
     let failed: Vec<_> = drawn.iter().filter(|(_, diagnostics)| !diagnostics.converged()).collect();
-    let advice = match failed.iter().any(|(digest, _)| sampler(digest) == "gibbs") {
-        true => "Use the `posterior` sampler, which mixes far faster than `gibbs`.",
-        false if experiment.chains == 1 => "Run at least 2 chains.",
-        false => {
-            "Run longer, with ten times the `seconds` or `iterations` of each chain (--seconds with `learn`). If only the best graph matters, use the `map` sampler."
+    let advice = match failed.iter().find_map(|(digest, _)| sampler(digest).advice()) {
+        Some(advice) => advice,
+        None if experiment.chains == 1 => "Run at least 2 chains.",
+        None => {
+            "Run longer, with ten times the `seconds` or `iterations` of each chain (--seconds with \
+`learn`). If only the best graph matters, use the `map` sampler."
         }
     };
+    let cells = counted(drawn.len(), "cell");
     match (&drawn[..], &failed[..]) {
         ([], _) => (),
-        ([(_, diagnostics)], []) => text.verdict(format!("The chains converged: {}.", figures(diagnostics))),
-        ([(_, diagnostics)], _) => text.alarm(format!("The chains have NOT converged, so do not trust the probabilities: {}. {advice}", reasons(diagnostics))),
-        (_, []) => text.verdict(format!("The chains converged in all {} with draws.", counted(drawn.len(), "cell"))),
+        ([(_, diagnostics)], []) => {
+            text.verdict(format!("The chains converged: {}.", figures(diagnostics)))
+        }
+        ([(_, diagnostics)], _) => text.alarm(format!(
+            "The chains have NOT converged, so do not trust the probabilities: {}. {advice}",
+            reasons(diagnostics)
+        )),
+        (_, []) => text.verdict(format!("The chains converged in all {cells} with draws.")),
         (_, [(first, diagnostics), ..]) => text.alarm(format!(
-            "The chains have NOT converged in {} of {} with draws, so do not trust those probabilities; `converged` in the summary table says which. In cell {}, {}. {advice}",
-            failed.len(), counted(drawn.len(), "cell"), first.number, reasons(diagnostics)
+            "The chains have NOT converged in {} of {cells} with draws, so do not trust those \
+probabilities; `converged` in the summary table says which. In cell {}, {}. {advice}",
+            failed.len(),
+            first.number,
+            reasons(diagnostics)
         )),
     }
-
     let lonely = searches.iter().filter(|digest| digest.chains_at_best < 2).count();
     let advice = if lonely > 0 {
         " Where only one did, a better graph may exist: run more chains, or for longer."
@@ -49,7 +61,10 @@ pub fn describe(text: &mut Text, experiment: &Experiment, digests: &[Digest]) {
             let unanimous =
                 searches.iter().filter(|digest| digest.chains_at_best == digest.chains).count();
             let (all, several) = (counted(searches.len(), "cell"), searches.len() - lonely);
-            text.verdict(format!("Of the {all} run with `map`, every chain reached the best score in {unanimous}, and at least two did in {several}.{advice}"));
+            text.verdict(format!(
+                "Of the {all} run with `map`, every chain reached the best score in {unanimous}, \
+and at least two did in {several}.{advice}"
+            ));
         }
     }
 }
@@ -68,8 +83,7 @@ fn figures(diagnostics: &Diagnostics) -> String {
 
 fn reasons(diagnostics: &Diagnostics) -> String {
     let Diagnostics { rhat, ess, max_edge_gap, max_edge_error, .. } = diagnostics;
-    let reason = |doubt: &Doubt| {
-        match doubt {
+    let reason = |doubt: &Doubt| match doubt {
         Doubt::OneChain => "one chain has nothing to be compared with".into(),
         Doubt::FewDraws => format!("a chain has fewer than {} draws", Diagnostics::MIN_DRAWS),
         Doubt::Rhat => format!(
@@ -91,8 +105,11 @@ fn reasons(diagnostics: &Diagnostics) -> String {
             "an edge's Monte Carlo error is {max_edge_error:.3} (at most {} passes)",
             Diagnostics::MAX_EDGE_ERROR
         ),
-        _ => "a chain never reached graphs that look as probable as those it drew, or had too short a burn-in to look for them".into(),
-    }
+        Doubt::Confined | _ => {
+            "a chain never reached graphs that look as probable as those it drew, \
+or had too short a burn-in to look for them"
+                .into()
+        }
     };
     diagnostics.doubts.iter().map(reason).collect::<Vec<_>>().join("; ")
 }

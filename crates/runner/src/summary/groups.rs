@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::cell::Digest;
+use super::digest::Digest;
 use super::spread::Spread;
 use crate::experiment::sections::AXES;
 use crate::experiment::{Cell, Grid};
@@ -61,6 +61,6 @@ impl Labels {
     }
 
     pub fn of(&self, cell: &Cell) -> Vec<String> {
-        self.0.iter().map(|&(axis, key)| cell.axis(axis).shown(key)).collect()
+        self.0.iter().map(|&(axis, key)| cell.values(axis).shown(key)).collect()
     }
 }

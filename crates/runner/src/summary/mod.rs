@@ -3,27 +3,32 @@
 mod best;
 mod bif;
 mod calibration;
+mod calibration_table;
 mod cell;
 mod convergence;
+mod digest;
 mod groups;
 mod layout;
 mod markup;
+mod metrics;
+mod settings_table;
 mod spread;
+mod table;
 mod tables;
 mod text;
 
 use rayon::prelude::*;
 
-pub use best::describe_metrics;
-pub use cell::{CellResult, Digest};
+pub use cell::CellResult;
+pub use digest::Digest;
 pub use groups::Labels;
 pub use layout::{Block, Text};
+pub use metrics::{METRICS, describe_metrics, metric_fields};
 pub use spread::Spread;
-pub use tables::{METRICS, metric_fields};
 
-use crate::error::{Error, Result};
-use crate::input::Inputs;
-use crate::store::{Results, Staged, TableWriter};
+use crate::error::Result;
+use crate::experiment::Inputs;
+use crate::store::{Results, TableWriter};
 
 /// Cells are summarized this many at a time for each thread, so memory does not grow with the grid.
 const CELLS_AT_ONCE: usize = 8;
@@ -36,42 +41,61 @@ pub struct Summary<'a> {
     pub first_cells: Vec<CellResult<'a>>,
 }
 
+impl<'a> Summary<'a> {
+    /// Writes nothing.
+    pub fn read(results: &'a Results) -> Result<Self> {
+        Self::gather(results, |_| Ok(()))
+    }
+
+    /// `visit` sees all the cells in order, a few at a time.
+    fn gather(
+        results: &'a Results,
+        mut visit: impl FnMut(&[CellResult]) -> Result<()>,
+    ) -> Result<Self> {
+        let experiment = results.experiment();
+        let numbers: Vec<_> = (1..=experiment.grid.cells.len()).collect();
+        let (mut digests, mut first_cells) = (Vec::with_capacity(numbers.len()), Vec::new());
+        // A cell's draws can outweigh all the rest of it.
+        let at_once = if experiment.output.draws() > 0 { 1 } else { CELLS_AT_ONCE };
+        for numbers in numbers.chunks(at_once * rayon::current_num_threads()) {
+            let load = |&number: &usize| CellResult::load(results, number);
+            let cells: Vec<_> = numbers.par_iter().map(load).collect::<Result<_>>()?;
+            visit(&cells)?;
+            digests.par_extend(cells.par_iter().map(Digest::new));
+            if first_cells.is_empty() {
+                first_cells = cells.into_iter().take(at_once).collect();
+            }
+        }
+        let text =
+            text::write(experiment, &digests, first_cells.first().filter(|_| numbers.len() == 1));
+        Ok(Self { text, digests, first_cells })
+    }
+}
+
 /// Writes every table but the traces. With `inputs`, a single cell also gets `best.bif`.
 pub fn summarize<'a>(results: &'a Results, inputs: Option<&Inputs>) -> Result<Summary<'a>> {
-    let (folder, experiment) = (&results.folder, results.experiment());
-    let numbers: Vec<_> = (1..=experiment.grid.cells.len()).collect();
-    let (mut writers, mut first_cells) = (Vec::new(), Vec::new());
-    let mut digests = Vec::with_capacity(numbers.len());
-    let mut csv = Staged::new(folder, "summary.csv".as_ref())?;
-    csv.append(tables::csv_header().as_bytes())?;
-    for numbers in numbers.chunks(CELLS_AT_ONCE * rayon::current_num_threads()) {
-        let load = |&number: &usize| CellResult::load(results, number);
-        let cells: Vec<_> = numbers.par_iter().map(load).collect::<Result<_>>()?;
-        let batches: Vec<_> =
-            tables::all().par_iter().map(|table| table.batch(&cells)).collect::<Result<_>>()?;
-        if writers.is_empty() {
-            let open = |(table, batch): (&tables::Table, _)| {
-                TableWriter::new(folder, &format!("{0}/{0}.parquet", table.name), batch)
-            };
-            writers = tables::all().par_iter().zip(&batches).map(open).collect::<Result<_>>()?;
-        } else {
-            writers
-                .par_iter_mut()
-                .zip(&batches)
-                .try_for_each(|(writer, batch)| writer.append(batch))?;
-        }
-        csv.append(cells.par_iter().map(tables::csv_row).collect::<String>().as_bytes())?;
-        digests.par_extend(cells.par_iter().map(Digest::new));
-        if first_cells.is_empty() {
-            first_cells = cells.into_iter().take(CELLS_AT_ONCE).collect();
-        }
-    }
+    let (folder, tables) = (&results.folder, tables::of(results.experiment()));
+    let mut csv = folder.create("summary.csv")?;
+    csv.append(tables::csv_header(&tables).as_bytes())?;
+    let mut writers: Vec<_> =
+        tables.par_iter().map(|table| table.create(folder)).collect::<Result<_>>()?;
+    let summary = Summary::gather(results, |cells| {
+        writers
+            .par_iter_mut()
+            .zip(&tables)
+            .try_for_each(|(writer, table)| table.write(cells, writer))?;
+        csv.append(
+            cells
+                .par_iter()
+                .map(|cell| tables::csv_row(&tables, cell))
+                .collect::<String>()
+                .as_bytes(),
+        )
+    })?;
     writers.into_par_iter().try_for_each(TableWriter::publish)?;
     results.ensure_traces()?;
     csv.publish()?;
-
-    let only_cell = first_cells.first().filter(|_| numbers.len() == 1);
-    match only_cell {
+    match summary.first_cells.first().filter(|_| summary.digests.len() == 1) {
         Some(cell) => {
             best::write_files(folder, cell)?;
             inputs.map_or(Ok(()), |inputs| best::write_network(folder, cell, inputs))?;
@@ -81,12 +105,6 @@ pub fn summarize<'a>(results: &'a Results, inputs: Option<&Inputs>) -> Result<Su
             ["best.csv", "best.dot", "best.bif"].into_iter().for_each(|name| folder.discard(name))
         }
     }
-    let text = text::write(experiment, &digests, only_cell);
-    folder.write("summary.md", text.markdown().as_bytes())?;
-    Ok(Summary { text, digests, first_cells })
-}
-
-fn damaged(what: impl std::fmt::Display) -> Error {
-    Error::input(format!("the results are damaged: {what}"))
-        .help("run the experiment into a new folder")
+    folder.write("summary.md", summary.text.markdown().as_bytes())?;
+    Ok(summary)
 }

@@ -1,11 +1,14 @@
 //! What a run prints, and `summary.md`.
 
-use super::cell::{CellResult, Digest};
+use hoppe_learn::words::counted;
+
+use super::cell::CellResult;
+use super::digest::Digest;
 use super::groups::{Group, Labels};
 use super::layout::{Block, Text};
 use super::spread::Spread;
-use super::{best, calibration, convergence};
-use crate::error::counted;
+use super::{best, calibration_table, convergence};
+
 use crate::experiment::Experiment;
 
 const ABOUT_METRICS: &str = "TPR is the share of the T true edges that were found, directions ignored. \
@@ -30,7 +33,7 @@ pub fn write(experiment: &Experiment, digests: &[Digest], only_cell: Option<&Cel
         }
         text.say(ABOUT_METRICS);
     }
-    calibration::describe(&mut text, &groups, &labels);
+    calibration_table::describe(&mut text, &groups, &labels);
     convergence::describe(&mut text, experiment, digests);
     only_cell.into_iter().for_each(|result| best::list_edges(&mut text, result));
     experiment
@@ -59,50 +62,67 @@ fn missing(text: &mut Text, experiment: &Experiment, digests: &[Digest]) {
     }
     if chains > 0 {
         let (all, cells) = (experiment.total_chains(), ranges.join(", "));
-        text.alarm(format!("INCOMPLETE: {chains} of {all} chains are missing, in cells {cells}. Only finished chains count here. The command that started the run continues it."));
+        text.alarm(format!(
+            "INCOMPLETE: {chains} of {all} chains are missing, in cells {cells}. \
+Only finished chains count here. The command that started the run continues it."
+        ));
+    }
+}
+
+/// Which data sets a pair of columns is for.
+#[derive(Clone, Copy)]
+enum Part {
+    First,
+    All,
+    Published,
+}
+
+impl Part {
+    fn name(self) -> &'static str {
+        match self {
+            Self::First => "first",
+            Self::All => "all",
+            Self::Published => "published",
+        }
     }
 }
 
 /// The paper's table.
 fn accuracy(text: &mut Text, experiment: &Experiment, groups: &[Group], labels: &Labels) {
     let replicates = groups.iter().map(|group| group.members.len()).max().unwrap_or(0);
-    let mut parts = vec!["first"];
-    parts.extend((replicates > 1).then_some("all"));
-    parts.extend((!experiment.published.is_empty()).then_some("published"));
-
+    let mut parts = vec![Part::First];
+    parts.extend((replicates > 1).then_some(Part::All));
+    parts.extend((!experiment.published.is_empty()).then_some(Part::Published));
     let mut header = labels.header();
     let named = header.len();
     header.extend(parts.iter().flat_map(|part| {
-        ["TPR", "SPC"]
-            .map(|metric| if parts.len() > 1 { format!("{metric}, {part}") } else { metric.into() })
+        ["TPR", "SPC"].map(|metric| {
+            if parts.len() > 1 { format!("{metric}, {}", part.name()) } else { metric.into() }
+        })
     }));
     let mut rows = vec![header];
     for group in groups {
-        let published = experiment
-            .published
-            .iter()
-            .find(|row| row.text("prior") == Some(group.cell.prior().kind()));
-        let figure = |part: &str, key: &str, metric: fn(&Digest) -> Option<Spread>| match part {
-            "first" => shown(group.members.get(&1).and_then(|digest| metric(digest)), 2),
-            "all" => shown(group.spread(|digest| Some(metric(digest)?.mean)), 3),
-            _ => shown(
-                published.and_then(|row| {
-                    Some(Spread {
-                        count: 1,
-                        mean: row.number(key)?,
-                        sd: row.number(&format!("{key}_sd")),
-                    })
-                }),
-                2,
-            ),
+        let published =
+            experiment.published.iter().find(|row| row.prior == group.cell.prior().name());
+        let figure = |part,
+                      metric: fn(&Digest) -> Option<Spread>,
+                      given: Option<(Option<f64>, _)>| match part {
+            Part::First => shown(group.members.get(&1).and_then(|digest| metric(digest)), 2),
+            Part::All => shown(group.spread(|digest| Some(metric(digest)?.mean)), 3),
+            Part::Published => {
+                shown(given.and_then(|(mean, sd)| Some(Spread { count: 1, mean: mean?, sd })), 2)
+            }
         };
-        let figures = parts.iter().flat_map(|part| {
-            [figure(part, "tpr", |digest| digest.tpr), figure(part, "spc", |digest| digest.spc)]
+        let figures = parts.iter().flat_map(|&part| {
+            [
+                figure(part, |digest| digest.tpr, published.map(|row| (row.tpr, row.tpr_sd))),
+                figure(part, |digest| digest.spc, published.map(|row| (row.spc, row.spc_sd))),
+            ]
         });
         rows.push(labels.of(&group.cell).into_iter().chain(figures).collect());
     }
 
-    let graphs = match experiment.top() {
+    let graphs = match experiment.output.top {
         1 => "the best graph".into(),
         top => format!("mean / sd over the {top} best graphs"),
     };
@@ -143,11 +163,14 @@ fn differences(text: &mut Text, groups: &[Group], labels: &Labels) {
                 figure(|digest| digest.shd, 1),
             ];
             rows.push([labels.of(&group.cell), figures.into()].concat());
-            baselines.push(comparison[0].cell.prior().kind());
+            baselines.push(comparison[0].cell.prior().name());
         }
     }
     if let Some(baseline) = baselines.first() {
-        text.say(format!("Paired differences from the first prior ({baseline}) on the same data sets: mean (standard error). A lower SHD is better."));
+        text.say(format!(
+            "Paired differences from the first prior ({baseline}) on the same data sets: \
+mean (standard error). A lower SHD is better."
+        ));
         text.0.push(Block::Table(named, rows));
     }
 }
@@ -165,7 +188,10 @@ fn scores(text: &mut Text, groups: &[Group], labels: &Labels) {
         ];
         [labels.of(&group.cell), figures.into()].concat()
     };
-    text.say("The best graph of each cell; mean / sd where there are replicates. Scores under different priors or likelihoods are not comparable.");
+    text.say(
+        "The best graph of each cell; mean / sd where there are replicates. \
+Scores under different priors or likelihoods are not comparable.",
+    );
     text.0.push(Block::Table(named, [header].into_iter().chain(groups.iter().map(row)).collect()));
 }
 

@@ -13,6 +13,11 @@ use crate::{Outcome, Scores, Target, View};
 /// How [`StochasticSearch`](crate::Sampler::StochasticSearch) makes the layering minimal again after a node moves.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 #[non_exhaustive]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename_all = "kebab-case")
+)]
 pub enum Repair {
     /// Keep the edges, and let nodes fall to their minimal layer.
     #[default]

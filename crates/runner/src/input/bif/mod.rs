@@ -10,7 +10,6 @@ use std::path::{Path, PathBuf};
 
 use hoppe_model::{Dag, Network, Variable};
 
-use super::graph::cycle_error;
 use crate::error::{Error, Result};
 use syntax::{Entry, Rows};
 
@@ -50,7 +49,10 @@ impl Bif {
         let source = Source { path: path.into(), text };
         let (declared, blocks) = syntax::parse(&source)?;
         if declared.is_empty() {
-            return Err(Error::input("the network has no variables").in_file(path).help("a BIF file declares each with `variable NAME { type discrete [ 2 ] { yes, no }; }`"));
+            return Err(Error::input("the network has no variables").in_file(path).help(
+                "a BIF file declares each with \
+`variable NAME { type discrete [ 2 ] { yes, no }; }`",
+            ));
         }
         let mut nodes = HashMap::new();
         for (node, (name, _)) in declared.iter().enumerate() {
@@ -96,8 +98,8 @@ impl Bif {
         let complete = |(family, (name, states)): (Option<Family>, &syntax::Declaration)| {
             family.unwrap_or_else(|| {
                 oddities.push(format!("`{}` has no `probability` block, so it gets no parents and equal probabilities", name.text));
-                let equal = Entry { rows: Rows::Default, values: vec![1.0 / states.len() as f64; states.len()], span: name.span.clone() };
-                Family { parents: Vec::new(), entries: vec![equal], span: name.span.clone() }
+let values = vec![1.0 / states.len() as f64; states.len()];
+let equal = Entry { rows: Rows::Default, values, span: name.span.clone() }; Family { parents: Vec::new(), entries: vec![equal], span: name.span.clone() }
             })
         };
         let families = families.into_iter().zip(&declared).map(complete).collect();
@@ -125,7 +127,7 @@ impl Bif {
         warnings.extend(self.oddities.iter().cloned());
         let names: Vec<_> = self.variables.iter().map(|variable| variable.name.as_str()).collect();
         let dag = Dag::from_edges(names.len(), self.edges())
-            .map_err(|cycle| cycle_error(&cycle.path, &names).in_file(&self.source.path))?;
+            .map_err(|cycle| Error::cycle(&cycle, &names).in_file(&self.source.path))?;
         let tables =
             (0..names.len()).map(|node| self.table(node, warnings)).collect::<Result<_>>()?;
         Network::new(self.variables, dag, tables)

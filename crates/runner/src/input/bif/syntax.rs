@@ -187,7 +187,7 @@ impl Parser<'_> {
             let token = self.tokens.next()?;
             match (token.text, groups.last_mut()) {
                 (text, Some(group)) if token.is_word => {
-                    group.push(Word { text: crate::input::table::tidy(text), span: token.span })
+                    group.push(Word { text: hoppe_learn::words::tidy(text), span: token.span })
                 }
                 ("," | "|", _) => groups.push(Vec::new()),
                 (text, _) if text == close => return Ok(groups),

@@ -1,8 +1,10 @@
 //! From a block's entries to a table in the model's layout. Rows are matched by label.
 
+use hoppe_learn::words::listed;
+
 use super::Bif;
 use super::syntax::{Entry, Rows, Word};
-use crate::error::{Result, listed};
+use crate::error::Result;
 
 const MOST_CELLS: usize = 1 << 26;
 /// Rows printed with few digits miss 1 by about this much at most.

@@ -78,7 +78,7 @@ impl<'a> Tokens<'a> {
         let found = if token.span.is_empty() {
             "the end of the file".into()
         } else {
-            crate::error::listed([token.text.chars().take(40).collect::<String>()])
+            hoppe_learn::words::listed([token.text.chars().take(40).collect::<String>()])
         };
         self.source
             .error(format!("expected {wanted} in this BIF file, and found {found}"), &token.span)

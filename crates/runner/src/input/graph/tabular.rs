@@ -1,16 +1,18 @@
 //! Edge lists and adjacency matrices.
 
+use hoppe_learn::words::listed;
+
 use super::NamedGraph;
-use crate::error::{Result, listed, unknown_names};
+use crate::error::Result;
 use crate::input::table::Raw;
 
 impl NamedGraph {
     pub(super) fn read_table(&mut self, mut raw: Raw) -> Result<()> {
         raw.columns.retain(|column| {
-            !column.name.is_empty() || column.labels.iter().any(|label| !label.is_empty())
+            !column.name().is_empty() || column.tally().any(|(label, _)| !label.is_empty())
         });
         let find = |name: &str| {
-            raw.columns.iter().position(|column| column.name.eq_ignore_ascii_case(name))
+            raw.columns.iter().position(|column| column.name().eq_ignore_ascii_case(name))
         };
         match find("from").zip(find("to")) {
             Some(ends) => self.read_edge_list(&raw, ends.into()),
@@ -25,6 +27,7 @@ impl NamedGraph {
             let names = ends.map(|end| raw.columns[end].label(row));
             if names.contains(&"") {
                 return Err(raw
+                    .lines
                     .error_at(row, "this edge lacks one of its ends")
                     .help("name both, or remove the row"));
             }
@@ -49,18 +52,20 @@ impl NamedGraph {
                 raw.columns.len()
             );
             return Err(raw
+                .lines
                 .error_in_header(message)
                 .help("start an edge list with the header `from,to`"));
         };
         if let Some((_, column)) = columns
             .iter()
             .enumerate()
-            .find(|(at, column)| column.name.is_empty() || self.node(&column.name) != *at)
+            .find(|(at, column)| column.name().is_empty() || self.node(column.name()) != *at)
         {
             return Err(raw
+                .lines
                 .error_in_header(format!(
                     "the name {} is empty or repeated",
-                    listed([&column.name])
+                    listed([column.name()])
                 ))
                 .help("a matrix needs a header with each variable's name once"));
         }
@@ -72,20 +77,20 @@ impl NamedGraph {
         };
         let are_names = row_names
             .iter()
-            .any(|names| names.labels.iter().all(|label| self.nodes.contains_key(label)));
+            .any(|names| names.tally().all(|(label, _)| self.nodes.contains_key(label)));
         if let Some(names) =
             row_names.first().filter(|_| are_names || !(is_numbered(0) || is_numbered(1)))
         {
-            unknown_names(
+            hoppe_learn::Error::check_names(
                 "the matrix has no column for its row",
-                names.labels.iter().map(String::as_str),
+                names.tally().map(|(label, _)| label),
                 &self.names().collect::<Vec<_>>(),
             )?;
             parents = (0..size).map(|row| self.nodes[names.label(row)]).collect();
             if let Some(row) = (0..size).find(|&row| parents[..row].contains(&parents[row])) {
-                return Err(
-                    raw.error_at(row, format!("the row `{}` is repeated", names.label(row)))
-                );
+                return Err(raw
+                    .lines
+                    .error_at(row, format!("the row `{}` is repeated", names.label(row))));
             }
         }
         for (to, column) in columns.iter().enumerate() {
@@ -93,10 +98,11 @@ impl NamedGraph {
                 let not_binary = || {
                     let message = format!(
                         "an adjacency matrix holds 0 and 1, and `{}` has {} here",
-                        column.name,
+                        column.name(),
                         listed([column.label(row)])
                     );
-                    raw.error_at(row, message)
+                    raw.lines
+                        .error_at(row, message)
                         .help("if this is an edge list, start it with the header `from,to`")
                 };
                 match column.label(row).to_lowercase().trim_end_matches(".0").trim_end_matches(",0")

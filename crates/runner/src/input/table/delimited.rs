@@ -4,11 +4,14 @@ use std::borrow::Cow;
 use std::collections::{BTreeMap, HashSet};
 use std::path::Path;
 
-use super::Notes;
-use super::raw::{Raw, RawColumn};
+use hoppe_learn::Column;
+use hoppe_learn::words::counted;
+
+use super::raw::{Lines, Notes, Raw, Unit};
+use super::reading::{Reading, Separator};
 use super::split::{SPACE, Splitter, StrayQuote};
-use crate::error::{Error, Result, counted};
-use crate::experiment::Settings;
+use crate::error::{Error, Result};
+
 use crate::memory;
 
 /// By name, in the order that settles a tie.
@@ -23,7 +26,7 @@ pub(super) fn read(
     text: &str,
     separator: Option<u8>,
     path: &Path,
-    options: &Settings,
+    options: &Reading,
     notes: &mut Notes,
 ) -> Result<Raw> {
     let (first_line, rest) = text.split_once('\n').unwrap_or((text, ""));
@@ -33,10 +36,7 @@ pub(super) fn read(
         .and_then(|rest| rest.bytes().next())
         .filter(|&byte| byte.is_ascii() && byte != b'"');
     let (text, line) = if declared.is_some() { (rest, 2) } else { (text, 1) };
-    let chosen = SEPARATORS
-        .iter()
-        .find(|(name, _)| Some(*name) == options.text("separator"))
-        .map(|&(_, byte)| byte);
+    let chosen = options.separator.map(Separator::byte);
     let separator = separator.or(chosen).or(declared).map_or_else(|| sniff(text), Ok)?;
     let name = SEPARATORS
         .iter()
@@ -57,7 +57,7 @@ pub(super) fn read(
             unclosed,
         ));
     }
-    let (header_line, names) = header(&sample, options.count("header_line"), notes)?;
+    let (header_line, names) = header(&sample, options.header_line, notes)?;
     let rows = text.bytes().filter(|&byte| byte == b'\n').count() as f64;
     memory::require(
         7.0 * (rows * names.len() as f64).min(text.len() as f64),
@@ -65,12 +65,10 @@ pub(super) fn read(
         "use fewer rows or columns",
     )?;
 
-    let columns = names.iter().map(|name| RawColumn::new(name)).collect();
+    let columns = names.iter().map(|name| Column::new(name)).collect();
     let mut raw = Raw {
-        path: path.into(),
         columns,
-        lines: Vec::new(),
-        header_line,
+        lines: Lines::new(path, header_line, Unit::Line),
         has_semicolons: separator == b';',
     };
     let (mut fields, mut repeats) = (Vec::new(), 0);
@@ -78,7 +76,7 @@ pub(super) fn read(
         let line = match record {
             Ok(line) if line <= header_line => continue,
             // A stray quote above the header may be in the real header, unless the user has named that.
-            Err(StrayQuote(line)) if line < header_line && options.get("header_line").is_some() => {
+            Err(StrayQuote(line)) if line < header_line && options.header_line.is_some() => {
                 continue;
             }
             record => record.map_err(unclosed)?,
@@ -89,17 +87,21 @@ pub(super) fn read(
                 counted(fields.len(), "field"),
                 names.len()
             );
-            return Err(Error::input(message).at_line(path, line).help(format!("mend or remove the row, and put quotes round any value that holds a {name}; --separator and --header-line override what was detected")));
+            let help = format!(
+                "mend or remove the row, and put quotes round any value that holds a {name}; \
+--separator and --header-line override what was detected"
+            );
+            return Err(Error::input(message).at_line(path, line).help(help));
         }
         if fields.iter().zip(&names).all(|(field, name)| field.trim() == name.trim())
             && names.iter().any(|name| name.trim().parse::<f64>().is_err())
-            && options.get("header_line").is_none()
+            && options.header_line.is_none()
         {
             repeats += 1;
             continue;
         }
         raw.columns.iter_mut().zip(&fields).for_each(|(column, field)| column.push(field));
-        raw.lines.push(line as u32);
+        raw.lines.rows.push(line as u32);
     }
     if repeats > 0 {
         notes.warn(format!("skipped {} that repeat the header", counted(repeats, "row")));
@@ -171,7 +173,7 @@ fn has_row_names(rows: &[Record]) -> bool {
 /// The header's line and a name for each column; row names get an empty one.
 fn header(
     sample: &[Record],
-    chosen_line: Option<u64>,
+    chosen_line: Option<usize>,
     notes: &mut Notes,
 ) -> Result<(usize, Vec<String>)> {
     let (length, _) = usual_length(sample);
@@ -191,14 +193,17 @@ fn header(
     };
     let at = match chosen_line {
         Some(0) => return Ok((0, (1..=columns).map(|number| format!("V{number}")).collect())),
-        Some(line) => sample.iter().position(|&(own, _)| own as u64 == line).ok_or_else(|| {
+        Some(line) => sample.iter().position(|&(own, _)| own == line).ok_or_else(|| {
             Error::input(format!("line {line} cannot be the header: it is empty, or too far down"))
         })?,
         None => sample.iter().position(|record| !is_title(record)).unwrap_or(0),
     };
     let (line, fields) = &sample[at];
     if at > 0 && chosen_line.is_none() {
-        notes.warn(format!("the header is taken to be line {line}, and the text above it is skipped; --header-line chooses another"));
+        notes.warn(format!(
+            "the header is taken to be line {line}, and the text above it is skipped; \
+--header-line chooses another"
+        ));
     }
     let mut names: Vec<String> = fields[..width(fields).max(columns.min(fields.len()))]
         .iter()

@@ -1,124 +1,106 @@
-//! A table of labels, with no meaning given to them yet.
+//! A file's columns as they stand, and the lines that they came from.
 
-use std::collections::HashMap;
-use std::path::PathBuf;
+use std::fmt::Display;
+use std::path::{Path, PathBuf};
 
-use unicode_normalization::UnicodeNormalization;
+use hoppe_learn::words::terminal;
+use hoppe_learn::{Column, ErrorKind};
 
 use crate::error::Error;
-use crate::escape::from_spreadsheet;
 
 #[derive(Debug)]
 pub struct Raw {
-    pub path: PathBuf,
-    /// A name may be empty.
-    pub columns: Vec<RawColumn>,
-    /// Each row's line, and the header's; empty for a format without lines.
-    pub lines: Vec<u32>,
-    pub header_line: usize,
+    /// A name may be empty, or repeated.
+    pub columns: Vec<Column>,
+    pub lines: Lines,
     /// Where semicolons part the fields, a point may group thousands.
     pub has_semicolons: bool,
 }
 
-#[derive(Debug, Default)]
-pub struct RawColumn {
-    pub name: String,
-    /// In the order met. Two may be equal, once tidied.
-    pub labels: Vec<String>,
-    pub codes: Vec<u32>,
-    /// The first few spellings, which most fields match without hashing.
-    usual: Vec<Box<str>>,
-    others: HashMap<Box<str>, u32>,
-}
-
 impl Raw {
     pub fn rows(&self) -> usize {
-        self.columns.first().map_or(0, |column| column.codes.len())
+        self.columns.first().map_or(0, Column::rows)
     }
 
-    pub fn error_at(&self, row: usize, message: impl std::fmt::Display) -> Error {
-        match self.lines.get(row) {
-            Some(&line) => Error::input(message).at_line(&self.path, line as usize),
-            None => Error::input(format!("row {}: {message}", row + 1)).in_file(&self.path),
+    pub fn drop_row(&mut self, row: usize) {
+        let keep: Vec<_> = (0..self.rows()).map(|own| own != row).collect();
+        self.columns.iter_mut().for_each(|column| column.keep_rows(&keep));
+        self.lines.rows.remove(row);
+    }
+}
+
+/// Where in its file each row of a table is.
+#[derive(Debug, Clone)]
+pub struct Lines {
+    path: PathBuf,
+    /// 0 if there is none, or if the format has no lines.
+    pub(super) header: usize,
+    /// Each row's line; in a format without lines, its number.
+    pub(super) rows: Vec<u32>,
+    unit: Unit,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Unit {
+    Line,
+    Row,
+}
+
+impl Lines {
+    pub(super) fn new(path: &Path, header: usize, unit: Unit) -> Self {
+        Self { path: path.into(), header, rows: Vec::new(), unit }
+    }
+
+    /// Gives an error about the table's frame its place in the file.
+    pub fn locate(&self, error: hoppe_learn::Error) -> Error {
+        match error.row() {
+            Some(row) => self.at(row, error.into()),
+            None if error.kind() == ErrorKind::TooManyStates => self.in_header(error.into()),
+            None => Error::from(error).in_file(&self.path),
         }
     }
 
-    pub fn error_in_header(&self, message: impl std::fmt::Display) -> Error {
-        let error = Error::input(message);
-        if self.header_line == 0 {
+    pub(crate) fn error_at(&self, row: usize, message: impl Display) -> Error {
+        self.at(row, Error::input(message))
+    }
+
+    pub(crate) fn error_in_header(&self, message: impl Display) -> Error {
+        self.in_header(Error::input(message))
+    }
+
+    fn at(&self, row: usize, error: Error) -> Error {
+        match (self.rows.get(row), self.unit) {
+            (Some(&line), Unit::Line) => error.at_line(&self.path, line as usize),
+            (Some(number), Unit::Row) => error.about(format!("row {number}: ")).in_file(&self.path),
+            (None, _) => error.in_file(&self.path),
+        }
+    }
+
+    fn in_header(&self, error: Error) -> Error {
+        if self.header == 0 {
             error.in_file(&self.path)
         } else {
-            error.at_line(&self.path, self.header_line)
-        }
-    }
-
-    pub fn keep_rows(&mut self, keep: &[bool]) {
-        if keep.contains(&false) {
-            for values in
-                self.columns.iter_mut().map(|column| &mut column.codes).chain([&mut self.lines])
-            {
-                let mut keep = keep.iter();
-                values.retain(|_| keep.next() == Some(&true));
-            }
+            error.at_line(&self.path, self.header)
         }
     }
 }
 
-impl RawColumn {
-    pub fn new(name: &str) -> Self {
-        Self { name: tidy(name), ..Self::default() }
-    }
-
-    #[inline]
-    pub fn push(&mut self, field: &str) {
-        let known = self.usual.iter().position(|usual| **usual == *field).map(|at| at as u32);
-        let code = known.or_else(|| self.others.get(field).copied()).unwrap_or_else(|| {
-            let code = self.labels.len() as u32;
-            self.labels.push(tidy(field));
-            if self.usual.len() < 8 {
-                self.usual.push(field.into());
-            } else {
-                self.others.insert(field.into(), code);
-            }
-            code
-        });
-        self.codes.push(code);
-    }
-
-    pub fn label(&self, row: usize) -> &str {
-        &self.labels[self.codes[row] as usize]
-    }
-
-    /// How many rows have each label.
-    pub fn counts(&self) -> Vec<usize> {
-        let mut counts = vec![0; self.labels.len()];
-        self.codes.iter().for_each(|&code| counts[code as usize] += 1);
-        counts
-    }
-
-    /// The labels that some row has, with their codes.
-    pub fn used(&self) -> Vec<(usize, &str)> {
-        let counts = self.counts();
-        self.labels
-            .iter()
-            .map(String::as_str)
-            .enumerate()
-            .filter(|&(code, _)| counts[code] > 0)
-            .collect()
-    }
-
-    pub fn first_row_with(&self, code: usize) -> usize {
-        self.codes.iter().position(|&own| own as usize == code).unwrap_or_default()
-    }
+/// How a file was read.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct Notes {
+    /// What could surprise the user.
+    pub warnings: Vec<String>,
+    /// What is routine.
+    pub decisions: Vec<String>,
 }
 
-/// Removes the differences that nobody can see: spaces at the ends, and how an accent is encoded.
-pub fn tidy(text: &str) -> String {
-    if text.is_ascii() {
-        return from_spreadsheet(text.trim()).into();
+impl Notes {
+    pub(super) fn warn(&mut self, warning: impl AsRef<str>) {
+        self.warnings.push(terminal(warning.as_ref()));
     }
-    let visible = text.nfc().filter(|c| !['\u{200b}', '\u{feff}', '\u{ad}'].contains(c));
-    let text: String =
-        visible.map(|c| if ['\u{a0}', '\u{202f}'].contains(&c) { ' ' } else { c }).collect();
-    from_spreadsheet(text.trim()).into()
+
+    pub(super) fn decide(&mut self, decision: impl AsRef<str>) {
+        self.decisions.push(terminal(decision.as_ref()));
+    }
 }

@@ -1,33 +1,31 @@
 //! Untidy tables read as their clean twins do, ambiguous ones are refused, and damage never panics.
 
 use std::io::Write;
-use std::sync::Arc;
 
-use arrow_array::{ArrayRef, BooleanArray, DictionaryArray, Float64Array, RecordBatch};
+use hoppe_model::Dataset;
 use serde_json::json;
 
 use super::*;
 
 const CLEAN: &str = "größe,dose,sick\nsmall,0.5,yes\nlarge,1,no\nsmall,1,no\nlarge,0.5,yes\n";
 
-fn read(bytes: impl AsRef<[u8]>, options: serde_json::Value) -> Result<Table> {
-    Table::parse(
-        bytes.as_ref().into(),
-        Path::new("mine.csv"),
-        &serde_json::from_value(options).unwrap(),
-    )
+fn read(bytes: impl AsRef<[u8]>, options: serde_json::Value) -> Result<Dataset> {
+    let (reading, preparation) =
+        (serde_json::from_value(options.clone()), serde_json::from_value(options));
+    let table = Table::parse(bytes.as_ref().into(), Path::new("mine.csv"), &reading.unwrap())?;
+    Ok(Dataset::clone(table.prepare(&preparation.unwrap())?.0.data()))
 }
 
 #[track_caller]
 fn assert_clean(bytes: impl AsRef<[u8]>, options: serde_json::Value) {
-    let (found, clean) = (read(bytes, options).unwrap().data, read(CLEAN, json!({})).unwrap().data);
+    let (found, clean) = (read(bytes, options).unwrap(), read(CLEAN, json!({})).unwrap());
     assert_eq!(found.variables(), clean.variables());
     assert!((0..3).all(|node| found.column(node) == clean.column(node)));
 }
 
 #[track_caller]
 fn assert_refused(text: &str, options: serde_json::Value, words: &[&str]) {
-    let message = read(text, options).err().expect("a refusal").to_string();
+    let message = read(text, options).expect_err("a refusal").to_string();
     assert!(words.iter().chain(&["mine.csv"]).all(|word| message.contains(word)), "{message}");
 }
 
@@ -90,22 +88,9 @@ fn encodings_and_gzip_change_nothing() {
     assert_clean(encoding_rs::MACINTOSH.encode(CLEAN).0, json!({ "encoding": "macintosh" }));
 }
 
+/// `CLEAN` from Polars, with a factor, a boolean, and a fifth row that has a null.
 fn as_parquet() -> Vec<u8> {
-    let sizes: DictionaryArray<arrow_array::types::Int32Type> =
-        ["small", "large", "small", "large", "small"].into_iter().collect();
-    let columns: [(_, ArrayRef); 3] = [
-        ("größe", Arc::new(sizes)),
-        (
-            "dose",
-            Arc::new(Float64Array::from(vec![Some(0.5), Some(1.0), Some(1.0), Some(0.5), None])),
-        ),
-        ("sick", Arc::new(BooleanArray::from(vec![true, false, false, true, true]))),
-    ];
-    let batch = RecordBatch::try_from_iter(columns).unwrap();
-    let mut writer =
-        ::parquet::arrow::ArrowWriter::try_new(Vec::new(), batch.schema(), None).unwrap();
-    writer.write(&batch).unwrap();
-    writer.into_inner().unwrap()
+    include_bytes!("../../../tests/fixtures/doses.parquet").into()
 }
 
 fn as_xlsx() -> Vec<u8> {
@@ -127,14 +112,26 @@ fn as_xlsx() -> Vec<u8> {
 #[test]
 fn parquet_and_xlsx_read_as_csv_does() {
     assert_clean(as_xlsx(), json!({}));
-    let data = read(as_parquet(), json!({})).unwrap().data;
-    assert_eq!(data.variables()[..2], read(CLEAN, json!({})).unwrap().data.variables()[..2]);
+    let data = read(as_parquet(), json!({})).unwrap();
+    assert_eq!(data.variables()[..2], read(CLEAN, json!({})).unwrap().variables()[..2]);
     assert_eq!(data.column(2), [1, 0, 0, 1]);
 }
 
 #[test]
+fn parquets_kinds_of_number_keep_their_values() {
+    let bytes = include_bytes!("../../../tests/fixtures/numbers.parquet");
+    let table = Table::parse(bytes.into(), Path::new("x"), &Reading::default()).unwrap();
+    let row =
+        |row| table.frame.columns().iter().map(|column| column.label(row)).collect::<Vec<_>>();
+    assert_eq!(
+        [row(0), row(1)],
+        [["4000000000", "-3", "0.5", "0.1", "-7"], ["1", "", "-3.0", "2.0", "300"]]
+    );
+}
+
+#[test]
 fn quotes_inside_fields_are_read_both_ways() {
-    let data = read("a b\n\"5\\\" disk\" \"x \"\"y\"\"\"\n\"c:\\\" z\n", json!({})).unwrap().data;
+    let data = read("a b\n\"5\\\" disk\" \"x \"\"y\"\"\"\n\"c:\\\" z\n", json!({})).unwrap();
     assert_eq!(data.variables()[0].states, ["5\" disk", "c:\\"]);
     assert_eq!(data.variables()[1].states, ["x \"y\"", "z"]);
 }
@@ -170,7 +167,6 @@ fn options_pick_columns_and_settle_states() {
     let states = |text: &str, options| {
         read(text, options)
             .unwrap()
-            .data
             .variables()
             .iter()
             .map(|variable| variable.states.join(" "))
@@ -198,22 +194,19 @@ fn measurements_are_binned_by_quantile_and_counters_are_left_out() {
         numbered("n,kg,skewed", |at| format!("{},{},{}", at + 1, at * 7 % 30 * 3, at.max(7))),
         json!({}),
     )
-    .unwrap()
-    .data;
+    .unwrap();
     assert_eq!(data.variables()[0].states, ["<=27", "(27,57]", ">57"]);
     assert_eq!(
         (data.variables().len(), data.column(0).iter().filter(|&&bin| bin == 1).count()),
         (2, 10)
     );
-    assert_eq!(numbers::quantile_cuts(&[(1.0, 1), (2.0, 1), (3.0, 90)], 3), [2.0]);
 }
 
 #[test]
 fn one_column_of_decimal_commas_is_not_taken_for_row_names() {
     assert_eq!(
-        read(numbered("id;kg", |at| format!("p{at};{at},5")), json!({})).unwrap().data.variables()
-            [0]
-        .name,
+        read(numbered("id;kg", |at| format!("p{at};{at},5")), json!({})).unwrap().variables()[0]
+            .name,
         "kg"
     );
 }
@@ -223,7 +216,7 @@ fn interventions_are_read_by_name_or_position() {
     for set in [["", "b", "a", "none"], ["0", "2", "1.0", "NA"]] {
         let text =
             format!("a,b,by\nx,u,{}\ny,v,{}\nx,v,{}\ny,u,{}\n", set[0], set[1], set[2], set[3]);
-        let data = read(text, json!({ "interventions": "by" })).unwrap().data;
+        let data = read(text, json!({ "interventions": "by" })).unwrap();
         assert_eq!(
             [0, 1].map(|node| (0..4).filter(|&row| data.was_set(node, row)).collect::<Vec<_>>()),
             [[2], [1]]
@@ -238,6 +231,6 @@ fn damaged_tables_are_read_or_refused() {
     for sample in
         [CLEAN.into(), CLEAN.replace(',', " ").into(), measured.into(), as_parquet(), as_xlsx()]
     {
-        crate::input::damage::survives(&sample, |bytes| read(bytes, json!({})).map(drop));
+        crate::damage::survives(&sample, |bytes| read(bytes, json!({})).map(drop));
     }
 }

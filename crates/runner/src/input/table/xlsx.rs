@@ -3,9 +3,10 @@
 use std::io::Cursor;
 
 use calamine::{Data, Range, Reader};
+use hoppe_learn::words::listed;
 
 use super::{Notes, unreadable};
-use crate::error::{Error, Result, listed};
+use crate::error::{Error, Result};
 
 pub(super) fn as_csv(bytes: Vec<u8>, chosen: Option<&str>, notes: &mut Notes) -> Result<String> {
     let mut book = calamine::open_workbook_auto_from_rs(Cursor::new(bytes))

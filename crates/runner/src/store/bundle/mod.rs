@@ -4,16 +4,12 @@
 //! with the last segment of each chain. Checkpoints and full segments stay files of their own.
 
 mod plan;
-mod records;
-mod writer;
 
 use std::ops::RangeInclusive;
 
 use serde::{Deserialize, Serialize};
 
 pub(super) use plan::plan;
-pub(super) use records::Records;
-pub use writer::BundleWriter;
 
 use super::ChainId;
 use crate::experiment::Experiment;

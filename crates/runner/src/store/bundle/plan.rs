@@ -38,7 +38,7 @@ pub fn plan(
 
     let short = short.map(|cell| {
         let rows =
-            cell.iterations().unwrap_or(u64::MAX).checked_div(experiment.thin()).unwrap_or(0);
+            cell.iterations().unwrap_or(u64::MAX).checked_div(experiment.output.thin).unwrap_or(0);
         let rows = rows.min(Segment::ROWS as u64) as f64;
         (cell, (cell.chain_cost(sizes) / seconds).max(rows / MOST_ROWS))
     });

@@ -1,0 +1,217 @@
+//! What chains say together, with the variables' names.
+
+use std::collections::BTreeSet;
+
+use hoppe_sampler::{ChainRecord, Diagnostics, Pooled, Pooling, ScoredGraph};
+
+use crate::error::{Error, ErrorKind};
+use crate::{Prepared, Sampling};
+
+/// The probability of one edge.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Edge<'a> {
+    /// The parent.
+    pub from: &'a str,
+    /// The child.
+    pub to: &'a str,
+    /// The share of the draws that have it or, for an optimiser, of the best graphs.
+    pub probability: f64,
+    /// The Monte Carlo standard error of that share, for samplers that draw.
+    pub error: Option<f64>,
+}
+
+/// The probability that a variable is in a layer.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Layer<'a> {
+    /// The variable.
+    pub variable: &'a str,
+    /// The layer, from 0.
+    pub layer: usize,
+    /// The share of the draws that have it or, for an optimiser, of the best graphs.
+    pub probability: f64,
+}
+
+/// One graph from the posterior.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Draw {
+    /// The chain that drew it.
+    pub chain: usize,
+    /// The iteration that did, from 1.
+    pub iteration: u64,
+    /// The graph, on nodes that are places in [`Fit::names`].
+    pub graph: ScoredGraph,
+}
+
+/// The little that is kept of each chain.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct ChainSummary {
+    /// From 1.
+    pub number: usize,
+    /// The iterations made.
+    pub iterations: u64,
+    /// The time that they took.
+    pub seconds: f64,
+    /// The proposals made.
+    pub proposals: u64,
+    /// The share of them that was accepted, if there were any.
+    pub acceptance_rate: Option<f64>,
+    /// That of its best graph.
+    pub best_log_score: Option<f64>,
+    /// The iterations whose draws were discarded, for samplers that draw.
+    pub burn_in: Option<u64>,
+}
+
+/// What was learned from a table.
+#[derive(Debug, Clone)]
+pub struct Fit {
+    names: Vec<String>,
+    chains: Vec<ChainSummary>,
+    pooled: Pooled,
+    draws: Vec<Draw>,
+    table: Option<Prepared>,
+    was_cancelled: bool,
+}
+
+impl Fit {
+    /// Pools chains, holding one record at a time however many there are.
+    ///
+    /// `read` must visit each chain's number and record, in ascending order, and return the
+    /// variables' names. It may be called twice.
+    pub fn pool<E: From<Error>>(
+        sampling: &Sampling,
+        mut read: impl FnMut(&mut dyn FnMut(usize, &ChainRecord)) -> Result<Vec<String>, E>,
+    ) -> Result<Self, E> {
+        let (mut pooling, mut sizes) = (Pooling::new(sampling.top), BTreeSet::new());
+        let (mut chains, mut draws) = (Vec::new(), Vec::new());
+        let names = read(&mut |chain, record| {
+            pooling.add(record);
+            chains.push(ChainSummary::new(chain, record));
+            sizes.extend(record.best.iter().map(|graph| graph.layer().len()));
+            let sample = record.sample(sampling.draws_of(chain));
+            draws.extend(sample.map(|draw| Draw {
+                chain,
+                iteration: draw.iteration,
+                graph: draw.graph.clone(),
+            }));
+        })?;
+        if sizes.iter().any(|&size| size != names.len()) {
+            return Err(Error::new(
+                ErrorKind::Damaged,
+                "the chains do not match the variables stored for them",
+            )
+            .into());
+        }
+        let mut pooled = pooling.finish(|visit| {
+            // More chains may have finished since.
+            let was_added = |chain| chains.binary_search_by_key(&chain, |own| own.number).is_ok();
+            read(&mut |chain, record| {
+                Some(record).filter(|_| was_added(chain)).into_iter().for_each(&mut *visit)
+            })
+            .map(drop)
+        })?;
+        if pooled.diagnostics.is_none() && sampling.sampler.method().draws() {
+            // Stopped in burn-in. Shares of the best graphs would pass for probabilities.
+            (pooled.edges, pooled.layers) = Default::default();
+        }
+        Ok(Self { names, chains, pooled, draws, table: None, was_cancelled: false })
+    }
+
+    pub(crate) fn with_run(self, table: Prepared, was_cancelled: bool) -> Self {
+        Self { table: Some(table), was_cancelled, ..self }
+    }
+
+    /// The variables. A graph's nodes are places in this list.
+    pub fn names(&self) -> &[String] {
+        &self.names
+    }
+
+    /// The table as the chains saw it, with its notes. A fit from stored chains has none.
+    pub fn table(&self) -> Option<&Prepared> {
+        self.table.as_ref()
+    }
+
+    /// Whether there are draws, and they passed every check. If not, do not trust the probabilities.
+    pub fn converged(&self) -> bool {
+        self.diagnostics().is_some_and(Diagnostics::converged)
+    }
+
+    /// The checks, if there are draws.
+    pub fn diagnostics(&self) -> Option<&Diagnostics> {
+        self.pooled.diagnostics.as_ref()
+    }
+
+    /// Whether the run was cut short. If that was in burn-in, it has best graphs and no probabilities.
+    pub fn was_cancelled(&self) -> bool {
+        self.was_cancelled
+    }
+
+    /// The edges whose probability is not 0.
+    pub fn edges(&self) -> impl ExactSizeIterator<Item = Edge<'_>> {
+        self.pooled.edges.iter().map(|edge| Edge {
+            from: &self.names[edge.from],
+            to: &self.names[edge.to],
+            probability: edge.probability,
+            error: edge.error,
+        })
+    }
+
+    /// The layers whose probability is not 0.
+    pub fn layers(&self) -> impl ExactSizeIterator<Item = Layer<'_>> {
+        self.pooled.layers.iter().map(|place| Layer {
+            variable: &self.names[place.node],
+            layer: place.layer,
+            probability: place.probability,
+        })
+    }
+
+    /// The highest-scoring graph, unless no chain has begun.
+    pub fn best(&self) -> Option<&ScoredGraph> {
+        self.graphs().first()
+    }
+
+    /// The best distinct graphs, best first.
+    pub fn graphs(&self) -> &[ScoredGraph] {
+        &self.pooled.graphs
+    }
+
+    /// A sample of the posterior, spread evenly over the chains and along each. An optimiser has none.
+    pub fn draws(&self) -> &[Draw] {
+        &self.draws
+    }
+
+    /// The `(from, to)` edges of one of its graphs, by name.
+    pub fn named_edges<'a>(
+        &'a self,
+        graph: &'a ScoredGraph,
+    ) -> impl ExactSizeIterator<Item = (&'a str, &'a str)> {
+        graph.edges().map(|(from, to)| (self.names[from].as_str(), self.names[to].as_str()))
+    }
+
+    /// The chains that it comes from.
+    pub fn chains(&self) -> &[ChainSummary] {
+        &self.chains
+    }
+
+    /// The same results, by node and not by name.
+    pub fn pooled(&self) -> &Pooled {
+        &self.pooled
+    }
+}
+
+impl ChainSummary {
+    fn new(number: usize, record: &ChainRecord) -> Self {
+        Self {
+            number,
+            iterations: record.iterations,
+            seconds: record.seconds,
+            proposals: record.proposals,
+            acceptance_rate: record.acceptance_rate,
+            best_log_score: record.best.first().map(ScoredGraph::log_score),
+            burn_in: record.burn_in(),
+        }
+    }
+}

@@ -1,0 +1,132 @@
+//! What the user knows of the graph, checked for contradictions and compiled to one mask.
+
+use std::collections::HashMap;
+
+use hoppe_model::{Constraints, Contradiction, Variable};
+use serde::{Deserialize, Serialize};
+
+use crate::error::{Error, ErrorKind, Result};
+use crate::keys::{Key, Section, Type};
+use crate::words::{cycle, listed, tidy};
+
+/// What is known of the graph before the data are seen. Variables go by name.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Knowledge {
+    /// `(from, to)` edges that must be present.
+    #[serde(skip)]
+    pub required: Vec<(String, String)>,
+    /// `(from, to)` edges that may not be. Their reverses still may.
+    #[serde(skip)]
+    pub forbidden: Vec<(String, String)>,
+    /// Groups of variables, earliest first. No edge goes to an earlier group.
+    pub tiers: Vec<Vec<String>>,
+    /// The most parents that a variable may have.
+    pub max_parents: Option<usize>,
+}
+
+const KEYS: [Key; 4] = [
+    Key::new("required", Type::Path(&[]), "A graph file of edges that must be present"),
+    Key::new("forbidden", Type::Path(&[]), "A graph file of edges that may not be"),
+    Key::new(
+        "tiers",
+        Type::Groups,
+        "Groups of variables, earliest first; no edge goes to an earlier group",
+    ),
+    Key::new("max_parents", Type::Count(0, 1_000_000), "The most parents that a variable may have"),
+];
+
+impl Knowledge {
+    /// The keys of `[constraints]`. A front end reads the two lists of edges from their files.
+    pub const SECTION: Section = Section::new("constraints", || &KEYS, |_| Ok(()));
+
+    /// The graphs on `variables` that this allows. A constant variable gets no edge.
+    pub fn constraints(&self, variables: &[Variable]) -> Result<Constraints> {
+        let names: Vec<_> = variables.iter().map(|variable| variable.name.as_str()).collect();
+        let mut constraints = Constraints::none(names.len());
+        for (from, to) in edges("required", &self.required, &names)? {
+            constraints.require(from, to).map_err(|why| explain(why, "", &names))?;
+        }
+        if let Some(most) = self.max_parents {
+            constraints.limit_parents(most).map_err(|why| explain(why, "", &names))?;
+        }
+        let mut forbid = |(from, to), cause| {
+            constraints.forbid(from, to).map_err(|why| explain(why, cause, &names))
+        };
+        for edge in edges("forbidden", &self.forbidden, &names)? {
+            forbid(edge, "it is also forbidden")?;
+        }
+        let tiers = self.tiers(&names)?;
+        for &(from, later) in &tiers {
+            for &(to, _) in tiers.iter().filter(|&&(_, tier)| tier < later) {
+                forbid((from, to), "it goes to an earlier tier")?;
+            }
+        }
+        for node in (0..names.len()).filter(|&node| variables[node].states.len() == 1) {
+            for edge in (0..names.len()).flat_map(|other| [(node, other), (other, node)]) {
+                forbid(edge, "one of them is constant, and so gets no edge")?;
+            }
+        }
+        Ok(constraints)
+    }
+
+    /// Each node that is in a tier, with that tier.
+    fn tiers(&self, names: &[&str]) -> Result<Vec<(usize, usize)>> {
+        let groups = self.tiers.iter().enumerate();
+        let members: Vec<_> = groups
+            .flat_map(|(tier, group)| group.iter().map(move |name| (tidy(name), tier)))
+            .collect();
+        let wanted = members.iter().map(|(name, _)| name.as_str());
+        Error::check_names("in `tiers`, the data has no variable", wanted, names)
+            .map_err(|error| error.of_key("tiers"))?;
+        let mut tiers = vec![None; names.len()];
+        for (name, tier) in members {
+            let node = names.iter().position(|&own| own == name).unwrap_or_default();
+            if tiers[node].replace(tier).is_some_and(|other| other != tier) {
+                return Err(Error::new(
+                    ErrorKind::Contradiction,
+                    format!("{} is in two `tiers`", listed([&name])),
+                )
+                .in_column(&name)
+                .of_key("tiers")
+                .with_help("keep it in one, or in none to leave it free"));
+            }
+        }
+        Ok(tiers.into_iter().enumerate().filter_map(|(node, tier)| Some((node, tier?))).collect())
+    }
+}
+
+fn edges(
+    key: &'static str,
+    named: &[(String, String)],
+    names: &[&str],
+) -> Result<Vec<(usize, usize)>> {
+    let ends = named.iter().flat_map(|(from, to)| [from.as_str(), to.as_str()]);
+    Error::check_names("the data has no variable", ends, names)
+        .map_err(|error| error.of_key(key))?;
+    let nodes: HashMap<_, _> = names.iter().copied().zip(0..).collect();
+    Ok(named.iter().map(|(from, to)| (nodes[from.as_str()], nodes[to.as_str()])).collect())
+}
+
+/// `cause` says why a required edge may not be.
+fn explain(contradiction: Contradiction, cause: &str, names: &[&str]) -> Error {
+    let error = |message: String, node: usize| {
+        Error::new(ErrorKind::Contradiction, message).in_column(names[node]).of_key("required")
+    };
+    let name = |node: usize| listed([names[node]]);
+    match contradiction {
+        Contradiction::Cycle(found) => error(cycle(&found.path, names), found.path[0])
+            .with_help("remove or reverse one of these edges"),
+        Contradiction::Edge(from, to) => {
+            error(format!("the edge {} -> {} is required, but {cause}", name(from), name(to)), to)
+                .with_help("remove one of the two")
+        }
+        Contradiction::Parents(node) => error(
+            format!("{} has more required parents than `max_parents` allows", name(node)),
+            node,
+        )
+        .with_help("raise the limit, or require fewer edges"),
+        other => Error::new(ErrorKind::Contradiction, other).of_key("required"),
+    }
+}

@@ -1,0 +1,58 @@
+//! From a table in memory to a posterior over Bayesian networks.
+//!
+//! ```
+//! use hoppe_learn::{Column, Frame, Settings};
+//!
+//! let rain = [true, true, false, false, false].repeat(20);
+//! let grass = ["wet", "wet", "dry", "dry", "wet"].repeat(20);
+//!
+//! let frame = Frame::new([Column::flags("rain", rain), Column::text("grass", grass)])?;
+//! let fit = hoppe_learn::learn(frame, &Settings::default())?;
+//! assert!(fit.converged());
+//! for edge in fit.edges() {
+//!     println!("{} -> {}: {:.2}", edge.from, edge.to, edge.probability);
+//! }
+//! # assert!(fit.edges().map(|edge| edge.probability).sum::<f64>() > 0.99);
+//! # Ok::<(), hoppe_learn::Error>(())
+//! ```
+//!
+//! [`learn_with`] adds threads, progress and a way to cancel. For the same seed and iterations, the
+//! numbers are those of `hoppe learn`.
+//!
+//! A table takes one road: [`Frame`], [`Prepared`], [`target`], [`Sampling::options`],
+//! [`run_stages`], [`Fit::pool`]. Each step is public, for programs that put work between them.
+//!
+//! This crate opens no file, prints nothing and starts no thread. Rows and variables count from 0,
+//! and chains from 1.
+
+mod error;
+mod fit;
+mod frame;
+#[doc(hidden)]
+pub mod keys;
+mod kinds;
+mod knowledge;
+pub mod likelihoods;
+mod prepare;
+pub mod priors;
+mod run;
+pub mod samplers;
+mod sampling;
+mod settings;
+mod stages;
+#[doc(hidden)]
+pub mod words;
+
+pub use error::{Error, ErrorKind, Result};
+pub use fit::{ChainSummary, Draw, Edge, Fit, Layer};
+pub use frame::{Column, ColumnType, Frame};
+pub use hoppe_model as model;
+pub use hoppe_sampler as sampler;
+pub use hoppe_sampler::Budget;
+pub use kinds::Kind;
+pub use knowledge::Knowledge;
+pub use prepare::{Coding, Decimal, Missing, Note, NoteKind, Preparation, Prepared};
+pub use run::{Control, Progress, learn, learn_with};
+pub use sampling::Sampling;
+pub use settings::{Settings, target};
+pub use stages::{Ending, run_stages};

@@ -1,0 +1,65 @@
+//! The decisions taken about a table.
+
+use crate::words::terminal;
+
+/// What a [`Note`] is about.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum NoteKind {
+    /// A column identifies the rows, and is left out.
+    Identifier,
+    /// Rows with a gap are dropped.
+    RowsDropped,
+    /// Gaps are a state of their own.
+    GapsAreAState,
+    /// Numbers are cut into bins.
+    Binned,
+    /// Spellings of one value are one state.
+    Merged,
+    /// Numbers that may be distinct codes, such as `01` and `1`, are one state.
+    CodesMerged,
+    /// Labels that look alike stay different states.
+    Lookalikes,
+    /// A label that often means a gap is taken as a state.
+    MaybeMissing,
+    /// A variable has one state, and so gets no edge.
+    Constant,
+    /// A variable has nearly as many states as there are rows.
+    ManyStates,
+    /// A column says which variable was set in each row.
+    Interventions,
+}
+
+/// One decision about a table.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Note {
+    /// What it is about.
+    pub kind: NoteKind,
+    /// Its column, if it has just one.
+    pub column: Option<String>,
+    /// The decision in words.
+    pub text: String,
+}
+
+impl Note {
+    pub(super) fn new(kind: NoteKind, column: Option<&str>, text: &str) -> Self {
+        Self { kind, column: column.map(Into::into), text: terminal(text) }
+    }
+
+    /// Whether it could surprise the user, who should then be shown it.
+    pub fn is_warning(&self) -> bool {
+        match self.kind {
+            NoteKind::Merged | NoteKind::Interventions => false,
+            NoteKind::Identifier
+            | NoteKind::RowsDropped
+            | NoteKind::GapsAreAState
+            | NoteKind::Binned
+            | NoteKind::CodesMerged
+            | NoteKind::Lookalikes
+            | NoteKind::MaybeMissing
+            | NoteKind::Constant
+            | NoteKind::ManyStates => true,
+        }
+    }
+}

@@ -1,0 +1,236 @@
+//! An experiment's inputs, all read and checked before any chain starts.
+
+use std::collections::{BTreeMap, HashSet};
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+use std::sync::Arc;
+
+use hoppe_learn::Prepared;
+use hoppe_learn::keys::Type;
+use hoppe_model::{Constraints, Dag, GraphSource, Prior, Random, RandomTables, Variable};
+use sha2::{Digest, Sha256};
+
+use super::sections::AXES;
+use super::{Cell, Data, Experiment, Grid, prior_on};
+use crate::error::{Error, Result};
+use crate::input::{NamedGraph, NetworkSource, Table};
+use crate::memory;
+
+/// One data set.
+pub struct Observed {
+    pub table: Prepared,
+    pub truth: Option<Dag>,
+}
+
+enum Source {
+    File(Arc<Observed>),
+    Network(Arc<NetworkSource>),
+    Prior { graphs: GraphSource, variables: Vec<Variable>, dirichlet: f64 },
+}
+
+impl Source {
+    /// `networks` are those that are read already.
+    fn open(
+        data: &Data,
+        folder: &Path,
+        networks: &mut BTreeMap<String, Arc<NetworkSource>>,
+        warnings: &mut Vec<String>,
+    ) -> Result<Self> {
+        Ok(match data {
+            Data::File { file, truth, options } => {
+                let path = folder.join(file);
+                let (table, notes) =
+                    Table::read(&path, &options.reading)?.prepare(&options.preparation)?;
+                let name = path.file_name().unwrap_or_default().display();
+                warnings.extend(notes.warnings.iter().map(|warning| format!("{name}: {warning}")));
+                let read =
+                    |truth| NamedGraph::read(folder.join(truth))?.on(&table.names(), "the data");
+                Self::File(Arc::new(Observed {
+                    truth: truth.as_ref().map(read).transpose()?,
+                    table,
+                }))
+            }
+            Data::Network { network, .. } => {
+                if !networks.contains_key(network) {
+                    let source = NetworkSource::open(network, folder, warnings)?;
+                    networks.insert(network.clone(), Arc::new(source));
+                }
+                Self::Network(networks[network].clone())
+            }
+            &Data::Prior { ref prior, nodes, states, dirichlet, .. } => {
+                let graphs = prior
+                    .prior()
+                    .source(nodes)
+                    .map_err(|why| Error::from(why).about("in `graph_prior`: ".into()))?;
+                let states = || (0..states).map(|state| state.to_string());
+                let variables = (1..=nodes).map(|node| Variable::new(format!("x{node}"), states()));
+                Self::Prior { graphs, variables: variables.collect(), dirichlet }
+            }
+        })
+    }
+}
+
+pub struct Inputs {
+    /// One for each of the grid's data settings.
+    sources: Vec<Source>,
+    /// By data and constraints settings.
+    constraints: BTreeMap<(usize, usize), Constraints>,
+    /// By data and prior settings.
+    priors: BTreeMap<(usize, usize), Prior>,
+    /// SHA-256, by the path as the experiment writes it.
+    pub checksums: BTreeMap<String, String>,
+    pub warnings: Vec<String>,
+}
+
+impl Inputs {
+    pub fn read(experiment: &Experiment) -> Result<Self> {
+        let (folder, mut warnings) = (&experiment.folder, Vec::new());
+        let (mut sources, mut networks) = (Vec::new(), BTreeMap::new());
+        for data in experiment.grid.data() {
+            sources.push(Source::open(data, folder, &mut networks, &mut warnings)?);
+        }
+        let mut seen = HashSet::new();
+        warnings.retain(|warning| seen.insert(warning.clone()));
+        warnings.iter().for_each(|warning| tracing::warn!("{warning}"));
+        let mut inputs = Self {
+            sources,
+            constraints: BTreeMap::new(),
+            priors: BTreeMap::new(),
+            checksums: checksums(experiment)?,
+            warnings,
+        };
+        experiment
+            .grid
+            .iter()
+            .filter(|cell| cell.replicate == 1)
+            .try_for_each(|cell| inputs.check(experiment, &cell))?;
+        Ok(inputs)
+    }
+
+    /// Compiles the cell's constraints, and makes sure that its chains could start.
+    fn check(&mut self, experiment: &Experiment, cell: &Cell) -> Result<()> {
+        let key = (cell.picks[0], cell.constraints_pick());
+        if !self.constraints.contains_key(&key) {
+            let variables = self.variables(cell);
+            self.constraints
+                .insert(key, cell.constraints().constraints(&experiment.folder, &variables)?);
+        }
+        let prior_key = (cell.picks[0], cell.picks[Grid::PRIOR]);
+        if !self.priors.contains_key(&prior_key) {
+            let variables = self.variables(cell);
+            let names: Vec<_> = variables.iter().map(|variable| variable.name.as_str()).collect();
+            self.priors.insert(prior_key, prior_on(cell.prior(), &experiment.folder, &names)?);
+        }
+        Ok(experiment.sampling(cell).check(self.prior(cell), self.constraints(cell))?)
+    }
+
+    /// Refuses a run whose largest cell would not fit with `threads` chains at once.
+    pub fn check_memory(&self, experiment: &Experiment, threads: usize) -> Result<()> {
+        let sizes = self.sizes(experiment);
+        let bytes = |cell: Cell| {
+            let (options, (nodes, rows)) =
+                (experiment.sampling(&cell).options(1, threads), sizes[cell.picks[0]]);
+            // A file is in memory already.
+            let data_sets = cell.data().rows().map_or(0, |_| experiment.grid.cells.len().min(2));
+            let at_once = match cell.runs_in_stages() {
+                false => threads,
+                // In a bundle, each thread has a cell to itself.
+                true if cell.is_short(&sizes, experiment.chains) => threads * experiment.chains,
+                true => experiment.chains,
+            };
+            let chains = at_once.min(experiment.total_chains());
+            (3 * data_sets * nodes) as f64 * rows as f64
+                + chains as f64 * options.bytes(nodes, rows)
+        };
+        let most = experiment
+            .grid
+            .iter()
+            .filter(|cell| cell.replicate == 1)
+            .map(bytes)
+            .fold(0.0, f64::max);
+        memory::require(
+            most,
+            "this run",
+            "use fewer --threads, chains, variables or rows, a smaller `top`, or a larger machine",
+        )
+    }
+
+    /// The variables and rows of each of the grid's data settings.
+    pub fn sizes(&self, experiment: &Experiment) -> Vec<(usize, usize)> {
+        let size = |(at, (source, data)): (usize, (&Source, &Data))| {
+            let rows = match source {
+                Source::File(observed) => observed.table.data().rows(),
+                Source::Network(_) | Source::Prior { .. } => data.rows().unwrap_or_default(),
+            };
+            (self.constraints[&(at, 0)].required().nodes(), rows)
+        };
+        self.sources.iter().zip(experiment.grid.data()).enumerate().map(size).collect()
+    }
+
+    pub fn prior(&self, cell: &Cell) -> &Prior {
+        &self.priors[&(cell.picks[0], cell.picks[Grid::PRIOR])]
+    }
+
+    pub fn constraints(&self, cell: &Cell) -> &Constraints {
+        &self.constraints[&(cell.picks[0], cell.constraints_pick())]
+    }
+
+    /// They are the same in every replicate.
+    fn variables(&self, cell: &Cell) -> Vec<Variable> {
+        match &self.sources[cell.picks[0]] {
+            Source::File(observed) => observed.table.data().variables().into(),
+            Source::Network(source) => source.draw(&mut Random::new(0)).variables().into(),
+            Source::Prior { variables, .. } => variables.clone(),
+        }
+    }
+
+    /// The cell's data set, drawn now unless it is a file.
+    pub fn observe(&self, experiment: &Experiment, cell: &Cell) -> Result<Arc<Observed>> {
+        let (mut for_truth, mut for_rows) =
+            (Random::new(experiment.network_seed(cell)), Random::new(experiment.data_seed(cell)));
+        let rows = cell.data().rows().unwrap_or_default();
+        let (data, truth) = match &self.sources[cell.picks[0]] {
+            Source::File(observed) => return Ok(observed.clone()),
+            Source::Network(source) => {
+                let network = source.draw(&mut for_truth);
+                (network.sample(rows, &mut for_rows)?, network.dag().clone())
+            }
+            Source::Prior { graphs, variables, dirichlet } => {
+                let (dag, _) = graphs.draw(&mut for_truth);
+                let tables = RandomTables::new(*dirichlet, for_truth.bits())?;
+                (tables.sample(variables.clone(), &dag, rows, &mut for_rows)?, dag)
+            }
+        };
+        Ok(Arc::new(Observed { table: data.into(), truth: Some(truth) }))
+    }
+}
+
+fn checksums(experiment: &Experiment) -> Result<BTreeMap<String, String>> {
+    let mut sums = BTreeMap::new();
+    for (section, list) in AXES.iter().zip(&experiment.grid.settings) {
+        for key in section.keys() {
+            let Type::Path(built_in) = key.holds else { continue };
+            for name in list.iter().filter_map(|settings| settings.get(key.name)?.as_str()) {
+                if !built_in.contains(&name) && !sums.contains_key(name) {
+                    let path = experiment.folder.join(name);
+                    sums.insert(
+                        name.into(),
+                        checksum(&path).map_err(|cause| Error::reading(&path, cause))?,
+                    );
+                }
+            }
+        }
+    }
+    Ok(sums)
+}
+
+fn checksum(path: &Path) -> std::io::Result<String> {
+    let (mut file, mut hasher, mut buffer) = (File::open(path)?, Sha256::new(), vec![0; 1 << 16]);
+    loop {
+        match file.read(&mut buffer)? {
+            0 => return Ok(hasher.finalize().iter().map(|byte| format!("{byte:02x}")).collect()),
+            read => hasher.update(&buffer[..read]),
+        }
+    }
+}

@@ -1,0 +1,55 @@
+//! The header.
+
+use std::collections::HashMap;
+
+use hoppe_learn::Column;
+use hoppe_learn::words::listed;
+
+use super::{Notes, Raw, Reading};
+use crate::error::Result;
+
+/// Leaves only named columns, and makes sure that the names are names.
+pub(super) fn check(raw: &mut Raw, options: &Reading, notes: &mut Notes) -> Result<()> {
+    let is_empty = |column: &Column| {
+        column.name().is_empty() && column.tally().all(|(label, _)| label.is_empty())
+    };
+    let first = raw.columns.iter().position(|column| !is_empty(column));
+    let (mut numbers, mut recurring) = (HashMap::new(), 0);
+    for (at, column) in raw.columns.iter().enumerate().filter(|(_, column)| !is_empty(column)) {
+        recurring += usize::from(column.tally().any(|(label, _)| label == column.name()));
+        if column.name().is_empty() && Some(at) == first {
+            notes.warn("the first column has no name, so it is left out as row names");
+        } else if column.name().is_empty() {
+            return Err(raw
+                .lines
+                .error_in_header(format!("column {} has values and no name", at + 1))
+                .help("name it, or remove it; if this line is not the header, use --header-line"));
+        } else if let Some(other) = numbers.insert(column.name(), at + 1) {
+            let message = format!(
+                "columns {other} and {} are both named {}",
+                at + 1,
+                listed([column.name()])
+            );
+            return Err(raw
+                .lines
+                .error_in_header(message)
+                .help("rename one; if the file has no header, use --header-line 0"));
+        }
+    }
+    if raw.lines.header > 0 && options.header_line.is_none() && recurring * 3 > numbers.len() * 2 {
+        let help = format!(
+            "use --header-line 0 if the file has no header, or --header-line {} if this is it",
+            raw.lines.header
+        );
+        let message =
+            "this line looks like data and not like a header: its values recur in the rows below";
+        return Err(raw.lines.error_in_header(message).help(help));
+    }
+    let columns = raw.columns.len();
+    raw.columns.retain(|column| !is_empty(column));
+    if raw.columns.len() < columns {
+        notes.decide("empty columns are left out");
+    }
+    raw.columns.retain(|column| !column.name().is_empty());
+    Ok(())
+}

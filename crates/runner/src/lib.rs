@@ -1,0 +1,40 @@
+//! Everything in hoppe that touches files: its readers, its results folders, and its command.
+//!
+//! ```
+//! use hoppe_learn::Settings;
+//! use hoppe_runner::{Reading, Table};
+//!
+//! # let path = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/five.csv");
+//! let table = Table::read(path, &Reading::default())?;
+//! let settings = Settings::default().with_iterations(1000);
+//! let fit = hoppe_learn::learn(table.frame, &settings).map_err(|why| table.lines.locate(why))?;
+//! assert_eq!(fit.names(), ["a", "b", "c", "d", "e"]);
+//! # Ok::<(), hoppe_runner::Error>(())
+//! ```
+//!
+//! [`ResultsFolder`] opens what `hoppe run` or `hoppe learn` wrote, in this release or an earlier one.
+//! Only [`command`] prints, exits, or sets anything for the whole process.
+
+mod cli;
+#[cfg(test)]
+mod damage;
+mod error;
+mod escape;
+mod execute;
+mod experiment;
+mod fault;
+mod input;
+mod logging;
+mod memory;
+mod panics;
+mod report;
+mod results_folder;
+mod signals;
+mod slurm;
+mod store;
+mod summary;
+
+pub use cli::command;
+pub use error::{Error, Result};
+pub use input::{LevelsRow, Lines, NamedGraph, Notes, Reading, Separator, Table, read_network};
+pub use results_folder::ResultsFolder;

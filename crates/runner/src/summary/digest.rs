@@ -1,0 +1,49 @@
+//! A cell in a few numbers.
+
+use hoppe_sampler::{Diagnostics, ScoredGraph};
+
+use super::calibration::{self, Bin};
+use super::cell::CellResult;
+use super::metrics::{METRICS, metric_fields};
+use super::spread::Spread;
+
+/// The little that is kept of each cell while the rest are summarized.
+#[derive(Debug, Clone)]
+pub struct Digest {
+    pub number: usize,
+    pub chains: usize,
+    pub best_log_score: Option<f64>,
+    pub edges: Option<f64>,
+    pub layers: Option<f64>,
+    pub tpr: Option<Spread>,
+    pub spc: Option<Spread>,
+    pub shd: Option<Spread>,
+    pub diagnostics: Option<Diagnostics>,
+    pub chains_at_best: usize,
+    /// The mean of each of `METRICS` over the best graphs.
+    pub metrics: [Option<f64>; METRICS.len()],
+    pub calibration: Vec<Bin>,
+}
+
+impl Digest {
+    pub fn new(result: &CellResult) -> Self {
+        let fields: Vec<_> =
+            result.metrics.iter().map(|metrics| metric_fields(Some(metrics))).collect();
+        Self {
+            number: result.cell.number,
+            chains: result.fit.chains().len(),
+            best_log_score: result.best().map(ScoredGraph::log_score),
+            edges: result.best().map(|graph| graph.edges().len() as f64),
+            layers: result.best().map(|graph| graph.layers() as f64),
+            tpr: result.spread(|metrics| metrics.tpr),
+            spc: result.spread(|metrics| metrics.spc),
+            shd: result.spread(|metrics| Some(metrics.shd as f64)),
+            diagnostics: result.fit.pooled().diagnostics.clone(),
+            metrics: std::array::from_fn(|at| {
+                Some(Spread::of(fields.iter().filter_map(|row| row[at].number()))?.mean)
+            }),
+            calibration: calibration::bins(result),
+            chains_at_best: result.fit.pooled().chains_at_best,
+        }
+    }
+}

@@ -1,0 +1,45 @@
+//! A result table: its columns, and how a cell fills them.
+
+use super::cell::CellResult;
+use crate::error::Result;
+use crate::store::{Column, Field, Folder, Rows, TableWriter};
+
+pub type Push<'a> = &'a mut dyn FnMut(&[Field]);
+
+pub struct Table {
+    name: &'static str,
+    /// All but the first, which is always `cell`.
+    pub columns: Vec<(String, Column)>,
+    pub rows: fn(&CellResult, Push),
+}
+
+impl Table {
+    pub fn new(
+        name: &'static str,
+        columns: &[(&str, Column)],
+        rows: fn(&CellResult, Push),
+    ) -> Self {
+        Self {
+            name,
+            columns: columns.iter().map(|&(name, column)| (name.into(), column)).collect(),
+            rows,
+        }
+    }
+
+    pub fn create(&self, folder: &Folder) -> Result<TableWriter> {
+        let columns = [&[("cell".into(), Column::Int)], &self.columns[..]].concat();
+        TableWriter::new(folder, &format!("{0}/{0}.parquet", self.name), &Rows::new(&columns))
+    }
+
+    pub fn write(&self, cells: &[CellResult], writer: &mut TableWriter) -> Result<()> {
+        let mut written = Ok(());
+        for result in cells {
+            (self.rows)(result, &mut |row| {
+                if written.is_ok() {
+                    written = writer.push([&result.cell.number.into()].into_iter().chain(row));
+                }
+            });
+        }
+        written
+    }
+}
