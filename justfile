@@ -13,6 +13,11 @@ reproduce-hepar:
 test:
     cargo test --workspace
 
+# Format the code; `just fmt --check` only checks. rustfmt cannot see modules that a macro declares
+fmt *flags:
+    cargo fmt {{ flags }}
+    rustfmt --edition 2024 {{ flags }} crates/learn/src/*/*.rs
+
 # Get the standard networks, with their credit, into networks/
 networks:
     python3 scripts/networks.py

@@ -4,7 +4,7 @@ set -euo pipefail
 checkout=$(git -C "$(dirname "$0")" rev-parse --show-toplevel)
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
-# Shared, so that the dependencies are not built again.
+# Shared, and with the tests' profile, so that little is built again.
 export CARGO_TARGET_DIR="$checkout/target"
 
 run_the_paper() {
@@ -16,15 +16,18 @@ git clone --quiet "$checkout" "$scratch/clone"
 cd "$scratch/clone"
 cargo package --quiet --workspace --locked --no-verify
 cd "$scratch"
-cargo install --quiet --locked --git "file://$scratch/clone" --root from-git hoppe-runner
+cargo install --quiet --debug --locked --git "file://$scratch/clone" --root from-git hoppe-runner
 run_the_paper from-git
 
-for crate in model sampler runner; do
+for crate in model sampler learn runner; do
     mkdir "$crate"
     tar --extract --strip-components 1 --directory "$crate" --file "$(ls -t "$CARGO_TARGET_DIR"/package/hoppe-$crate-*.crate | head -n 1)"
 done
-# The patches stand in for the registry, where the two libraries would be.
-cargo install --quiet --path runner --root from-crates \
-    --config "patch.crates-io.hoppe-model.path='$scratch/model'" --config "patch.crates-io.hoppe-sampler.path='$scratch/sampler'"
+# The patches stand in for the registry, where the libraries would be.
+patches=()
+for crate in model sampler learn; do
+    patches+=(--config "patch.crates-io.hoppe-$crate.path='$scratch/$crate'")
+done
+cargo install --quiet --debug --path runner --root from-crates "${patches[@]}"
 run_the_paper from-crates
 echo "install: 2 passed, 0 failed"

@@ -33,6 +33,8 @@ pub mod keys;
 mod kinds;
 mod knowledge;
 pub mod likelihoods;
+#[doc(hidden)]
+pub mod parallel;
 mod prepare;
 pub mod priors;
 mod run;

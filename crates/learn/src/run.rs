@@ -8,11 +8,10 @@ use std::time::{Duration, Instant};
 
 use hoppe_sampler::{Chain, ChainRecord, Target};
 use rayon::ThreadPool;
-use rayon::prelude::*;
 
 use crate::error::{Error, Result};
 use crate::keys::Seeds;
-use crate::{Ending, Fit, Frame, Prepared, Sampling, Settings, run_stages};
+use crate::{Ending, Fit, Frame, Prepared, Sampling, Settings, parallel, run_stages};
 
 /// The time between two looks at progress and at the flag that cancels: too short to be noticed.
 const ROUND: Duration = Duration::from_millis(100);
@@ -72,7 +71,7 @@ impl<'a> Control<'a> {
         work: impl Fn(&mut T) -> U + Send + Sync,
     ) -> Vec<U> {
         match self.pool {
-            Some(pool) => pool.install(|| items.par_iter_mut().with_max_len(1).map(work).collect()),
+            Some(pool) => pool.install(|| parallel::map(items, work)),
             None => items.iter_mut().map(work).collect(),
         }
     }

@@ -92,7 +92,10 @@ impl Settings {
         let mut sampler = self.sampling.sampler.fields();
         match self.sampling.budget {
             Some(Budget::Iterations(iterations)) => sampler["iterations"] = iterations.into(),
-            Some(Budget::Seconds(seconds)) => sampler["seconds"] = seconds.into(),
+            // JSON would turn an infinity into no budget, which is not refused.
+            Some(Budget::Seconds(seconds)) => {
+                sampler["seconds"] = (if seconds.is_finite() { seconds } else { 0.0 }).into()
+            }
             Some(Budget::Stages(_) | _) | None => (),
         }
         let sections = [

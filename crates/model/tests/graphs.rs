@@ -7,10 +7,14 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 100, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+    #![proptest_config(ProptestConfig {
+        cases: 100, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default()
+    })]
 
     #[test]
-    fn each_node_sits_just_above_its_highest_parent(nodes in prop_oneof![1usize..8, 60usize..70, 120usize..200], seed: u64) {
+    fn each_node_sits_just_above_its_highest_parent(
+        nodes in prop_oneof![1usize..8, 60usize..70, 120usize..200], seed: u64
+    ) {
         let mut random = Random::new(seed);
         let mut dag = Dag::empty(nodes);
         for _ in 0..3 * nodes {

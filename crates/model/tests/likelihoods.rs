@@ -46,7 +46,9 @@ fn likelihoods() -> impl Strategy<Value = Likelihood> {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 60, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+    #![proptest_config(ProptestConfig {
+        cases: 60, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default()
+    })]
 
     #[test]
     fn scores_follow_the_formula_with_the_same_bits_on_every_path(
@@ -63,7 +65,9 @@ proptest! {
     }
 
     #[test]
-    fn a_cache_of_any_size_changes_no_score(nodes in prop_oneof![2usize..7, Just(70)], bytes in 0usize..5000, likelihood in likelihoods(), seed: u64) {
+    fn a_cache_of_any_size_changes_no_score(
+        nodes in prop_oneof![2usize..7, Just(70)], bytes in 0usize..5000, likelihood in likelihoods(), seed: u64
+    ) {
         let mut random = Random::new(seed);
         let states: Vec<_> = (0..nodes).map(|_| 2 + random.below(6)).collect();
         let data = random_data(&states, 40, &mut random);

@@ -1,32 +1,39 @@
-//! Logs go to standard error, as plain lines.
+//! Logs go to standard error, as plain lines. A full subscriber would add seconds to every build.
 
-use std::fmt;
+use std::fmt::Debug;
+use std::io::Write;
 
-use tracing::{Event, Level, Subscriber};
-use tracing_subscriber::fmt::format::Writer;
-use tracing_subscriber::fmt::{FmtContext, FormatEvent, FormatFields};
-use tracing_subscriber::registry::LookupSpan;
+use hoppe_learn::words::terminal;
+use tracing::field::Field;
+use tracing::{Event, Level, Metadata, Subscriber, span};
 
 pub fn start(level: Level) {
-    let logs = tracing_subscriber::fmt().with_max_level(level).log_internal_errors(false);
-    logs.with_writer(std::io::stderr).event_format(Plain).init();
+    // A program that has its own subscriber keeps it.
+    let _ = tracing::subscriber::set_global_default(Plain(level));
 }
 
-struct Plain;
+struct Plain(Level);
 
-impl<S: Subscriber + for<'a> LookupSpan<'a>, N: for<'a> FormatFields<'a> + 'static>
-    FormatEvent<S, N> for Plain
-{
-    fn format_event(
-        &self,
-        context: &FmtContext<'_, S, N>,
-        mut out: Writer<'_>,
-        event: &Event<'_>,
-    ) -> fmt::Result {
-        if *event.metadata().level() <= Level::WARN {
-            write!(out, "warning: ")?;
-        }
-        context.field_format().format_fields(out.by_ref(), event)?;
-        writeln!(out)
+impl Subscriber for Plain {
+    fn enabled(&self, metadata: &Metadata<'_>) -> bool {
+        *metadata.level() <= self.0
     }
+
+    fn event(&self, event: &Event<'_>) {
+        let is_warning = *event.metadata().level() <= Level::WARN;
+        let mut text = String::from(if is_warning { "warning: " } else { "" });
+        event.record(&mut |_: &Field, message: &dyn Debug| text += &format!("{message:?}"));
+        let lines: String = text.lines().map(|line| terminal(line) + "\n").collect();
+        // A closed standard error is no reason to stop.
+        let _ = std::io::stderr().write_all(lines.as_bytes());
+    }
+
+    // There are no spans.
+    fn new_span(&self, _: &span::Attributes<'_>) -> span::Id {
+        span::Id::from_u64(1)
+    }
+    fn record(&self, _: &span::Id, _: &span::Record<'_>) {}
+    fn record_follows_from(&self, _: &span::Id, _: &span::Id) {}
+    fn enter(&self, _: &span::Id) {}
+    fn exit(&self, _: &span::Id) {}
 }

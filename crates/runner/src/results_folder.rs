@@ -48,7 +48,7 @@ impl ResultsFolder {
         CellResult::load(&self.0, cell).map(|result| result.fit)
     }
 
-    /// What a run prints at its end, as Markdown.
+    /// The summary that ends a run, as Markdown.
     pub fn summary(&self) -> Result<String> {
         Ok(Summary::read(&self.0)?.text.markdown())
     }

@@ -10,15 +10,19 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 12, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+    #![proptest_config(ProptestConfig {
+        cases: 12, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default()
+    })]
 
     #[test]
     fn every_sampler_obeys_them(seed: u64, most_parents in 1usize..4) {
         let (mut random, mut constraints) = (Random::new(seed), Constraints::none(12));
         constraints.limit_parents(most_parents).unwrap();
         let mut edges = |count| (0..count).map(|_| (random.below(12), random.below(12))).collect::<Vec<_>>();
-        let required: Vec<_> = edges(5).into_iter().filter(|&(from, to)| constraints.require(from, to).is_ok()).collect();
-        let forbidden: Vec<_> = edges(40).into_iter().filter(|&(from, to)| constraints.forbid(from, to).is_ok()).collect();
+        let required: Vec<_> =
+            edges(5).into_iter().filter(|&(from, to)| constraints.require(from, to).is_ok()).collect();
+        let forbidden: Vec<_> =
+            edges(40).into_iter().filter(|&(from, to)| constraints.forbid(from, to).is_ok()).collect();
         for (_, prior) in common::priors() {
             let target = Target::new(common::twelve(), Likelihood::default(), &prior).unwrap();
             let target = Arc::new(target.with_constraints(constraints.clone()).unwrap());

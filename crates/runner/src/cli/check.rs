@@ -47,7 +47,10 @@ impl Check {
                 .map(|(node, variable)| (variable, counts(data, node)))
         };
         if self.json {
-            let variable = |(variable, counts): (&Variable, Vec<usize>)| json!({ "name": variable.name, "states": variable.states, "counts": counts });
+            let variable = |(variable, counts): (&Variable, Vec<usize>)| {
+                let Variable { name, states, .. } = variable;
+                json!({ "name": name, "states": states, "counts": counts })
+            };
             return output::print_json(&json!({
                 "rows": data.rows(),
                 "variables": variables().map(variable).collect::<Value>(),

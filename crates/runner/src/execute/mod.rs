@@ -9,13 +9,12 @@ mod together;
 mod worker;
 mod writer;
 
-use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
+use hoppe_learn::parallel;
 use hoppe_learn::words::counted;
-use rayon::prelude::*;
 
 pub use jobs::{Job, Shard, are_finished, divide};
 
@@ -99,7 +98,7 @@ pub fn execute(
 impl Run<'_> {
     fn see_through(&self, mut jobs: Vec<Job>) -> Result<()> {
         for pass in 0.. {
-            let failed: BTreeSet<_> = self.panics().iter().map(|panic| panic.job).collect();
+            let failed: Vec<_> = self.panics().iter().map(|panic| panic.job).collect();
             for job in std::mem::take(&mut jobs) {
                 if !failed.contains(&job.id) && !job.unfinished(self.results)?.is_empty() {
                     jobs.push(job);
@@ -131,7 +130,7 @@ if it has died, they are taken over within a minute"
         let mut outcomes = rayon::broadcast(|_| self.work_through(queue()));
         // A batch at a time, since every chain of a cell stays in memory until the cell is done.
         for batch in cells.chunks(rayon::current_num_threads().div_ceil(self.experiment.chains)) {
-            outcomes.par_extend(batch.par_iter().map(|&job| self.work_through([job].into_iter())));
+            outcomes.extend(parallel::map(batch, |&job| self.work_through([job].into_iter())));
         }
         outcomes.into_iter().collect()
     }

@@ -64,6 +64,10 @@ impl<'a> Running<'a> {
                 Segment::new(experiment.output.changes.then(|| Changes::new(ready.names.clone()))),
             ),
         };
+        if has_checkpoint {
+            let (ChainId { cell, chain: number }, done) = (id, chain.iterations());
+            tracing::debug!("cell {cell}, chain {number}: continues from iteration {done}");
+        }
         segment.changes.iter_mut().for_each(|changes| changes.names = ready.names.clone());
         if !matches!(options.budget, Budget::Iterations(_)) {
             run.results.truncate_trace(id, chain.iterations())?;

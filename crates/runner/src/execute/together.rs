@@ -2,8 +2,7 @@
 
 use std::sync::Arc;
 
-use hoppe_learn::{Ending, run_stages};
-use rayon::prelude::*;
+use hoppe_learn::{Ending, parallel, run_stages};
 
 use super::Run;
 use super::cells::ReadyCell;
@@ -22,18 +21,19 @@ pub(super) fn run_cell(
     let mut finished = Vec::new();
     run.results.read_cell(ids[0].cell, |_, record| finished.push(record))?;
     let start = |&id: &ChainId| Running::start(run, id, ready, lease);
-    let mut chains: Vec<_> = ids.par_iter().map(start).collect::<Result<_>>()?;
+    let mut chains = parallel::try_map(ids, start)?;
     // Outside a bundle, a kill can come between two chains' records. The second must then go on
     // from the same stage, so every stage is saved.
     let is_bundled = run.results.bundle_of(ids[0]).is_some();
     let can_wait = |running: &Running| is_bundled && running.chain.is_finished();
     let ending = run_stages(&mut chains, &finished, |chains| {
-        chains.par_iter_mut().try_for_each(|running| {
+        let run_stage = |running: &mut Running| {
             with_writer(run, |writer| {
                 running.run_stage(writer)?;
                 if can_wait(running) { Ok(()) } else { running.save(writer) }
             })
-        })
+        };
+        parallel::try_map(chains, run_stage).map(drop)
     })?;
     match ending {
         Ending::Finished => Ok(chains.into_iter().map(Running::finish).collect()),

@@ -149,7 +149,8 @@ pub fn figure(result: &CellResult, graph: &ScoredGraph) -> Figure {
         let ((_, colour, dashes), width, wing) =
             (verdict.look(), font * (0.04 + 0.15 * chance), 0.3 * font);
         svg.raw(&format!(
-            "<g opacity=\"0.8\"><path d=\"M{x1:.0} {y1:.0}C{x1:.0} {:.0} {x2:.0} {:.0} {x2:.0} {y2:.0}\" fill=\"none\" stroke=\"{colour}\" stroke-width=\"{width:.1}\" {dashes}/>\
+            "<g opacity=\"0.8\"><path d=\"M{x1:.0} {y1:.0}C{x1:.0} {:.0} {x2:.0} {:.0} {x2:.0} {y2:.0}\" \
+             fill=\"none\" stroke=\"{colour}\" stroke-width=\"{width:.1}\" {dashes}/>\
              <path d=\"M{x2:.0} {tip:.0}L{:.1} {y2:.0}h{:.1}z\" fill=\"{colour}\"/></g>",
             y1 + leaves * bend, y2 - arrives * bend, x2.round() - wing, 2.0 * wing
         ));

@@ -9,7 +9,9 @@ mod svg;
 mod sweep;
 mod traces;
 
-use rayon::prelude::*;
+use std::collections::HashSet;
+
+use hoppe_learn::parallel;
 
 use crate::error::Result;
 use crate::escape;
@@ -58,7 +60,7 @@ impl Report {
             Some(result) => cell_part(results, result),
             None => cell_part(results, &CellResult::load(results, cell)?),
         };
-        let mut parts: Vec<_> = shown.par_iter().map(part).collect::<Result<_>>()?;
+        let mut parts = parallel::try_map(&shown, part)?;
         // With a single cell, its best graph is the answer, and goes first.
         let answer = parts
             .first_mut()
@@ -78,7 +80,7 @@ Within a replicate, the other axes are averaged over.";
     }
 
     pub fn write(&self, folder: &Folder) -> Result<()> {
-        self.figures.par_iter().try_for_each(|figure| {
+        parallel::try_map(&self.figures, |figure| {
             folder.write(format!("figures/{}.svg", figure.name), figure.svg.as_bytes())
         })?;
         folder.write("summary.tex", self.latex.as_bytes())?;
@@ -93,20 +95,15 @@ fn first_comparison(experiment: &Experiment, summary: &Summary) -> Vec<usize> {
         .filter(|digest| digest.chains > 0)
         .map(|digest| experiment.grid.cell(digest.number));
     let Some(first) = finished.clone().next() else { return Vec::new() };
-    let mut cells: Vec<_> = finished
-        .filter(|cell| {
-            cell.replicate == first.replicate && cell.picks_but_prior() == first.picks_but_prior()
-        })
-        .collect();
-    // One of each kind of prior comes before a second of any.
-    let kinds: Vec<_> = cells.iter().map(|cell| (cell.prior().name(), cell.number)).collect();
-    cells.sort_by_cached_key(|cell| {
-        kinds
-            .iter()
-            .find(|(kind, _)| *kind == cell.prior().name())
-            .is_some_and(|&(_, first)| first != cell.number)
+    let cells = finished.filter(|cell| {
+        cell.replicate == first.replicate && cell.picks_but_prior() == first.picks_but_prior()
     });
-    let mut numbers: Vec<_> = cells.iter().take(MOST_CELLS_SHOWN).map(|cell| cell.number).collect();
+    // One of each kind of prior comes before a second of any.
+    let mut kinds = HashSet::new();
+    let (firsts, others): (Vec<_>, Vec<_>) =
+        cells.partition(|cell| kinds.insert(cell.prior().name()));
+    let shown = firsts.iter().chain(&others).take(MOST_CELLS_SHOWN);
+    let mut numbers: Vec<_> = shown.map(|cell| cell.number).collect();
     numbers.sort_unstable();
     numbers
 }

@@ -6,7 +6,8 @@ use crate::store::Manifest;
 use crate::summary::Text;
 
 const STYLE: &str = "
-body { font: 15px/1.5 system-ui, sans-serif; color: #1c1c1c; background: #fff; max-width: 1040px; margin: 2em auto; padding: 0 1em; }
+body { font: 15px/1.5 system-ui, sans-serif; color: #1c1c1c; background: #fff;
+  max-width: 1040px; margin: 2em auto; padding: 0 1em; }
 h1 { margin-bottom: .3em; } h2 { margin-top: 2em; border-top: 1px solid #ddd; padding-top: .8em; }
 p, li { max-width: 54em; overflow-wrap: anywhere; } .about, figcaption, footer { color: #555; font-size: 13px; }
 .verdict { background: #eef5fa; border-left: 4px solid #0072b2; padding: .6em 1em; }
@@ -23,8 +24,10 @@ pub fn html(manifest: &Manifest, text: &Text, answer: Option<&Figure>, parts: &[
     let experiment = &manifest.experiment;
     let name = escaped(&experiment.name);
     let mut page = format!(
-        "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-         <title>{name}</title>\n<link rel=\"icon\" href=\"data:,\">\n<style>{STYLE}</style>\n</head>\n<body>\n<h1>{name}</h1>\n"
+        "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
+         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
+         <title>{name}</title>\n<link rel=\"icon\" href=\"data:,\">\n\
+         <style>{STYLE}</style>\n</head>\n<body>\n<h1>{name}</h1>\n"
     );
     let [verdicts, rest] = text.html();
     page.extend([verdicts].into_iter().chain(answer.map(figure)).chain([rest]));
@@ -48,7 +51,9 @@ pub fn html(manifest: &Manifest, text: &Text, answer: Option<&Figure>, parts: &[
         );
     }
     page + &format!(
-        "<h2>The experiment</h2>\n<pre>{}</pre>\n<footer>Made by hoppe {}. Each figure is also in the folder figures, and the tables are in summary.tex.</footer>\n</body>\n</html>\n",
+        "<h2>The experiment</h2>\n<pre>{}</pre>\n\
+         <footer>Made by hoppe {}. Each figure is also in the folder figures, and the tables are in summary.tex.\
+         </footer>\n</body>\n</html>\n",
         experiment.toml.lines().map(escaped).collect::<Vec<_>>().join("\n"),
         env!("CARGO_PKG_VERSION")
     )

@@ -86,8 +86,10 @@ impl Svg {
     pub fn finish(self, title: &str) -> String {
         let Self { width, height, body } = self;
         format!(
-            "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width:.0}\" height=\"{height:.0}\" viewBox=\"0 0 {width:.0} {height:.0}\" role=\"img\" aria-label=\"{}\" \
-             font-family=\"Helvetica, Arial, sans-serif\" fill=\"{INK}\"><rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>{body}</svg>\n",
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width:.0}\" height=\"{height:.0}\" \
+             viewBox=\"0 0 {width:.0} {height:.0}\" role=\"img\" aria-label=\"{}\" \
+             font-family=\"Helvetica, Arial, sans-serif\" fill=\"{INK}\">\
+             <rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>{body}</svg>\n",
             html(title)
         )
     }

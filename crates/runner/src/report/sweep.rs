@@ -1,6 +1,6 @@
 //! Each metric against each axis that varies, by prior.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 
 use hoppe_learn::priors::PriorSettings;
 
@@ -37,7 +37,7 @@ fn figure(grid: &Grid, digests: &[&Digest], (axis, key): (usize, &'static str)) 
         a.0.unwrap_or_default().total_cmp(&b.0.unwrap_or_default()).then_with(|| a.1.cmp(&b.1))
     });
     values.dedup();
-    let places: BTreeMap<_, _> = values.iter().map(|(_, shown)| shown.as_str()).zip(0..).collect();
+    let places: HashMap<_, _> = values.iter().map(|(_, shown)| shown.as_str()).zip(0..).collect();
     let points = |value: &dyn Fn(&Digest) -> Option<f64>| -> Points {
         let mut replicates = BTreeMap::<_, BTreeMap<_, Vec<_>>>::new();
         for digest in digests {

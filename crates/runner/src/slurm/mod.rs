@@ -134,7 +134,8 @@ impl Submission {
                 .chain(self.profile.sbatch.iter().chain(&self.user_arguments).cloned())
                 .collect(),
             script: format!(
-                "#!/bin/bash\n#SBATCH --job-name=hoppe-{name}\n{options}#SBATCH --requeue\n#SBATCH --open-mode=append\nset -e\n{setup}exec {} {command}\n",
+                "#!/bin/bash\n#SBATCH --job-name=hoppe-{name}\n{options}#SBATCH --requeue\n\
+                 #SBATCH --open-mode=append\nset -e\n{setup}exec {} {command}\n",
                 shell(&self.program)
             ),
         }

@@ -17,7 +17,7 @@ mod table;
 mod tables;
 mod text;
 
-use rayon::prelude::*;
+use hoppe_learn::parallel;
 
 pub use cell::CellResult;
 pub use digest::Digest;
@@ -59,9 +59,9 @@ impl<'a> Summary<'a> {
         let at_once = if experiment.output.draws() > 0 { 1 } else { CELLS_AT_ONCE };
         for numbers in numbers.chunks(at_once * rayon::current_num_threads()) {
             let load = |&number: &usize| CellResult::load(results, number);
-            let cells: Vec<_> = numbers.par_iter().map(load).collect::<Result<_>>()?;
+            let cells = parallel::try_map(numbers, load)?;
             visit(&cells)?;
-            digests.par_extend(cells.par_iter().map(Digest::new));
+            digests.extend(parallel::map(&cells, Digest::new));
             if first_cells.is_empty() {
                 first_cells = cells.into_iter().take(at_once).collect();
             }
@@ -77,22 +77,13 @@ pub fn summarize<'a>(results: &'a Results, inputs: Option<&Inputs>) -> Result<Su
     let (folder, tables) = (&results.folder, tables::of(results.experiment()));
     let mut csv = folder.create("summary.csv")?;
     csv.append(tables::csv_header(&tables).as_bytes())?;
-    let mut writers: Vec<_> =
-        tables.par_iter().map(|table| table.create(folder)).collect::<Result<_>>()?;
+    let mut writers = parallel::try_map(&tables, |table| table.create(folder))?;
     let summary = Summary::gather(results, |cells| {
-        writers
-            .par_iter_mut()
-            .zip(&tables)
-            .try_for_each(|(writer, table)| table.write(cells, writer))?;
-        csv.append(
-            cells
-                .par_iter()
-                .map(|cell| tables::csv_row(&tables, cell))
-                .collect::<String>()
-                .as_bytes(),
-        )
+        let pairs = writers.iter_mut().zip(&tables);
+        parallel::try_map(pairs, |(writer, table)| table.write(cells, writer))?;
+        csv.append(parallel::map(cells, |cell| tables::csv_row(&tables, cell)).concat().as_bytes())
     })?;
-    writers.into_par_iter().try_for_each(TableWriter::publish)?;
+    parallel::try_map(writers, TableWriter::publish)?;
     results.ensure_traces()?;
     csv.publish()?;
     match summary.first_cells.first().filter(|_| summary.digests.len() == 1) {

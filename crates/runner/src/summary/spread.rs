@@ -13,7 +13,10 @@ impl Spread {
     }
 
     pub fn of(values: impl IntoIterator<Item = f64>) -> Option<Self> {
-        let values: Vec<_> = values.into_iter().collect();
+        Self::of_all(&Vec::from_iter(values))
+    }
+
+    fn of_all(values: &[f64]) -> Option<Self> {
         let count = values.len();
         let mean = values.iter().sum::<f64>() / count as f64;
         let squares: f64 = values.iter().map(|value| (value - mean).powi(2)).sum();

@@ -60,7 +60,8 @@ fn another_value_on_an_axis_changes_no_other_cell() {
 fn a_thinned_trace_is_every_nth_row_across_files() {
     let toml = |thin| {
         format!(
-            "chains = 1\ndata = {{ network = 'layered-12', rows = 50 }}\nsampler = {{ kind = 'stochastic-search', iterations = 70000 }}\noutput.thin = {thin}"
+            "chains = 1\ndata = {{ network = 'layered-12', rows = 50 }}\n\
+             sampler = {{ kind = 'stochastic-search', iterations = 70000 }}\noutput.thin = {thin}"
         )
     };
     let sandbox = Sandbox::new()

@@ -3,14 +3,17 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use crate::harness::{FIVE, Sandbox};
+use serde_json::Value;
 
-fn fixture(version: u32) -> Sandbox {
+use crate::harness::{FIVE, Row, Sandbox, assert_says, number};
+
+/// Each cell of format 1's stopped folder, with the iterations in its checkpoint.
+const STOPPED_AT: [(f64, f64); 4] = [(1.0, 17339.0), (2.0, 1460.0), (3.0, 986.0), (4.0, 63.0)];
+
+fn fixture(name: &str) -> Sandbox {
     let sandbox = Sandbox::new().with("five.csv", FIVE);
-    sandbox.copy(
-        &Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/fixtures/format-{version}")),
-        ".",
-    );
+    sandbox
+        .copy(&Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/fixtures/{name}")), ".");
     sandbox
 }
 
@@ -34,24 +37,33 @@ fn assert_opens_whole(sandbox: &Sandbox, folder: &str) {
 
 #[test]
 fn finished_results_of_format_1_open_whole() {
-    assert_opens_whole(&fixture(1), "done");
+    assert_opens_whole(&fixture("format-1"), "done");
 }
 
 #[test]
 fn checkpoints_of_format_1_continue_under_every_sampler() {
-    let sandbox = fixture(1);
+    let sandbox = fixture("format-1");
     assert_eq!(sandbox.json("status stopped")["left"], 4);
-    sandbox.ok("run sweep.toml --out stopped");
-    let iterations = |folder: &str| {
-        let rows = sandbox.table(&format!("{folder}/traces")).into_iter();
-        rows.map(|row| (row["cell"].clone(), row["iteration"].clone())).collect::<Vec<_>>()
-    };
-    assert_eq!(iterations("stopped"), iterations("done"));
+    let (_, logs) = sandbox.ends("run sweep.toml --out stopped --verbose", 0);
+    let [stopped, done] =
+        ["stopped", "done"].map(|folder| sandbox.table(&format!("{folder}/traces")));
+    for (cell, iterations) in STOPPED_AT {
+        assert_says(
+            &logs,
+            &[&format!("cell {cell}, chain 1: continues from iteration {iterations}\n")],
+        );
+        // Later rows may differ, if a sampler's path has changed.
+        let was_stored =
+            |row: &&Row| number(row, "cell") == cell && number(row, "iteration") <= iterations;
+        assert!(stopped.iter().filter(was_stored).eq(done.iter().filter(was_stored)));
+    }
+    let place = |row: &Row| (row["cell"].clone(), row["iteration"].clone());
+    assert!(stopped.iter().map(place).eq(done.iter().map(place)));
 }
 
 #[test]
 fn a_folder_of_format_1_grows_into_bundles() {
-    let sandbox = fixture(1);
+    let sandbox = fixture("format-1");
     let before = ["chains", "traces"].map(|table| (table, sandbox.table(&format!("done/{table}"))));
     let more =
         "[[sampler]]\nkind = 'gibbs'\niterations = [100, 101, 102, 103, 104, 105, 106, 107, 108]";
@@ -69,7 +81,7 @@ fn a_folder_of_format_1_grows_into_bundles() {
 /// It has a finished bundle, and one with three chains finished and a checkpoint of the fourth.
 #[test]
 fn bundles_of_format_2_open_whole_and_continue() {
-    let sandbox = fixture(2);
+    let sandbox = fixture("format-2");
     assert_opens_whole(&sandbox, "stopped");
     let before = ["chains", "traces", "changes"]
         .map(|table| (table, sandbox.table(&format!("stopped/{table}"))));
@@ -80,4 +92,39 @@ fn bundles_of_format_2_open_whole_and_continue() {
         let new: BTreeSet<_> = sandbox.table(&format!("stopped/{table}")).into_iter().collect();
         assert!(old.iter().all(|row| new.contains(row)));
     }
+}
+
+/// Its records and checkpoints have version 2. One chain is finished, and the other is stopped.
+#[test]
+fn draws_open_whole_and_continue() {
+    let sandbox = fixture("records-2");
+    let draws = || ["draws", "draw_edges"].map(|table| sandbox.table(&format!("stopped/{table}")));
+    let before = draws();
+    assert_opens_whole(&sandbox, "stopped");
+    assert!(before[0].len() == 5 && draws() == before);
+    let (_, logs) = sandbox.ends("run sweep.toml --out stopped --verbose", 0);
+    assert_says(&logs, &["chain 2: continues from iteration 90\n"]);
+    assert!(draws()[0].len() == 10 && draws()[0].starts_with(&before[0]));
+}
+
+/// As if a release from before those keys had written it.
+#[test]
+fn a_folder_that_lacks_a_newer_key_is_the_same_experiment() {
+    let sandbox = Sandbox::new().with("five.csv", FIVE);
+    sandbox.ok("learn five.csv --iterations 100 --draws 0");
+    let mut manifest: Value =
+        serde_json::from_str(&sandbox.read("results/five/manifest.json")).unwrap();
+    for (table, key) in [("output", "draws"), ("grid/settings/2/0", "formula")] {
+        let table = manifest.pointer_mut(&format!("/experiment/{table}")).unwrap();
+        table.as_object_mut().unwrap().remove(key).unwrap();
+    }
+    for name in ["manifest.json", "state/manifest-1.json"] {
+        sandbox.write(&format!("results/five/{name}"), manifest.to_string());
+    }
+    let chains = sandbox.table("results/five/chains");
+    sandbox.ok("learn five.csv --iterations 100");
+    assert!(
+        !sandbox.path("results/five-2").exists() && !sandbox.path("results/five/draws").exists()
+    );
+    assert_eq!(sandbox.table("results/five/chains"), chains);
 }

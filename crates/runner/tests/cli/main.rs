@@ -1,9 +1,11 @@
 //! The `hoppe` command, run as users run it.
 
 mod commands;
+mod draws;
 mod experiments;
 mod formats;
 mod harness;
+mod library;
 mod mistakes;
 mod outputs;
 mod own_files;

@@ -75,7 +75,10 @@ fn changes_replay_to_the_traced_graphs_and_export_in_benchpress_formats() {
     }
 
     let trajectory = sandbox.ok("export out --format trajectory");
-    assert!(trajectory.starts_with("index,score,added,removed\n-2,0.0,[a->b;a->c;a->d;a->e],[]\n-1,0.0,[],[a->b;a->c;a->d;a->e]\n0,-"));
+    assert!(trajectory.starts_with(
+        "index,score,added,removed\n-2,0.0,[a->b;a->c;a->d;a->e],[]\n\
+    -1,0.0,[],[a->b;a->c;a->d;a->e]\n0,-"
+    ));
     assert_eq!(trajectory.matches("->").count(), 8 + changes.len());
     sandbox.write("matrix.csv", sandbox.ok("export out"));
     assert_eq!(sandbox.json("compare matrix.csv out/best.csv")["shd"], 0);

@@ -153,7 +153,8 @@ fn knowledge_is_obeyed_and_contradictions_are_refused() {
         .with("five.csv", FIVE)
         .with("yes.csv", "from,to\ne,d\nb,d\n")
         .with("no.csv", "from,to\na,c\nc,a\n");
-    sandbox.ok("learn five.csv --required yes.csv --forbidden no.csv --tiers b --tiers c,d --max-parents 2 --iterations 300 --out out");
+    sandbox.ok("learn five.csv --required yes.csv --forbidden no.csv --tiers b --tiers c,d \
+    --max-parents 2 --iterations 300 --out out");
     let edges: Vec<_> = sandbox
         .table("out/edges")
         .iter()

@@ -66,14 +66,18 @@ fn every_sampler_heeds_a_concordance_weight() {
     let sandbox =
         Sandbox::new().with("five.csv", FIVE).with("weights.csv", "from,to,weight\nd,b,30\n");
     for sampler in ["posterior", "map", "gibbs", "stochastic-search"] {
-        sandbox.ok(&format!("learn five.csv --prior concordance --weights weights.csv --sampler {sampler} --iterations 1500 --out {sampler}"));
+        sandbox.ok(&format!(
+            "learn five.csv --prior concordance --weights weights.csv \
+        --sampler {sampler} --iterations 1500 --out {sampler}"
+        ));
         assert_says(&sandbox.read(&format!("{sampler}/best.csv")), &["d,b"]);
     }
 }
 
 #[test]
 fn a_truth_from_a_prior_changes_with_the_replicate_and_not_with_the_rows() {
-    let toml = "chains = 1\n[data]\ngraph_prior = { kind = 'ordered', edge_probability = 0.4 }\nnodes = 8\nstates = 3\nrows = [30, 60]\nreplicates = 2\n[sampler]\niterations = 100";
+    let toml = "chains = 1\n[data]\ngraph_prior = { kind = 'ordered', edge_probability = 0.4 }\n\
+    nodes = 8\nstates = 3\nrows = [30, 60]\nreplicates = 2\n[sampler]\niterations = 100";
     let sandbox = Sandbox::new()
         .with("drawn.toml", toml)
         .with("bad.toml", toml.replace("edge_probability", "alpha"));

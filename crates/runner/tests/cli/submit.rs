@@ -44,7 +44,11 @@ fn a_script_runs_its_shard_from_any_path_and_finished_shards_are_not_sent_again(
 fn more_shards_than_an_array_holds_go_as_several() {
     let sandbox =
         Sandbox::new().with("five.csv", FIVE).with("sweep.toml", SWEEP.replace("= 4", "= 1500"));
-    sandbox.write("configs/slurm.toml", "sbatch = ['--account=stats']\nsetup = 'module load x'\nmax_running = 9\nmax_array_size = 1001");
+    sandbox.write(
+        "configs/slurm.toml",
+        "sbatch = ['--account=stats']\nsetup = 'module load x'\n\
+    max_running = 9\nmax_array_size = 1001",
+    );
     let words = [
         "--array=0-1000%9",
         "--array=0-198%9",

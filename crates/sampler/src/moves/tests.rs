@@ -236,14 +236,22 @@ macro_rules! invariant {
 }
 
 invariant! { priors();
-    toggle: |b, state, random| b.proposals.doubtful_edge(random).is_some_and(|pair| b.mover.toggle(pair, state, &b.tempering, random));
+    toggle: |b, state, random| b.proposals.doubtful_edge(random).is_some_and(|pair| {
+        b.mover.toggle(pair, state, &b.tempering, random)
+    });
     add_or_remove: |b, state, random| b.mover.add_or_remove(b.mover.any_pair(random), state, &b.tempering, random);
     swap_parent: |b, state, random| b.mover.swap_parent(b.mover.any_pair(random), |_| 0.0, state, &b.tempering, random);
-    swap_for_hub: |b, state, random| b.proposals.edge_from_hub(random).is_some_and(|pair| b.mover.swap_parent(pair, |node| b.proposals.log_hub_weight(node), state, &b.tempering, random));
-    reverse: |b, state, random| b.proposals.doubtful_direction(random).is_some_and(|pair| b.mover.reverse(pair, state, &b.tempering, random));
+    swap_for_hub: |b, state, random| b.proposals.edge_from_hub(random).is_some_and(|pair| {
+        b.mover.swap_parent(pair, |node| b.proposals.log_hub_weight(node), state, &b.tempering, random)
+    });
+    reverse: |b, state, random| b.proposals.doubtful_direction(random).is_some_and(|pair| {
+        b.mover.reverse(pair, state, &b.tempering, random)
+    });
     reverse_any: |b, state, random| b.mover.reverse_any(false, state, &b.tempering, random);
     reverse_any_and_redraw: |b, state, random| b.mover.reverse_any(true, state, &b.tempering, random);
-    reverse_and_redraw: |b, state, random| b.proposals.joined_pair(random).is_some_and(|pair| b.mover.reverse_and_redraw(pair, state, &b.tempering, random));
+    reverse_and_redraw: |b, state, random| b.proposals.joined_pair(random).is_some_and(|pair| {
+        b.mover.reverse_and_redraw(pair, state, &b.tempering, random)
+    });
     redraw: |b, state, random| b.mover.redraw(random.below(state.layer().len()), state, &b.tempering, random);
     revisit: |b, state, random| b.mover.revisit(&b.proposals, state, &b.tempering, random);
     jump: |b, state, random| b.mixture.jump(2, (&b.mover.target, &mut b.mover.cache), state, &b.tempering, random) > 0;

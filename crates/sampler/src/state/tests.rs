@@ -7,7 +7,9 @@ use proptest::test_runner::RngSeed;
 use super::*;
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 40, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+    #![proptest_config(ProptestConfig {
+        cases: 40, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default()
+    })]
 
     #[test]
     fn running_scores_equal_fresh_ones(nodes in prop_oneof![2usize..10, 60usize..140], seed: u64) {
@@ -21,7 +23,8 @@ proptest! {
         for _ in 0..400 {
             let child = random.below(nodes);
             // Near neighbours make deep graphs.
-            let parents: Vec<_> = (child.saturating_sub(3)..nodes.min(child + 2)).filter(|&other| other != child && random.below(2) == 0).collect();
+            let near = child.saturating_sub(3)..nodes.min(child + 2);
+            let parents: Vec<_> = near.filter(|&other| other != child && random.below(2) == 0).collect();
             let before = state.dag().clone();
             let kept = before.edges().filter(|&(_, to)| to != child);
             let after = Dag::from_edges(nodes, kept.chain(parents.iter().map(|&parent| (parent, child))));
@@ -39,7 +42,8 @@ proptest! {
             prop_assert_eq!(view.dag, &expected);
             prop_assert_eq!((view.layer, view.layers), (layering.as_slice(), layering.layers()));
             prop_assert_eq!(view.log_prior, target.prior.log_density(&expected));
-            prop_assert_eq!(view.log_likelihood, Scorer::new(data.clone(), Likelihood::default()).unwrap().graph(&expected));
+            let fresh = Scorer::new(data.clone(), Likelihood::default()).unwrap().graph(&expected);
+            prop_assert_eq!(view.log_likelihood, fresh);
         }
     }
 }

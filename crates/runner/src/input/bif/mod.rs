@@ -97,9 +97,11 @@ impl Bif {
         }
         let complete = |(family, (name, states)): (Option<Family>, &syntax::Declaration)| {
             family.unwrap_or_else(|| {
-                oddities.push(format!("`{}` has no `probability` block, so it gets no parents and equal probabilities", name.text));
-let values = vec![1.0 / states.len() as f64; states.len()];
-let equal = Entry { rows: Rows::Default, values, span: name.span.clone() }; Family { parents: Vec::new(), entries: vec![equal], span: name.span.clone() }
+                let outcome = "so it gets no parents and equal probabilities";
+                oddities.push(format!("`{}` has no `probability` block, {outcome}", name.text));
+                let values = vec![1.0 / states.len() as f64; states.len()];
+                let equal = Entry { rows: Rows::Default, values, span: name.span.clone() };
+                Family { parents: Vec::new(), entries: vec![equal], span: name.span.clone() }
             })
         };
         let families = families.into_iter().zip(&declared).map(complete).collect();

@@ -16,7 +16,7 @@ const SWEEP: &str = r#"
 chains = 2
 data.file = "five.csv"
 prior.kind = ["sparse", "hoppe-beta"]
-output = { top = 5, changes = true }
+output = { top = 5, changes = true, draws = 50 }
 [[sampler]]
 kind = "stochastic-search"
 iterations = 70000
@@ -64,8 +64,12 @@ fn assert_as_calm(sandbox: &Sandbox, out: &str) {
             "{table} differs"
         );
     }
-    if sandbox.path("calm/changes").exists() {
-        assert!(sandbox.files(&format!("{out}/changes")) == sandbox.files("calm/changes"));
+    for table in ["changes", "draws", "draw_edges"] {
+        let [out, calm] = [out, "calm"].map(|folder| format!("{folder}/{table}"));
+        assert!(
+            !sandbox.path(&calm).exists() || sandbox.files(&out) == sandbox.files(&calm),
+            "{table}"
+        );
     }
     let chains = |out: &str| without_timings(sandbox.table(&format!("{out}/chains")));
     assert_eq!(chains(out), chains("calm"));
@@ -107,7 +111,10 @@ fn twenty_kills_lose_nothing() {
 #[test]
 fn a_cell_that_runs_in_stages_survives_kills() {
     let (sandbox, mut random) = (
-        sandbox("chains = 2\ndata.file = 'five.csv'\nprior.kind = 'sparse'\noutput.thin = 10"),
+        sandbox(
+            "chains = 2\ndata.file = 'five.csv'\nprior.kind = 'sparse'\n\
+                 output = { thin = 10, draws = 50 }",
+        ),
         Random::new(2),
     );
     for _ in 0..8 {
@@ -174,7 +181,11 @@ fn processes_on_the_same_work_share_it() {
 
 #[test]
 fn signals_save_the_chain_and_sigkill_frees_it() {
-    let sandbox = Sandbox::new().with("five.csv", FIVE).with("sweep.toml", "chains = 1\ndata.file = 'five.csv'\nsampler = { kind = 'gibbs', seconds = 600 }\noutput.thin = 0");
+    let sandbox = Sandbox::new().with("five.csv", FIVE).with(
+        "sweep.toml",
+        "chains = 1\ndata.file = 'five.csv'\nsampler = { kind = 'gibbs', seconds = 600 }\n\
+         output.thin = 0",
+    );
     let mut before = None;
     for (signal, status) in [
         ("KILL", None),

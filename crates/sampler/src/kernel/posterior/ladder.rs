@@ -99,7 +99,8 @@ impl Ladder {
         }
     }
 
-    /// Spaces the rungs so that all swaps are rejected equally often, and adds or drops one if that is far from half the time.
+    /// Spaces the rungs so that all swaps are rejected equally often, and adds or drops one if
+    /// that is far from half the time.
     pub fn tune(&mut self, mover: &mut Mover) {
         let rates: Vec<_> = self
             .rejections
