@@ -19,13 +19,13 @@ cd "$scratch"
 cargo install --quiet --debug --locked --git "file://$scratch/clone" --root from-git hoppe-runner
 run_the_paper from-git
 
-for crate in model sampler learn runner; do
+for crate in model sampler learn tables runner; do
     mkdir "$crate"
     tar --extract --strip-components 1 --directory "$crate" --file "$(ls -t "$CARGO_TARGET_DIR"/package/hoppe-$crate-*.crate | head -n 1)"
 done
 # The patches stand in for the registry, where the libraries would be.
 patches=()
-for crate in model sampler learn; do
+for crate in model sampler learn tables; do
     patches+=(--config "patch.crates-io.hoppe-$crate.path='$scratch/$crate'")
 done
 cargo install --quiet --debug --path runner --root from-crates "${patches[@]}"

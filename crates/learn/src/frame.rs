@@ -121,6 +121,12 @@ impl Column {
         self.codes.push(code);
     }
 
+    /// Adds a row with the value of an earlier one. Panics on a row that the column lacks.
+    #[inline]
+    pub fn push_same_as(&mut self, row: usize) {
+        self.codes.push(self.codes[row]);
+    }
+
     /// Keeps the rows for which `keep` is true.
     pub fn keep_rows(&mut self, keep: &[bool]) {
         let mut keep = keep.iter();

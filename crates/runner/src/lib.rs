@@ -18,15 +18,12 @@
 mod cli;
 #[cfg(test)]
 mod damage;
-mod error;
 mod escape;
 mod execute;
 mod experiment;
 mod fault;
 mod input;
 mod logging;
-mod memory;
-mod panics;
 mod report;
 mod results_folder;
 mod signals;
@@ -36,5 +33,6 @@ mod summary;
 
 pub use cli::command;
 pub use error::{Error, Result};
+use hoppe_tables::{error, memory, panics};
 pub use input::{LevelsRow, Lines, NamedGraph, Notes, Reading, Separator, Table, read_network};
 pub use results_folder::ResultsFolder;

@@ -5,12 +5,9 @@ use std::fs::File;
 use std::ops::Range;
 use std::path::PathBuf;
 
-use parquet::file::metadata::RowGroupMetaData;
-use parquet::file::reader::{FileReader, SerializedFileReader};
-use parquet::file::statistics::Statistics;
+use hoppe_tables::decode::Decoder;
 
 use super::rows::Cells;
-use super::table::read_group;
 use super::traces::KEYS;
 use super::{ChainId, Results, Rows};
 use crate::error::{Error, Result};
@@ -113,7 +110,7 @@ enum Wanted {
 /// A file of `traces` or `changes`, whose chains are in ascending order, read forwards.
 pub(super) struct ChainRows {
     source: Source,
-    file: SerializedFileReader<File>,
+    file: Decoder,
     wanted: Wanted,
     next_group: usize,
     /// A group that may hold later chains too.
@@ -123,7 +120,7 @@ pub(super) struct ChainRows {
 impl ChainRows {
     fn open(source: Source, wanted: Wanted) -> Result<Self> {
         let file = source.guard(|| File::open(&source.path))?;
-        let file = source.guard(|| SerializedFileReader::new(file))?;
+        let file = source.guard(|| Decoder::new(file))?;
         Ok(Self { source, file, wanted, next_group: 0, held: None })
     }
 
@@ -147,30 +144,24 @@ impl ChainRows {
     }
 
     fn next(&mut self, id: ChainId) -> Result<Option<Rows>> {
-        let (groups, wanted) = (self.file.metadata().row_groups(), &self.wanted);
+        let (wanted, keys) = (&self.wanted, [id.cell as i32, id.chain as i32]);
         let is_needed =
-            |&at: &usize| matches!(wanted, Wanted::Like(_)) || may_hold(&groups[at], id);
-        let Some(at) = (self.next_group..groups.len()).find(is_needed) else { return Ok(None) };
+            |&at: &usize| matches!(wanted, Wanted::Like(_)) || self.file.may_hold(at, &keys);
+        let Some(at) = (self.next_group..self.file.groups()).find(is_needed) else {
+            return Ok(None);
+        };
         self.next_group = at + 1;
         let is_wanted = |name: &str| match wanted {
             Wanted::Around(columns) => KEYS.contains(&name) || columns.contains(&name),
             Wanted::Like(_) => true,
         };
-        let rows = self.source.guard(|| read_group(&*self.file.get_row_group(at)?, is_wanted))?;
+        let rows = self.source.guard(|| self.file.read(at, &is_wanted))?;
         let fits = |rows: &Rows| match wanted {
             Wanted::Around(_) => true,
             Wanted::Like(model) => rows.has_columns_of(model),
         };
         rows.filter(fits).map(Some).ok_or_else(|| self.source.failed(FOREIGN))
     }
-}
-
-fn may_hold(group: &RowGroupMetaData, id: ChainId) -> bool {
-    group.columns().iter().zip([id.cell as i32, id.chain as i32]).all(|(column, key)| {
-        let Some(Statistics::Int32(range)) = column.statistics() else { return true };
-        range.min_opt().is_none_or(|&min| min <= key)
-            && range.max_opt().is_none_or(|&max| key <= max)
-    })
 }
 
 /// Where the chain's rows are, or would be.

@@ -3,8 +3,6 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use parquet::file::properties::{EnabledStatistics, WriterProperties};
-
 use super::{ChainId, Changes, Folder, Results, Rows, Segment, TableWriter};
 use crate::error::{Error, Result};
 
@@ -72,17 +70,7 @@ impl Results {
 
 /// A file of `traces` or `changes`, with the columns of `model`.
 pub(super) fn open_table(folder: &Folder, name: &str, model: &Rows) -> Result<TableWriter> {
-    // Snappy alone shrinks repeated numbers. Readers skip row groups by the keys' statistics.
-    let mut properties = WriterProperties::builder()
-        .set_dictionary_enabled(false)
-        .set_statistics_enabled(EnabledStatistics::None);
-    for key in KEYS {
-        properties = properties.set_column_statistics_enabled(key.into(), EnabledStatistics::Chunk);
-    }
-    for names in ["from", "to"] {
-        properties = properties.set_column_dictionary_enabled(names.into(), true);
-    }
-    TableWriter::with_properties(folder, name, model, properties)
+    TableWriter::new(folder, name, model, &KEYS)
 }
 
 fn segment_file(table: &str, id: ChainId, first_iteration: u64) -> String {

@@ -28,7 +28,7 @@ impl Table {
 
     pub fn create(&self, folder: &Folder) -> Result<TableWriter> {
         let columns = [&[("cell".into(), Column::Int)], &self.columns[..]].concat();
-        TableWriter::new(folder, &format!("{0}/{0}.parquet", self.name), &Rows::new(&columns))
+        TableWriter::new(folder, &format!("{0}/{0}.parquet", self.name), &Rows::new(&columns), &[])
     }
 
     pub fn write(&self, cells: &[CellResult], writer: &mut TableWriter) -> Result<()> {
@@ -36,7 +36,7 @@ impl Table {
         for result in cells {
             (self.rows)(result, &mut |row| {
                 if written.is_ok() {
-                    written = writer.push([&result.cell.number.into()].into_iter().chain(row));
+                    written = writer.push(result.cell.number, row);
                 }
             });
         }

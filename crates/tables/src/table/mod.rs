@@ -11,8 +11,6 @@ mod raw;
 mod reading;
 mod rows;
 mod split;
-#[cfg(test)]
-mod tests;
 mod xlsx;
 
 use std::path::Path;

@@ -60,11 +60,13 @@ impl Lines {
         }
     }
 
-    pub(crate) fn error_at(&self, row: usize, message: impl Display) -> Error {
+    #[doc(hidden)]
+    pub fn error_at(&self, row: usize, message: impl Display) -> Error {
         self.at(row, Error::input(message))
     }
 
-    pub(crate) fn error_in_header(&self, message: impl Display) -> Error {
+    #[doc(hidden)]
+    pub fn error_in_header(&self, message: impl Display) -> Error {
         self.in_header(Error::input(message))
     }
 

@@ -1,11 +1,13 @@
 //! Untidy tables read as their clean twins do, ambiguous ones are refused, and damage never panics.
 
 use std::io::Write;
+use std::path::Path;
 
 use hoppe_model::Dataset;
 use serde_json::json;
 
-use super::*;
+use super::{Reading, Table, read_bytes};
+use crate::error::Result;
 
 const CLEAN: &str = "größe,dose,sick\nsmall,0.5,yes\nlarge,1,no\nsmall,1,no\nlarge,0.5,yes\n";
 
@@ -90,7 +92,7 @@ fn encodings_and_gzip_change_nothing() {
 
 /// `CLEAN` from Polars, with a factor, a boolean, and a fifth row that has a null.
 fn as_parquet() -> Vec<u8> {
-    include_bytes!("../../../tests/fixtures/doses.parquet").into()
+    include_bytes!("../../tests/fixtures/doses.parquet").into()
 }
 
 fn as_xlsx() -> Vec<u8> {
@@ -119,7 +121,7 @@ fn parquet_and_xlsx_read_as_csv_does() {
 
 #[test]
 fn parquets_kinds_of_number_keep_their_values() {
-    let bytes = include_bytes!("../../../tests/fixtures/numbers.parquet");
+    let bytes = include_bytes!("../../tests/fixtures/numbers.parquet");
     let table = Table::parse(bytes.into(), Path::new("x"), &Reading::default()).unwrap();
     let row =
         |row| table.frame.columns().iter().map(|column| column.label(row)).collect::<Vec<_>>();

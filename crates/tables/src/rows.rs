@@ -46,10 +46,11 @@ impl<T: Into<Self>> From<Option<T>> for Field<'_> {
 }
 
 /// Fields, from values of any of those types.
+#[doc(hidden)]
+#[macro_export]
 macro_rules! row {
-    ($($field:expr),+ $(,)?) => { vec![$($crate::store::Field::from($field)),+] };
+    ($($field:expr),+ $(,)?) => { vec![$($crate::rows::Field::from($field)),+] };
 }
-pub(crate) use row;
 
 impl Field<'_> {
     pub fn number(&self) -> Option<f64> {
@@ -108,7 +109,7 @@ impl Series {
         }
     }
 
-    pub fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         match &self.cells {
             Cells::Int(values) => values.len(),
             Cells::Long(values) => values.len(),
@@ -178,7 +179,7 @@ fn start(ends: &[usize], row: usize) -> usize {
 
 /// Columns of one length.
 #[derive(Debug, Clone)]
-pub struct Rows(pub(super) Vec<Series>);
+pub struct Rows(pub Vec<Series>);
 
 impl Rows {
     /// No rows yet. Any field may be null.
@@ -191,26 +192,31 @@ impl Rows {
         Self(columns.iter().map(series).collect())
     }
 
-    pub fn push<'a>(&mut self, row: impl IntoIterator<Item = &'a Field<'a>>) {
-        let mut fields = row.into_iter();
-        let pushed =
-            self.0.iter_mut().zip(&mut fields).map(|(series, field)| series.push(field)).count();
-        assert!(
-            pushed == self.0.len() && fields.next().is_none(),
-            "a row has one field for each column"
-        );
+    pub fn push(&mut self, row: &[Field]) {
+        self.push_parts(&[row]);
     }
 
-    pub(super) fn len(&self) -> usize {
+    pub(crate) fn push_parts(&mut self, parts: &[&[Field]]) {
+        let fields: usize = parts.iter().map(|part| part.len()).sum();
+        assert_eq!(fields, self.0.len(), "a row has one field for each column");
+        let fields = parts.iter().copied().flatten();
+        self.0.iter_mut().zip(fields).for_each(|(series, field)| series.push(field));
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    pub fn len(&self) -> usize {
         self.0.first().map_or(0, Series::len)
     }
 
-    pub(super) fn get(&self, name: &str) -> Option<&Series> {
+    pub fn get(&self, name: &str) -> Option<&Series> {
         self.0.iter().find(|series| series.name == name)
     }
 
     /// The same columns, without rows.
-    pub(super) fn emptied(&self) -> Self {
+    pub fn emptied(&self) -> Self {
         let series = |series: &Series| Series {
             name: series.name.clone(),
             cells: series.column().empty(),
@@ -219,7 +225,7 @@ impl Rows {
         Self(self.0.iter().map(series).collect())
     }
 
-    pub(super) fn has_columns_of(&self, other: &Self) -> bool {
+    pub fn has_columns_of(&self, other: &Self) -> bool {
         fn shape(series: &Series) -> (&str, Column, bool) {
             (&series.name, series.column(), series.present.is_some())
         }
@@ -227,13 +233,13 @@ impl Rows {
     }
 
     /// Adds some rows of `other`, which has the same columns.
-    pub(super) fn extend(&mut self, other: &Self, rows: Range<usize>) {
+    pub fn extend(&mut self, other: &Self, rows: Range<usize>) {
         self.0.iter_mut().zip(&other.0).for_each(|(own, theirs)| own.extend(theirs, rows.clone()));
     }
 }
 
 impl Column {
-    pub(super) fn empty(self) -> Cells {
+    pub fn empty(self) -> Cells {
         match self {
             Self::Int => Cells::Int(Vec::new()),
             Self::Long => Cells::Long(Vec::new()),

@@ -6,7 +6,7 @@ use std::path::Path;
 use hoppe_learn::Column;
 use parquet::basic::{ConvertedType, LogicalType, Repetition};
 use parquet::column::reader::{ColumnReader, ColumnReaderImpl};
-use parquet::data_type::DataType;
+use parquet::data_type::{AsBytes, DataType};
 use parquet::file::reader::{FileReader, SerializedFileReader};
 use parquet::schema::types::ColumnDescriptor;
 
@@ -17,6 +17,8 @@ use crate::memory;
 
 /// The values decoded at a time: few enough to stay in the cache.
 const BATCH: usize = 4096;
+/// So many of a batch's values are recognised by their bytes, which covers most columns.
+const USUAL_VALUES: usize = 8;
 
 pub(super) fn read(bytes: Vec<u8>, path: &Path) -> Result<Raw> {
     let file = SerializedFileReader::new(bytes::Bytes::from(bytes)).map_err(damaged)?;
@@ -126,14 +128,24 @@ fn push_all<T: DataType>(
         if rows == 0 {
             return Ok(());
         }
-        let mut values = values.iter();
+        let (mut values, mut usual) = (values.iter(), Vec::<(&[u8], usize)>::new());
         for row in 0..rows {
-            label.clear();
             // A column that cannot be null has no levels.
-            if levels.get(row) != Some(&0) {
-                let value = values.next().ok_or_else(|| damaged("a page is cut short"))?;
-                write(&mut label, value).map_err(|_| damaged("a decimal has over 38 digits"))?;
+            if levels.get(row) == Some(&0) {
+                column.push("");
+                continue;
             }
+            let value = values.next().ok_or_else(|| damaged("a page is cut short"))?;
+            let bytes = value.as_bytes();
+            if let Some(&(_, row)) = usual.iter().find(|(known, _)| known.iter().eq(bytes)) {
+                column.push_same_as(row);
+                continue;
+            }
+            if usual.len() < USUAL_VALUES {
+                usual.push((bytes, column.rows()));
+            }
+            label.clear();
+            write(&mut label, value).map_err(|_| damaged("a decimal has over 38 digits"))?;
             column.push(&label);
         }
     }

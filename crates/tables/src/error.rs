@@ -21,15 +21,18 @@ pub struct Error {
 
 impl Error {
     /// The user can mend this by changing a file or an argument.
-    pub(crate) fn input(message: impl Display) -> Self {
+    #[doc(hidden)]
+    pub fn input(message: impl Display) -> Self {
         Self::with_status(2, message)
     }
 
-    pub(crate) fn failure(message: impl Display) -> Self {
+    #[doc(hidden)]
+    pub fn failure(message: impl Display) -> Self {
         Self::with_status(1, message)
     }
 
-    pub(crate) fn with_status(status: u8, message: impl Display) -> Self {
+    #[doc(hidden)]
+    pub fn with_status(status: u8, message: impl Display) -> Self {
         Self {
             cause: None,
             status,
@@ -39,28 +42,33 @@ impl Error {
         }
     }
 
-    pub(crate) fn reading(path: &Path, cause: impl Display) -> Self {
+    #[doc(hidden)]
+    pub fn reading(path: &Path, cause: impl Display) -> Self {
         Self::input(format!("cannot read {}: {cause}", path.display()))
     }
 
-    pub(crate) fn writing(path: &Path, cause: impl Display) -> Self {
+    #[doc(hidden)]
+    pub fn writing(path: &Path, cause: impl Display) -> Self {
         Self::failure(format!("cannot write {}: {cause}", path.display())).help(
             "make room or mend the folder's permissions, then run the same command: \
 finished work is kept",
         )
     }
 
-    pub(crate) fn cycle(cycle: &hoppe_model::Cycle, names: &[&str]) -> Self {
+    #[doc(hidden)]
+    pub fn cycle(cycle: &hoppe_model::Cycle, names: &[&str]) -> Self {
         Self::input(hoppe_learn::words::cycle(&cycle.path, names))
             .help("remove or reverse one of these edges")
     }
 
-    pub(crate) fn help(self, help: impl Display) -> Self {
+    #[doc(hidden)]
+    pub fn help(self, help: impl Display) -> Self {
         Self { help: help.to_string(), ..self }
     }
 
     /// Puts words before the message.
-    pub(crate) fn about(self, words: String) -> Self {
+    #[doc(hidden)]
+    pub fn about(self, words: String) -> Self {
         Self { message: words + &self.message, ..self }
     }
 
@@ -75,7 +83,8 @@ finished work is kept",
     }
 
     /// Names the file, unless a place is known already.
-    pub(crate) fn in_file(self, path: &Path) -> Self {
+    #[doc(hidden)]
+    pub fn in_file(self, path: &Path) -> Self {
         if self.place.is_empty() {
             Self { place: path.display().to_string(), ..self }
         } else {
@@ -83,12 +92,14 @@ finished work is kept",
         }
     }
 
-    pub(crate) fn at_line(self, path: &Path, line: usize) -> Self {
+    #[doc(hidden)]
+    pub fn at_line(self, path: &Path, line: usize) -> Self {
         Self { place: format!("{}, line {line}", path.display()), ..self }
     }
 
     /// Shows the line of `text` in which `span` starts, with the span marked.
-    pub(crate) fn at_span(self, path: &Path, text: &str, span: Range<usize>) -> Self {
+    #[doc(hidden)]
+    pub fn at_span(self, path: &Path, text: &str, span: Range<usize>) -> Self {
         let start =
             (0..=span.start.min(text.len())).rfind(|&at| text.is_char_boundary(at)).unwrap_or(0);
         let (before, after) = text.split_at(start);
@@ -114,7 +125,8 @@ finished work is kept",
         error
     }
 
-    pub(crate) fn report(&self) -> ExitCode {
+    #[doc(hidden)]
+    pub fn report(&self) -> ExitCode {
         // With standard error gone there is nobody left to tell.
         let _ = writeln!(io::stderr(), "error: {self}");
         ExitCode::from(self.status)

@@ -1,0 +1,34 @@
+//! Tables in files: as people save them, and as hoppe stores its results.
+//!
+//! ```
+//! use hoppe_tables::{Reading, Table};
+//!
+//! let table = Table::parse(b"dose;ill\n0,5;yes\n1;no\n".into(), "mine.csv".as_ref(), &Reading::default())?;
+//! assert_eq!((table.frame.rows(), table.frame.columns()[0].label(0)), (2, "0,5"));
+//! # Ok::<(), hoppe_tables::Error>(())
+//! ```
+//!
+//! Every cell passes through this crate, so it is optimised in full, while `hoppe-runner` is optimised
+//! for a short build. The modules are shared with that crate, and are no promise to anyone else.
+
+#[doc(hidden)]
+pub mod decode;
+#[doc(hidden)]
+pub mod encode;
+#[doc(hidden)]
+pub mod error;
+#[doc(hidden)]
+pub mod memory;
+#[doc(hidden)]
+pub mod panics;
+#[doc(hidden)]
+pub mod rows;
+#[doc(hidden)]
+pub mod table;
+#[doc(hidden)]
+pub mod text;
+
+#[doc(inline)]
+pub use error::{Error, Result};
+#[doc(inline)]
+pub use table::{LevelsRow, Lines, Notes, Reading, Separator, Table};
