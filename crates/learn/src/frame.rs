@@ -107,7 +107,9 @@ impl Column {
     /// Adds a row, given as text.
     #[inline]
     pub fn push(&mut self, field: &str) {
-        let known = self.usual.iter().position(|usual| **usual == *field).map(|at| at as u32);
+        // Labels are so short that a call of `memcmp` would cost more than the comparison.
+        let is_it = |usual: &str| usual.len() == field.len() && usual.bytes().eq(field.bytes());
+        let known = self.usual.iter().position(|usual| is_it(usual)).map(|at| at as u32);
         let code = known.or_else(|| self.others.get(field).copied()).unwrap_or_else(|| {
             let code = self.labels.len() as u32;
             self.labels.push(tidy(field));

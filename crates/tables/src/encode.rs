@@ -50,8 +50,13 @@ impl Encoder {
                 Column::Text => true,
                 Column::Int | Column::Long | Column::Flag => keys.is_empty(),
             };
-            properties = properties
-                .set_column_dictionary_enabled(series.name.as_str().into(), has_dictionary);
+            let name = || series.name.as_str().into();
+            properties = properties.set_column_dictionary_enabled(name(), has_dictionary);
+            if series.column() == Column::Text {
+                // Every group has nearly every name, so their range would help no reader.
+                properties =
+                    properties.set_column_statistics_enabled(name(), EnabledStatistics::None);
+            }
         }
         let file = SerializedFileWriter::new(
             Vec::new(),

@@ -118,6 +118,13 @@ impl Dataset {
         &self.columns[node]
     }
 
+    /// How many rows have each of a variable's states.
+    pub fn state_counts(&self, node: usize) -> Vec<usize> {
+        let mut counts = vec![0; self.states(node)];
+        self.column(node).iter().for_each(|&state| counts[usize::from(state)] += 1);
+        counts
+    }
+
     #[inline]
     pub(crate) fn states(&self, node: usize) -> usize {
         self.variables[node].states.len()

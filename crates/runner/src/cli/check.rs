@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use clap::Args;
 use hoppe_learn::keys::Section;
 use hoppe_learn::words::counted;
-use hoppe_model::{Dataset, Variable};
+use hoppe_model::Variable;
 use serde_json::{Value, json};
 
 use super::flags::{Flags, Offered};
@@ -44,7 +44,7 @@ impl Check {
             data.variables()
                 .iter()
                 .enumerate()
-                .map(|(node, variable)| (variable, counts(data, node)))
+                .map(|(node, variable)| (variable, data.state_counts(node)))
         };
         if self.json {
             let variable = |(variable, counts): (&Variable, Vec<usize>)| {
@@ -91,10 +91,4 @@ impl Check {
             notes.warnings.iter().try_for_each(|warning| writeln!(out, "warning: {warning}"))
         })
     }
-}
-
-fn counts(data: &Dataset, node: usize) -> Vec<usize> {
-    let mut counts = vec![0; data.variables()[node].states.len()];
-    data.column(node).iter().for_each(|&state| counts[usize::from(state)] += 1);
-    counts
 }
