@@ -49,7 +49,7 @@ impl<T: Into<Self>> From<Option<T>> for Field<'_> {
 #[doc(hidden)]
 #[macro_export]
 macro_rules! row {
-    ($($field:expr),+ $(,)?) => { vec![$($crate::rows::Field::from($field)),+] };
+    ($($field:expr),+ $(,)?) => { [$($crate::rows::Field::from($field)),+] };
 }
 
 impl Field<'_> {

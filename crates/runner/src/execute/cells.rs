@@ -41,14 +41,11 @@ impl<'a> Cells<'a> {
         let (table, constraints) = (&observed.table, self.inputs.constraints(cell).clone());
         let target =
             hoppe_learn::target(table, cell.likelihood(), self.inputs.prior(cell), constraints)?;
-        let truth = match &observed.truth {
-            None => None,
-            Some(dag) => Some(Truth {
-                edges: dag.edges().collect(),
-                log_prior: Some(target.prior().log_density(dag)).filter(|log| log.is_finite()),
-                log_likelihood: target.log_likelihood(dag),
-            }),
-        };
+        let truth = observed.truth.as_ref().map(|dag| Truth {
+            edges: dag.edges().collect(),
+            log_prior: Some(target.prior().log_density(dag)).filter(|log| log.is_finite()),
+            log_likelihood: target.log_likelihood(dag),
+        });
         let variables: Vec<String> = table.names().into_iter().map(Into::into).collect();
         let names = variables.clone().into();
         let facts = Arc::new(CellFacts { rows: table.data().rows(), variables, truth });

@@ -19,6 +19,7 @@ pub const METRICS: [(&str, Column); 8] = [
 pub fn metric_fields(metrics: Option<&Metrics>) -> Vec<Field<'static>> {
     metrics.map_or(vec![Field::Null; METRICS.len()], |m| {
         row![m.tpr, m.spc, m.directed_tpr, m.precision, m.f1, m.shd, m.cpdag_shd, m.layer_ari]
+            .to_vec()
     })
 }
 

@@ -37,7 +37,7 @@ pub fn cells() -> Table {
     let mut table = Table::new("cells", &first, |result, push| {
         let cell = &result.cell;
         let rows = result.facts.as_ref().map(|facts| facts.rows).or(cell.data().rows());
-        let mut row = row![cell.data().name(), rows, u64::from(cell.replicate)];
+        let mut row = row![cell.data().name(), rows, u64::from(cell.replicate)].to_vec();
         row.extend(row![cell.prior().name(), cell.likelihood().name(), cell.sampler().name()]);
         for &(axis, key) in KEYS.iter() {
             row.extend(

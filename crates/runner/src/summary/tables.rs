@@ -67,7 +67,7 @@ fn summary() -> Table {
         let truth = result.facts.as_ref().and_then(|facts| facts.truth.as_ref());
         let true_log_score =
             truth.map(|truth| truth.log_prior.unwrap_or(f64::NEG_INFINITY) + truth.log_likelihood);
-        let mut row = row![result.best().map(ScoredGraph::log_score)];
+        let mut row = row![result.best().map(ScoredGraph::log_score)].to_vec();
         row.extend([tpr, spc].into_iter().flat_map(|spread| {
             row![spread.map(|spread| spread.mean), spread.and_then(|spread| spread.sd)]
         }));
@@ -137,7 +137,7 @@ fn graphs() -> Table {
                 graph.edges().len(),
                 graph.layers()
             ];
-            push(&[row, metric_fields(result.metrics.get(at))].concat());
+            push(&[&row[..], &metric_fields(result.metrics.get(at))].concat());
         }
     })
 }

@@ -186,7 +186,6 @@ fn signals_save_the_chain_and_sigkill_frees_it() {
         "chains = 1\ndata.file = 'five.csv'\nsampler = { kind = 'gibbs', seconds = 600 }\n\
          output.thin = 0",
     );
-    let mut before = None;
     for (signal, status) in [
         ("KILL", None),
         ("INT", Some(130)),
@@ -200,9 +199,10 @@ fn signals_save_the_chain_and_sigkill_frees_it() {
             std::thread::sleep(Duration::from_millis(10));
         }
         assert_eq!(send(signal, &mut child), status);
-        let saved = std::fs::read(sandbox.path("out/state/1/1.checkpoint")).ok();
-        assert_eq!(saved != before, status.is_some());
-        before = saved;
+        let was_saved = std::fs::remove_file(sandbox.path("out/state/1/1.checkpoint")).is_ok();
+        assert_eq!(was_saved, status.is_some());
+        // It is written again only once the next run is past the point where it could stop unsaved.
+        std::fs::remove_file(sandbox.path("out/state/1/cell.json")).unwrap();
     }
     assert_eq!(sandbox.json("status out")["left"], 1);
 }
