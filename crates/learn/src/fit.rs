@@ -1,10 +1,13 @@
 //! What chains say together, with the variables' names.
 
 use std::collections::BTreeSet;
+use std::sync::OnceLock;
 
+use hoppe_model::{Dag, LearnedRates, RatesPosterior};
 use hoppe_sampler::{ChainRecord, Diagnostics, Pooled, Pooling, ScoredGraph};
 
 use crate::error::{Error, ErrorKind};
+use crate::links::{self, Equivalence, Link, Strength};
 use crate::{Prepared, Sampling};
 
 /// The probability of one edge.
@@ -72,6 +75,8 @@ pub struct Fit {
     chains: Vec<ChainSummary>,
     pooled: Pooled,
     draws: Vec<Draw>,
+    equivalence: Equivalence,
+    links: OnceLock<Vec<Link>>,
     table: Option<Prepared>,
     was_cancelled: bool,
 }
@@ -117,11 +122,41 @@ impl Fit {
             // Stopped in burn-in. Shares of the best graphs would pass for probabilities.
             (pooled.edges, pooled.layers) = Default::default();
         }
-        Ok(Self { names, chains, pooled, draws, table: None, was_cancelled: false })
+        let (equivalence, links) = Default::default();
+        Ok(Self {
+            names,
+            chains,
+            pooled,
+            draws,
+            equivalence,
+            links,
+            table: None,
+            was_cancelled: false,
+        })
     }
 
-    pub(crate) fn with_run(self, table: Prepared, was_cancelled: bool) -> Self {
-        Self { table: Some(table), was_cancelled, ..self }
+    /// Says what, besides the graphs, settles the links' directions.
+    pub fn with_equivalence(self, equivalence: Equivalence) -> Self {
+        Self { equivalence, links: OnceLock::new(), ..self }
+    }
+
+    /// Gives it the table that its chains saw, in which its links are then measured.
+    pub fn with_table(self, table: Prepared) -> Self {
+        assert!(table.names() == self.names, "the table has other variables");
+        Self { table: Some(table), links: OnceLock::new(), ..self }
+    }
+
+    /// Gives the links between these pairs of variables strengths that were measured earlier.
+    pub fn with_strengths(self, strengths: &[((usize, usize), Strength)]) -> Self {
+        let mut all = self.links().to_vec();
+        for &(pair, strength) in strengths {
+            links::place(&all, pair).into_iter().for_each(|at| all[at].strength = Some(strength));
+        }
+        Self { links: all.into(), ..self }
+    }
+
+    pub(crate) fn cut_short(self, was_cancelled: bool) -> Self {
+        Self { was_cancelled, ..self }
     }
 
     /// The variables. A graph's nodes are places in this list.
@@ -157,6 +192,42 @@ impl Fit {
             probability: edge.probability,
             error: edge.error,
         })
+    }
+
+    /// Each pair of variables that may be joined, in ascending order.
+    pub fn links(&self) -> &[Link] {
+        self.links.get_or_init(|| {
+            let mut all = links::find(&self.pooled.edges, &self.sample(), &self.equivalence);
+            if let Some(table) = &self.table {
+                links::measure(&mut all, &self.sample_or_best(), table);
+            }
+            all
+        })
+    }
+
+    /// A DAG of the links that are more likely than not.
+    pub fn consensus(&self) -> Dag {
+        links::consensus(self.names.len(), self.links(), &self.sample_or_best())
+    }
+
+    /// What its graphs say of the settings of the `learned-rates` prior. It needs draws, or an optimiser.
+    pub fn rates(&self) -> Option<RatesPosterior> {
+        let graphs = self.sample().into_iter().filter_map(|graph| graph.dag().ok());
+        LearnedRates::default().posterior(self.names.len(), graphs)
+    }
+
+    /// The graphs that its probabilities are shares of, or a sample of them.
+    fn sample(&self) -> Vec<&ScoredGraph> {
+        match self.diagnostics() {
+            Some(_) => self.draws.iter().map(|draw| &draw.graph).collect(),
+            None => self.graphs().iter().collect(),
+        }
+    }
+
+    fn sample_or_best(&self) -> Vec<&ScoredGraph> {
+        Some(self.sample())
+            .filter(|all| !all.is_empty())
+            .unwrap_or_else(|| self.graphs().iter().collect())
     }
 
     /// The layers whose probability is not 0.

@@ -7,10 +7,10 @@
 //! let grass = ["wet", "wet", "dry", "dry", "wet"].repeat(20);
 //!
 //! let frame = Frame::new([Column::flags("rain", rain), Column::text("grass", grass)])?;
-//! let fit = hoppe_learn::learn(frame, &Settings::default())?;
+//! let fit = hoppe_learn::learn(frame, &Settings::auto())?;
 //! assert!(fit.converged());
-//! for edge in fit.edges() {
-//!     println!("{} -> {}: {:.2}", edge.from, edge.to, edge.probability);
+//! for link in fit.links() {
+//!     println!("{} - {}: {:.2}", fit.names()[link.from], fit.names()[link.to], link.probability);
 //! }
 //! # assert!(fit.edges().map(|edge| edge.probability).sum::<f64>() > 0.99);
 //! # Ok::<(), hoppe_learn::Error>(())
@@ -25,6 +25,7 @@
 //! This crate opens no file, prints nothing and starts no thread. Rows and variables count from 0,
 //! and chains from 1.
 
+mod auto;
 mod error;
 mod fit;
 mod frame;
@@ -33,6 +34,7 @@ pub mod keys;
 mod kinds;
 mod knowledge;
 pub mod likelihoods;
+mod links;
 #[doc(hidden)]
 pub mod parallel;
 mod prepare;
@@ -45,6 +47,8 @@ mod stages;
 #[doc(hidden)]
 pub mod words;
 
+#[doc(hidden)]
+pub use auto::auto_kind;
 pub use error::{Error, ErrorKind, Result};
 pub use fit::{ChainSummary, Draw, Edge, Fit, Layer};
 pub use frame::{Column, ColumnType, Frame};
@@ -53,6 +57,7 @@ pub use hoppe_sampler as sampler;
 pub use hoppe_sampler::Budget;
 pub use kinds::Kind;
 pub use knowledge::Knowledge;
+pub use links::{Equivalence, Link, Strength};
 pub use prepare::{Coding, Decimal, Missing, Note, NoteKind, Preparation, Prepared};
 pub use run::{Control, Progress, learn, learn_with};
 pub use sampling::Sampling;

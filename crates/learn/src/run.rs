@@ -11,7 +11,7 @@ use rayon::ThreadPool;
 
 use crate::error::{Error, Result};
 use crate::keys::Seeds;
-use crate::{Ending, Fit, Frame, Prepared, Sampling, Settings, parallel, run_stages};
+use crate::{Ending, Equivalence, Fit, Frame, Prepared, Sampling, Settings, parallel, run_stages};
 
 /// The time between two looks at progress and at the flag that cancels: too short to be noticed.
 const ROUND: Duration = Duration::from_millis(100);
@@ -118,7 +118,8 @@ pub fn learn_with(frame: Frame, settings: &Settings, control: Control) -> Result
         run.records.iter().for_each(|(number, record)| visit(*number, record));
         Ok::<_, Error>(names.iter().map(|name| name.to_string()).collect())
     })?;
-    Ok(fit.with_run(table, !is_whole))
+    let equivalence = Equivalence::new(&table, &settings.knowledge);
+    Ok(fit.with_equivalence(equivalence).with_table(table).cut_short(!is_whole))
 }
 
 struct Run<'a, 'c> {

@@ -7,12 +7,13 @@ use hoppe_sampler::{Budget, Target};
 
 use crate::error::Result;
 use crate::keys::{Section, fingerprint};
-use crate::likelihoods::{self, LikelihoodSettings};
-use crate::priors::{self, PriorSettings};
+use crate::likelihoods::{self, AdaptiveBdeu, LikelihoodSettings};
+use crate::priors::{self, LearnedRates, PriorSettings};
 use crate::samplers::{self, SamplerSettings};
 use crate::{Knowledge, Preparation, Prepared, Sampling};
 
-/// All that a fit depends on, but for the table. The default is that of `hoppe learn`.
+/// All that a fit depends on, but for the table. The default is that of `hoppe learn`, and
+/// [`Settings::auto`] is better.
 ///
 /// ```
 /// use hoppe_learn::{Missing, Settings, likelihoods::Bdeu, priors::Sparse};
@@ -54,6 +55,12 @@ impl Default for Settings {
 }
 
 impl Settings {
+    /// Those of `hoppe learn --auto`: the likelihood and the prior that we know to give the fewest
+    /// errors. A later release may choose better ones.
+    pub fn auto() -> Self {
+        Self::default().with_likelihood(AdaptiveBdeu::default()).with_prior(LearnedRates::default())
+    }
+
     /// With one of [`likelihoods`].
     pub fn with_likelihood(self, likelihood: impl Into<LikelihoodSettings>) -> Self {
         Self { likelihood: likelihood.into(), ..self }

@@ -18,6 +18,7 @@
 //! # Ok::<(), hoppe_model::ModelError>(())
 //! ```
 
+mod association;
 mod constraints;
 mod count;
 mod data;
@@ -29,15 +30,19 @@ mod prior;
 mod random;
 mod special;
 
+pub use association::{Association, Ranks};
 pub use constraints::{Constraints, Contradiction};
 pub use count::Simd;
 pub use data::{Dataset, Variable};
 pub use error::{Cycle, ModelError};
 pub use graph::{Cpdag, Dag, Layering, Metrics, Nodes, all_dags, all_layerings};
-pub use likelihood::{DirichletScores, FamilyCache, FamilyScore, Likelihood, ScoreSource, Scorer};
+pub use likelihood::{
+    AdaptiveScores, DirichletScores, FamilyCache, FamilyScore, Likelihood, ScoreSource, Scorer,
+};
 pub use network::{Network, RandomTables};
 pub use prior::{
     Beta, BlockCounts, BlockDensity, BlockModel, BlockScore, Concordance, Custom, CustomPrior,
-    Estimate, Formula, GraphSource, Partition, Prior, PriorDensity, PriorFactors, PriorProperties,
+    Estimate, Formula, GraphSource, LearnedRates, Partition, Prior, PriorDensity, PriorFactors,
+    PriorProperties, RatesPosterior,
 };
 pub use random::Random;

@@ -91,3 +91,29 @@ fn ratios_without_a_denominator_are_absent() {
         (None, None, 0, 1.0)
     );
 }
+
+#[test]
+fn a_class_that_keeps_some_edges_is_directed_where_all_its_members_agree() {
+    let (dags, mut random) = (hoppe_model::all_dags(5), Random::new(1));
+    let classes: Vec<_> = dags.iter().map(Cpdag::of).collect();
+    // Dense graphs are where the third and fourth rules apply.
+    let dense = dags.iter().zip(&classes).filter(|(dag, _)| dag.edge_count() >= 7);
+    for (dag, class) in dense.step_by(17) {
+        let is_member = |(other, own): &(&Dag, &Cpdag)| {
+            other.edge_count() == dag.edge_count() && own.distance(class) == 0
+        };
+        let members: Vec<_> =
+            dags.iter().zip(&classes).filter(is_member).map(|(member, _)| member).collect();
+        for _ in 0..10 {
+            let kept: Vec<_> = dag.edges().filter(|_| random.below(4) == 0).collect();
+            let found = Cpdag::keeping(dag, |from, to| kept.contains(&(from, to)));
+            let left = members
+                .iter()
+                .filter(|member| kept.iter().all(|&(from, to)| member.has_edge(from, to)));
+            for (from, to) in dag.edges() {
+                let agree = left.clone().all(|member| member.has_edge(from, to));
+                assert_eq!(found.is_directed(from, to), agree, "{dag:?} keeping {kept:?}");
+            }
+        }
+    }
+}

@@ -13,6 +13,7 @@ crate::kinds::kinds! {
     enum LikelihoodSettings: LikelihoodKind in SECTION("The likelihood", &[]) {
         cooper_herskovits::CooperHerskovits,
         bdeu::Bdeu,
+        adaptive_bdeu::AdaptiveBdeu,
     }
 }
 

@@ -8,6 +8,7 @@ mod labels;
 mod notes;
 mod numbers;
 mod options;
+mod order;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -88,6 +89,12 @@ impl Prepared {
     /// For each variable, how its values became its states.
     pub fn codings(&self) -> &[Coding] {
         &self.codings
+    }
+
+    /// Each state's place in a variable's order, if it has one: as numbers, as ordered categories, or as
+    /// words such as no and yes, or low and high. A state for gaps has no place.
+    pub fn ranks(&self, node: usize) -> Option<Vec<Option<f64>>> {
+        order::ranks(&self.data.variables()[node].states, &self.codings[node])
     }
 
     /// The decisions, in the order in which they were taken.

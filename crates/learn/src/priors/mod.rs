@@ -18,6 +18,7 @@ crate::kinds::kinds! {
         uniform::Uniform,
         concordance::Concordance,
         ordered::Ordered,
+        learned_rates::LearnedRates,
     }
 }
 

@@ -56,3 +56,17 @@ fn decisions_are_values_that_name_their_column() {
     let table = prepared(columns, &options);
     assert_eq!((table.data().rows(), states(&table, 0).len()), (31, 4));
 }
+
+#[test]
+fn states_have_an_order_by_their_numbers_or_their_words() {
+    let mut options = Preparation::default();
+    options.missing = Some(Missing::State);
+    let ranks =
+        |labels: &[&str]| prepared([Column::text("x", labels.iter().copied())], &options).ranks(0);
+    assert_eq!(ranks(&["10", "9", ""]), Some(vec![Some(0.0), Some(1.0), None]));
+    // The states themselves are in alphabetical order.
+    assert_eq!(ranks(&["low", "High", "medium"]), Some(vec![Some(4.0), Some(2.0), Some(3.0)]));
+    assert_eq!(ranks(&["Yes", "no"]), Some(vec![Some(0.0), Some(1.0)]));
+    assert_eq!(ranks(&["female", "male"]), None);
+    assert_eq!(ranks(&["no", "yes", "unsure"]), None);
+}

@@ -4,6 +4,7 @@ mod errors;
 mod fits;
 mod frames;
 mod kinds;
+mod links;
 mod stages;
 
 use hoppe_learn::model::Random;

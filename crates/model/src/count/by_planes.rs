@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::simd::{Popcount, Simd, Work};
-use super::{Counts, drain};
+use super::{Counts, Family, drain};
 use crate::Dataset;
 use crate::data::Block;
 
@@ -33,7 +33,7 @@ impl PlaneCounter {
     }
 
     #[inline]
-    pub fn handles(data: &Dataset, child: usize, parents: &[usize]) -> bool {
+    pub fn handles(data: &Dataset, Family { child, parents, .. }: Family) -> bool {
         parents.len() <= MOST_PARENTS
             && parents.iter().chain([&child]).all(|&node| !data.planes().of(node).is_empty())
             && (!is_striped(data)
@@ -41,30 +41,17 @@ impl PlaneCounter {
     }
 
     #[inline]
-    pub fn count(
-        &mut self,
-        data: &Dataset,
-        child: usize,
-        parents: &[usize],
-        counts: &mut impl Counts,
-    ) {
+    pub fn count(&mut self, data: &Dataset, family: Family, counts: &mut impl Counts) {
         let (blocks, matching) = (data.planes().blocks(), &mut self.matching[..]);
         if !is_striped(data) {
-            return self.simd.run(Family {
-                data,
-                child,
-                parents,
-                matching,
-                stripe: 0..blocks,
-                counts,
-            });
+            return self.simd.run(Walk { data, family, matching, stripe: 0..blocks, counts });
         }
-        let states = data.states(child);
-        let table = &mut self.sums[..configurations(data, parents) * states];
+        let states = data.states(family.child);
+        let table = &mut self.sums[..configurations(data, family.parents) * states];
         for start in (0..blocks).step_by(STRIPE) {
             let counts = &mut Sums { table, states, configuration: 0, cell: 0 };
             let stripe = start..blocks.min(start + STRIPE);
-            self.simd.run(Family { data, child, parents, matching, stripe, counts });
+            self.simd.run(Walk { data, family, matching, stripe, counts });
         }
         drain(table, states, counts);
     }
@@ -106,23 +93,23 @@ impl Counts for Sums<'_> {
     }
 }
 
-struct Family<'a, C> {
+struct Walk<'a, C> {
     data: &'a Dataset,
-    child: usize,
-    parents: &'a [usize],
+    family: Family<'a>,
     matching: &'a mut [Block],
     /// The blocks of each plane that are counted.
     stripe: Range<usize>,
     counts: &'a mut C,
 }
 
-impl<C: Counts> Work for Family<'_, C> {
+impl<C: Counts> Work for Walk<'_, C> {
     #[inline(always)]
     fn run(self, popcount: impl Popcount) {
-        let Self { data, child, parents, matching, stripe, counts } = self;
+        let Self { data, family: Family { child, parents, rows_of }, matching, stripe, counts } =
+            self;
         let (planes, blocks) = (data.planes(), stripe.len());
         let (stride, of) = (planes.blocks(), |node| &planes.of(node)[stripe.start..]);
-        let (all_rows, child) = (&planes.observed(child)[stripe.clone()], of(child));
+        let (all_rows, child) = (&planes.observed(rows_of)[stripe.clone()], of(child));
         let Some((&last, outer)) = parents.split_last() else {
             return count_configurations(popcount, all_rows, all_rows, child, stride, counts);
         };

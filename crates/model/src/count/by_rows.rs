@@ -1,6 +1,6 @@
 //! Counting in time and memory bounded by the rows, however many configurations there are.
 
-use super::{Counts, drain};
+use super::{Counts, Family, drain};
 use crate::Dataset;
 
 /// Rows whose keys stay in the first-level cache.
@@ -32,14 +32,13 @@ impl RowCounter {
     pub fn count(
         &mut self,
         data: &Dataset,
-        child: usize,
-        parents: &[usize],
+        Family { child, parents, rows_of }: Family,
         counts: &mut impl Counts,
     ) {
         let cells = parents
             .iter()
             .fold(data.states(child), |cells, &parent| cells.saturating_mul(data.states(parent)));
-        if cells <= data.rows().min(u16::MAX.into()) && !data.planes().has_interventions(child) {
+        if cells <= data.rows().min(u16::MAX.into()) && !data.planes().has_interventions(rows_of) {
             return self.count_small_table(data, child, parents, cells, counts);
         }
         self.keys.fill(0);
@@ -47,9 +46,9 @@ impl RowCounter {
         for &parent in parents {
             range = self.extend(range, data, parent);
         }
-        range = self.tally(range, data, child, |rows| counts.configuration(rows));
+        range = self.tally(range, data, rows_of, |rows| counts.configuration(rows));
         range = self.extend(range, data, child);
-        self.tally(range, data, child, |rows| counts.cell(rows));
+        self.tally(range, data, rows_of, |rows| counts.cell(rows));
     }
 
     /// One pass over the rows, for a table with fewer cells than there are rows.
@@ -102,13 +101,13 @@ impl RowCounter {
         &mut self,
         range: u64,
         data: &Dataset,
-        child: usize,
+        rows_of: usize,
         mut report: impl FnMut(u32),
     ) -> u64 {
         let range = if range > self.tally.len() as u64 { self.renumber() } else { range };
-        if data.planes().has_interventions(child) {
+        if data.planes().has_interventions(rows_of) {
             self.keys.iter().enumerate().for_each(|(row, &key)| {
-                self.tally[key as usize] += u32::from(!data.was_set(child, row))
+                self.tally[key as usize] += u32::from(!data.was_set(rows_of, row))
             });
         } else {
             self.keys.iter().for_each(|&key| self.tally[key as usize] += 1);

@@ -11,6 +11,15 @@ use crate::Dataset;
 use by_planes::PlaneCounter;
 use by_rows::RowCounter;
 
+/// The variables of a table.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Family<'a> {
+    pub child: usize,
+    pub parents: &'a [usize],
+    /// The rows in which this variable was set from outside are left out. It is usually the child.
+    pub rows_of: usize,
+}
+
 /// Receives a table's counts in any order. It may or may not be told of counts that are 0.
 pub(crate) trait Counts {
     /// The rows with one configuration of the parents.
@@ -53,18 +62,11 @@ impl Counter {
 
     /// `cells` is the product of the family's numbers of states.
     #[inline]
-    pub fn count(
-        &mut self,
-        data: &Dataset,
-        child: usize,
-        parents: &[usize],
-        cells: f64,
-        counts: &mut impl Counts,
-    ) {
-        if cells <= self.plane_cells && PlaneCounter::handles(data, child, parents) {
-            self.by_planes.count(data, child, parents, counts);
+    pub fn count(&mut self, data: &Dataset, family: Family, cells: f64, counts: &mut impl Counts) {
+        if cells <= self.plane_cells && PlaneCounter::handles(data, family) {
+            self.by_planes.count(data, family, counts);
         } else {
-            self.by_rows.count(data, child, parents, counts);
+            self.by_rows.count(data, family, counts);
         }
     }
 }
@@ -104,9 +106,9 @@ mod tests {
         table
     }
 
-    fn naive(data: &Dataset, child: usize, parents: &[usize]) -> Table {
+    fn naive(data: &Dataset, Family { child, parents, rows_of }: Family) -> Table {
         let (mut configurations, mut cells) = (BTreeMap::new(), BTreeMap::new());
-        for row in (0..data.rows()).filter(|&row| child > 0 || row % 3 > 0) {
+        for row in (0..data.rows()).filter(|&row| rows_of > 0 || row % 3 > 0) {
             let key: Vec<_> = parents.iter().map(|&parent| data.column(parent)[row]).collect();
             *configurations.entry(key.clone()).or_insert(0) += 1;
             *cells.entry((key, data.column(child)[row])).or_insert(0) += 1;
@@ -151,13 +153,15 @@ mod tests {
             let data = skewed(&states, rows, seed).with_interventions(&set).unwrap();
             let mut by_rows = RowCounter::new(&data);
             // The second family finds whatever the first left in the scratch space.
-            for child in [0, states.len() - 1] {
+            let last = states.len() - 1;
+            for (child, rows_of) in [(0, 0), (last, last), (last, 0), (0, last)] {
                 let parents: Vec<_> = (0..states.len()).filter(|&node| node != child).collect();
-                let expected = naive(&data, child, &parents);
-                prop_assert_eq!(&collected(|table| by_rows.count(&data, child, &parents, table)), &expected);
-                for simd in Simd::available().filter(|_| PlaneCounter::handles(&data, child, &parents)) {
+                let family = Family { child, parents: &parents, rows_of };
+                let expected = naive(&data, family);
+                prop_assert_eq!(&collected(|table| by_rows.count(&data, family, table)), &expected);
+                for simd in Simd::available().filter(|_| PlaneCounter::handles(&data, family)) {
                     let mut by_planes = PlaneCounter::new(&data, simd);
-                    prop_assert_eq!(&collected(|table| by_planes.count(&data, child, &parents, table)), &expected);
+                    prop_assert_eq!(&collected(|table| by_planes.count(&data, family, table)), &expected);
                 }
             }
         }

@@ -100,6 +100,12 @@ impl Dataset {
         !self.planes.is_observed(node, row)
     }
 
+    /// Whether a variable was set from outside in any row.
+    #[inline]
+    pub fn was_ever_set(&self, node: usize) -> bool {
+        self.planes.has_interventions(node)
+    }
+
     /// The number of rows.
     #[inline]
     pub fn rows(&self) -> usize {

@@ -31,6 +31,45 @@ impl Cpdag {
         Self { dag: dag.clone(), compelled }
     }
 
+    /// The members of that class that keep each edge of `dag` for which `is_fixed(from, to)`. What
+    /// follows from those edges is found by Meek's (1995) four rules.
+    pub fn keeping(dag: &Dag, is_fixed: impl Fn(usize, usize) -> bool) -> Self {
+        let mut class = Self::of(dag);
+        let mut free: Vec<_> =
+            dag.edges().filter(|&(from, to)| !class.is_directed(from, to)).collect();
+        // Every member agrees with `dag` on a directed edge, so only that direction need be tried.
+        let mut fix = |class: &mut Self, must: &dyn Fn(&Self, usize, usize) -> bool| {
+            let before = free.len();
+            free.retain(|&(from, to)| {
+                let is_forced = must(class, from, to);
+                class.compelled.set_edge_unchecked(from, to, is_forced);
+                !is_forced
+            });
+            free.len() < before
+        };
+        let mut has_changed = fix(&mut class, &|_, from, to| is_fixed(from, to));
+        while has_changed {
+            has_changed = fix(&mut class, &Self::follows);
+        }
+        class
+    }
+
+    /// Whether `to -> from` would make a new collider or a cycle.
+    fn follows(&self, from: usize, to: usize) -> bool {
+        let into = |node| self.compelled.parents(node);
+        let beside = || {
+            into(to)
+                .filter(|&other| self.is_adjacent(other, from) && !self.is_directed(other, from))
+        };
+        let is_apart = |a, b| a != b && !self.is_adjacent(a, b);
+        into(from).any(|above| is_apart(above, to))
+            || into(to).any(|between| self.is_directed(from, between))
+            || beside().any(|a| beside().any(|b| is_apart(a, b)))
+            || into(to)
+                .flat_map(into)
+                .any(|above| self.is_adjacent(above, from) && is_apart(above, to))
+    }
+
     /// Whether every member of the class has `from -> to`.
     pub fn is_directed(&self, from: usize, to: usize) -> bool {
         self.compelled.has_edge(from, to)

@@ -1,10 +1,13 @@
 //! The marginal likelihood of a graph, one family at a time.
 
+mod adaptive;
 mod cache;
+mod joint;
 mod scorer;
 mod source;
 mod terms;
 
+pub use adaptive::AdaptiveScores;
 pub use cache::FamilyCache;
 pub use scorer::{DirichletScores, Scorer};
 pub use source::{FamilyScore, ScoreSource};

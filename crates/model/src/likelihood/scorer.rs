@@ -1,7 +1,7 @@
 use std::sync::Arc;
 
 use super::terms::{Table, Terms, to_float};
-use crate::count::{Counter, Counts};
+use crate::count::{Counter, Counts, Family};
 use crate::{Dag, Dataset, FamilyScore, Likelihood, ModelError, ScoreSource, Simd};
 
 /// Discrete data under a Dirichlet [`Likelihood`].
@@ -95,7 +95,7 @@ impl Scorer {
             }
         };
         let mut sum = Sum { terms: &mut self.terms, per_cell, per_configuration, total: 0 };
-        self.counter.count(data, child, parents, cells, &mut sum);
+        self.counter.count(data, Family { child, parents, rows_of: child }, cells, &mut sum);
         to_float(sum.total)
     }
 

@@ -2,7 +2,7 @@
 
 use super::outpoints::Outpoints;
 use crate::error::require;
-use crate::{BlockModel, Custom, Dag, Formula, Layering, ModelError, Prior, Random};
+use crate::{BlockModel, Custom, Dag, Formula, Layering, LearnedRates, ModelError, Prior, Random};
 
 /// Draws graphs from a [`Prior`].
 #[derive(Debug, Clone)]
@@ -16,6 +16,7 @@ enum Method {
     Outpoints(Outpoints),
     Ordered(f64),
     Blocks { model: BlockModel, is_minimal: bool },
+    Learned(LearnedRates),
     Custom(Custom),
 }
 
@@ -40,6 +41,7 @@ impl Prior {
                     "the printed formula is not a distribution, so it cannot be drawn from".into(),
                 ));
             }
+            Self::LearnedRates(rates) => Method::Learned(*rates),
             Self::Custom(custom) => {
                 custom.0.on(nodes)?;
                 let draws = custom.0.draw(nodes, &mut Random::new(0)).is_some();
@@ -72,6 +74,9 @@ impl GraphSource {
                 }
             }
             Method::Custom(Custom(prior)) => dag = prior.draw(self.nodes, random).unwrap_or(dag),
+            Method::Learned(rates) => {
+                drop(connect_blocks(&rates.draw(random), true, &mut dag, random))
+            }
             Method::Blocks { model, is_minimal } => {
                 let classes = connect_blocks(model, *is_minimal, &mut dag, random);
                 return (dag, Layering::of_classes(&classes));
@@ -88,7 +93,7 @@ impl GraphSource {
             Method::Ordered(probability) => {
                 Some(super::pairs(self.nodes) * libm::log1p(-probability))
             }
-            Method::Blocks { .. } | Method::Custom(_) => None,
+            Method::Blocks { .. } | Method::Learned(_) | Method::Custom(_) => None,
         }
     }
 }

@@ -9,6 +9,7 @@ mod block_model;
 mod concordance;
 mod custom;
 mod draw;
+mod learned;
 mod outpoints;
 mod properties;
 mod uniform;
@@ -23,6 +24,7 @@ pub use block_model::{Beta, BlockModel, Formula};
 pub use concordance::Concordance;
 pub use custom::{Custom, CustomPrior, PriorFactors};
 pub use draw::GraphSource;
+pub use learned::{LearnedRates, RatesPosterior};
 pub use properties::{Estimate, PriorProperties};
 pub use unordered::Partition;
 
@@ -53,6 +55,8 @@ pub enum Prior {
     },
     /// Weights for particular edges and for numbers of parents.
     Concordance(Concordance),
+    /// `MinimalHoppeBeta` with a prior over its own settings.
+    LearnedRates(LearnedRates),
     /// Any other.
     Custom(Custom),
 }
@@ -74,6 +78,7 @@ impl Prior {
             concordance: None,
             counts_orders: false,
             blocks: None,
+            learned: None,
             custom: None,
             is_layered: false,
         };
@@ -98,12 +103,16 @@ impl Prior {
                 (density.log_edge_weight, density.concordance) =
                     (weights.any_edge, Some(ConcordanceDensity::new(weights, nodes)?));
             }
+            Self::LearnedRates(_) => {
+                density.learned = Some(Arc::new(learned::LearnedDensity::new(nodes)))
+            }
             Self::Custom(Custom(prior)) => density.custom = Some(prior.on(nodes)?),
         }
         let has_layers =
             |own: &Arc<dyn PriorFactors>| own.log_layers(&BlockCounts::new(nodes)).is_some();
-        density.is_layered =
-            density.blocks.is_some() || density.custom.as_ref().is_some_and(has_layers);
+        density.is_layered = density.blocks.is_some()
+            || density.learned.is_some()
+            || density.custom.as_ref().is_some_and(has_layers);
         Ok(density)
     }
 
@@ -123,6 +132,7 @@ impl Prior {
             | Self::Sparse { .. }
             | Self::Ordered { .. }
             | Self::Concordance(_)
+            | Self::LearnedRates(_)
             | Self::Custom(_) => Ok(()),
         }
     }
@@ -149,6 +159,7 @@ pub struct PriorDensity {
     concordance: Option<ConcordanceDensity>,
     counts_orders: bool,
     blocks: Option<BlockDensity>,
+    learned: Option<Arc<learned::LearnedDensity>>,
     custom: Option<Arc<dyn PriorFactors>>,
     is_layered: bool,
 }
@@ -233,13 +244,13 @@ impl PriorDensity {
     /// That factor, for the counted graph; 1 where there is none.
     #[inline]
     pub fn score_layers(&self, counts: &BlockCounts) -> BlockScore {
-        match (&self.blocks, &self.custom) {
-            (Some(blocks), _) => blocks.score(counts),
-            (None, None) => BlockScore::default(),
-            (None, Some(custom)) => {
-                BlockScore { log_rest: custom.log_layers(counts).unwrap_or(0.0), violations: 0 }
-            }
-        }
+        let log_rest = match (&self.blocks, &self.learned, &self.custom) {
+            (Some(blocks), ..) => return blocks.score(counts),
+            (None, Some(learned), _) => learned.log_density(counts),
+            (None, None, Some(custom)) => custom.log_layers(counts).unwrap_or(0.0),
+            (None, None, None) => 0.0,
+        };
+        BlockScore { log_rest, violations: 0 }
     }
 
     /// That factor, if it is one of the two Hoppe-Beta priors'.

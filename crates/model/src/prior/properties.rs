@@ -53,7 +53,11 @@ impl Prior {
     ) -> Result<PriorProperties, ModelError> {
         require(draws >= 2, || "an error needs at least 2 draws".into())?;
         let source = self.source(nodes)?;
-        let needed = if matches!(self, Self::MinimalHoppeBeta(..)) { 0 } else { draws };
+        let needed = if matches!(self, Self::MinimalHoppeBeta(..) | Self::LearnedRates(_)) {
+            0
+        } else {
+            draws
+        };
         let drawn: Vec<_> = (0..needed)
             .map(|_| source.draw(random))
             .map(|(dag, layering)| (dag.edge_count(), layering.layers()))
@@ -78,6 +82,28 @@ impl Prior {
                     Estimate::exact(expected_layers(model.alpha, nodes)),
                     empty,
                     Estimate::exact(urn.expected_edges(model, is_minimal)),
+                )
+            }
+            Self::LearnedRates(rates) => {
+                // The expected edges are linear in each rate, so the mean rate stands for them all.
+                let rate =
+                    rates.betas().map(|beta| beta.mean()).sum::<f64>() / rates.betas().len() as f64;
+                let beta = Beta::new(rate, 1.0 - rate);
+                let urns: Vec<_> =
+                    rates.alphas().map(|alpha| (alpha, Urn::new(alpha, nodes))).collect();
+                let mean = |figure: &dyn Fn(f64, &Urn) -> f64| {
+                    Estimate::exact(
+                        urns.iter().map(|(alpha, urn)| figure(*alpha, urn)).sum::<f64>()
+                            / urns.len() as f64,
+                    )
+                };
+                (
+                    (1..=nodes).map(|layers| mean(&|_, urn| urn.chances[layers])).collect(),
+                    mean(&|alpha, _| expected_layers(alpha, nodes)),
+                    mean(&|_, urn| urn.chances[1]),
+                    mean(&|alpha, urn| {
+                        urn.expected_edges(&BlockModel::new(alpha, beta, beta), true)
+                    }),
                 )
             }
             Self::Uniform

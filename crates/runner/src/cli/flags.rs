@@ -3,6 +3,7 @@
 use std::marker::PhantomData;
 
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
+use hoppe_learn::auto_kind;
 use hoppe_learn::keys::{Key, Section, Type, Values};
 use hoppe_learn::priors::PriorSettings;
 use hoppe_learn::words::listed;
@@ -34,13 +35,22 @@ fn flag(section: &Section, key: &Key) -> String {
 }
 
 impl<O: Offered> Flags<O> {
-    /// The values that were typed, and no defaults.
+    pub fn is_auto(&self) -> bool {
+        self.0.try_get_one::<Value>("auto").is_ok_and(|value| value == Some(&Value::Bool(true)))
+    }
+
+    /// The values that were typed or that --auto chooses, and no defaults.
     pub fn given(&self, section: &Section) -> Result<Values> {
         let mut given = Values::default();
         for key in keys::<O>(section) {
             let values =
                 self.0.try_get_many::<Value>(&flag(section, key)).into_iter().flatten().flatten();
             values.cloned().reduce(joined).into_iter().for_each(|value| given.set(key.name, value));
+        }
+        if self.is_auto() && given.get("kind").is_none() {
+            let keys = section.keys().iter().map(|key| key.name);
+            let keys: Vec<_> = keys.filter(|name| given.get(name).is_some()).collect();
+            auto_kind(section, &keys).into_iter().for_each(|kind| given.set("kind", kind));
         }
         let kind = given
             .get("kind")

@@ -1,12 +1,13 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use hoppe_learn::Sampling;
 use hoppe_learn::keys::{Section, Type, Values};
+use hoppe_learn::{Sampling, Settings};
 use serde_json::Value;
 use sha2::{Digest, Sha256};
 
 use super::flags::{Flags, Offered};
+use super::output;
 use super::run::{Place, usual_folder};
 use crate::error::{Error, Result};
 use crate::experiment::sections::{
@@ -20,7 +21,7 @@ const FILE: &str = "experiment.toml";
 
 /// Learn a graph from one data set
 #[derive(Args)]
-#[command(after_help = "Example:\n  hoppe learn mine.csv --likelihood bdeu --seconds 10")]
+#[command(after_help = "Example:\n  hoppe learn mine.csv --auto")]
 pub struct Learn {
     /// CSV or TSV (gzipped or not), Parquet or xlsx; - for standard input
     data: PathBuf,
@@ -55,12 +56,22 @@ impl Learn {
             self.data = self.keep_piped_data()?;
         }
         let experiment = self.experiment(Some(Sampling::USUAL_DRAWS))?;
+        experiment.announce_choices();
         let inputs = Inputs::read(&experiment)?;
         inputs.check_memory(&experiment, rayon::current_num_threads())?;
         let (folder, experiment) = self.choose_folder(&experiment, &inputs)?;
         let manifest = Manifest::settle(&folder, &experiment, &inputs, 1)?;
         folder.write(FILE, experiment.toml.as_bytes())?;
-        self.place.carry_out(Results::new(folder, manifest), &inputs, None)
+        self.place.carry_out(Results::new(folder, manifest), &inputs, None)?;
+        let (cell, auto) = (experiment.grid.cell(1), Settings::auto());
+        if experiment.is_auto
+            || (cell.likelihood(), cell.prior()) == (&auto.likelihood, &auto.prior)
+        {
+            return Ok(());
+        }
+        output::print(
+            "\nFor fewer errors, let hoppe choose the likelihood and the prior: add --auto.\n",
+        )
     }
 
     /// A pipe can be read only once, so its table is stored where the experiment can find it again.
@@ -83,7 +94,10 @@ impl Learn {
         let name = self.data.file_prefix().unwrap_or_default().to_string_lossy().replace('\\', "-");
         let top =
             self.values(&TOP, ("name", Some(if name.is_empty() { "data" } else { &name })))?;
-        let mut toml = lines(&TOP, &top)?;
+        // The file gets the choices, and not the request for them.
+        let mut plain = top.clone();
+        plain.remove("auto");
+        let mut toml = lines(&TOP, &plain)?;
         let mut axes = AXES.map(|_| Vec::new());
         for (section, list) in AXES.into_iter().zip(&mut axes) {
             let values = self.values(

@@ -82,6 +82,7 @@ impl Run {
     pub fn run(self) -> Result<()> {
         self.place.prepare()?;
         let experiment = Experiment::read(&self.experiment)?;
+        experiment.announce_choices();
         let inputs = Inputs::read(&experiment)?;
         let folder =
             Folder::new(self.place.out.clone().unwrap_or_else(|| usual_folder(&experiment.name)));

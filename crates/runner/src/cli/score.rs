@@ -2,7 +2,7 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use hoppe_learn::Prepared;
-use hoppe_learn::keys::Section;
+use hoppe_learn::keys::{Key, Section};
 use hoppe_learn::likelihoods::LikelihoodSettings;
 use hoppe_learn::words::listed;
 use hoppe_model::Dataset;
@@ -11,7 +11,7 @@ use super::flags::{Flags, Offered};
 use super::output;
 use crate::error::{Error, Result};
 
-use crate::experiment::sections::{CONSTRAINTS, DATA, LIKELIHOOD, PRIOR, SOURCES};
+use crate::experiment::sections::{CONSTRAINTS, DATA, LIKELIHOOD, PRIOR, SOURCES, TOP};
 use crate::experiment::{Known, prior_on};
 use crate::input::{NamedGraph, Table};
 
@@ -34,8 +34,12 @@ pub struct Score {
 }
 
 impl Offered for Score {
-    const SECTIONS: &[&Section] = &[&DATA, &LIKELIHOOD, &PRIOR, &CONSTRAINTS];
+    const SECTIONS: &[&Section] = &[&TOP, &DATA, &LIKELIHOOD, &PRIOR, &CONSTRAINTS];
     const EXCEPT: &[&str] = SOURCES;
+
+    fn takes(key: &Key) -> bool {
+        key.name == "auto" || (TOP.key(key.name).is_none() && !Self::EXCEPT.contains(&key.name))
+    }
 }
 
 impl Score {
@@ -51,8 +55,8 @@ impl Score {
 
         let known = self.flags.given(&CONSTRAINTS)?;
         if known != Default::default() {
-            let constraints =
-                Known::parse(&known)?.constraints(Path::new(""), table.data().variables())?;
+            let (_, constraints) =
+                Known::parse(&known)?.read(Path::new(""), table.data().variables())?;
             if let Some(node) =
                 (0..dag.nodes()).find(|&node| !constraints.allows_family(node, dag.parents(node)))
             {

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::hash::Hash;
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 
+use hoppe_learn::Equivalence;
 use hoppe_sampler::Target;
 
 use crate::error::Result;
@@ -48,7 +49,10 @@ impl<'a> Cells<'a> {
         });
         let variables: Vec<String> = table.names().into_iter().map(Into::into).collect();
         let names = variables.clone().into();
-        let facts = Arc::new(CellFacts { rows: table.data().rows(), variables, truth });
+        let equivalence = Equivalence::new(table, self.inputs.knowledge(cell));
+        let (rows, required) =
+            (table.data().rows(), target.constraints().required().edges().collect());
+        let facts = Arc::new(CellFacts { rows, variables, truth, equivalence, required });
         self.results.write_facts(cell.number, &facts)?;
         Ok(ReadyCell { target, names, facts, _observed: observed })
     }

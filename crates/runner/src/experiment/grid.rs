@@ -117,6 +117,11 @@ impl Grid {
         &self.typed.data
     }
 
+    /// Each prior, in order.
+    pub fn priors(&self) -> &[PriorSettings] {
+        &self.typed.priors
+    }
+
     /// The cell that a user asks for.
     pub fn find(&self, number: usize) -> Result<Cell<'_>> {
         if (1..=self.cells.len()).contains(&number) {

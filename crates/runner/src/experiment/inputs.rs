@@ -6,8 +6,8 @@ use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
-use hoppe_learn::Prepared;
 use hoppe_learn::keys::Type;
+use hoppe_learn::{Knowledge, Prepared};
 use hoppe_model::{Constraints, Dag, GraphSource, Prior, Random, RandomTables, Variable};
 use sha2::{Digest, Sha256};
 
@@ -74,8 +74,9 @@ impl Source {
 pub struct Inputs {
     /// One for each of the grid's data settings.
     sources: Vec<Source>,
+    cells: usize,
     /// By data and constraints settings.
-    constraints: BTreeMap<(usize, usize), Constraints>,
+    constraints: BTreeMap<(usize, usize), (Knowledge, Constraints)>,
     /// By data and prior settings.
     priors: BTreeMap<(usize, usize), Prior>,
     /// SHA-256, by the path as the experiment writes it.
@@ -95,6 +96,7 @@ impl Inputs {
         warnings.iter().for_each(|warning| tracing::warn!("{warning}"));
         let mut inputs = Self {
             sources,
+            cells: experiment.grid.cells.len(),
             constraints: BTreeMap::new(),
             priors: BTreeMap::new(),
             checksums: checksums(experiment)?,
@@ -113,8 +115,7 @@ impl Inputs {
         let key = (cell.picks[0], cell.constraints_pick());
         if !self.constraints.contains_key(&key) {
             let variables = self.variables(cell);
-            self.constraints
-                .insert(key, cell.constraints().constraints(&experiment.folder, &variables)?);
+            self.constraints.insert(key, cell.constraints().read(&experiment.folder, &variables)?);
         }
         let prior_key = (cell.picks[0], cell.picks[Grid::PRIOR]);
         if !self.priors.contains_key(&prior_key) {
@@ -156,6 +157,11 @@ impl Inputs {
         )
     }
 
+    /// Whether they were read for this grid. Another process may have grown it since.
+    pub fn are_those_of(&self, experiment: &Experiment) -> bool {
+        experiment.grid.cells.len() == self.cells
+    }
+
     /// The variables and rows of each of the grid's data settings.
     pub fn sizes(&self, experiment: &Experiment) -> Vec<(usize, usize)> {
         let size = |(at, (source, data)): (usize, (&Source, &Data))| {
@@ -163,7 +169,7 @@ impl Inputs {
                 Source::File(observed) => observed.table.data().rows(),
                 Source::Network(_) | Source::Prior { .. } => data.rows().unwrap_or_default(),
             };
-            (self.constraints[&(at, 0)].required().nodes(), rows)
+            (self.constraints[&(at, 0)].1.required().nodes(), rows)
         };
         self.sources.iter().zip(experiment.grid.data()).enumerate().map(size).collect()
     }
@@ -173,7 +179,11 @@ impl Inputs {
     }
 
     pub fn constraints(&self, cell: &Cell) -> &Constraints {
-        &self.constraints[&(cell.picks[0], cell.constraints_pick())]
+        &self.constraints[&(cell.picks[0], cell.constraints_pick())].1
+    }
+
+    pub fn knowledge(&self, cell: &Cell) -> &Knowledge {
+        &self.constraints[&(cell.picks[0], cell.constraints_pick())].0
     }
 
     /// They are the same in every replicate.

@@ -34,6 +34,9 @@ pub struct Experiment {
     pub seed: u64,
     pub chains: usize,
     pub notes: Option<String>,
+    /// Whether hoppe was asked to choose. Only the choices are stored, so a folder never changes.
+    #[serde(skip)]
+    pub is_auto: bool,
     pub output: Output,
     pub published: Vec<Published>,
     pub grid: Grid,
@@ -54,6 +57,23 @@ impl Experiment {
         (sampling.budget, sampling.chains) = (Some(cell.budget()), self.chains);
         (sampling.top, sampling.draws) = (self.output.top, self.output.draws());
         sampling
+    }
+
+    /// Says what `auto` came to.
+    pub fn announce_choices(&self) {
+        let kinds = |axis: usize| {
+            let mut kinds: Vec<_> =
+                self.grid.settings[axis].iter().map(|values| values.kind()).collect();
+            kinds.dedup();
+            kinds.join(", ")
+        };
+        if self.is_auto {
+            tracing::info!(
+                "auto: the likelihood is {}, and the prior is {}",
+                kinds(1),
+                kinds(Grid::PRIOR)
+            );
+        }
     }
 
     pub fn total_chains(&self) -> usize {

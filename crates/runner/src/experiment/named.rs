@@ -26,7 +26,7 @@ impl Known {
     }
 
     /// Its paths start from `folder`.
-    pub fn constraints(&self, folder: &Path, variables: &[Variable]) -> Result<Constraints> {
+    pub fn read(&self, folder: &Path, variables: &[Variable]) -> Result<(Knowledge, Constraints)> {
         let names: Vec<_> = variables.iter().map(|variable| variable.name.as_str()).collect();
         let [required, forbidden] =
             [&self.required, &self.forbidden].map(|path| Some(folder.join(path.as_ref()?)));
@@ -38,9 +38,11 @@ impl Known {
         let mut knowledge = self.rest.clone();
         (knowledge.required, knowledge.forbidden) =
             (edges(required.as_deref())?, edges(forbidden.as_deref())?);
-        knowledge
-            .constraints(variables)
-            .map_err(|error| placed(error, "required", required.as_deref()))
+        let constraints = knowledge.constraints(variables);
+        Ok((
+            knowledge,
+            constraints.map_err(|error| placed(error, "required", required.as_deref()))?,
+        ))
     }
 }
 

@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use std::ops::Range;
 use std::path::Path;
 
+use hoppe_learn::auto_kind;
 use hoppe_learn::keys::{Key, Section, Type, Values};
 use hoppe_learn::priors::PriorSettings;
 use hoppe_learn::samplers::SamplerSettings;
@@ -23,12 +24,13 @@ type Placed<T> = (T, Range<usize>);
 impl Experiment {
     /// `path` is where the text is, or would be.
     pub fn parse(text: &str, path: &Path) -> Result<Self> {
-        let file = File { path, text };
+        let mut file = File { path, text, is_auto: false };
         let mut root =
             DeTable::parse(text).map_err(|error| file.syntax_error(&error))?.into_inner();
         let mut take = |section: &Section| root.remove(section.name);
         let (axes, output, published) = (AXES.map(&mut take), take(&OUTPUT), take(&PUBLISHED));
         let top = file.single(&TOP, &root, 0..0)?;
+        file.is_auto = top.typed::<Top>()?.auto;
 
         let mut lists = AXES.map(|_| Vec::new());
         for ((list, section), node) in lists.iter_mut().zip(AXES).zip(&axes) {
@@ -63,13 +65,14 @@ impl Experiment {
         toml: String,
         path: &Path,
     ) -> Result<Self> {
-        let Top { name, seed, chains, notes } = top.typed()?;
+        let Top { name, seed, chains, notes, auto } = top.typed()?;
         Ok(Self {
             name: name
                 .unwrap_or_else(|| path.file_stem().unwrap_or_default().to_string_lossy().into()),
             seed,
             chains,
             notes,
+            is_auto: auto,
             output: output.typed()?,
             published: Vec::new(),
             grid: Grid::product(axes)?,
@@ -86,6 +89,7 @@ fn unplaced(list: Vec<Placed<Values>>) -> Vec<Values> {
 struct File<'a> {
     path: &'a Path,
     text: &'a str,
+    is_auto: bool,
 }
 
 impl File<'_> {
@@ -171,6 +175,13 @@ impl File<'_> {
                 .key(name.get_ref())
                 .ok_or_else(|| self.unknown_key(section, name.get_ref(), name.span()))?;
             axes.push((key, self.axis(section, key, node)?, name.span()));
+        }
+        let names: Vec<_> = axes.iter().map(|(key, ..)| key.name).collect();
+        if let Some(key) = section.key("kind").filter(|_| self.is_auto && !names.contains(&"kind"))
+        {
+            axes.extend(
+                auto_kind(section, &names).map(|kind| (key, vec![kind.into()], span.clone())),
+            );
         }
         let given_kinds =
             axes.iter().find(|(key, ..)| key.name == "kind").map(|(_, kinds, _)| kinds.clone());

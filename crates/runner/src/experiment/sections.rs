@@ -22,9 +22,16 @@ pub struct Top {
     pub seed: u64,
     pub chains: usize,
     pub notes: Option<String>,
+    #[serde(default)]
+    pub auto: bool,
 }
 
-const TOP_KEYS: [Key; 4] = [
+const TOP_KEYS: [Key; 5] = [
+    Key::new(
+        "auto",
+        Type::Flag,
+        "Let hoppe choose the likelihood and the prior, unless you do. This gives the fewest errors",
+    ),
     Key::new("name", Type::Text, "Names the results folder; by default, the file's name"),
     Key::new("seed", Type::Count(0, i64::MAX as u64), "Every other seed is derived from this one")
         .default("1"),

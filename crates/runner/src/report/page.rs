@@ -29,8 +29,8 @@ pub fn html(manifest: &Manifest, text: &Text, answer: Option<&Figure>, parts: &[
          <title>{name}</title>\n<link rel=\"icon\" href=\"data:,\">\n\
          <style>{STYLE}</style>\n</head>\n<body>\n<h1>{name}</h1>\n"
     );
-    let [verdicts, rest] = text.html();
-    page.extend([verdicts].into_iter().chain(answer.map(figure)).chain([rest]));
+    let [above, below] = text.html();
+    page.extend([above].into_iter().chain(answer.map(figure)).chain([below]));
     if !manifest.warnings.is_empty() {
         page += "<h2>How the data were read</h2>\n<ul>\n";
         page.extend(

@@ -1,5 +1,6 @@
 //! What a summary needs to know of a cell's data, so that a folder stands without its inputs.
 
+use hoppe_learn::{Equivalence, Strength};
 use serde::{Deserialize, Serialize};
 
 use super::Results;
@@ -10,6 +11,10 @@ pub struct CellFacts {
     pub rows: usize,
     pub variables: Vec<String>,
     pub truth: Option<Truth>,
+    #[serde(default, skip_serializing_if = "Equivalence::is_empty")]
+    pub equivalence: Equivalence,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub required: Vec<(usize, usize)>,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -19,6 +24,9 @@ pub struct Truth {
     pub log_prior: Option<f64>,
     pub log_likelihood: f64,
 }
+
+/// Each measured link, by its two variables.
+pub type Strengths = Vec<((usize, usize), Strength)>;
 
 impl CellFacts {
     pub(super) fn to_bytes(&self) -> Result<Vec<u8>> {
@@ -39,6 +47,15 @@ impl Results {
         }
     }
 
+    pub fn write_strengths(&self, cell: usize, strengths: &Strengths) -> Result<()> {
+        self.folder
+            .write(strengths_file(cell), &serde_json::to_vec(strengths).map_err(Error::failure)?)
+    }
+
+    pub fn read_strengths(&self, cell: usize) -> Result<Option<Strengths>> {
+        self.folder.read_state(&strengths_file(cell), |bytes| serde_json::from_slice(bytes))
+    }
+
     pub(super) fn read_facts(&self, cell: usize) -> Result<Option<CellFacts>> {
         self.folder.read_state(&facts_file(cell), CellFacts::from_bytes)
     }
@@ -46,4 +63,8 @@ impl Results {
 
 fn facts_file(cell: usize) -> String {
     format!("state/{cell}/cell.json")
+}
+
+fn strengths_file(cell: usize) -> String {
+    format!("state/{cell}/strengths.json")
 }

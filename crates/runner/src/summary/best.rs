@@ -1,5 +1,6 @@
 //! The best graph of an experiment with a single cell.
 
+use hoppe_learn::Link;
 use hoppe_learn::words::counted;
 use hoppe_sampler::ScoredGraph;
 
@@ -11,10 +12,18 @@ use crate::escape;
 use crate::experiment::Inputs;
 use crate::store::Folder;
 
+/// Beyond so many unsure variables, the layers as a whole are what is unsure.
+const MOST_NAMED: usize = 12;
+
 pub fn write_files(folder: &Folder, result: &CellResult) -> Result<()> {
     let (Some(graph), names) = (result.best(), result.names()) else { return Ok(()) };
-    let edges = graph.edges().map(|(from, to)| escape::csv_line([&names[from], &names[to]]));
-    folder.write("best.csv", ("from,to\n".to_string() + &edges.collect::<String>()).as_bytes())?;
+    let write_list = |name, edges: &mut dyn Iterator<Item = (usize, usize)>| {
+        let lines: String =
+            edges.map(|(from, to)| escape::csv_line([&names[from], &names[to]])).collect();
+        folder.write(name, format!("from,to\n{lines}").as_bytes())
+    };
+    write_list("best.csv", &mut graph.edges())?;
+    write_list("consensus.csv", &mut result.fit.consensus().edges())?;
 
     let mut dot = String::from("digraph best {\n");
     for layer in by_layer(graph, names) {
@@ -51,6 +60,7 @@ pub fn describe(text: &mut Text, result: &CellResult) {
     text.0.push(Block::Lists(
         (1..).map(|layer| format!("layer {layer}")).zip(by_layer(graph, names)).collect(),
     ));
+    describe_layers(text, result, graph);
     text.say(format!(
         "Its log score is {:.4}: log prior {:.4}, log likelihood {:.4}.",
         graph.log_score(),
@@ -68,22 +78,30 @@ pub fn describe(text: &mut Text, result: &CellResult) {
     }
 }
 
-pub fn list_edges(text: &mut Text, result: &CellResult) {
-    let (Some(graph), names) =
-        (result.best().filter(|graph| graph.edges().len() > 0), result.names())
-    else {
+/// How far the draws agree with the layers of the best graph.
+fn describe_layers(text: &mut Text, result: &CellResult, graph: &ScoredGraph) {
+    if result.fit.diagnostics().is_none() {
         return;
+    }
+    let layers = &result.fit.pooled().layers;
+    let chance = |place| {
+        layers
+            .binary_search_by_key(&place, |own| (own.node, own.layer))
+            .map_or(0.0, |at| layers[at].probability)
     };
-    let mut edges: Vec<_> = graph.edges().map(|edge| (edge, result.probability(edge))).collect();
-    edges.sort_by(|a, b| b.1.total_cmp(&a.1));
-    let rows = edges.iter().map(|&((from, to), chance)| {
-        vec![names[from].clone(), names[to].clone(), format!("{chance:.2}")]
-    });
-    text.say(format!("The best graph's edges, with {}:", result.meaning_of_probability()));
-    text.0.push(Block::Table(
-        2,
-        [["from", "to", "probability"].map(String::from).into()].into_iter().chain(rows).collect(),
+    let chances = graph.layer().enumerate().map(chance).zip(result.names());
+    let unsure: Vec<_> = chances
+        .filter(|&(chance, _)| chance < Link::SURE)
+        .map(|(chance, name)| format!("{name} ({chance:.2})"))
+        .collect();
+    let (all, sure) = (result.names().len(), Link::SURE);
+    text.say(format!(
+        "For {} of the {all} variables, the layer that it gives has a probability of {sure} or more.",
+        all - unsure.len()
     ));
+    if (1..=MOST_NAMED).contains(&unsure.len()) {
+        text.0.push(Block::Lists(vec![("less sure".into(), unsure)]));
+    }
 }
 
 fn by_layer(graph: &ScoredGraph, names: &[String]) -> Vec<Vec<String>> {

@@ -2,13 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use hoppe_learn::Fit;
-use hoppe_model::{Dag, Metrics};
+use hoppe_learn::priors::PriorSettings;
+use hoppe_learn::{Fit, Link};
+use hoppe_model::{Dag, Metrics, RatesPosterior};
 use hoppe_sampler::ScoredGraph;
 
 use super::spread::Spread;
 use crate::error::{Error, Result};
-use crate::experiment::{Cell, Experiment};
+use crate::experiment::{Cell, Experiment, Inputs};
 use crate::store::{CellFacts, Results};
 
 pub struct CellResult<'a> {
@@ -20,14 +21,43 @@ pub struct CellResult<'a> {
     pub fit: Fit,
     /// How many chains' best graphs have each edge.
     pub best_edges: BTreeMap<(usize, usize), usize>,
-
     /// One for each of the pooled graphs, if there is a truth.
     pub metrics: Vec<Metrics>,
 }
 
 impl<'a> CellResult<'a> {
-    /// Holds one record at a time, however many chains there are.
+    /// Its links have the strengths that the last run stored.
     pub fn load(results: &'a Results, number: usize) -> Result<Self> {
+        let mut result = Self::pool(results, number)?;
+        if result.has_strengths()
+            && let Some(strengths) = results.read_strengths(number)?
+        {
+            result.fit = result.fit.with_strengths(&strengths);
+        }
+        Ok(result)
+    }
+
+    /// Measures its links in the data, and stores that for summaries that have no inputs.
+    pub fn measure(results: &'a Results, number: usize, inputs: &Inputs) -> Result<Self> {
+        let mut result = Self::pool(results, number)?;
+        if !result.has_strengths() || result.facts.is_none() {
+            return Ok(result);
+        }
+        let table = inputs.observe(result.experiment, &result.cell)?.table.clone();
+        result.fit = result.fit.with_table(table);
+        let measured = |link: &Link| Some(((link.from, link.to), link.strength?));
+        results
+            .write_strengths(number, &result.fit.links().iter().filter_map(measured).collect())?;
+        Ok(result)
+    }
+
+    /// A sweep of many short chains would spend more on them, and on their files, than on its chains.
+    fn has_strengths(&self) -> bool {
+        self.experiment.grid.cells.len() == 1 || self.experiment.output.draws() > 0
+    }
+
+    /// Holds one record at a time, however many chains there are.
+    fn pool(results: &'a Results, number: usize) -> Result<Self> {
         let (experiment, cell) = (results.experiment(), results.experiment().grid.cell(number));
         let (mut facts, mut best_edges, mut passes) = (None, BTreeMap::new(), 0);
         let fit = Fit::pool(&experiment.sampling(&cell), |visit| {
@@ -46,6 +76,8 @@ impl<'a> CellResult<'a> {
         };
         let fit = fit
             .map_err(|error: Error| if error.learn_error().is_some() { misfit() } else { error })?;
+        let equivalence = facts.as_ref().map(|facts| facts.equivalence.clone());
+        let fit = fit.with_equivalence(equivalence.unwrap_or_default());
         let nodes = fit.names().len();
         let true_edges =
             facts.as_ref().and_then(|facts| facts.truth.as_ref()).map(|truth| &truth.edges);
@@ -82,6 +114,11 @@ impl<'a> CellResult<'a> {
             Some(_) => "the posterior probability".into(),
             None => format!("the share of the {} best graphs", self.fit.pooled().graphs.len()),
         }
+    }
+
+    /// If its prior learns them.
+    pub fn rates(&self) -> Option<RatesPosterior> {
+        matches!(self.cell.prior(), PriorSettings::LearnedRates(_)).then(|| self.fit.rates())?
     }
 
     pub fn best(&self) -> Option<&ScoredGraph> {

@@ -17,6 +17,8 @@ pub enum Block {
     Table(usize, Vec<Vec<String>>),
     /// Labels, each with a list of the user's names.
     Lists(Vec<(String, Vec<String>)>),
+    /// Where a page shows the best graph.
+    BestGraph,
 }
 
 #[derive(Default)]
@@ -37,6 +39,7 @@ impl Text {
 
     pub fn markdown(&self) -> String {
         let block = |block: &Block| match block {
+            Block::BestGraph => String::new(),
             Block::Heading(title) => format!("# {}\n", escape::markdown(title)),
             Block::Paragraph(words) | Block::Alarm(words) | Block::Verdict(words) => {
                 wrap(words.split_whitespace(), "")
@@ -49,7 +52,7 @@ impl Text {
                 lists.iter().map(|(label, list)| format!("- {label}: {}\n", names(list))).collect()
             }
         };
-        self.0.iter().map(block).collect::<Vec<_>>().join("\n")
+        paragraphs(self.0.iter().map(block))
     }
 
     /// Long tables are cut short, since `summary.md` has them.
@@ -63,6 +66,7 @@ impl Text {
 
     fn plain(&self, most_rows: usize) -> String {
         let block = |block: &Block| match block {
+            Block::BestGraph => String::new(),
             Block::Heading(title) => escape::terminal(title) + "\n",
             Block::Paragraph(words) | Block::Alarm(words) | Block::Verdict(words) => {
                 wrap(words.split_whitespace(), "")
@@ -74,8 +78,12 @@ impl Text {
             Block::Table(named, rows) => table(rows, *named, escape::terminal),
             Block::Lists(lists) => lists.iter().map(|(label, names)| list(label, names)).collect(),
         };
-        self.0.iter().map(block).collect::<Vec<_>>().join("\n")
+        paragraphs(self.0.iter().map(block))
     }
+}
+
+fn paragraphs(all: impl Iterator<Item = String>) -> String {
+    all.filter(|paragraph| !paragraph.is_empty()).collect::<Vec<_>>().join("\n")
 }
 
 fn list(label: &str, names: &[String]) -> String {

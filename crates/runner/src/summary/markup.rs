@@ -7,7 +7,8 @@ use crate::escape::{html, latex};
 const MOST_ROWS: usize = 1000;
 
 impl Text {
-    /// The verdicts, and all the rest. The heading and the lists of layers are left to the page and its figure.
+    /// What goes above the best graph, verdicts first, and what goes below. The heading and the lists of
+    /// layers are left to the page and its figure.
     pub fn html(&self) -> [String; 2] {
         let prose = |words: &str| {
             html(&words.replace('\n', " "))
@@ -29,7 +30,7 @@ impl Text {
             )
         };
         let block = |block: &Block| match block {
-            Block::Heading(_) | Block::Lists(_) => String::new(),
+            Block::Heading(_) | Block::Lists(_) | Block::BestGraph => String::new(),
             Block::Paragraph(words) => format!("<p>{}</p>\n", prose(words)),
             Block::Verdict(words) => format!("<p class=\"verdict\">{}</p>\n", prose(words)),
             Block::Alarm(words) => format!("<p class=\"alarm\">{}</p>\n", prose(words)),
@@ -47,10 +48,16 @@ impl Text {
                 )
             }
         };
-        let is_verdict = |block: &Block| matches!(block, Block::Alarm(_) | Block::Verdict(_));
-        [true, false].map(|wanted| {
-            self.0.iter().filter(|block| is_verdict(block) == wanted).map(block).collect()
-        })
+        let is_verdict = |block: &&Block| matches!(block, Block::Alarm(_) | Block::Verdict(_));
+        let figure = self.0.iter().position(|block| matches!(block, Block::BestGraph));
+        let (above, below) = self.0.split_at(figure.unwrap_or(0));
+        let rest = |blocks: &[Block]| {
+            blocks.iter().filter(|own| !is_verdict(own)).map(block).collect::<String>()
+        };
+        [
+            self.0.iter().filter(is_verdict).map(block).collect::<String>() + &rest(above),
+            rest(below),
+        ]
     }
 
     /// Each table as a `tabular`, which needs no package, with the prose in comments.
@@ -72,7 +79,7 @@ impl Text {
                     row(&rows[0])
                 )
             }
-            Block::Heading(_) | Block::Lists(_) => String::new(),
+            Block::Heading(_) | Block::Lists(_) | Block::BestGraph => String::new(),
         };
         self.0.iter().map(block).collect()
     }

@@ -9,8 +9,10 @@ mod convergence;
 mod digest;
 mod groups;
 mod layout;
+mod links;
 mod markup;
 mod metrics;
+mod rates;
 mod settings_table;
 mod spread;
 mod table;
@@ -44,12 +46,13 @@ pub struct Summary<'a> {
 impl<'a> Summary<'a> {
     /// Writes nothing.
     pub fn read(results: &'a Results) -> Result<Self> {
-        Self::gather(results, |_| Ok(()))
+        Self::gather(results, None, |_| Ok(()))
     }
 
     /// `visit` sees all the cells in order, a few at a time.
     fn gather(
         results: &'a Results,
+        inputs: Option<&Inputs>,
         mut visit: impl FnMut(&[CellResult]) -> Result<()>,
     ) -> Result<Self> {
         let experiment = results.experiment();
@@ -58,7 +61,10 @@ impl<'a> Summary<'a> {
         // A cell's draws can outweigh all the rest of it.
         let at_once = if experiment.output.draws() > 0 { 1 } else { CELLS_AT_ONCE };
         for numbers in numbers.chunks(at_once * rayon::current_num_threads()) {
-            let load = |&number: &usize| CellResult::load(results, number);
+            let load = |&number: &usize| match inputs {
+                Some(inputs) => CellResult::measure(results, number, inputs),
+                None => CellResult::load(results, number),
+            };
             let cells = parallel::try_map(numbers, load)?;
             visit(&cells)?;
             digests.extend(parallel::map(&cells, Digest::new));
@@ -72,13 +78,14 @@ impl<'a> Summary<'a> {
     }
 }
 
-/// Writes every table but the traces. With `inputs`, a single cell also gets `best.bif`.
+/// Writes every table but the traces. With `inputs`, links are measured, and a single cell gets `best.bif`.
 pub fn summarize<'a>(results: &'a Results, inputs: Option<&Inputs>) -> Result<Summary<'a>> {
     let (folder, tables) = (&results.folder, tables::of(results.experiment()));
+    let inputs = inputs.filter(|inputs| inputs.are_those_of(results.experiment()));
     let mut csv = folder.create("summary.csv")?;
     csv.append(tables::csv_header(&tables).as_bytes())?;
     let mut writers = parallel::try_map(&tables, |table| table.create(folder))?;
-    let summary = Summary::gather(results, |cells| {
+    let summary = Summary::gather(results, inputs, |cells| {
         let pairs = writers.iter_mut().zip(&tables);
         parallel::try_map(pairs, |(writer, table)| table.write(cells, writer))?;
         csv.append(parallel::map(cells, |cell| tables::csv_row(&tables, cell)).concat().as_bytes())
@@ -92,9 +99,9 @@ pub fn summarize<'a>(results: &'a Results, inputs: Option<&Inputs>) -> Result<Su
             inputs.map_or(Ok(()), |inputs| best::write_network(folder, cell, inputs))?;
         }
         // The experiment may have had a single cell before it grew.
-        None => {
-            ["best.csv", "best.dot", "best.bif"].into_iter().for_each(|name| folder.discard(name))
-        }
+        None => ["best.csv", "best.dot", "best.bif", "consensus.csv"]
+            .into_iter()
+            .for_each(|name| folder.discard(name)),
     }
     folder.write("summary.md", summary.text.markdown().as_bytes())?;
     Ok(summary)

@@ -1,5 +1,7 @@
 //! The columns of each result table, beside the rows that fill them.
 
+use hoppe_learn::Link;
+use hoppe_learn::priors::PriorSettings;
 use hoppe_sampler::{Diagnostics, ScoredGraph};
 
 use super::cell::CellResult;
@@ -20,9 +22,14 @@ pub fn of(experiment: &Experiment) -> Vec<Table> {
         graphs(),
         graph_edges(),
         edges(),
+        links(),
         layers(),
         true_edges(),
     ];
+    if experiment.grid.priors().iter().any(|prior| matches!(prior, PriorSettings::LearnedRates(_)))
+    {
+        tables.push(super::rates::table());
+    }
     if experiment.output.draws() > 0 {
         tables.extend([draws(), draw_edges()]);
     }
@@ -159,6 +166,37 @@ fn edges() -> Table {
                 .for_each(|edge| push(&row![edge.from, edge.to, edge.probability, edge.error]));
         },
     )
+}
+
+fn links() -> Table {
+    let columns = [
+        ("from", Text),
+        ("to", Text),
+        ("probability", Float),
+        ("direction", Float),
+        ("reversible", Float),
+        ("strength", Float),
+        ("sign", Int),
+    ];
+    Table::new("links", &columns, |result, push| {
+        for &Link { from, to, probability, direction, reversible, strength, .. } in
+            result.fit.links()
+        {
+            let [from, to] = [from, to].map(|node| result.names()[node].as_str());
+            let sign = strength
+                .and_then(|own| own.sign)
+                .map_or(Field::Null, |sign| Field::Whole(sign.into()));
+            push(&row![
+                from,
+                to,
+                probability,
+                direction,
+                reversible,
+                strength.map(|own| own.size),
+                sign
+            ]);
+        }
+    })
 }
 
 fn layers() -> Table {

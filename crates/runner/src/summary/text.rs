@@ -7,8 +7,7 @@ use super::digest::Digest;
 use super::groups::{Group, Labels};
 use super::layout::{Block, Text};
 use super::spread::Spread;
-use super::{best, calibration_table, convergence};
-
+use super::{best, calibration_table, convergence, links, rates};
 use crate::experiment::Experiment;
 
 const ABOUT_METRICS: &str = "TPR is the share of the T true edges that were found, directions ignored. \
@@ -20,7 +19,11 @@ pub fn write(experiment: &Experiment, digests: &[Digest], only_cell: Option<&Cel
     missing(&mut text, experiment, digests);
     let has_truth = digests.iter().any(|digest| digest.spc.is_some());
     match only_cell {
-        Some(result) => best::describe(&mut text, result),
+        Some(result) => {
+            links::describe(&mut text, result);
+            text.0.push(Block::BestGraph);
+            best::describe(&mut text, result);
+        }
         None if digests.iter().any(|digest| digest.chains > 0 && digest.spc.is_none()) => {
             scores(&mut text, &groups, &labels)
         }
@@ -34,8 +37,9 @@ pub fn write(experiment: &Experiment, digests: &[Digest], only_cell: Option<&Cel
         text.say(ABOUT_METRICS);
     }
     calibration_table::describe(&mut text, &groups, &labels);
+    only_cell.into_iter().for_each(|result| rates::describe(&mut text, result));
     convergence::describe(&mut text, experiment, digests);
-    only_cell.into_iter().for_each(|result| best::list_edges(&mut text, result));
+    only_cell.into_iter().for_each(|result| links::warn_of_the_priors_work(&mut text, result));
     experiment
         .notes
         .iter()

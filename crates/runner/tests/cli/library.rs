@@ -18,7 +18,11 @@ fn a_fit_in_memory_has_the_numbers_of_the_command() {
     other.preparation.drop = vec!["d".into()];
     other.preparation.missing = Some(Missing::State);
     let flags = "--seed 5 --likelihood bdeu --prior sparse --max-parents 2 --tiers e;a,b --drop d --missing state";
-    for (out, flags, settings) in [("usual", "", usual), ("other", flags, other)] {
+    for (out, flags, settings) in [
+        ("usual", "", usual),
+        ("auto", "--auto", Settings::auto().with_iterations(400)),
+        ("other", flags, other),
+    ] {
         sandbox.ok(&format!("learn five.csv --iterations 400 --out {out} {flags}"));
         let table = Table::read(sandbox.path("five.csv"), &Reading::default()).unwrap();
         let fit = learn(table.frame, &settings).unwrap();
@@ -31,6 +35,7 @@ fn a_fit_in_memory_has_the_numbers_of_the_command() {
         let folder = ResultsFolder::open(sandbox.path(out)).unwrap();
         let loaded = folder.fit(1).unwrap();
         assert!(loaded.pooled() == fit.pooled() && loaded.draws() == fit.draws());
+        assert_eq!(loaded.links(), fit.links());
         assert_eq!(folder.summary().unwrap(), sandbox.read(&format!("{out}/summary.md")));
         assert_eq!(folder.report(&[]).unwrap(), sandbox.read(&format!("{out}/report.html")));
         assert!(folder.cells() == 1 && folder.fit(2).is_err());

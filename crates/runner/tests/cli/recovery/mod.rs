@@ -58,7 +58,8 @@ fn run_with_fault(sandbox: &Sandbox, arguments: &str, fault: &str) -> (i32, Stri
 
 #[track_caller]
 fn assert_as_calm(sandbox: &Sandbox, out: &str) {
-    for table in ["traces", "cells", "graphs", "graph_edges", "edges", "layers", "summary"] {
+    for table in ["traces", "cells", "graphs", "graph_edges", "edges", "links", "layers", "summary"]
+    {
         assert!(
             sandbox.files(&format!("{out}/{table}")) == sandbox.files(&format!("calm/{table}")),
             "{table} differs"

@@ -1,0 +1,26 @@
+use std::sync::Arc;
+
+use hoppe_model::{AdaptiveScores, Dag, Network, ScoreSource};
+use serde::{Deserialize, Serialize};
+
+use super::LikelihoodKind;
+use crate::{Kind, Prepared, Result};
+
+/// BDeu with no `ess` to choose, under which equivalent graphs still score the same.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct AdaptiveBdeu {}
+
+impl Kind for AdaptiveBdeu {
+    const NAME: &'static str = "adaptive-bdeu";
+}
+
+impl LikelihoodKind for AdaptiveBdeu {
+    fn scores(&self, table: &Prepared) -> Result<Arc<dyn ScoreSource>> {
+        Ok(Arc::new(AdaptiveScores::new(table.data().clone())))
+    }
+
+    fn network(&self, table: &Prepared, dag: &Dag) -> Result<Network> {
+        Ok(Network::fit_adaptive(table.data(), dag)?)
+    }
+}

@@ -1,0 +1,68 @@
+//! Which directions are settled by something other than the graph.
+
+use std::collections::HashMap;
+
+use hoppe_model::{Cpdag, Dag};
+use serde::{Deserialize, Serialize};
+
+use crate::words::tidy;
+use crate::{Knowledge, Prepared};
+
+/// What tells apart graphs that have the same independences: interventions, and the user's knowledge.
+/// The default is nothing. All its lists ascend.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Equivalence {
+    /// The variables that were set from outside in some row.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    set: Vec<usize>,
+    /// Edges that are required, or whose reverse is forbidden.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    one_way: Vec<(usize, usize)>,
+    /// Each variable that is in a tier, with that tier.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    tiers: Vec<(usize, usize)>,
+}
+
+impl Equivalence {
+    /// A limit on parents settles nothing: equivalent graphs have the same numbers of them.
+    pub fn new(table: &Prepared, knowledge: &Knowledge) -> Self {
+        let nodes: HashMap<_, _> = table.names().into_iter().zip(0..).collect();
+        let node = |name: &str| nodes.get(name).copied();
+        let required = knowledge.required.iter().map(|(from, to)| (from, to));
+        let one_way = required.chain(knowledge.forbidden.iter().map(|(from, to)| (to, from)));
+        let mut one_way: Vec<_> =
+            one_way.filter_map(|(from, to)| node(from).zip(node(to))).collect();
+        let mut tiers = Vec::new();
+        for (tier, names) in knowledge.tiers.iter().enumerate() {
+            tiers.extend(names.iter().filter_map(|name| Some((node(&tidy(name))?, tier))));
+        }
+        one_way.sort_unstable();
+        tiers.sort_unstable();
+        let set = (0..nodes.len()).filter(|&node| table.data().was_ever_set(node)).collect();
+        Self { set, one_way, tiers }
+    }
+
+    /// Whether it tells no graphs apart.
+    pub fn is_empty(&self) -> bool {
+        *self == Self::default()
+    }
+
+    /// The graphs that neither the data nor the knowledge can tell from `dag`.
+    pub fn class(&self, dag: &Dag) -> Cpdag {
+        if self.is_empty() {
+            return Cpdag::of(dag);
+        }
+        let was_set = |node| self.set.binary_search(&node).is_ok();
+        let tier = |node| {
+            let at = self.tiers.binary_search_by_key(&node, |&(own, _)| own).ok()?;
+            Some(self.tiers[at].1)
+        };
+        Cpdag::keeping(dag, |from, to| {
+            was_set(from)
+                || was_set(to)
+                || self.one_way.binary_search(&(from, to)).is_ok()
+                || tier(from).zip(tier(to)).is_some_and(|(earlier, later)| earlier < later)
+        })
+    }
+}

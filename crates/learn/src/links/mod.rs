@@ -1,0 +1,99 @@
+//! What is known of each pair of variables: whether they are joined, which way, and how strongly.
+
+mod consensus;
+mod equivalence;
+mod strength;
+
+use hoppe_sampler::{EdgeProbability, ScoredGraph};
+
+pub(crate) use consensus::consensus;
+pub use equivalence::Equivalence;
+pub use strength::Strength;
+pub(crate) use strength::measure;
+
+/// A pair of variables, turned the likelier way. They are places in [`Fit::names`](crate::Fit::names).
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Link {
+    /// The likelier parent.
+    pub from: usize,
+    /// The likelier child.
+    pub to: usize,
+    /// That an edge joins them, either way.
+    pub probability: f64,
+    /// The share of that which goes `from -> to`: 0.5 or more.
+    pub direction: f64,
+    /// The share of it in which an equivalent graph has the edge the other way. It is 1 for a link too
+    /// rare to be among the kept draws, and `None` if no draws were kept.
+    pub reversible: Option<f64>,
+    /// How it shows in the data, if its probability is [`Link::LEAST_MEASURED`] or more.
+    pub strength: Option<Strength>,
+}
+
+impl Link {
+    /// What counts as sure.
+    pub const SURE: f64 = 0.9;
+    /// Less probable links are many, and each would take a pass over the rows.
+    pub const LEAST_MEASURED: f64 = 0.1;
+
+    /// Whether it surely goes `from -> to` in all equivalent graphs, given that it is there.
+    pub fn is_directed(&self) -> bool {
+        self.reversible.is_some_and(|reversible| self.direction - reversible >= Self::SURE)
+    }
+
+    fn pair(&self) -> (usize, usize) {
+        pair((self.from, self.to))
+    }
+}
+
+fn pair((a, b): (usize, usize)) -> (usize, usize) {
+    (a.min(b), a.max(b))
+}
+
+/// The place of the link between two variables, among links in the order of their pairs.
+pub(crate) fn place(links: &[Link], edge: (usize, usize)) -> Option<usize> {
+    links.binary_search_by_key(&pair(edge), Link::pair).ok()
+}
+
+/// The links of `edges`, which ascend, in the order of their pairs. `graphs` stand for the same posterior.
+pub(crate) fn find(
+    edges: &[EdgeProbability],
+    graphs: &[&ScoredGraph],
+    equivalence: &Equivalence,
+) -> Vec<Link> {
+    let chance = |edge| {
+        edges
+            .binary_search_by_key(&edge, |own| (own.from, own.to))
+            .map_or(0.0, |at| edges[at].probability)
+    };
+    let mut pairs: Vec<_> = edges.iter().map(|edge| pair((edge.from, edge.to))).collect();
+    pairs.sort_unstable();
+    pairs.dedup();
+    let link = |(a, b)| {
+        let (forward, back) = (chance((a, b)), chance((b, a)));
+        let (from, to) = if forward >= back { (a, b) } else { (b, a) };
+        let (probability, direction) =
+            ((forward + back).min(1.0), forward.max(back) / (forward + back));
+        Link { from, to, probability, direction, reversible: None, strength: None }
+    };
+    let mut links: Vec<_> = pairs.into_iter().map(link).collect();
+
+    // The graphs that have each link, and those in which it is reversible.
+    let mut counts = vec![(0u32, 0u32); links.len()];
+    for graph in graphs {
+        let Ok(dag) = graph.dag() else { continue };
+        let class = equivalence.class(&dag);
+        for (from, to) in graph.edges() {
+            if let Some(at) = place(&links, (from, to)) {
+                counts[at].0 += 1;
+                counts[at].1 += u32::from(!class.is_directed(from, to));
+            }
+        }
+    }
+    for (link, (joined, reversible)) in links.iter_mut().zip(counts).filter(|_| !graphs.is_empty())
+    {
+        link.reversible =
+            Some(if joined == 0 { 1.0 } else { f64::from(reversible) / f64::from(joined) });
+    }
+    links
+}

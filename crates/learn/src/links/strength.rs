@@ -1,0 +1,69 @@
+//! How strongly a link shows in the data, with the child's other parents held fixed.
+
+use std::collections::HashMap;
+
+use hoppe_model::{AdaptiveScores, Association, ScoreSource};
+use hoppe_sampler::ScoredGraph;
+use serde::{Deserialize, Serialize};
+
+use super::{Link, place};
+use crate::Prepared;
+
+/// A trend counts if it is so many standard errors from none.
+const SURE_TREND: f64 = 2.0;
+/// A sign would mislead if the trend were less than this share of the strength, as in a U shape.
+const MOSTLY_TREND: f64 = 0.5;
+
+/// How a link shows in the data.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Strength {
+    /// From 0 for none to 1 where one variable decides the other: a partial Cramér's V.
+    pub size: f64,
+    /// 1 if the two rise together and -1 if one falls. `None` unless both have an order and a clear trend.
+    pub sign: Option<i8>,
+    /// The log Bayes factor for the link under `adaptive-bdeu`, whatever the fit's own model.
+    pub log_evidence: f64,
+}
+
+/// Measures each link in the family that it is most often in, among `graphs`.
+pub(crate) fn measure(links: &mut [Link], graphs: &[&ScoredGraph], table: &Prepared) {
+    // For each link: the child with its other parents, how often they were met, and when first.
+    let mut families = vec![HashMap::<Vec<usize>, (usize, usize)>::new(); links.len()];
+    let mut family = Vec::new();
+    for graph in graphs {
+        let edges: Vec<_> = graph.edges().collect();
+        for parents in edges.chunk_by(|a, b| a.1 == b.1) {
+            for &(from, to) in parents {
+                let is_measured = |&at: &usize| links[at].probability >= Link::LEAST_MEASURED;
+                let Some(at) = place(links, (from, to)).filter(is_measured) else { continue };
+                family.clear();
+                family.push(to);
+                family.extend(parents.iter().map(|edge| edge.0).filter(|&other| other != from));
+                let rank = usize::MAX - families[at].len();
+                match families[at].get_mut(&family) {
+                    Some((count, _)) => *count += 1,
+                    None => drop(families[at].insert(family.clone(), (1, rank))),
+                }
+            }
+        }
+    }
+
+    let (data, mut scorer) = (table.data(), AdaptiveScores::new(table.data().clone()).scorer());
+    let ranks: Vec<_> = (0..data.variables().len()).map(|node| table.ranks(node)).collect();
+    for (link, families) in links.iter_mut().zip(families) {
+        let Some((family, _)) = families.into_iter().max_by_key(|&(_, met)| met) else { continue };
+        let (child, others) = (family[0], &family[1..]);
+        let parent = link.from + link.to - child;
+        let ranks = ranks[parent].as_deref().zip(ranks[child].as_deref());
+        let found = Association::new(data, (parent, child), others, ranks);
+        let is_clear = found.trend_errors.abs() >= SURE_TREND
+            && found.trend.abs() >= MOSTLY_TREND * found.size;
+        link.strength = Some(Strength {
+            size: found.size,
+            sign: is_clear.then_some(found.trend.signum() as i8),
+            log_evidence: scorer.family(child, &[others, &[parent]].concat())
+                - scorer.family(child, others),
+        });
+    }
+}

@@ -1,0 +1,126 @@
+//! BDeu with its equivalent sample size averaged out, in a way that treats equivalent graphs alike.
+//!
+//! Equivalent graphs get one score whenever each family's is `f(child and parents) - f(parents)`, for
+//! any function `f` of sets. Ours lets each variable of a set come last in turn, with a size of its own:
+//!
+//! ```text
+//! f(S) = mean over v in S of [ mix(S - v) + mix(v given S - v) ] - cost × cells(S)
+//! ```
+//!
+//! Here `mix` is the log of the mean of BDeu's likelihood over the sizes. With `mix(S)` alone, a noisy
+//! pair of parents would choose the size for a child that they all but decide.
+
+use std::sync::Arc;
+
+use super::joint::{JointScorer, Logs, SIZES};
+use crate::special::log_sum;
+use crate::{Dag, Dataset, FamilyScore, Likelihood, ModelError, Network, ScoreSource};
+
+/// In log likelihood, for each free parameter. Without it a large size makes a needless parent all
+/// but free, and a few dozen rows of noise can then teach a prior that graphs are dense.
+const COST: f64 = 1.0 / 32.0;
+/// Tables beyond this many cells all cost the same, which keeps every score finite.
+const MOST_CELLS: f64 = 1e15;
+
+/// Discrete data under a likelihood that has no settings.
+#[derive(Debug, Clone)]
+pub struct AdaptiveScores(Arc<Dataset>);
+
+impl AdaptiveScores {
+    /// The scores of these data.
+    pub fn new(data: Arc<Dataset>) -> Self {
+        Self(data)
+    }
+}
+
+impl ScoreSource for AdaptiveScores {
+    fn nodes(&self) -> usize {
+        self.0.variables().len()
+    }
+
+    fn rows(&self) -> usize {
+        self.0.rows()
+    }
+
+    fn scorer(&self) -> Box<dyn FamilyScore> {
+        let room = || Vec::with_capacity(self.nodes());
+        Box::new(AdaptiveScorer {
+            joint: JointScorer::new(&self.0),
+            data: self.0.clone(),
+            set: room(),
+            rest: room(),
+        })
+    }
+}
+
+#[derive(Debug)]
+struct AdaptiveScorer {
+    data: Arc<Dataset>,
+    joint: JointScorer,
+    /// Ascending, so that a set's value does not depend on whose family it is.
+    set: Vec<usize>,
+    rest: Vec<usize>,
+}
+
+impl AdaptiveScorer {
+    /// `f` of the present set, but for its cost.
+    fn value(&mut self, rows_of: usize) -> f64 {
+        let Self { data, joint, set, rest } = self;
+        let (whole, mut total) = (joint.logs(data, set, rows_of), 0.0);
+        for last in set.iter() {
+            rest.clear();
+            rest.extend(set.iter().filter(|&node| node != last));
+            let others = joint.logs(data, rest, rows_of);
+            total += mix(others) + mix(given(whole, others));
+        }
+        total / set.len().max(1) as f64
+    }
+
+    fn cells(&self) -> f64 {
+        self.set.iter().map(|&node| self.data.states(node) as f64).product::<f64>()
+    }
+}
+
+impl FamilyScore for AdaptiveScorer {
+    fn nodes(&self) -> usize {
+        self.data.variables().len()
+    }
+
+    fn family(&mut self, child: usize, parents: &[usize]) -> f64 {
+        self.set.clear();
+        self.set.extend(parents);
+        self.set.sort_unstable();
+        let (without, configurations) = (self.value(child), self.cells().min(MOST_CELLS));
+        self.set.insert(self.set.partition_point(|&parent| parent < child), child);
+        self.value(child) - without - COST * configurations * (self.data.states(child) - 1) as f64
+    }
+}
+
+fn given(whole: Logs, others: Logs) -> Logs {
+    std::array::from_fn(|at| whole[at] - others[at])
+}
+
+fn mix(logs: Logs) -> f64 {
+    log_sum(logs.into_iter()) - libm::log(SIZES.len() as f64)
+}
+
+impl Network {
+    /// The network whose tables are posterior means, with each family's equivalent sample size averaged
+    /// out as in [`AdaptiveScores`]. It fails as [`Network::fit`] does.
+    pub fn fit_adaptive(data: &Dataset, dag: &Dag) -> Result<Self, ModelError> {
+        let fits = SIZES.iter().map(|&ess| Self::fit(data, dag, Likelihood::Bdeu { ess }));
+        let (fits, mut joint) = (fits.collect::<Result<Vec<_>, _>>()?, JointScorer::new(data));
+        let table = |node: usize| {
+            let mut set: Vec<_> = dag.parents(node).collect();
+            let parents = joint.logs(data, &set, node);
+            set.insert(set.partition_point(|&parent| parent < node), node);
+            let logs = given(joint.logs(data, &set, node), parents);
+            let weights = logs.map(|log| libm::exp(log - mix(logs)));
+            let cell = |at: usize| {
+                fits.iter().zip(weights).map(|(fit, weight)| weight * fit.table(node)[at]).sum()
+            };
+            (0..fits[0].table(node).len()).map(cell).collect()
+        };
+        Self::new(data.variables().into(), dag.clone(), (0..dag.nodes()).map(table).collect())
+    }
+}

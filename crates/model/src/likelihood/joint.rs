@@ -1,0 +1,102 @@
+//! The BDeu likelihood of a set's joint table, at several equivalent sample sizes at once.
+
+use super::terms::{Table, Terms, to_float};
+use crate::count::{Counter, Counts, Family};
+use crate::{Dataset, Simd};
+
+/// From tables that are all but deterministic to those that are all but uniform. A finer or a wider
+/// grid gave no fewer errors.
+pub(super) const SIZES: [f64; 4] = [1.0, 4.0, 16.0, 64.0];
+/// A small table is counted about as fast as it is found in a cache that has left the processor.
+const MOST_ENTRIES: usize = 1 << 15;
+
+/// A log likelihood for each of [`SIZES`].
+pub(super) type Logs = [f64; SIZES.len()];
+
+/// Scores sets of variables, and remembers them: neighbouring families share most of their sets.
+#[derive(Debug)]
+pub(super) struct JointScorer {
+    counter: Counter,
+    terms: Terms,
+    /// The two halves of an exact key, which is never 0, and then the logs' bits.
+    entries: Vec<[u64; 2 + SIZES.len()]>,
+    bits_per_node: u32,
+}
+
+impl JointScorer {
+    pub fn new(data: &Dataset) -> Self {
+        let nodes = data.variables().len();
+        Self {
+            counter: Counter::new(data, Simd::best()),
+            terms: Terms::new(data.rows(), SIZES.len() * (nodes * nodes + 1)),
+            entries: vec![Default::default(); MOST_ENTRIES.min(4 << nodes.min(20))],
+            bits_per_node: nodes.ilog2() + 1,
+        }
+    }
+
+    /// Those of the ascending `set`, in the rows in which `rows_of` was not set from outside.
+    pub fn logs(&mut self, data: &Dataset, set: &[usize], rows_of: usize) -> Logs {
+        if set.is_empty() {
+            return Logs::default();
+        }
+        if (set.len() as u32 + 1) * self.bits_per_node > u128::BITS {
+            return self.compute(data, set, rows_of);
+        }
+        let append = |key: u128, code: usize| key << self.bits_per_node | code as u128;
+        let rows = if data.was_ever_set(rows_of) { rows_of + 1 } else { 0 };
+        let key = append(set.iter().fold(0, |key, node| append(key, node + 1)), rows);
+        let (low, high) = (key as u64, (key >> 64) as u64);
+        let mixed = (low ^ high.rotate_left(29)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        let at = ((mixed ^ mixed >> 32).wrapping_mul(0xd6e8_feb8_6659_fd93) >> 32) as usize
+            & (self.entries.len() - 1);
+        if self.entries[at][..2] != [low, high] {
+            let [a, b, c, d] = self.compute(data, set, rows_of).map(f64::to_bits);
+            self.entries[at] = [low, high, a, b, c, d];
+        }
+        std::array::from_fn(|size| f64::from_bits(self.entries[at][2 + size]))
+    }
+
+    fn compute(&mut self, data: &Dataset, set: &[usize], rows_of: usize) -> Logs {
+        let states = || set.iter().map(|&node| data.states(node) as f64);
+        let cells: f64 = states().product();
+        let tables = SIZES.map(|size| match cells {
+            ..1e200 => self.terms.table(size / cells),
+            _ => Table::unstored(libm::log(size) - states().map(libm::log).sum::<f64>()),
+        });
+        let mut sums = Sums { terms: &mut self.terms, tables, totals: Default::default(), rows: 0 };
+        self.counter.count(
+            data,
+            Family { child: set[0], parents: &set[1..], rows_of },
+            cells,
+            &mut sums,
+        );
+        let Sums { totals, rows, .. } = sums;
+        std::array::from_fn(|at| {
+            let whole = self.terms.table(SIZES[at]);
+            to_float(totals[at] - self.terms.term(&whole, rows))
+        })
+    }
+}
+
+struct Sums<'a> {
+    terms: &'a mut Terms,
+    tables: [Table; SIZES.len()],
+    totals: [i128; SIZES.len()],
+    rows: u32,
+}
+
+impl Counts for Sums<'_> {
+    #[inline(always)]
+    fn configuration(&mut self, rows: u32) {
+        self.rows += rows;
+    }
+
+    #[inline(always)]
+    fn cell(&mut self, rows: u32) {
+        if rows > 0 {
+            for (total, table) in self.totals.iter_mut().zip(&self.tables) {
+                *total += self.terms.term(table, rows);
+            }
+        }
+    }
+}

@@ -1,0 +1,97 @@
+//! The prior that learns its settings, against the plain priors that it is the mean of.
+
+use hoppe_model::{BlockModel, Dag, Formula, Layering, LearnedRates, Prior, Random, all_dags};
+
+fn learned() -> Prior {
+    Prior::LearnedRates(LearnedRates::default())
+}
+
+/// Each point of the grid, with a graph's log density there.
+fn plain(dag: &Dag) -> Vec<(BlockModel, f64)> {
+    let (grid, mut all) = (LearnedRates::default(), Vec::new());
+    for alpha in grid.alphas() {
+        for (adjacent, distant) in grid.betas().flat_map(|a| grid.betas().map(move |b| (a, b))) {
+            let model = BlockModel::new(alpha, adjacent, distant);
+            let prior = Prior::MinimalHoppeBeta(model.clone(), Formula::Corrected);
+            all.push((model, prior.on(dag.nodes()).unwrap().log_density(dag)));
+        }
+    }
+    all
+}
+
+#[test]
+fn it_sums_to_one_and_its_figures_are_those_of_its_graphs() {
+    for nodes in 1..=5 {
+        let (density, dags) = (learned().on(nodes).unwrap(), all_dags(nodes));
+        let mean = |figure: &dyn Fn(&Dag) -> usize| {
+            dags.iter().map(|dag| density.log_density(dag).exp() * figure(dag) as f64).sum::<f64>()
+        };
+        let found = learned().properties(nodes, 2, &mut Random::new(1)).unwrap();
+        let layers = |dag: &Dag| Layering::minimal(dag).layers();
+        for (exact, found) in [
+            (mean(&|_| 1), 1.0),
+            (mean(&Dag::edge_count), found.expected_edges.value),
+            (mean(&layers), found.expected_layers.value),
+            (mean(&|dag| usize::from(dag.edge_count() == 0)), found.empty.value),
+            (mean(&|dag| usize::from(layers(dag) == nodes)), found.layers[nodes - 1].value),
+        ] {
+            assert!((exact - found).abs() < 1e-9, "{exact} and {found} on {nodes} nodes");
+        }
+    }
+}
+
+#[test]
+fn its_density_and_its_settings_posterior_follow_from_the_plain_priors() {
+    let mut random = Random::new(2);
+    // The last has a block too large for the tables that are side by side.
+    let wide = Dag::from_edges(132, (0..66).flat_map(|top| [(top, 66 + top), (top / 2, 66 + top)]))
+        .unwrap();
+    let drawn =
+        [6, 12, 25].map(|nodes| Prior::default().source(nodes).unwrap().draw(&mut random).0);
+    for dag in drawn.into_iter().chain([wide]) {
+        let (points, log) = (plain(&dag), learned().on(dag.nodes()).unwrap().log_density(&dag));
+        let share = |has: &dyn Fn(&BlockModel) -> bool| {
+            points
+                .iter()
+                .filter(|(model, _)| has(model))
+                .map(|(_, own)| (own - log).exp())
+                .sum::<f64>()
+                / points.len() as f64
+        };
+        assert!((share(&|_| true) - 1.0).abs() < 1e-8);
+        let found = LearnedRates::default().posterior(dag.nodes(), [dag]).unwrap();
+        let is_near =
+            |chance: f64, has: &dyn Fn(&BlockModel) -> bool| (chance - share(has)).abs() < 1e-8;
+        assert!(
+            found
+                .alpha
+                .iter()
+                .all(|&(alpha, chance)| is_near(chance, &|model| model.alpha == alpha))
+        );
+        assert!(
+            found
+                .adjacent
+                .iter()
+                .all(|&(beta, chance)| is_near(chance, &|model| model.adjacent == beta))
+        );
+        assert!(
+            found
+                .distant
+                .iter()
+                .all(|&(beta, chance)| is_near(chance, &|model| model.distant == beta))
+        );
+    }
+}
+
+#[test]
+fn its_draws_follow_its_density() {
+    let (source, density) = (learned().source(3).unwrap(), learned().on(3).unwrap());
+    let (dags, mut random, draws) = (all_dags(3), Random::new(3), 50_000);
+    let drawn: Vec<_> = (0..draws).map(|_| source.draw(&mut random).0).collect();
+    let misfit = |dag: &Dag| {
+        let expected = density.log_density(dag).exp() * f64::from(draws);
+        (drawn.iter().filter(|&own| own == dag).count() as f64 - expected).powi(2) / expected
+    };
+    // The 99.9th percentile of chi-square with 24 degrees of freedom.
+    assert!(dags.iter().map(misfit).sum::<f64>() < 51.2);
+}

@@ -1,0 +1,93 @@
+//! What is known of the links, in words.
+
+use hoppe_learn::words::counted;
+use hoppe_learn::{Link, Settings, Strength};
+
+use super::cell::CellResult;
+use super::layout::{Block, Text};
+
+/// Less probable links are only in `links/`.
+const LEAST_SHOWN: f64 = 0.25;
+/// A Bayes factor under e is barely worth a mention, by Kass and Raftery's (1995) scale.
+const LEAST_EVIDENCE: f64 = 1.0;
+/// Cohen's names for a correlation, each from the size at which it starts.
+const SIZES: [(f64, &str); 4] =
+    [(0.5, "strong"), (0.3, "moderate"), (0.1, "weak"), (0.0, "slight")];
+
+pub fn describe(text: &mut Text, result: &CellResult) {
+    if result.best().is_none() {
+        return;
+    }
+    let mut links: Vec<_> =
+        result.fit.links().iter().filter(|link| link.probability >= LEAST_SHOWN).collect();
+    // Links that print as equally sure go by their strength.
+    let rank = |link: &Link| {
+        (link.probability * 100.0).round() + link.strength.map_or(0.0, |own| own.size / 2.0)
+    };
+    links.sort_by(|a, b| rank(b).total_cmp(&rank(a)));
+    let count =
+        |is_so: fn(f64) -> bool| links.iter().filter(|link| is_so(link.probability)).count();
+    let (likely, sure) = (count(|chance| chance > 0.5), count(|chance| chance >= Link::SURE));
+    let has_draws = result.fit.diagnostics().is_some();
+    text.say(match (has_draws, likely) {
+        (true, 0) => "No link is more likely than not.".into(),
+        (true, _) => format!(
+            "More likely than not: {}, of which {sure} at a probability of {} or more.",
+            counted(likely, "link"),
+            Link::SURE
+        ),
+        (false, _) => format!(
+            "In most of the best graphs: {}. Here `joined` is {}, and no probability.",
+            counted(likely, "link"),
+            result.meaning_of_probability()
+        ),
+    });
+    if links.is_empty() {
+        return;
+    }
+    let row = |link: &&Link| {
+        let [from, to] = [link.from, link.to].map(|node| &result.names()[node]);
+        let arrow = if link.is_directed() { "->" } else { "--" };
+        let strength = link.strength.map(in_words).unwrap_or_default();
+        vec![format!("{from} {arrow} {to}"), format!("{:.2}", link.probability), strength]
+    };
+    let header = ["link", "joined", "strength"].map(String::from).into();
+    text.0.push(Block::Table(1, [header].into_iter().chain(links.iter().map(row)).collect()));
+    text.say(if links[0].reversible.is_some() {
+        "An arrow marks a direction that is sure, and the same in every equivalent graph; it is a cause only \
+if nothing unmeasured acts on both. Strength is from 0 to 1, with the other parents held fixed. With + the two \
+rise together, and with - one falls."
+    } else {
+        "No direction is shown: telling which are reversible needs `draws` under `[output]`."
+    });
+}
+
+fn in_words(strength: Strength) -> String {
+    let name = SIZES.iter().find(|(from, _)| strength.size >= *from).map_or("", |(_, name)| name);
+    let sign = strength.sign.map_or(' ', |sign| if sign > 0 { '+' } else { '-' });
+    format!("{sign}{:.2} {name}", strength.size)
+}
+
+/// Under `--auto` the evidence has had its say already, and a prior that it taught may add to it.
+pub fn warn_of_the_priors_work(text: &mut Text, result: &CellResult) {
+    let auto = Settings::auto();
+    if (result.cell.likelihood(), result.cell.prior()) == (&auto.likelihood, &auto.prior) {
+        return;
+    }
+    // A required link is the user's own work.
+    let is_claimed = |link: &&Link| {
+        link.probability > 0.5
+            && !result.facts.iter().any(|facts| facts.required.contains(&(link.from, link.to)))
+    };
+    let claimed: Vec<_> =
+        result.fit.links().iter().filter(is_claimed).filter_map(|link| link.strength).collect();
+    let idle = claimed.iter().filter(|strength| strength.log_evidence < LEAST_EVIDENCE).count();
+    if idle > 0 && 3 * idle >= claimed.len() {
+        text.alarm(format!(
+            "Warning: this graph looks like the prior's work. The data give next to no evidence for {idle} \
+of its {}; independent columns would give such a graph too. Use --auto (`auto = true`), which lets the data \
+decide how many links there are.",
+            counted(claimed.len(), "likely link")
+        ));
+    }
+}

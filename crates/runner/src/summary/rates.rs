@@ -1,0 +1,62 @@
+//! What the `learned-rates` prior learned.
+
+use hoppe_model::Beta;
+
+use super::cell::CellResult;
+use super::layout::Text;
+use super::table::Table;
+use crate::store::Column::{Float, Text as Words};
+use crate::store::row;
+
+/// The share of the posterior on each side of the range that is shown.
+const TAIL: f64 = 0.05;
+
+pub fn table() -> Table {
+    let columns = [
+        ("setting", Words),
+        ("value", Float),
+        ("beta1", Float),
+        ("beta2", Float),
+        ("probability", Float),
+    ];
+    Table::new("rates", &columns, |result, push| {
+        let Some(rates) = result.rates() else { return };
+        for (alpha, chance) in rates.alpha {
+            push(&row!["alpha", alpha, None::<f64>, None::<f64>, chance]);
+        }
+        for (name, betas) in [("adjacent", rates.adjacent), ("distant", rates.distant)] {
+            for (beta, chance) in betas {
+                push(&row![name, beta.mean(), beta.beta1, beta.beta2, chance]);
+            }
+        }
+    })
+}
+
+pub fn describe(text: &mut Text, result: &CellResult) {
+    let Some(rates) = result.rates() else { return };
+    let means =
+        |betas: &[(Beta, f64)]| betas.iter().map(|(beta, chance)| (beta.mean(), *chance)).collect();
+    text.say(format!(
+        "The prior's settings, as learned (mean, and 90% range): `alpha` {}; the mean edge rate to the next \
+layer {}, and to later ones {}.",
+        spread(rates.alpha),
+        spread(means(&rates.adjacent)),
+        spread(means(&rates.distant))
+    ));
+}
+
+fn spread(mut chances: Vec<(f64, f64)>) -> String {
+    chances.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let quantile = |share: f64| {
+        let mut below = 0.0;
+        let found = chances.iter().find(|(_, chance)| {
+            below += chance;
+            below >= share
+        });
+        found.map_or(f64::NAN, |&(value, _)| value)
+    };
+    let mean = chances.iter().map(|(value, chance)| value * chance).sum();
+    let [mean, low, high] = [mean, quantile(TAIL), quantile(1.0 - TAIL)]
+        .map(|value: f64| format!("{value:.1e}").parse().unwrap_or(value));
+    format!("{mean} ({low} to {high})")
+}
