@@ -13,7 +13,7 @@
 use std::sync::Arc;
 
 use super::joint::{JointScorer, Logs, SIZES};
-use crate::special::log_sum;
+use crate::special::{log_sum, top_and_sum};
 use crate::{Dag, Dataset, FamilyScore, Likelihood, ModelError, Network, ScoreSource};
 
 /// In log likelihood, for each free parameter. Without it a large size makes a needless parent all
@@ -71,7 +71,9 @@ impl AdaptiveScorer {
             rest.clear();
             rest.extend(set.iter().filter(|&node| node != last));
             let others = joint.logs(data, rest, rows_of);
-            total += mix(others) + mix(given(whole, others));
+            let ((top_a, sum_a), (top_b, sum_b)) =
+                (top_and_sum(others), top_and_sum(given(whole, others)));
+            total += top_a + top_b + libm::log(sum_a * sum_b / SIZES.len().pow(2) as f64);
         }
         total / set.len().max(1) as f64
     }
@@ -100,10 +102,6 @@ fn given(whole: Logs, others: Logs) -> Logs {
     std::array::from_fn(|at| whole[at] - others[at])
 }
 
-fn mix(logs: Logs) -> f64 {
-    log_sum(logs.into_iter()) - libm::log(SIZES.len() as f64)
-}
-
 impl Network {
     /// The network whose tables are posterior means, with each family's equivalent sample size averaged
     /// out as in [`AdaptiveScores`]. It fails as [`Network::fit`] does.
@@ -115,7 +113,7 @@ impl Network {
             let parents = joint.logs(data, &set, node);
             set.insert(set.partition_point(|&parent| parent < node), node);
             let logs = given(joint.logs(data, &set, node), parents);
-            let weights = logs.map(|log| libm::exp(log - mix(logs)));
+            let weights = logs.map(|log| libm::exp(log - log_sum(logs.into_iter())));
             let cell = |at: usize| {
                 fits.iter().zip(weights).map(|(fit, weight)| weight * fit.table(node)[at]).sum()
             };

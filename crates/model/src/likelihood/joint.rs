@@ -7,8 +7,8 @@ use crate::{Dataset, Simd};
 /// From tables that are all but deterministic to those that are all but uniform. A finer or a wider
 /// grid gave no fewer errors.
 pub(super) const SIZES: [f64; 4] = [1.0, 4.0, 16.0, 64.0];
-/// A small table is counted about as fast as it is found in a cache that has left the processor.
-const MOST_ENTRIES: usize = 1 << 15;
+/// 6 MB. A small table is counted about as fast as it is found in a larger cache.
+const MOST_ENTRIES: usize = 1 << 17;
 
 /// A log likelihood for each of [`SIZES`].
 pub(super) type Logs = [f64; SIZES.len()];

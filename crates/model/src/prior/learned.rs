@@ -5,7 +5,7 @@
 
 use libm::{exp, lgamma, log};
 
-use crate::special::{log_factorial, log_rising, log_sum};
+use crate::special::{log_factorial, log_rising, log_sum, top_and_sum};
 use crate::{Beta, BlockCounts, BlockModel, Dag, Layering, Random};
 
 /// On 50 variables these expect from 1.4 layers to 16.
@@ -18,8 +18,6 @@ const WIDTH: usize = 8;
 const LONGEST_TABLE: usize = 1 << 12;
 /// Larger ones are few, and use plain log factorials: from a table up to here, and then computed.
 const MOST_FACTORIALS: usize = 1 << 20;
-/// A term this far below the largest adds less than a part in 10^13.
-const NEGLIGIBLE: f64 = -32.0;
 
 /// A log for each of [`BETAS`].
 type Logs = [f64; WIDTH];
@@ -180,17 +178,8 @@ impl LearnedDensity {
     }
 
     pub fn log_density(&self, counts: &BlockCounts) -> f64 {
-        let (rest, logs) = self.parts(counts);
-        let [(top_a, sum_a), (top_b, sum_b)] = logs.map(|logs| {
-            let top = logs.into_iter().fold(f64::MIN, |top, log| if log > top { log } else { top });
-            (
-                top,
-                logs.into_iter()
-                    .filter(|log| log - top > NEGLIGIBLE)
-                    .map(|log| exp(log - top))
-                    .sum::<f64>(),
-            )
-        });
+        let (rest, [adjacent, distant]) = self.parts(counts);
+        let ((top_a, sum_a), (top_b, sum_b)) = (top_and_sum(adjacent), top_and_sum(distant));
         self.by_layers[counts.layers()] + rest + top_a + top_b + log(sum_a * sum_b)
     }
 }
