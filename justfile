@@ -29,6 +29,11 @@ bench: networks python
     .venv/bin/python scripts/bench/scaling.py
     .venv/bin/python scripts/bench/peers.py
 
+# Count errors on known networks, beside any peer that is at hand, into results/accuracy.csv
+accuracy *flags: networks python
+    cargo build --release
+    .venv/bin/python scripts/accuracy/accuracy.py {{ flags }}
+
 # Compare four priors on six networks, into results/study.csv
 study: networks python
     {{ hoppe }} run experiments/study.toml > /dev/null

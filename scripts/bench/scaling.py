@@ -71,15 +71,16 @@ def sweeps() -> None:
 
 
 def steps() -> None:
-    print_header("network", "sampler", "ns a proposal, `sparse`", "`minimal-hoppe-beta`", "ratio")
+    print_header("network", "sampler", "ns a proposal, `sparse`", "`minimal-hoppe-beta`", "ratio", "learned rates")
     for network, nodes in [("hepar2", 70), ("pigs", 441)]:
         for kind, seconds in [("posterior", 8), ("map", 3), ("gibbs", 2)]:
-            priors = "prior.kind = ['sparse', 'minimal-hoppe-beta']"
+            priors = "prior.kind = ['sparse', 'minimal-hoppe-beta', 'learned-rates']"
             more = f"chains = 1\noutput.thin = 0\n{priors}\nsampler = {{ kind = '{kind}', seconds = {seconds} }}"
             chains = run(on_network(network, 1000, more))[1]
             proposals = chains["iterations"] * nodes * (nodes - 1) if kind == "gibbs" else chains["proposals"]
-            sparse, layered = 1e9 * chains["seconds"] / proposals
-            print_row(network, f"`{kind}`", f"{sparse:.0f}", f"{layered:.0f}", f"{layered / sparse:.2f}")
+            sparse, layered, learned = 1e9 * chains["seconds"] / proposals
+            ratios = f"{layered / sparse:.2f}", f"{learned / layered:.2f}"
+            print_row(network, f"`{kind}`", f"{sparse:.0f}", f"{layered:.0f}", *ratios)
 
 
 def serial() -> None:

@@ -12,7 +12,7 @@ fn main() -> hoppe_learn::Result<()> {
 
     let columns = [("smokes", smokes), ("flu", flu), ("cough", cough)];
     let frame = Frame::new(columns.map(|(name, values)| Column::flags(name, values)))?;
-    let fit = hoppe_learn::learn(frame, &Settings::default())?;
+    let fit = hoppe_learn::learn(frame, &Settings::auto())?;
     for edge in fit.edges().filter(|edge| edge.probability > 0.5) {
         println!("{} -> {}: {:.2}", edge.from, edge.to, edge.probability);
     }

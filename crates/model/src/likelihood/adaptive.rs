@@ -14,7 +14,7 @@ use std::sync::Arc;
 
 use super::joint::{JointScorer, Logs, SIZES};
 use crate::special::{log_sum, top_and_sum};
-use crate::{Dag, Dataset, FamilyScore, Likelihood, ModelError, Network, ScoreSource};
+use crate::{Dag, Dataset, FamilyScore, ScoreSource};
 
 /// In log likelihood, for each free parameter. Without it a large size makes a needless parent all
 /// but free, and a few dozen rows of noise can then teach a prior that graphs are dense.
@@ -102,23 +102,18 @@ fn given(whole: Logs, others: Logs) -> Logs {
     std::array::from_fn(|at| whole[at] - others[at])
 }
 
-impl Network {
-    /// The network whose tables are posterior means, with each family's equivalent sample size averaged
-    /// out as in [`AdaptiveScores`]. It fails as [`Network::fit`] does.
-    pub fn fit_adaptive(data: &Dataset, dag: &Dag) -> Result<Self, ModelError> {
-        let fits = SIZES.iter().map(|&ess| Self::fit(data, dag, Likelihood::Bdeu { ess }));
-        let (fits, mut joint) = (fits.collect::<Result<Vec<_>, _>>()?, JointScorer::new(data));
-        let table = |node: usize| {
-            let mut set: Vec<_> = dag.parents(node).collect();
-            let parents = joint.logs(data, &set, node);
-            set.insert(set.partition_point(|&parent| parent < node), node);
-            let logs = given(joint.logs(data, &set, node), parents);
-            let weights = logs.map(|log| libm::exp(log - log_sum(logs.into_iter())));
-            let cell = |at: usize| {
-                fits.iter().zip(weights).map(|(fit, weight)| weight * fit.table(node)[at]).sum()
-            };
-            (0..fits[0].table(node).len()).map(cell).collect()
-        };
-        Self::new(data.variables().into(), dag.clone(), (0..dag.nodes()).map(table).collect())
+/// Each equivalent sample size, with its posterior probability in each of a graph's families.
+pub(crate) fn size_posteriors(data: &Dataset, dag: &Dag) -> [(f64, Vec<f64>); SIZES.len()] {
+    let (mut all, mut joint) = (SIZES.map(|size| (size, Vec::new())), JointScorer::new(data));
+    for node in 0..dag.nodes() {
+        let mut set: Vec<_> = dag.parents(node).collect();
+        let parents = joint.logs(data, &set, node);
+        set.insert(set.partition_point(|&parent| parent < node), node);
+        let logs = given(joint.logs(data, &set, node), parents);
+        let total = log_sum(logs.into_iter());
+        all.iter_mut()
+            .zip(logs)
+            .for_each(|((_, chances), log)| chances.push(libm::exp(log - total)));
     }
+    all
 }

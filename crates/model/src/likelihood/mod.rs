@@ -8,6 +8,7 @@ mod source;
 mod terms;
 
 pub use adaptive::AdaptiveScores;
+pub(crate) use adaptive::size_posteriors;
 pub use cache::FamilyCache;
 pub use scorer::{DirichletScores, Scorer};
 pub use source::{FamilyScore, ScoreSource};

@@ -1,4 +1,5 @@
 use crate::error::require;
+use crate::likelihood::size_posteriors;
 use crate::{Dag, Dataset, Likelihood, ModelError, Network};
 
 const MOST_CELLS: f64 = (1u64 << 24) as f64;
@@ -31,5 +32,19 @@ impl Network {
             counts.into_iter().map(|count| count + likelihood.pseudo_count(cells(node))).collect()
         };
         Self::new(data.variables().into(), dag.clone(), (0..dag.nodes()).map(table).collect())
+    }
+
+    /// The network whose tables are posterior means, with each family's equivalent sample size averaged
+    /// out as in [`AdaptiveScores`](crate::AdaptiveScores). It fails as [`Network::fit`] does.
+    pub fn fit_adaptive(data: &Dataset, dag: &Dag) -> Result<Self, ModelError> {
+        let mut tables = Self::fit(data, dag, Likelihood::default())?.tables;
+        tables.iter_mut().for_each(|table| table.fill(0.0));
+        for (ess, chances) in size_posteriors(data, dag) {
+            let fit = Self::fit(data, dag, Likelihood::Bdeu { ess })?;
+            for ((sums, table), chance) in tables.iter_mut().zip(fit.tables).zip(chances) {
+                sums.iter_mut().zip(table).for_each(|(sum, cell)| *sum += chance * cell);
+            }
+        }
+        Self::new(data.variables().into(), dag.clone(), tables)
     }
 }

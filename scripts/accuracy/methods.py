@@ -1,0 +1,66 @@
+"""Each tool's way from a sample to a graph."""
+
+import json
+import os
+import shutil
+import subprocess
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import polars as pl
+from samples import HOPPE, Graph, Sample, run
+
+HERE = Path(__file__).parent
+
+
+@dataclass(frozen=True)
+class Answer:
+    graph: Graph
+    # The probability that each pair is joined, from tools that give one.
+    links: dict[frozenset[str], float] | None = None
+
+
+Method = Callable[[Sample], Answer]
+
+
+def hoppe(flags: list[str], sample: Sample) -> Answer:
+    with TemporaryDirectory() as scratch:
+        out = Path(scratch)
+        run(HOPPE, "learn", sample.path, "--out", out, "--seed", sample.seed, "--thin", 0, "--bins", 0, *flags)
+        best = pl.read_parquet(out / "graph_edges").filter(rank=1).select("from", "to")
+        links = pl.read_parquet(out / "links").select("from", "to", "probability")
+        return Answer(list(best.iter_rows()), {frozenset((a, b)): chance for a, b, chance in links.iter_rows()})
+
+
+def peer(command: list[object], sample: Sample) -> Answer:
+    """The command prints each edge of a DAG as `from,to`."""
+    lines = run(*command, sample.path, sample.seed).splitlines()
+    return Answer([(start, end) for start, _, end in (line.partition(",") for line in lines) if start in sample.names])
+
+
+def has_bnlearn() -> bool:
+    test = ["Rscript", "-e", "library(bnlearn)"]
+    return bool(shutil.which("Rscript")) and subprocess.run(test, capture_output=True).returncode == 0
+
+
+def at_hand(budget: list[str]) -> dict[str, Method]:
+    methods: dict[str, Method] = {"auto": partial(hoppe, ["--auto", *budget]), "default": partial(hoppe, budget)}
+    if jar := os.environ.get("TETRAD"):
+        for search in ["grasp", "boss"]:
+            methods[search] = partial(peer, ["java", "-cp", jar, HERE / "Tetrad.java", search])
+    if has_bnlearn():
+        methods["bnlearn"] = partial(peer, ["Rscript", HERE / "tabu.R"])
+    return methods
+
+
+def errors(sample: Sample, graph: Graph) -> int:
+    """The pairs that the two equivalence classes join differently."""
+    with TemporaryDirectory() as scratch:
+        paths = [Path(scratch, "found.csv"), Path(scratch, "truth.csv")]
+        for path, edges in zip(paths, [set(graph), set(sample.truth)], strict=True):
+            matrix = {end: [int((start, end) in edges) for start in sample.names] for end in sample.names}
+            pl.DataFrame(matrix).write_csv(path)
+        return int(json.loads(run(HOPPE, "compare", *paths, "--json"))["cpdag_shd"])
