@@ -3,11 +3,12 @@
 use std::collections::BTreeSet;
 use std::sync::OnceLock;
 
-use hoppe_model::{Dag, LearnedRates, RatesPosterior};
+use hoppe_model::{Dag, RatesPosterior};
 use hoppe_sampler::{ChainRecord, Diagnostics, Pooled, Pooling, ScoredGraph};
 
 use crate::error::{Error, ErrorKind};
 use crate::links::{self, Equivalence, Link, Strength};
+use crate::priors::LearnedRates;
 use crate::{Prepared, Sampling};
 
 /// The probability of one edge.
@@ -210,10 +211,10 @@ impl Fit {
         links::consensus(self.names.len(), self.links(), &self.sample_or_best())
     }
 
-    /// What its graphs say of the settings of the `learned-rates` prior. It needs draws, or an optimiser.
-    pub fn rates(&self) -> Option<RatesPosterior> {
+    /// What its graphs say of the settings of the `prior` that it had. It needs draws, or an optimiser.
+    pub fn rates(&self, prior: &LearnedRates) -> Option<RatesPosterior> {
         let graphs = self.sample().into_iter().filter_map(|graph| graph.dag().ok());
-        LearnedRates::default().posterior(self.names.len(), graphs)
+        prior.model().posterior(self.names.len(), graphs)
     }
 
     /// The graphs that its probabilities are shares of, or a sample of them.

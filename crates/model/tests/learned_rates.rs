@@ -2,6 +2,12 @@
 
 use hoppe_model::{BlockModel, Dag, Formula, Layering, LearnedRates, Prior, Random, all_dags};
 
+fn rates(unlayered: f64) -> LearnedRates {
+    let mut rates = LearnedRates::default();
+    rates.unlayered = unlayered;
+    rates
+}
+
 fn learned() -> Prior {
     Prior::LearnedRates(LearnedRates::default())
 }
@@ -21,21 +27,23 @@ fn plain(dag: &Dag) -> Vec<(BlockModel, f64)> {
 
 #[test]
 fn it_sums_to_one_and_its_figures_are_those_of_its_graphs() {
-    for nodes in 1..=5 {
-        let (density, dags) = (learned().on(nodes).unwrap(), all_dags(nodes));
+    for (nodes, unlayered) in (1..=5).flat_map(|nodes| [(nodes, 0.0), (nodes, 0.9)]) {
+        let prior = Prior::LearnedRates(rates(unlayered));
+        let (density, dags) = (prior.on(nodes).unwrap(), all_dags(nodes));
         let mean = |figure: &dyn Fn(&Dag) -> usize| {
             dags.iter().map(|dag| density.log_density(dag).exp() * figure(dag) as f64).sum::<f64>()
         };
-        let found = learned().properties(nodes, 2, &mut Random::new(1)).unwrap();
+        let found = prior.properties(nodes, 20_000, &mut Random::new(1)).unwrap();
         let layers = |dag: &Dag| Layering::minimal(dag).layers();
+        assert!((mean(&|_| 1) - 1.0).abs() < 1e-9);
         for (exact, found) in [
-            (mean(&|_| 1), 1.0),
-            (mean(&Dag::edge_count), found.expected_edges.value),
-            (mean(&layers), found.expected_layers.value),
-            (mean(&|dag| usize::from(dag.edge_count() == 0)), found.empty.value),
-            (mean(&|dag| usize::from(layers(dag) == nodes)), found.layers[nodes - 1].value),
+            (mean(&Dag::edge_count), found.expected_edges),
+            (mean(&layers), found.expected_layers),
+            (mean(&|dag| usize::from(dag.edge_count() == 0)), found.empty),
+            (mean(&|dag| usize::from(layers(dag) == nodes)), found.layers[nodes - 1]),
         ] {
-            assert!((exact - found).abs() < 1e-9, "{exact} and {found} on {nodes} nodes");
+            let slack = 1e-9 + 4.0 * found.error.unwrap_or(0.0);
+            assert!((exact - found.value).abs() < slack, "{exact} and {found:?} on {nodes} nodes");
         }
     }
 }
@@ -47,9 +55,14 @@ fn its_density_and_its_settings_posterior_follow_from_the_plain_priors() {
     let wide = Dag::from_edges(132, (0..66).flat_map(|top| [(top, 66 + top), (top / 2, 66 + top)]))
         .unwrap();
     let drawn =
-        [6, 12, 25].map(|nodes| Prior::default().source(nodes).unwrap().draw(&mut random).0);
+        [9, 12, 25].map(|nodes| Prior::default().source(nodes).unwrap().draw(&mut random).0);
     for dag in drawn.into_iter().chain([wide]) {
-        let (points, log) = (plain(&dag), learned().on(dag.nodes()).unwrap().log_density(&dag));
+        let log_of = |unlayered| {
+            Prior::LearnedRates(rates(unlayered)).on(dag.nodes()).unwrap().log_density(&dag)
+        };
+        // Half of the mass is the empty graph's alone.
+        let (points, log) = (plain(&dag), log_of(0.0) + 2f64.ln());
+        let layered = 0.05 * (log - log_of(0.9)).exp();
         let share = |has: &dyn Fn(&BlockModel) -> bool| {
             points
                 .iter()
@@ -60,6 +73,7 @@ fn its_density_and_its_settings_posterior_follow_from_the_plain_priors() {
         };
         assert!((share(&|_| true) - 1.0).abs() < 1e-8);
         let found = LearnedRates::default().posterior(dag.nodes(), [dag]).unwrap();
+        assert!((found.layered - layered).abs() < 1e-9);
         let is_near =
             |chance: f64, has: &dyn Fn(&BlockModel) -> bool| (chance - share(has)).abs() < 1e-8;
         assert!(

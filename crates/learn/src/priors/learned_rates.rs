@@ -2,21 +2,44 @@ use hoppe_model::Prior;
 use serde::{Deserialize, Serialize};
 
 use super::PriorKind;
-use crate::Kind;
+use crate::keys::{Key, Type};
+use crate::{Kind, Result};
 
 /// The Minimal Hoppe-Beta prior with a prior over its own settings, so that the data decide how deep
 /// and how sparse the graph is.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
-pub struct LearnedRates {}
+pub struct LearnedRates {
+    /// The chance that the graph, if it has any structure, is plainly sparse and has no layers.
+    pub unlayered: f64,
+}
+
+impl LearnedRates {
+    /// As the model crate has it.
+    pub fn model(&self) -> hoppe_model::LearnedRates {
+        let mut model = hoppe_model::LearnedRates::default();
+        model.unlayered = self.unlayered;
+        model
+    }
+}
 
 impl Kind for LearnedRates {
     const NAME: &'static str = "learned-rates";
+    const KEYS: &'static [Key] = &[Key::new(
+        "unlayered",
+        Type::Share,
+        "The chance that the graph is plainly sparse, and has no layers",
+    )
+    .default("0.9")];
+
+    fn check(&self) -> Result<()> {
+        Ok(self.prior().on(1).map(drop)?)
+    }
 }
 
 impl PriorKind for LearnedRates {
     fn prior(&self) -> Prior {
-        Prior::LearnedRates(Default::default())
+        Prior::LearnedRates(self.model())
     }
 
     fn is_layered(&self) -> bool {

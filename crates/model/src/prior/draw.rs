@@ -16,7 +16,7 @@ enum Method {
     Outpoints(Outpoints),
     Ordered(f64),
     Blocks { model: BlockModel, is_minimal: bool },
-    Learned(LearnedRates),
+    Learned(LearnedRates, Option<Outpoints>),
     Custom(Custom),
 }
 
@@ -41,7 +41,7 @@ impl Prior {
                     "the printed formula is not a distribution, so it cannot be drawn from".into(),
                 ));
             }
-            Self::LearnedRates(rates) => Method::Learned(*rates),
+            Self::LearnedRates(rates) => Method::Learned(*rates, rates.sparse(nodes)?),
             Self::Custom(custom) => {
                 custom.0.on(nodes)?;
                 let draws = custom.0.draw(nodes, &mut Random::new(0)).is_some();
@@ -74,9 +74,11 @@ impl GraphSource {
                 }
             }
             Method::Custom(Custom(prior)) => dag = prior.draw(self.nodes, random).unwrap_or(dag),
-            Method::Learned(rates) => {
-                drop(connect_blocks(&rates.draw(random), true, &mut dag, random))
-            }
+            Method::Learned(rates, sparse) => match random.weighted(&rates.shares(self.nodes)) {
+                0 => (),
+                1 => sparse.iter().for_each(|sparse| sparse.connect(&order, &mut dag, random)),
+                _ => drop(connect_blocks(&rates.draw(random), true, &mut dag, random)),
+            },
             Method::Blocks { model, is_minimal } => {
                 let classes = connect_blocks(model, *is_minimal, &mut dag, random);
                 return (dag, Layering::of_classes(&classes));
@@ -93,7 +95,7 @@ impl GraphSource {
             Method::Ordered(probability) => {
                 Some(super::pairs(self.nodes) * libm::log1p(-probability))
             }
-            Method::Blocks { .. } | Method::Learned(_) | Method::Custom(_) => None,
+            Method::Blocks { .. } | Method::Learned(..) | Method::Custom(_) => None,
         }
     }
 }

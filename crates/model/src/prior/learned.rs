@@ -2,11 +2,14 @@
 //!
 //! The urn, the adjacent blocks and the distant blocks each depend on one setting, and the settings are
 //! independent. So the average is a product of three short sums, and no setting need be sampled.
+//!
+//! That the graph has layers at all is learned too: it may instead be empty, or plainly sparse.
 
 use libm::{exp, lgamma, log};
 
+use super::outpoints::Outpoints;
 use crate::special::{log_factorial, log_rising, log_sum, top_and_sum};
-use crate::{Beta, BlockCounts, BlockModel, Dag, Layering, Random};
+use crate::{Beta, BlockCounts, BlockModel, Dag, Layering, ModelError, Random};
 
 /// On 50 variables these expect from 1.4 layers to 16.
 const ALPHAS: [f64; 7] = [0.1, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0];
@@ -19,18 +22,37 @@ const LONGEST_TABLE: usize = 1 << 12;
 /// Larger ones are few, and use plain log factorials: from a table up to here, and then computed.
 const MOST_FACTORIALS: usize = 1 << 20;
 
+/// The chance of no structure at all, as with an `alpha` of 0. With less, the strongest of many chance
+/// associations in noise is too often more likely than not. It has no say between graphs with edges.
+const NOTHING: f64 = 0.5;
+/// The sparse prior's total takes cubic time, which is half a second at this size.
+const MOST_UNLAYERED_NODES: usize = 1000;
+
 /// A log for each of [`BETAS`].
 type Logs = [f64; WIDTH];
 
 /// A uniform prior over `alpha`, `adjacent` and `distant`, each on a grid.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
-pub struct LearnedRates {}
+pub struct LearnedRates {
+    /// The chance, given any structure, that it is that of the default `Sparse` prior and has no layers.
+    /// Layers must then earn their place, and a deep, thin graph is not bent into a few. It is 0.9 by
+    /// default and below 1, and counts as 0 on over 1,000 nodes.
+    pub unlayered: f64,
+}
 
-/// Each setting's values, with their probabilities.
+impl Default for LearnedRates {
+    fn default() -> Self {
+        Self { unlayered: 0.9 }
+    }
+}
+
+/// Each setting's values, with their probabilities given that the graph comes from layers.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct RatesPosterior {
+    /// The probability that it does.
+    pub layered: f64,
     /// The urn's weight for a new layer.
     pub alpha: Vec<(f64, f64)>,
     /// The rate from a layer to the next.
@@ -50,31 +72,51 @@ impl LearnedRates {
         BETAS.into_iter().map(beta)
     }
 
+    /// The chances of nothing, of a sparse graph without layers, and of layers.
+    pub fn shares(&self, nodes: usize) -> [f64; 3] {
+        let unlayered = if nodes > MOST_UNLAYERED_NODES { 0.0 } else { self.unlayered };
+        [NOTHING, (1.0 - NOTHING) * unlayered, (1.0 - NOTHING) * (1.0 - unlayered)]
+    }
+
     /// The settings' posterior, given draws of the graph on `nodes` nodes. `None` if there are none.
     pub fn posterior(
         &self,
         nodes: usize,
         graphs: impl IntoIterator<Item = Dag>,
     ) -> Option<RatesPosterior> {
-        let (density, mut counts) = (LearnedDensity::new(nodes), BlockCounts::new(nodes));
-        let (mut sums, mut draws) = ([[0.0; WIDTH]; 3], 0.0);
+        let (density, mut counts) =
+            (LearnedDensity::new(self, nodes).ok()?, BlockCounts::new(nodes));
+        // For each draw: the log chance of layers, and each setting's log weights given them.
+        let mut draws = Vec::new();
         for dag in graphs {
             counts.recount(&dag, Layering::minimal(&dag).as_slice());
-            let (_, [adjacent, distant]) = density.parts(&counts);
-            for (sums, logs) in
-                sums.iter_mut().zip([&urns(nodes, counts.layers())[..], &adjacent, &distant])
-            {
-                let total = log_sum(logs.iter().copied());
-                sums.iter_mut().zip(logs).for_each(|(sum, log)| *sum += exp(log - total));
-            }
-            draws += 1.0;
+            let Parts { rest, adjacent, distant, .. } = density.parts(&counts);
+            let logs = [urns(nodes, counts.layers()).to_vec(), adjacent.into(), distant.into()];
+            let layered = rest + log_sum(adjacent.into_iter()) + log_sum(distant.into_iter());
+            draws.push((layered - density.log_density(&counts), logs));
         }
-        let [alpha, adjacent, distant] = sums.map(|sums| sums.map(|sum| sum / draws));
-        (draws > 0.0).then(|| RatesPosterior {
+        let layered = log_sum(draws.iter().map(|(layered, _)| *layered));
+        let mut sums = [[0.0; WIDTH]; 3];
+        for (own, logs) in &draws {
+            for (sums, logs) in sums.iter_mut().zip(logs) {
+                let total = log_sum(logs.iter().copied());
+                sums.iter_mut()
+                    .zip(logs)
+                    .for_each(|(sum, log)| *sum += exp(log - total + own - layered));
+            }
+        }
+        let [alpha, adjacent, distant] = sums;
+        (!draws.is_empty()).then(|| RatesPosterior {
+            layered: (exp(layered) / draws.len() as f64).min(1.0),
             alpha: self.alphas().zip(alpha).collect(),
             adjacent: self.betas().zip(adjacent).collect(),
             distant: self.betas().zip(distant).collect(),
         })
+    }
+
+    /// The graphs without layers, if they have a share.
+    pub(super) fn sparse(&self, nodes: usize) -> Result<Option<Outpoints>, ModelError> {
+        (self.shares(nodes)[1] > 0.0).then(|| Outpoints::new(nodes, 1.0 / nodes as f64)).transpose()
     }
 
     pub(super) fn draw(&self, random: &mut Random) -> BlockModel {
@@ -92,8 +134,21 @@ fn urns(nodes: usize, layers: usize) -> [f64; ALPHAS.len()] {
     ALPHAS.map(|alpha| layers as f64 * log(alpha) - log_rising(alpha, log(alpha), nodes as f64))
 }
 
+/// The factors of a graph's density under layers.
+struct Parts {
+    /// The log of all that the Betas do not touch.
+    rest: f64,
+    adjacent: Logs,
+    distant: Logs,
+    edges: usize,
+}
+
 #[derive(Debug)]
 pub(super) struct LearnedDensity {
+    /// The log mass of the empty graph, apart from layers.
+    log_empty: f64,
+    /// That as a sparse graph alone, and what each edge adds to it.
+    log_sparse: (f64, f64),
     /// By number of layers: the urn's factors that do not depend on their sizes, and the grid's weights.
     by_layers: Vec<f64>,
     /// By size `m`: `ln (m - 1)!` and `ln m`.
@@ -106,14 +161,20 @@ pub(super) struct LearnedDensity {
 }
 
 impl LearnedDensity {
-    pub fn new(nodes: usize) -> Self {
+    pub fn new(rates: &LearnedRates, nodes: usize) -> Result<Self, ModelError> {
+        let [nothing, sparse, layered] = rates.shares(nodes);
+        let log_sparse =
+            rates.sparse(nodes)?.map_or(f64::NEG_INFINITY, |all| log(sparse) - all.log_total());
         let (largest_block, grid) = (nodes * nodes / 4, (ALPHAS.len() * WIDTH * WIDTH) as f64);
-        let by_layers =
-            |layers| log_sum(urns(nodes, layers).into_iter()) - log_factorial(layers) - log(grid);
+        let by_layers = |layers| {
+            log_sum(urns(nodes, layers).into_iter()) - log_factorial(layers) + log(layered / grid)
+        };
         let largest_beta = BETAS.iter().map(|(beta1, beta2)| beta1 + beta2).max().unwrap_or(0);
         let log_gammas =
             (0..=MOST_FACTORIALS.min(largest_block + largest_beta)).map(|n| lgamma(n as f64));
         let mut density = Self {
+            log_empty: log(nothing + exp(log_sparse)),
+            log_sparse: (log_sparse, -log(nodes as f64)),
             by_layers: (0..=nodes).map(by_layers).collect(),
             by_size: (0..=nodes).map(|m| (log_factorial(m.max(1) - 1), log(m as f64))).collect(),
             rising: Vec::new(),
@@ -123,14 +184,16 @@ impl LearnedDensity {
         let counts = 0..=largest_block.min(LONGEST_TABLE);
         density.rising = counts.clone().map(|count| density.rising(count, count, count)).collect();
         density.empty = counts.map(|size| density.block(0, size)).collect();
-        density
+        Ok(density)
     }
 
-    /// The log of all the factors that no setting touches, and each Beta's as `adjacent` and as `distant`.
     #[inline]
-    fn parts(&self, counts: &BlockCounts) -> (f64, [Logs; 2]) {
+    fn parts(&self, counts: &BlockCounts) -> Parts {
         let sizes = counts.sizes();
-        let mut rest = self.by_size[sizes[0] as usize].0 + counts.log_skeletons();
+        let mut rest = self.by_layers[sizes.len()]
+            + self.by_size[sizes[0] as usize].0
+            + counts.log_skeletons();
+        let mut all_edges = 0;
         let (mut adjacent, mut distant) = (Logs::default(), Logs::default());
         let add = |sums: &mut Logs, terms: &Logs| (0..WIDTH).for_each(|at| sums[at] += terms[at]);
         for upper in 1..sizes.len() {
@@ -139,15 +202,17 @@ impl LearnedDensity {
             rest += self.by_size[size].0 - size as f64 * self.by_size[size_below].1;
             for (&present, &lower_size) in edges[..upper - 1].iter().zip(sizes) {
                 let (present, pairs) = (present as usize, lower_size as usize * size);
+                all_edges += present;
                 match self.empty.get(pairs).filter(|_| present == 0) {
                     Some(terms) => add(&mut distant, terms),
                     None => add(&mut distant, &self.block(present, pairs - present)),
                 }
             }
             let present = edges[upper - 1] as usize;
+            all_edges += present;
             add(&mut adjacent, &self.block(present - size, size * size_below - present));
         }
-        (rest, [adjacent, distant])
+        Parts { rest, adjacent, distant, edges: all_edges }
     }
 
     #[inline(always)]
@@ -178,8 +243,14 @@ impl LearnedDensity {
     }
 
     pub fn log_density(&self, counts: &BlockCounts) -> f64 {
-        let (rest, [adjacent, distant]) = self.parts(counts);
+        let Parts { rest, adjacent, distant, edges } = self.parts(counts);
         let ((top_a, sum_a), (top_b, sum_b)) = (top_and_sum(adjacent), top_and_sum(distant));
-        self.by_layers[counts.layers()] + rest + top_a + top_b + log(sum_a * sum_b)
+        let unlayered = if edges == 0 {
+            self.log_empty
+        } else {
+            self.log_sparse.0 + edges as f64 * self.log_sparse.1
+        };
+        let (top, sum) = top_and_sum([unlayered, rest + top_a + top_b + log(sum_a * sum_b)]);
+        top + log(sum)
     }
 }

@@ -103,8 +103,8 @@ impl Prior {
                 (density.log_edge_weight, density.concordance) =
                     (weights.any_edge, Some(ConcordanceDensity::new(weights, nodes)?));
             }
-            Self::LearnedRates(_) => {
-                density.learned = Some(Arc::new(learned::LearnedDensity::new(nodes)))
+            Self::LearnedRates(rates) => {
+                density.learned = Some(Arc::new(learned::LearnedDensity::new(rates, nodes)?))
             }
             Self::Custom(Custom(prior)) => density.custom = Some(prior.on(nodes)?),
         }
@@ -125,6 +125,15 @@ impl Prior {
                 Err(ModelError::Parameter {
                     name: "edge_probability",
                     expected: "above 0 and below 1",
+                    value,
+                })
+            }
+            Self::LearnedRates(LearnedRates { unlayered: value })
+                if !(0.0..1.0).contains(&value) =>
+            {
+                Err(ModelError::Parameter {
+                    name: "unlayered",
+                    expected: "at least 0 and below 1",
                     value,
                 })
             }

@@ -1,7 +1,7 @@
 //! What a prior implies about its graphs: exactly where a formula exists, and else from draws.
 
 use crate::error::require;
-use crate::{Beta, BlockModel, ModelError, Prior, Random};
+use crate::{Beta, BlockModel, LearnedRates, ModelError, Prior, Random};
 
 /// A figure, exact or from Monte Carlo.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -84,28 +84,7 @@ impl Prior {
                     Estimate::exact(urn.expected_edges(model, is_minimal)),
                 )
             }
-            Self::LearnedRates(rates) => {
-                // The expected edges are linear in each rate, so the mean rate stands for them all.
-                let rate =
-                    rates.betas().map(|beta| beta.mean()).sum::<f64>() / rates.betas().len() as f64;
-                let beta = Beta::new(rate, 1.0 - rate);
-                let urns: Vec<_> =
-                    rates.alphas().map(|alpha| (alpha, Urn::new(alpha, nodes))).collect();
-                let mean = |figure: &dyn Fn(f64, &Urn) -> f64| {
-                    Estimate::exact(
-                        urns.iter().map(|(alpha, urn)| figure(*alpha, urn)).sum::<f64>()
-                            / urns.len() as f64,
-                    )
-                };
-                (
-                    (1..=nodes).map(|layers| mean(&|_, urn| urn.chances[layers])).collect(),
-                    mean(&|alpha, _| expected_layers(alpha, nodes)),
-                    mean(&|_, urn| urn.chances[1]),
-                    mean(&|alpha, urn| {
-                        urn.expected_edges(&BlockModel::new(alpha, beta, beta), true)
-                    }),
-                )
-            }
+            Self::LearnedRates(rates) => learned_figures(rates, nodes, draws, random)?,
             Self::Uniform
             | Self::Sparse { .. }
             | Self::Ordered { .. }
@@ -168,6 +147,48 @@ impl Prior {
         }
         Ok(aimed)
     }
+}
+
+/// The chance of each number of layers, their expected number, the chance of no edge, and the expected
+/// edges. Only the share without layers needs draws.
+fn learned_figures(
+    rates: &LearnedRates,
+    nodes: usize,
+    draws: usize,
+    random: &mut Random,
+) -> Result<(Vec<Estimate>, Estimate, Estimate, Estimate), ModelError> {
+    let [nothing, unlayered, layered] = rates.shares(nodes);
+    let sparse = (unlayered > 0.0)
+        .then(|| Prior::Sparse { edge_weight: None }.properties(nodes, draws, random));
+    let sparse = sparse.transpose()?;
+    let urns: Vec<_> = rates.alphas().map(|alpha| (alpha, Urn::new(alpha, nodes))).collect();
+    let mix = |if_empty: f64,
+               if_sparse: &dyn Fn(&PriorProperties) -> Option<Estimate>,
+               if_layered: &dyn Fn(f64, &Urn) -> f64| {
+        let sparse = sparse.as_ref().and_then(if_sparse).unwrap_or(Estimate::exact(0.0));
+        let mean = urns.iter().map(|(alpha, urn)| if_layered(*alpha, urn)).sum::<f64>()
+            / urns.len() as f64;
+        Estimate {
+            value: nothing * if_empty + unlayered * sparse.value + layered * mean,
+            error: sparse.error.map(|error| unlayered * error),
+        }
+    };
+    // The expected edges are linear in each rate, so the mean rate stands for them all.
+    let rate = rates.betas().map(|beta| beta.mean()).sum::<f64>() / rates.betas().len() as f64;
+    let beta = Beta::new(rate, 1.0 - rate);
+    let chance = |count: usize| {
+        mix(f64::from(count == 1), &|all| all.layers.get(count - 1).copied(), &|_, urn| {
+            urn.chances[count]
+        })
+    };
+    Ok((
+        (1..=nodes).map(chance).collect(),
+        mix(1.0, &|all| Some(all.expected_layers), &|alpha, _| expected_layers(alpha, nodes)),
+        mix(1.0, &|all| Some(all.empty), &|_, urn| urn.chances[1]),
+        mix(0.0, &|all| Some(all.expected_edges), &|alpha, urn| {
+            urn.expected_edges(&BlockModel::new(alpha, beta, beta), true)
+        }),
+    ))
 }
 
 /// Bisects a rising function of a positive number.

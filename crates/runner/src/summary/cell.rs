@@ -118,7 +118,8 @@ impl<'a> CellResult<'a> {
 
     /// If its prior learns them.
     pub fn rates(&self) -> Option<RatesPosterior> {
-        matches!(self.cell.prior(), PriorSettings::LearnedRates(_)).then(|| self.fit.rates())?
+        let PriorSettings::LearnedRates(prior) = self.cell.prior() else { return None };
+        self.fit.rates(prior)
     }
 
     pub fn best(&self) -> Option<&ScoredGraph> {

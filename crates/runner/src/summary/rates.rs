@@ -21,6 +21,9 @@ pub fn table() -> Table {
     ];
     Table::new("rates", &columns, |result, push| {
         let Some(rates) = result.rates() else { return };
+        for (value, chance) in [(0.0, 1.0 - rates.layered), (1.0, rates.layered)] {
+            push(&row!["layered", value, None::<f64>, None::<f64>, chance]);
+        }
         for (alpha, chance) in rates.alpha {
             push(&row!["alpha", alpha, None::<f64>, None::<f64>, chance]);
         }
@@ -34,11 +37,17 @@ pub fn table() -> Table {
 
 pub fn describe(text: &mut Text, result: &CellResult) {
     let Some(rates) = result.rates() else { return };
+    let layered =
+        format!("That the graph was built in layers has the probability {:.2}.", rates.layered);
+    // Few draws would bear on the settings.
+    if rates.layered < TAIL {
+        return text.say(layered);
+    }
     let means =
         |betas: &[(Beta, f64)]| betas.iter().map(|(beta, chance)| (beta.mean(), *chance)).collect();
     text.say(format!(
-        "The prior's settings, as learned (mean, and 90% range): `alpha` {}; the mean edge rate to the next \
-layer {}, and to later ones {}.",
+        "{layered} If so, the prior's settings are (mean, and 90% range): `alpha` {}; the mean edge rate to the \
+next layer {}, and to later ones {}.",
         spread(rates.alpha),
         spread(means(&rates.adjacent)),
         spread(means(&rates.distant))

@@ -86,7 +86,7 @@ fn what_the_user_sets_wins_and_the_choices_are_stored_as_plain_settings() {
         sandbox.json("score five.csv --auto --graph a/best.csv")["log_score"].as_f64().unwrap();
     assert!((score - number(&sandbox.table("a/summary")[0], "best_log_score")).abs() < 1e-9);
     let rates = sandbox.table("a/rates");
-    assert!((rates.iter().map(|row| number(row, "probability")).sum::<f64>() - 3.0).abs() < 1e-9);
+    assert!((rates.iter().map(|row| number(row, "probability")).sum::<f64>() - 4.0).abs() < 1e-9);
 }
 
 #[test]
