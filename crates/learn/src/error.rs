@@ -6,7 +6,7 @@ use std::fmt::{self, Display};
 use hoppe_model::ModelError;
 use hoppe_sampler::SamplerError;
 
-use crate::words::{listed, nearest};
+use crate::words::{listed, nearest, tidy};
 
 /// A result whose error is usually an [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -49,6 +49,10 @@ pub enum ErrorKind {
     BadSetting,
     /// Stored chains are damaged, or belong to something else.
     Damaged,
+    /// A question's evidence is misspelt, or impossible.
+    BadEvidence,
+    /// The work was cancelled before it had an answer.
+    Cancelled,
 }
 
 /// Why a table and its settings give no fit.
@@ -124,6 +128,13 @@ impl Error {
     /// What would mend it. Settings go by their flags: `--missing-values` is `missing_values`.
     pub fn help(&self) -> Option<&str> {
         self.0.help.as_deref()
+    }
+
+    /// The place of a variable among a fit's `names`.
+    pub(crate) fn find(name: &str, names: &[impl AsRef<str>]) -> Result<usize> {
+        let name = tidy(name);
+        Self::check_names("there is no variable", [name.as_str()].into_iter(), names)?;
+        Ok(names.iter().position(|own| own.as_ref() == name).unwrap_or_default())
     }
 
     /// Fails, with all of them listed after `lacks`, if any of `wanted` is not `known`.

@@ -9,7 +9,7 @@ use hoppe_sampler::{ChainRecord, Diagnostics, Pooled, Pooling, ScoredGraph};
 use crate::error::{Error, ErrorKind};
 use crate::fill::{self, Gap};
 use crate::likelihoods::LikelihoodSettings;
-use crate::links::{self, Equivalence, Link, Strength};
+use crate::links::{self, Ancestor, Equivalence, Link, Relative, Strength};
 use crate::priors::LearnedRates;
 use crate::{Prepared, Sampling};
 
@@ -244,6 +244,23 @@ impl Fit {
     /// A DAG of the links that are more likely than not.
     pub fn consensus(&self) -> Dag {
         links::consensus(self.names.len(), self.links(), &self.sample_or_best())
+    }
+
+    /// Each pair of variables that a directed path may join, in ascending order. Beyond 500 variables, those
+    /// under 0.01 are left out. It needs draws, or an optimiser.
+    pub fn ancestors(&self) -> Vec<Ancestor> {
+        links::ancestors(self.names.len(), &self.sample())
+    }
+
+    /// The variables that may be causes of this one, its effects, or in its Markov blanket. A fit without
+    /// draws goes by its best graphs.
+    pub fn relatives(&self, variable: &str) -> Result<Vec<Relative>, Error> {
+        let node = Error::find(variable, &self.names)?;
+        Ok(links::relatives((node, self.names.len()), &self.sample_or_best(), &self.equivalence))
+    }
+
+    pub(crate) fn equivalence(&self) -> &Equivalence {
+        &self.equivalence
     }
 
     /// What its graphs say of the settings of the `prior` that it had. It needs draws, or an optimiser.

@@ -19,13 +19,17 @@
 //! [`learn_with`] adds threads, progress and a way to cancel. For the same seed and iterations, the
 //! numbers are those of `hoppe learn`.
 //!
+//! A fit answers questions through a [`Predictor`], and [`validate`] tests it on rows that it has not seen.
+//!
 //! A table takes one road: [`Frame`], [`Prepared`], [`target`], [`Sampling::options`],
 //! [`run_stages`], [`Fit::pool`]. Each step is public, for programs that put work between them.
 //!
 //! This crate opens no file, prints nothing and starts no thread. Rows and variables count from 0,
 //! and chains from 1.
 
+mod ask;
 mod auto;
+mod control;
 mod error;
 mod fill;
 mod fit;
@@ -49,7 +53,14 @@ mod stages;
 pub mod words;
 
 #[doc(hidden)]
+pub use ask::validate_model;
+pub use ask::{
+    Answer, Basis, Distribution, Folds, Loss, Predicting, Predictions, Predictor, Question,
+    Reading, Score, Validation, validate,
+};
+#[doc(hidden)]
 pub use auto::auto_kind;
+pub use control::{Control, Progress};
 pub use error::{Error, ErrorKind, Result};
 pub use fill::{Gap, GapPosterior};
 pub use fit::{ChainSummary, Draw, Edge, Fit, Layer};
@@ -59,11 +70,13 @@ pub use hoppe_sampler as sampler;
 pub use hoppe_sampler::Budget;
 pub use kinds::Kind;
 pub use knowledge::Knowledge;
-pub use links::{Equivalence, Link, Strength};
+pub use links::{Ancestor, Equivalence, Link, Relative, Strength};
 pub use prepare::{
     Choices, Coding, Decimal, Missing, Modelled, Note, NoteKind, Preparation, Prepared,
 };
-pub use run::{Control, Progress, learn, learn_with};
+#[doc(hidden)]
+pub use run::Model;
+pub use run::{learn, learn_with};
 pub use sampling::Sampling;
 pub use settings::{Settings, target};
 pub use stages::{Ending, passes, run_stages, watch_stages};

@@ -1,89 +1,24 @@
 //! The whole road, in memory.
 
 use std::convert::Infallible;
-use std::fmt;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
+use hoppe_model::Prior;
 use hoppe_sampler::{Chain, ChainRecord, Diagnostics, Target};
-use rayon::ThreadPool;
 
 use crate::error::{Error, Result};
 use crate::keys::Seeds;
+use crate::likelihoods::LikelihoodSettings;
 use crate::{
-    Ending, Equivalence, Fit, Frame, Prepared, Sampling, Settings, parallel, watch_stages,
+    Control, Ending, Equivalence, Fit, Frame, Knowledge, Prepared, Progress, Sampling, Settings,
+    watch_stages,
 };
 
 /// The time between two looks at progress and at the flag that cancels: too short to be noticed.
 const ROUND: Duration = Duration::from_millis(100);
 /// Chains with a budget of their own run so many at a time, or one for each thread, to bound memory.
 const AT_ONCE: usize = 8;
-
-/// How far a run has come.
-#[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
-pub struct Progress {
-    /// The share of the budget that is spent, from 0 to 1. Chains that converge stop short of 1.
-    pub share: f64,
-    /// The iterations made, by all chains.
-    pub iterations: u64,
-    /// The time since the run began.
-    pub elapsed: Duration,
-    /// Without a budget, the chains' [nearness](Diagnostics::nearness) to convergence at their latest check.
-    pub nearness: Option<f64>,
-}
-
-/// How a run is carried out. None of it changes the fit that a number of iterations gives.
-#[derive(Default)]
-pub struct Control<'a> {
-    pool: Option<&'a ThreadPool>,
-    progress: Option<Box<dyn FnMut(Progress) + 'a>>,
-    cancelled: Option<&'a AtomicBool>,
-}
-
-impl fmt::Debug for Control<'_> {
-    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        out.debug_struct("Control").field("threads", &self.threads()).finish_non_exhaustive()
-    }
-}
-
-impl<'a> Control<'a> {
-    /// Runs the chains on this pool. Without one they take turns on the calling thread.
-    pub fn on(self, pool: &'a ThreadPool) -> Self {
-        Self { pool: Some(pool), ..self }
-    }
-
-    /// Calls `report` about ten times a second, always on the calling thread.
-    pub fn with_progress(self, report: impl FnMut(Progress) + 'a) -> Self {
-        Self { progress: Some(Box::new(report)), ..self }
-    }
-
-    /// Ends the run soon after `flag` is set, from any thread or from the progress callback. The fit
-    /// then holds what the chains have so far, and [says so](Fit::was_cancelled).
-    pub fn cancelled_by(self, flag: &'a AtomicBool) -> Self {
-        Self { cancelled: Some(flag), ..self }
-    }
-
-    fn threads(&self) -> usize {
-        self.pool.map_or(1, ThreadPool::current_num_threads)
-    }
-
-    fn map<T: Send, U: Send>(
-        &self,
-        items: &mut [T],
-        work: impl Fn(&mut T) -> U + Send + Sync,
-    ) -> Vec<U> {
-        match self.pool {
-            Some(pool) => pool.install(|| parallel::map(items, work)),
-            None => items.iter_mut().map(work).collect(),
-        }
-    }
-}
-
-fn is_set(flag: Option<&AtomicBool>) -> bool {
-    flag.is_some_and(|flag| flag.load(Ordering::Relaxed))
-}
 
 /// The posterior over graphs for a table, found on the calling thread.
 pub fn learn(frame: Frame, settings: &Settings) -> Result<Fit> {
@@ -105,41 +40,70 @@ pub fn learn(frame: Frame, settings: &Settings) -> Result<Fit> {
 /// assert!(fit.was_cancelled() && fit.best().is_some());
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-pub fn learn_with(frame: Frame, settings: &Settings, control: Control) -> Result<Fit> {
-    let (started, sampling) = (Instant::now(), &settings.sampling);
-    let (settings, choices) = settings.chosen_for(&frame);
-    let fingerprints = settings.fingerprints()?;
-    let (table, mut knowledge) = (
-        settings.likelihood.table(&Prepared::new(frame, &settings.preparation)?)?,
-        settings.knowledge.clone(),
-    );
-    let unused = knowledge.pass_over(table.left_out());
-    let table = table.between(choices, unused);
-    let names = table.names();
-    let prior = settings.prior.prior_on(&names)?;
-    let constraints = knowledge.constraints(table.data().variables())?;
-    sampling.check(&prior, &constraints)?;
-    let target = crate::target(&table, &settings.likelihood, &prior, constraints)?;
+pub fn learn_with(frame: Frame, settings: &Settings, mut control: Control) -> Result<Fit> {
+    let (table, model) = Model::of(frame, settings)?;
+    model.fit(table, &mut control, (0, 1))
+}
 
-    let mut run = Run { control, sampling, started, records: Vec::new() };
-    let seeds = Seeds::new(settings.seed, 1);
-    let is_whole = run.all_chains(&target, |number| seeds.chain(number, &fingerprints))?;
-    let fit = Fit::pool(sampling, |visit| {
-        run.records.iter().for_each(|(number, record)| visit(*number, record));
-        Ok::<_, Error>(names.iter().map(|name| name.to_string()).collect())
-    })?;
-    let equivalence = Equivalence::new(&table, &knowledge);
-    Ok(fit
-        .with_equivalence(equivalence)
-        .with_table(table)
-        .with_likelihood(settings.likelihood)
-        .cut_short(!is_whole))
+/// Settings with every choice made, for one table's variables.
+#[doc(hidden)]
+#[derive(Debug, Clone)]
+pub struct Model {
+    pub likelihood: LikelihoodSettings,
+    pub prior: Prior,
+    pub knowledge: Knowledge,
+    pub sampling: Sampling,
+    pub seed: u64,
+    /// What the settings add to each chain's seed.
+    pub fingerprints: String,
+}
+
+impl Model {
+    /// With the table as its likelihood sees it.
+    pub(crate) fn of(frame: Frame, settings: &Settings) -> Result<(Prepared, Self)> {
+        let (settings, choices) = settings.chosen_for(&frame);
+        let fingerprints = settings.fingerprints()?;
+        let Settings { preparation, likelihood, prior, mut knowledge, sampling, seed, .. } =
+            settings;
+        let table = likelihood.table(&Prepared::new(frame, &preparation)?)?;
+        let unused = knowledge.pass_over(table.left_out());
+        let table = table.between(choices, unused);
+        let prior = prior.prior_on(&table.names())?;
+        Ok((table, Self { likelihood, prior, knowledge, sampling, seed, fingerprints }))
+    }
+
+    /// `turn` is the number of fits before this one, and that of all which share the progress.
+    pub(crate) fn fit(
+        &self,
+        table: Prepared,
+        control: &mut Control,
+        turn: (usize, usize),
+    ) -> Result<Fit> {
+        let (started, sampling) = (Instant::now(), &self.sampling);
+        let constraints = self.knowledge.constraints(table.data().variables())?;
+        sampling.check(&self.prior, &constraints)?;
+        let target = crate::target(&table, &self.likelihood, &self.prior, constraints)?;
+
+        let mut run = Run { control, sampling, started, turn, records: Vec::new() };
+        let seeds = Seeds::new(self.seed, 1);
+        let is_whole = run.all_chains(&target, |number| seeds.chain(number, &self.fingerprints))?;
+        let fit = Fit::pool(sampling, |visit| {
+            run.records.iter().for_each(|(number, record)| visit(*number, record));
+            Ok::<_, Error>(table.names().into_iter().map(Into::into).collect())
+        })?;
+        Ok(fit
+            .with_equivalence(Equivalence::new(&table, &self.knowledge))
+            .with_table(table)
+            .with_likelihood(self.likelihood.clone())
+            .cut_short(!is_whole))
+    }
 }
 
 struct Run<'a, 'c> {
-    control: Control<'c>,
+    control: &'a mut Control<'c>,
     sampling: &'a Sampling,
     started: Instant,
+    turn: (usize, usize),
     /// Each with its chain's number.
     records: Vec<(usize, ChainRecord)>,
 }
@@ -152,7 +116,7 @@ impl Run<'_, '_> {
         seed: impl Fn(usize) -> u64 + Sync,
     ) -> Result<bool> {
         let (sampling, threads, cancelled) =
-            (self.sampling, self.control.threads(), self.control.cancelled);
+            (self.sampling, self.control.threads(), self.control.stopper());
         let at_once = if sampling.runs_in_stages() {
             sampling.chains
         } else {
@@ -164,7 +128,7 @@ impl Run<'_, '_> {
             let start = |&mut number: &mut usize| {
                 let start =
                     || Chain::new(target.clone(), &sampling.options(number, threads), seed(number));
-                (!is_set(cancelled)).then(|| start().map(|chain| (number, chain)))
+                (!cancelled.is_set()).then(|| start().map(|chain| (number, chain)))
             };
             let begun = self.control.map(numbers, start).into_iter().flatten();
             let (begun, mut chains): (Vec<_>, Vec<_>) = begun.collect::<Result<_, _>>()?;
@@ -192,24 +156,25 @@ impl Run<'_, '_> {
 
     /// All the chains advance in each round, so that a cancelled run has something from every one.
     fn run_stage(&mut self, chains: &mut [Chain], nearness: Option<f64>) {
-        while !is_set(self.control.cancelled) {
+        while !self.control.stopper().is_set() {
             let mut left: Vec<_> = chains.iter_mut().filter(|chain| !chain.is_finished()).collect();
             if left.is_empty() {
                 return;
             }
             let slice = ROUND / left.len().div_ceil(self.control.threads()) as u32;
             self.control.map(&mut left, |chain| chain.advance(u64::MAX, slice, |_, _| ()));
-            if let Some(report) = &mut self.control.progress {
+            self.control.report(|| {
                 let done = self.records.iter().map(|(_, record)| record.iterations);
                 let shares =
                     self.records.len() as f64 + chains.iter().map(Chain::progress).sum::<f64>();
-                report(Progress {
-                    share: shares / self.sampling.chains as f64,
+                Progress {
+                    share: (self.turn.0 as f64 + shares / self.sampling.chains as f64)
+                        / self.turn.1 as f64,
                     iterations: done.chain(chains.iter().map(Chain::iterations)).sum(),
                     elapsed: self.started.elapsed(),
                     nearness,
-                });
-            }
+                }
+            });
         }
     }
 }

@@ -26,6 +26,8 @@ mod error;
 mod gaps;
 mod gaussian;
 mod graph;
+#[doc(hidden)]
+pub mod inference;
 mod likelihood;
 mod network;
 mod prior;

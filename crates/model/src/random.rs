@@ -81,7 +81,7 @@ impl Random {
     }
 
     /// The log of a Gamma draw, by Marsaglia and Tsang's method. A small shape would underflow otherwise.
-    fn log_gamma(&mut self, shape: f64) -> f64 {
+    pub(crate) fn log_gamma(&mut self, shape: f64) -> f64 {
         if shape < 1.0 {
             return self.log_gamma(shape + 1.0) + libm::log(self.unit()) / shape;
         }

@@ -32,7 +32,16 @@ pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
     bytes.and_then(unpack).map_err(|error| error.in_file(path))
 }
 
-pub(crate) fn unpack(bytes: Vec<u8>) -> Result<Vec<u8>> {
+/// With gzip, whose checksum shows any damage.
+pub fn pack(bytes: &[u8]) -> Vec<u8> {
+    let mut packed = Vec::new();
+    // Reading from memory cannot fail.
+    let _ =
+        flate2::read::GzEncoder::new(bytes, flate2::Compression::fast()).read_to_end(&mut packed);
+    packed
+}
+
+pub fn unpack(bytes: Vec<u8>) -> Result<Vec<u8>> {
     let damaged = |format: &str, cause| {
         Error::input(format!("this {format} file cannot be unpacked: {cause}"))
             .help("it is damaged or cut short; copy it again")

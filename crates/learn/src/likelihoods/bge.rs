@@ -1,5 +1,6 @@
 use std::sync::Arc;
 
+use hoppe_model::inference::Parameters;
 use hoppe_model::{Incomplete, Scale, ScoreSource};
 use serde::{Deserialize, Serialize};
 
@@ -38,6 +39,10 @@ impl LikelihoodKind for Bge {
 
     fn gaps(&self, table: &Prepared) -> Result<Arc<Incomplete>> {
         self.as_mixed().gaps(&table.clone().all_numbers()?)
+    }
+
+    fn parameters(&self, table: &Prepared) -> Result<Parameters> {
+        self.as_mixed().parameters(&table.clone().all_numbers()?)
     }
 
     fn scores(&self, table: &Prepared) -> Result<Arc<dyn ScoreSource>> {

@@ -1,5 +1,6 @@
 use std::sync::Arc;
 
+use hoppe_model::inference::Parameters;
 use hoppe_model::{Dag, DirichletScores, Incomplete, Likelihood, Network, ScoreSource};
 use serde::{Deserialize, Serialize};
 
@@ -34,6 +35,10 @@ impl LikelihoodKind for CooperHerskovits {
 
     fn gaps(&self, table: &Prepared) -> Result<Arc<Incomplete>> {
         scoring::gaps_of_categories(table, self.likelihood())
+    }
+
+    fn parameters(&self, table: &Prepared) -> Result<Parameters> {
+        Ok(Parameters::new(table.data().clone(), Some(self.likelihood()), None))
     }
 
     fn scores(&self, table: &Prepared) -> Result<Arc<dyn ScoreSource>> {

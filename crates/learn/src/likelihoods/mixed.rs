@@ -1,5 +1,6 @@
 use std::sync::Arc;
 
+use hoppe_model::inference::Parameters;
 use hoppe_model::{Dag, Incomplete, Likelihood, MixedScores, Network, Scale, ScoreSource};
 use serde::{Deserialize, Serialize};
 
@@ -40,6 +41,11 @@ impl LikelihoodKind for Mixed {
     fn gaps(&self, table: &Prepared) -> Result<Arc<Incomplete>> {
         let scale = table.clone().measuring().has_measurements().then(|| self.scale());
         Ok(Incomplete::new(table.data().clone(), WITH_GAPS, scale)?)
+    }
+
+    fn parameters(&self, table: &Prepared) -> Result<Parameters> {
+        let scale = table.clone().measuring().has_measurements().then(|| self.scale());
+        Ok(Parameters::new(table.data().clone(), None, scale))
     }
 
     fn scores(&self, table: &Prepared) -> Result<Arc<dyn ScoreSource>> {

@@ -4,6 +4,7 @@ mod scoring;
 
 use std::sync::Arc;
 
+use hoppe_model::inference::Parameters;
 use hoppe_model::{Dag, Incomplete, Network, Scale, ScoreSource};
 
 use hoppe_sampler::ExpectedScores;
@@ -50,6 +51,12 @@ pub trait LikelihoodKind {
 
     /// Its family scores on a complete table. [`LikelihoodSettings::scores_of`] takes any.
     fn scores(&self, table: &Prepared) -> Result<Arc<dyn ScoreSource>>;
+
+    /// The posteriors of the parameters, on a complete table.
+    #[doc(hidden)]
+    fn parameters(&self, table: &Prepared) -> Result<Parameters> {
+        Ok(Parameters::new(table.data().clone(), None, None))
+    }
 
     /// A graph with its posterior mean tables.
     fn network(&self, _table: &Prepared, _dag: &Dag) -> Result<Network> {

@@ -2,12 +2,15 @@
 
 mod consensus;
 mod equivalence;
+mod relatives;
 mod strength;
 
 use hoppe_sampler::{Pooled, ScoredGraph};
 
 pub(crate) use consensus::consensus;
 pub use equivalence::Equivalence;
+pub use relatives::{Ancestor, Relative};
+pub(crate) use relatives::{ancestors, relatives};
 pub use strength::Strength;
 pub(crate) use strength::measure;
 

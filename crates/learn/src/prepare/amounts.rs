@@ -26,6 +26,17 @@ fn split(label: &str) -> Option<(String, String)> {
         .then(|| (format!("{sign}{number}"), format!("{before}{after}")))
 }
 
+pub(super) fn unit(label: &str) -> Option<String> {
+    split(label).filter(|_| !numbers::is_number(label)).map(|(_, unit)| unit)
+}
+
+/// The number in a label that has this `unit`.
+pub(super) fn in_unit(label: &str, unit: &str) -> Option<String> {
+    let is_same =
+        |own: &str| !own.is_empty() && own.trim_end_matches('s') == unit.trim_end_matches('s');
+    split(label).filter(|(_, own)| !unit.is_empty() && is_same(own)).map(|(number, _)| number)
+}
+
 /// The labels without their unit, if each is a number, and none has another unit.
 pub(super) fn without_unit(labels: &[&str]) -> Option<(Vec<String>, bool)> {
     let mut unit = String::new();

@@ -17,6 +17,8 @@ mod options;
 mod order;
 mod pick;
 mod prepared;
+mod recipe;
+mod stored;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -29,6 +31,7 @@ pub use column::Coding;
 pub use notes::{Note, NoteKind};
 pub use options::{Decimal, Missing, Preparation};
 pub use prepared::Prepared;
+pub(crate) use recipe::{Meaning, Reader};
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::words::tidy;
@@ -36,6 +39,7 @@ use crate::{Column, ColumnType, Frame};
 use column::Contents;
 use gaps::Gaps;
 use pick::Unfit;
+use recipe::{Interventions, Recipe};
 
 impl Prepared {
     /// Picks the columns, settles the gaps, and gives each variable its states.
@@ -169,6 +173,18 @@ impl Work<'_> {
     fn finish(mut self, set_by: Option<Column>) -> Result<Prepared> {
         let (mut variables, mut columns, mut codings) = (Vec::new(), Vec::new(), Vec::new());
         let (mut gaps, mut measurements) = (Vec::new(), Vec::new());
+        let mut recipe = Recipe {
+            missing_values: self.options.missing_values.clone(),
+            decimal_mark: self
+                .options
+                .decimal
+                .map(|own| if own == Decimal::Comma { ',' } else { '.' }),
+            interventions: set_by.as_ref().map(|column| Interventions {
+                column: column.name().into(),
+                positions: self.all_names.clone(),
+            }),
+            columns: Vec::new(),
+        };
         // Each column is dropped once it is coded, which keeps the peak of memory low.
         for column in self.frame.columns {
             let is_state = |state: &&String| {
@@ -201,6 +217,7 @@ impl Work<'_> {
             if contents.is_measurement(self.options) && !has_state_for_gaps {
                 measurements.push((variables.len(), contents.numbers()));
             }
+            recipe.columns.push(contents.recipe(has_state_for_gaps));
             gaps.push(own_gaps);
             variables.push(variable);
             columns.push(states);
@@ -247,6 +264,7 @@ impl Work<'_> {
             left_out: self.all_names,
             notes: self.notes,
             measures: false,
+            recipe,
         })
     }
 }

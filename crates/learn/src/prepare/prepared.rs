@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use hoppe_model::{Dataset, MixedScores, Scale, Variable};
 
+use super::recipe::Recipe;
 use super::{Coding, Note, NoteKind, order};
 use crate::error::{Error, ErrorKind, Result};
-use crate::words::listed;
+use crate::words::{listed, tidy};
 
 /// A table as chains see it, with the decisions that made it so.
 #[derive(Debug, Clone)]
@@ -17,12 +18,17 @@ pub struct Prepared {
     pub(super) notes: Vec<Note>,
     /// Whether the data's measurements count as such, and not only by their bins.
     pub(super) measures: bool,
+    pub(super) recipe: Recipe,
 }
 
 impl From<Dataset> for Prepared {
     fn from(data: Dataset) -> Self {
         Self {
             codings: vec![Coding::Labels; data.variables().len()],
+            recipe: Recipe {
+                columns: vec![Default::default(); data.variables().len()],
+                ..Recipe::default()
+            },
             data: Arc::new(data),
             left_out: Vec::new(),
             notes: Vec::new(),
@@ -40,6 +46,22 @@ impl Prepared {
     /// The variables' names.
     pub fn names(&self) -> Vec<&str> {
         self.data.variables().iter().map(|variable| variable.name.as_str()).collect()
+    }
+
+    /// A variable's place, or an error that names the nearest.
+    pub(crate) fn node(&self, name: &str) -> Result<usize> {
+        if self.left_out.contains(&tidy(name)) {
+            let message = format!("{} was left out of the fit, and is no variable", listed([name]));
+            return Err(Error::new(ErrorKind::UnknownName, message)
+                .in_column(name)
+                .with_help("learn again with it among --columns"));
+        }
+        Error::find(name, &self.names())
+    }
+
+    /// The same decisions, on other rows.
+    pub(crate) fn on(&self, data: Dataset) -> Self {
+        Self { data: Arc::new(data), ..self.clone() }
     }
 
     /// The frame's columns that are no variables.

@@ -96,6 +96,17 @@ impl Dataset {
         (0..self.rows()).filter(|&row| is_complete[row]).collect()
     }
 
+    /// The same rows with other counts, less those that then have no case.
+    #[doc(hidden)]
+    pub fn recounted(&self, counts: &[u32]) -> Result<Self, ModelError> {
+        let rows: Vec<_> = (0..self.rows()).filter(|&row| counts[row] > 0).collect();
+        let part = self.part(&Vec::from_iter(0..self.variables.len()), &rows)?;
+        match self.has_counts() {
+            true => part.with_counts(rows.iter().map(|&row| counts[row]).collect()),
+            false => Ok(part),
+        }
+    }
+
     /// Without counts.
     fn part(&self, nodes: &[usize], rows: &[usize]) -> Result<Self, ModelError> {
         let column = |&node: &usize| rows.iter().map(|&row| self.columns[node][row]).collect();

@@ -12,6 +12,7 @@ mod toggle;
 use std::sync::Arc;
 
 use crate::gaussian::{self, Design, Moments, Regressions};
+use crate::inference::Parameters;
 use crate::{
     Dag, Dataset, DirichletScores, FamilyScore, Gaps, Likelihood, MixedScores, ModelError, Random,
     Scale, ScoreSource, Scorer, Simd,
@@ -165,6 +166,14 @@ impl Filling {
     /// The categories, as they are filled.
     pub fn categories(&self) -> &Dataset {
         self.categories.data()
+    }
+
+    /// The table as it is filled now, for the posteriors of parameters.
+    #[doc(hidden)]
+    pub fn parameters(&self) -> Parameters {
+        let design = self.source.measured.as_ref().map(|(design, _)| design.clone());
+        let data = Arc::new(self.categories().clone());
+        Parameters::of(data, Some(self.source.likelihood), design.zip(self.moments.clone()))
     }
 
     fn sum_moments(&mut self) {

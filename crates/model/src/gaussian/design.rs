@@ -59,6 +59,10 @@ impl Design {
         matches!(self.codings[node], Coding::Measurement(_))
     }
 
+    pub fn is_ranked(&self, node: usize) -> bool {
+        matches!(&self.codings[node], Coding::Measurement(scaling) if scaling.uses_ranks())
+    }
+
     pub fn is_all_measured(&self) -> bool {
         self.is_all_measured
     }

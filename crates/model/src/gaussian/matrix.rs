@@ -21,3 +21,18 @@ pub(crate) fn sweep(matrix: &mut [f64], size: usize, column: usize, floor: f64) 
     matrix[column * size..][..size].iter_mut().for_each(|entry| *entry /= pivot);
     matrix[column * size + column] = -1.0 / pivot;
 }
+
+/// Puts a symmetric matrix's Cholesky factor in its lower half. `floor` gives the least pivot of a diagonal entry.
+pub(crate) fn cholesky(matrix: &mut [f64], size: usize, floor: fn(f64) -> f64) {
+    for row in 0..size {
+        for column in 0..=row {
+            let pairs = matrix[row * size..][..column].iter().zip(&matrix[column * size..]);
+            let entry = matrix[row * size + column];
+            let left = pairs.fold(entry, |left, (a, b)| left - a * b);
+            matrix[row * size + column] = match column == row {
+                true => left.max(floor(entry)).sqrt(),
+                false => left / matrix[column * size + column],
+            };
+        }
+    }
+}

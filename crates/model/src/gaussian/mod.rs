@@ -21,10 +21,10 @@ use std::sync::Arc;
 
 pub use association::LinearAssociations;
 pub(crate) use design::Design;
-pub(crate) use matrix::sweep;
+pub(crate) use matrix::{cholesky, sweep};
 pub(crate) use moments::Moments;
 pub use scale::Scale;
-pub(crate) use scorer::{Regressions, Set, family, sets};
+pub(crate) use scorer::{Regressions, Set, family, least_pivot, sets};
 
 use crate::likelihood::require_complete;
 use crate::{AdaptiveScores, Dataset, FamilyScore, ModelError, ScoreSource};

@@ -64,6 +64,10 @@ impl Scaling {
         Self { scores, mean, spread }
     }
 
+    pub fn uses_ranks(&self) -> bool {
+        !self.scores.is_empty()
+    }
+
     pub fn apply(&self, value: f64) -> f64 {
         (self.interpolate(value, 0) - self.mean) / self.spread
     }

@@ -154,7 +154,7 @@ impl Regressions {
 
 /// The prior keeps a pivot above its own part. Rounding may not, among collinear columns in large units.
 #[inline]
-fn least_pivot(whole: f64) -> f64 {
+pub(crate) fn least_pivot(whole: f64) -> f64 {
     PRIOR_SCATTER.max(whole * 1e-14)
 }
 

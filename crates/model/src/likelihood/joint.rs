@@ -7,7 +7,7 @@ use crate::{Dataset, Simd};
 
 /// From tables that are all but deterministic to those that are all but uniform. A finer or a wider
 /// grid gave no fewer errors.
-pub(super) const SIZES: [f64; 4] = [1.0, 4.0, 16.0, 64.0];
+pub(crate) const SIZES: [f64; 4] = [1.0, 4.0, 16.0, 64.0];
 /// 6 MB. A small table is counted about as fast as it is found in a larger cache.
 const MOST_ENTRIES: usize = 1 << 17;
 

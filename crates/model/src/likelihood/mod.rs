@@ -10,6 +10,7 @@ mod terms;
 pub use adaptive::AdaptiveScores;
 pub(crate) use adaptive::size_posteriors;
 pub use cache::FamilyCache;
+pub(crate) use joint::SIZES;
 pub(crate) use scorer::require_complete;
 pub use scorer::{DirichletScores, Scorer};
 pub use source::{FamilyScore, Gaps, ScoreSource};

@@ -1,26 +1,23 @@
 //! The keys of experiment files, as flags.
 
 use std::marker::PhantomData;
-use std::path::Path;
+use std::ops::Deref;
 
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
-use hoppe_learn::keys::{Key, Section, Type, Values};
-use hoppe_learn::likelihoods::LikelihoodSettings;
-use hoppe_learn::priors::PriorSettings;
-use hoppe_learn::words::listed;
-use hoppe_learn::{Prepared, auto_kind};
+use hoppe_learn::keys::{Key, Section, Type};
 use serde_json::Value;
 
-use crate::error::{Error, Result};
-use crate::experiment::sections::{DATA, LIKELIHOOD, PRIOR, TOP};
-use crate::experiment::{FileOptions, open_to};
-use crate::input::{Notes, Table};
+use crate::experiment::Request;
+use crate::experiment::sections::TOP;
 
 /// Which keys a command takes as flags.
 pub trait Offered {
     const SECTIONS: &[&Section];
     /// Keys that make no sense here, or that the command takes another way.
     const EXCEPT: &[&str] = &[];
+
+    /// Sections of which it takes a list of kinds.
+    const COMPARED: &[&str] = &[];
 
     /// Whether it takes `auto` alone of the keys above the first table.
     const RUNS_NO_CHAIN: bool = false;
@@ -31,7 +28,7 @@ pub trait Offered {
     }
 }
 
-pub struct Flags<O>(ArgMatches, PhantomData<O>);
+pub struct Flags<O>(Request, PhantomData<O>);
 
 fn keys<O: Offered>(section: &Section) -> impl Iterator<Item = &'static Key> {
     section.keys().iter().filter(|key| O::takes(key))
@@ -41,86 +38,11 @@ fn flag(section: &Section, key: &Key) -> String {
     section.label(key.name).replace('_', "-")
 }
 
-impl<O: Offered> Flags<O> {
-    pub fn is_auto(&self) -> bool {
-        self.0.try_get_one::<Value>("auto").is_ok_and(|value| value == Some(&Value::Bool(true)))
-    }
+impl<O> Deref for Flags<O> {
+    type Target = Request;
 
-    /// The values that were typed or that --auto chooses, and no defaults.
-    pub fn given(&self, section: &Section) -> Result<Values> {
-        let mut given = Values::default();
-        for key in keys::<O>(section) {
-            let values =
-                self.0.try_get_many::<Value>(&flag(section, key)).into_iter().flatten().flatten();
-            values.cloned().reduce(joined).into_iter().for_each(|value| given.set(key.name, value));
-        }
-        if self.is_auto() && given.get("kind").is_none() {
-            let keys = section.keys().iter().map(|key| key.name);
-            let keys: Vec<_> = keys.filter(|name| given.get(name).is_some()).collect();
-            auto_kind(section, &keys).into_iter().for_each(|kind| given.set("kind", kind));
-        }
-        let kind = given
-            .get("kind")
-            .and_then(Value::as_str)
-            .or(section.key("kind").and_then(|key| key.default))
-            .unwrap_or_default();
-        match section
-            .keys()
-            .iter()
-            .find(|key| given.get(key.name).is_some() && !key.goes_with(kind))
-        {
-            Some(key) => {
-                Err(Error::input(format!("--{} is not a setting of `{kind}`", flag(section, key)))
-                    .help(format!(
-                        "it goes with --{} {}",
-                        section.name,
-                        listed(key.kinds).replace(" and ", " or ")
-                    )))
-            }
-            None => Ok(given),
-        }
-    }
-
-    pub fn settings(&self, section: &Section) -> Result<Values> {
-        Ok(section.complete(self.given(section)?)?)
-    }
-
-    pub fn file_options(&self) -> Result<FileOptions> {
-        Ok(FileOptions::parse(&self.given(&DATA)?)?)
-    }
-
-    /// Whether --auto may choose it from the table.
-    pub fn leaves_likelihood_open(&self) -> bool {
-        let is_typed = |key| {
-            self.0.try_get_many::<Value>(&flag(&LIKELIHOOD, key)).is_ok_and(|own| own.is_some())
-        };
-
-        self.is_auto() && !LIKELIHOOD.keys().iter().any(is_typed)
-    }
-
-    /// The table as the likelihood sees it, with what --auto chooses.
-    pub fn prepare(&self, mut table: Table) -> Result<(Prepared, LikelihoodSettings, Notes)> {
-        let (mut options, is_open) =
-            (self.file_options()?.preparation, self.leaves_likelihood_open());
-        let mut likelihood = LikelihoodSettings::parse(&self.given(&LIKELIHOOD)?)?;
-        if self.is_auto() {
-            let fixed = if is_open { &[] } else { std::slice::from_ref(&likelihood) };
-            let choices = table.choose(&options, open_to(&self.given(&DATA)?, fixed));
-            options = choices.preparation;
-            if is_open {
-                likelihood = LikelihoodSettings::suited_to(choices.needs);
-            }
-        }
-        let (table, notes) = table.prepare_for(&options, std::slice::from_ref(&likelihood))?;
-        Ok((likelihood.table(&table)?, likelihood, notes))
-    }
-
-    pub fn read_table(&self, path: &Path) -> Result<(Prepared, LikelihoodSettings, Notes)> {
-        self.prepare(Table::read(path, &self.file_options()?.reading)?)
-    }
-
-    pub fn prior(&self) -> Result<PriorSettings> {
-        Ok(PriorSettings::parse(&self.given(&PRIOR)?)?)
+    fn deref(&self) -> &Request {
+        &self.0
     }
 }
 
@@ -136,6 +58,13 @@ fn joined(mut all: Value, more: Value) -> Value {
 
 impl<O: Offered> Args for Flags<O> {
     fn augment_args(command: Command) -> Command {
+        let argument = |section, key| match (argument(section, key), is_compared::<O>(section, key))
+        {
+            (own, true) => {
+                own.action(ArgAction::Append).value_delimiter(',').value_name("KIND,...")
+            }
+            (own, false) => own,
+        };
         command.args(
             O::SECTIONS
                 .iter()
@@ -148,15 +77,29 @@ impl<O: Offered> Args for Flags<O> {
     }
 }
 
-impl<O> FromArgMatches for Flags<O> {
+impl<O: Offered> FromArgMatches for Flags<O> {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
-        Ok(Self(matches.clone(), PhantomData))
+        let mut request = Request::default();
+        for (section, key) in
+            O::SECTIONS.iter().flat_map(|own| keys::<O>(own).map(move |key| (own, key)))
+        {
+            let Some(values) = matches.get_many::<Value>(&flag(section, key)) else { continue };
+            let value = match is_compared::<O>(section, key) {
+                true => Some(values.cloned().collect()),
+                false => values.cloned().reduce(joined),
+            };
+            request.0.extend(value.map(|value| (section.label(key.name), value)));
+        }
+        Ok(Self(request, PhantomData))
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
-        self.0 = matches.clone();
-        Ok(())
+        Self::from_arg_matches(matches).map(|own| *self = own)
     }
+}
+
+fn is_compared<O: Offered>(section: &Section, key: &Key) -> bool {
+    key.name == "kind" && O::COMPARED.contains(&section.name)
 }
 
 fn argument(section: &Section, key: &Key) -> Arg {

@@ -2,22 +2,19 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use hoppe_learn::Sampling;
-use hoppe_learn::keys::{Section, Type, Values};
-use serde_json::Value;
+use hoppe_learn::keys::Section;
 use sha2::{Digest, Sha256};
 
 use super::flags::{Flags, Offered};
 use super::output;
 use super::run::{Place, usual_folder};
 use crate::error::{Error, Result};
-use crate::experiment::sections::{
-    AXES, CONSTRAINTS, DATA, LIKELIHOOD, OUTPUT, PRIOR, SAMPLER, TOP,
-};
-use crate::experiment::{Experiment, Inputs, choose};
+use crate::experiment::sections::{CONSTRAINTS, DATA, LIKELIHOOD, OUTPUT, PRIOR, SAMPLER, TOP};
+use crate::experiment::{Experiment, Inputs, Origin, Request};
 use crate::input::{STANDARD_INPUT, Table, read_bytes};
 use crate::store::{Folder, Manifest, Results};
 
-const FILE: &str = "experiment.toml";
+const FILE: &str = Request::FILE;
 
 /// Learn a graph from one data set
 #[derive(Args)]
@@ -91,52 +88,8 @@ impl Learn {
         folder.write(&name, &bytes).map(|()| folder.root().join(name))
     }
 
-    /// The experiment of one cell that the flags describe. It keeps `draws` unless they say otherwise.
     fn experiment(&self, draws: Option<usize>) -> Result<Experiment> {
-        let name = self.data.file_prefix().unwrap_or_default().to_string_lossy().replace('\\', "-");
-        let top =
-            self.values(&TOP, ("name", Some(if name.is_empty() { "data" } else { &name })))?;
-        // The file gets the choices, and not the request for them.
-        let mut plain = top.clone();
-        plain.remove("auto");
-        let mut toml = lines(&TOP, &plain)?;
-        let mut axes = AXES.map(|_| Vec::new());
-        for (section, list) in AXES.into_iter().zip(&mut axes) {
-            let file = (section.name == DATA.name).then(|| self.data.to_string_lossy());
-            list.push(self.values(section, ("file", file))?);
-        }
-        let [data, likelihoods, ..] = &mut axes;
-        let choices = match self.flags.is_auto() {
-            true => choose(data, likelihoods, self.flags.leaves_likelihood_open(), Path::new(""))?,
-            false => Vec::new(),
-        };
-        for (section, list) in AXES.into_iter().zip(&axes) {
-            toml += &format!("\n[{}]\n{}", section.name, lines(section, &list[0])?);
-        }
-        let output = self.values(&OUTPUT, ("draws", draws))?;
-        toml += &format!("\n[{}]\n{}", OUTPUT.name, lines(&OUTPUT, &output)?);
-        Ok(Experiment { choices, ..Experiment::new(&top, axes, &output, toml, Path::new(FILE))? })
-    }
-
-    /// A section's flags, with one more value unless it is given, every default, and paths that work
-    /// from any folder.
-    fn values(
-        &self,
-        section: &Section,
-        (key, value): (&str, Option<impl Into<Value>>),
-    ) -> Result<Values> {
-        let mut given = self.flags.given(section)?;
-        if let Some(value) = value.filter(|_| given.get(key).is_none()) {
-            given.set(key, value);
-        }
-        for key in section.keys().iter().filter(|key| matches!(key.holds, Type::Path(_))) {
-            if let Some(path) =
-                given.get(key.name).and_then(Value::as_str).map(absolute).transpose()?
-            {
-                given.set(key.name, path);
-            }
-        }
-        Ok(section.complete(given)?)
+        self.flags.experiment(&Origin::File(self.data.clone()), draws)
     }
 
     /// Without `--out`, other settings on the same data go to `NAME-2`, `NAME-3` and so on.
@@ -173,22 +126,4 @@ impl Learn {
             numbered.find_map(|name| plan(usual_folder(&name)).ok()).ok_or(refusal)
         })
     }
-}
-
-/// A section's values as lines of TOML.
-fn lines(section: &Section, values: &Values) -> Result<String> {
-    let given = section.keys().iter().filter_map(|key| Some((key.name, values.get(key.name)?)));
-    given
-        .map(|(key, value)| {
-            Ok(format!("{key} = {}\n", toml::Value::try_from(value).map_err(Error::failure)?))
-        })
-        .collect()
-}
-
-fn absolute(path: &str) -> Result<String> {
-    let whole =
-        std::fs::canonicalize(path).map_err(|cause| Error::reading(Path::new(path), cause))?;
-    whole.into_os_string().into_string().map_err(|_| {
-        Error::reading(Path::new(path), "its path is not UTF-8").help("rename or move the file")
-    })
 }

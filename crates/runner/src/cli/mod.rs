@@ -1,5 +1,7 @@
 //! The commands, one to a file.
 
+mod asking;
+mod causes;
 mod check;
 mod classes;
 mod compare;
@@ -9,7 +11,9 @@ mod flags;
 mod init;
 mod learn;
 mod output;
+mod predict;
 mod prior;
+mod query;
 mod report;
 mod run;
 mod score;
@@ -17,6 +21,7 @@ mod simulate;
 mod status;
 mod submit;
 mod summarize;
+mod validate;
 
 use std::ffi::OsString;
 use std::process::ExitCode;
@@ -44,6 +49,10 @@ struct Cli {
 enum Command {
     Check(check::Check),
     Learn(learn::Learn),
+    Query(query::Query),
+    Predict(predict::Predict),
+    Causes(causes::Causes),
+    Validate(validate::Validate),
     Run(run::Run),
     Submit(submit::Submit),
     Status(status::Status),
@@ -85,6 +94,10 @@ fn run(cli: Cli) -> Result<()> {
     match cli.command {
         Command::Check(command) => command.run(),
         Command::Learn(command) => command.run(),
+        Command::Query(command) => command.run(),
+        Command::Predict(command) => command.run(),
+        Command::Causes(command) => command.run(),
+        Command::Validate(command) => command.run(),
         Command::Run(command) => command.run(),
         Command::Submit(command) => command.run(),
         Command::Status(command) => command.run(),

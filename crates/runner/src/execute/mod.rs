@@ -46,24 +46,30 @@ struct Panic {
     why: String,
 }
 
-/// Sizes the pool: by the flag, or else by what Slurm has granted, or else by the system.
+/// Sizes the process's own pool.
 pub fn use_threads(flag: Option<usize>) -> Result<()> {
+    sized(flag).build_global().map_err(no_threads)
+}
+
+/// A pool for one piece of work.
+pub fn pool(flag: Option<usize>) -> Result<rayon::ThreadPool> {
+    sized(flag).build().map_err(no_threads)
+}
+
+/// By the flag, or else by what Slurm has granted, or else by the system.
+fn sized(flag: Option<usize>) -> rayon::ThreadPoolBuilder {
     let granted = || {
-        std::env::var("SLURM_CPUS_PER_TASK")
-            .ok()?
-            .trim()
-            .parse()
-            .ok()
-            .filter(|&threads| threads > 0)
+        let text = std::env::var("SLURM_CPUS_PER_TASK").ok()?;
+        text.trim().parse().ok().filter(|&threads| threads > 0)
     };
     let threads = flag
         .or_else(granted)
         .unwrap_or_else(|| std::thread::available_parallelism().map_or(1, Into::into));
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads);
-    pool.build_global().map_err(|why| {
-        Error::failure(format!("cannot start the threads: {why}"))
-            .help("ask for fewer with --threads")
-    })
+    rayon::ThreadPoolBuilder::new().num_threads(threads)
+}
+
+fn no_threads(why: rayon::ThreadPoolBuildError) -> Error {
+    Error::failure(format!("cannot start the threads: {why}")).help("ask for fewer with --threads")
 }
 
 /// Returns when all of `jobs` are finished, by this process or another.

@@ -18,19 +18,19 @@ pub fn open_to(data: &Values, likelihoods: &[LikelihoodSettings]) -> Modelled {
     can
 }
 
-/// Adds the choices to the settings of `[data]`, whose paths start from `folder`, and tells them. If the
-/// likelihood `is_open`, it becomes one that suits them all.
+/// Adds the choices to the settings of `[data]`, whose paths start from a folder unless the table is given, and
+/// tells them. If the likelihood `is_open`, it becomes one that suits them all.
 pub fn choose(
     data: &mut [Values],
     likelihoods: &mut Vec<Values>,
     is_open: bool,
-    folder: &Path,
+    origin: (&Path, Option<&Table>),
 ) -> Result<Vec<String>> {
     let fixed = likelihoods.iter().filter(|_| !is_open).map(LikelihoodSettings::parse);
     let fixed: Vec<_> = fixed.collect::<Result<_, _>>()?;
     let (mut needs, mut told) = (Modelled::default(), Vec::new());
     for values in data {
-        needs = needs.or(choose_one(values, open_to(values, &fixed), folder, &mut told)?);
+        needs = needs.or(choose_one(values, open_to(values, &fixed), origin, &mut told)?);
     }
     if is_open {
         *likelihoods = vec![LikelihoodSettings::suited_to(needs).values()?];
@@ -41,7 +41,7 @@ pub fn choose(
 fn choose_one(
     values: &mut Values,
     can: Modelled,
-    folder: &Path,
+    (folder, table): (&Path, Option<&Table>),
     told: &mut Vec<String>,
 ) -> Result<Modelled> {
     let (file, options) = match Data::parse(values)? {
@@ -55,8 +55,10 @@ fn choose_one(
         }
     };
     let (path, given) = (folder.join(file), options.preparation);
-    let Choices { preparation: chosen, needs, notes, .. } =
-        Choices::new(&Table::read(&path, &options.reading)?.frame, &given, can);
+    let Choices { preparation: chosen, needs, notes, .. } = match table {
+        Some(table) => Choices::new(&table.frame, &given, can),
+        None => Choices::new(&Table::read(&path, &options.reading)?.frame, &given, can),
+    };
     if chosen.missing != given.missing {
         values.set(
             "missing",

@@ -43,7 +43,9 @@ impl Source {
         Ok(match data {
             Data::File { file, truth, options } => {
                 let path = folder.join(file);
-                let (table, notes) = Table::read(&path, &options.reading)?
+                let given = experiment.table.as_deref().cloned();
+                let (table, notes) = given
+                    .map_or_else(|| Table::read(&path, &options.reading), Ok)?
                     .prepare_for(&options.preparation, experiment.grid.likelihoods())?;
                 let name = path.file_name().unwrap_or_default().display();
                 warnings.extend(notes.warnings.iter().map(|warning| format!("{name}: {warning}")));
@@ -269,6 +271,9 @@ fn checksums(experiment: &Experiment) -> Result<BTreeMap<String, String>> {
     for (section, list) in AXES.iter().zip(&experiment.grid.settings) {
         for key in section.keys() {
             let Type::Path(built_in) = key.holds else { continue };
+            if key.name == "file" && experiment.table.is_some() {
+                continue;
+            }
             for name in list.iter().filter_map(|settings| settings.get(key.name)?.as_str()) {
                 if !built_in.contains(&name) && !sums.contains_key(name) {
                     let path = experiment.folder.join(name);

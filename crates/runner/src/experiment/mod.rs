@@ -10,25 +10,29 @@ mod grid;
 mod inputs;
 mod named;
 mod parse;
+mod request;
 mod schema;
 pub mod sections;
 mod seed;
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use hoppe_learn::{Budget, Sampling};
 use serde::{Deserialize, Serialize};
 
-pub use choices::{choose, open_to};
+use choices::{choose, open_to};
 pub use cost::Costs;
 pub use data::{Data, FileOptions};
 pub use grid::{Cell, Grid};
 pub use inputs::{Inputs, Observed, checksum};
 pub use named::{Known, prior_on};
+pub use request::{Origin, Request};
 pub use schema::schema;
 use sections::{Output, Published};
 
 use crate::error::Result;
+use crate::input::Table;
 
 /// A valid experiment.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -57,6 +61,9 @@ pub struct Experiment {
     /// Where its paths start from.
     #[serde(skip)]
     pub folder: PathBuf,
+    /// What stands in for its one data file, which then need not exist.
+    #[serde(skip)]
+    pub table: Option<Arc<Table>>,
 }
 
 impl Experiment {
@@ -88,7 +95,7 @@ impl Experiment {
         } else {
             let [mut data, mut likelihoods, ..] = self.grid.settings.clone();
             self.choices =
-                choose(&mut data, &mut likelihoods, self.chooses_likelihood, &self.folder)?;
+                choose(&mut data, &mut likelihoods, self.chooses_likelihood, (&self.folder, None))?;
             self.grid = self.grid.with_choices(data, likelihoods)?;
         }
         self.announce_choices();

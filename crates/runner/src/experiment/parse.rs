@@ -94,6 +94,7 @@ impl Experiment {
             grid,
             toml,
             folder: path.parent().unwrap_or(Path::new("")).into(),
+            table: None,
         })
     }
 }

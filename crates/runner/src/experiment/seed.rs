@@ -22,8 +22,12 @@ impl Experiment {
     }
 
     pub fn chain_seed(&self, cell: &Cell, chain: usize) -> u64 {
-        let parts = cell.sections().map(|(section, values)| own_part(cell, section, values));
-        self.seeds(cell).chain(chain, &parts.collect::<String>())
+        self.seeds(cell).chain(chain, &self.fingerprints(cell))
+    }
+
+    /// What a cell's settings add to its chains' seeds.
+    pub fn fingerprints(&self, cell: &Cell) -> String {
+        cell.sections().map(|(section, values)| own_part(cell, section, values)).collect()
     }
 
     fn seeds(&self, cell: &Cell) -> Seeds {

@@ -16,6 +16,6 @@ pub use knowledge::KnowledgeFile;
 #[cfg(test)]
 pub use network::NetworkFile;
 pub use network::{BUILT_IN_NETWORKS, NetworkSource, read_network};
-pub use table::{LevelsRow, Lines, Notes, Reading, Separator, Table, parts};
+pub use table::{LevelsRow, Lines, Notes, Reading, Separator, Table, parts, read_parts};
 pub use text::{STANDARD_INPUT, read_bytes, read_text};
 pub use weights::read_weights;

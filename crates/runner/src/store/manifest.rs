@@ -18,6 +18,7 @@ const OURS: &[&str] = &[
     "changes",
     "draws",
     "draw_edges",
+    "ancestors",
     "best.bif",
     "report.html",
     "figures",

@@ -66,6 +66,11 @@ impl<'a> CellResult<'a> {
         self.experiment.grid.cells.len() == 1 || self.experiment.output.draws() > 0
     }
 
+    /// Nor does such a sweep keep each data set that it draws.
+    pub fn keeps_its_table(&self) -> bool {
+        self.has_strengths() || self.cell.data().rows().is_none()
+    }
+
     /// With no strengths. It holds one record at a time, however many chains there are.
     pub fn pool(results: &'a Results, number: usize) -> Result<Self> {
         let (experiment, cell) = (results.experiment(), results.experiment().grid.cell(number));

@@ -18,6 +18,8 @@ mod table;
 mod tables;
 mod text;
 
+use std::collections::HashSet;
+
 use hoppe_learn::parallel;
 
 pub use cell::CellResult;
@@ -29,7 +31,7 @@ pub use spread::Spread;
 
 use crate::error::Result;
 use crate::experiment::Inputs;
-use crate::store::{Results, TableWriter};
+use crate::store::{Results, TableWriter, table_key};
 
 /// Cells are summarized this many at a time for each thread, so memory does not grow with the grid.
 const CELLS_AT_ONCE: usize = 8;
@@ -77,14 +79,22 @@ impl<'a> Summary<'a> {
     }
 }
 
-/// Writes every table but the traces. With `inputs`, links are measured, and a single cell gets `best.bif`.
+/// Writes every table but the traces. With `inputs`, links are measured, the data are kept, and a single cell gets `best.bif`.
 pub fn summarize<'a>(results: &'a Results, inputs: Option<&Inputs>) -> Result<Summary<'a>> {
     let (folder, tables) = (&results.folder, tables::of(results.experiment()));
     let inputs = inputs.filter(|inputs| inputs.are_those_of(results.experiment()));
     let mut csv = folder.create("summary.csv")?;
     csv.append(tables::csv_header(&tables).as_bytes())?;
     let mut writers = parallel::try_map(&tables, |table| table.create(folder))?;
+    let mut kept = HashSet::new();
     let summary = Summary::gather(results, inputs, |cells| {
+        for (result, inputs) in cells.iter().filter_map(|result| Some((result, inputs?))) {
+            if result.keeps_its_table() && kept.insert(table_key(&result.cell)) {
+                let bytes =
+                    || Ok(inputs.observe(result.experiment, &result.cell)?.table.to_bytes());
+                results.keep_table(&result.cell, bytes)?;
+            }
+        }
         let pairs = writers.iter_mut().zip(&tables);
         parallel::try_map(pairs, |(writer, table)| table.write(cells, writer))?;
         csv.append(parallel::map(cells, |cell| tables::csv_row(&tables, cell)).concat().as_bytes())

@@ -31,7 +31,7 @@ pub fn of(experiment: &Experiment) -> Vec<Table> {
         tables.push(super::rates::table());
     }
     if experiment.output.draws() > 0 {
-        tables.extend([draws(), draw_edges()]);
+        tables.extend([draws(), draw_edges(), ancestors()]);
     }
     tables
 }
@@ -260,6 +260,15 @@ fn draws() -> Table {
 fn draw_edges() -> Table {
     Table::new("draw_edges", &[("draw", Int), ("from", Text), ("to", Text)], |result, push| {
         push_edges(result, result.fit.draws().iter().map(|draw| &draw.graph), push);
+    })
+}
+
+fn ancestors() -> Table {
+    let columns = [("from", Text), ("to", Text), ("probability", Float)];
+    Table::new("ancestors", &columns, |result, push| {
+        for pair in result.fit.ancestors() {
+            push(&row![&*result.names()[pair.from], &*result.names()[pair.to], pair.probability]);
+        }
     })
 }
 

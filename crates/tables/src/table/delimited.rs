@@ -5,10 +5,10 @@ use std::collections::{BTreeMap, HashSet};
 use std::path::Path;
 
 use hoppe_learn::Column;
-use hoppe_learn::words::counted;
+use hoppe_learn::words::{counted, tidy};
 
 use super::raw::{Lines, Notes, Raw, Unit};
-use super::reading::{Reading, Separator};
+use super::reading::{Expected, Reading, Separator};
 use super::split::{SPACE, Splitter, StrayQuote};
 use crate::error::{Error, Result};
 
@@ -37,7 +37,16 @@ pub(super) fn read(
         .filter(|&byte| byte.is_ascii() && byte != b'"');
     let (text, line) = if declared.is_some() { (rest, 2) } else { (text, 1) };
     let (chosen, is_of_the_file) = (options.separator.map(Separator::byte), separator.is_none());
-    let separator = separator.or(chosen).or(declared).map_or_else(|| sniff(text), Ok)?;
+    let expected = options.expected.as_ref();
+    let by_names = || {
+        let fit = |&(_, separator): &(&str, u8)| {
+            let (sample, _) = sample(Splitter::new(text, separator, line));
+            Some((known_header(&sample, expected?)?.1, separator))
+        };
+        SEPARATORS.iter().rev().filter_map(fit).max_by_key(|own| own.0).map(|own| own.1)
+    };
+    let separator =
+        separator.or(chosen).or(declared).or_else(by_names).map_or_else(|| sniff(text), Ok)?;
     let name = SEPARATORS
         .iter()
         .find(|&&(_, byte)| byte == separator)
@@ -48,9 +57,10 @@ pub(super) fn read(
 
     let mut splitter = Splitter::new(text, separator, line);
     let (sample, stray) = sample(splitter.clone());
+    let skipped = expected.map_or(0, |own| own.lines_skipped);
     let unclosed = |StrayQuote(line)| {
         Error::input("a quote opens here, and does not close at the end of its field")
-            .at_line(path, line)
+            .at_line(path, line + skipped)
             .help("remove it, or write a quote inside a field as two")
     };
     if sample.is_empty() {
@@ -59,7 +69,13 @@ pub(super) fn read(
             unclosed,
         ));
     }
-    let (header_line, names) = header(&sample, options.header_line, notes)?;
+    let known = || match known_header(&sample, expected?) {
+        Some((line, _)) => Some(line),
+        // Such are the names of a table without a header.
+        None => expected?.names.contains("V1").then_some(0),
+    };
+    let (header_line, names) = header(&sample, options.header_line.or_else(known), notes)?;
+    splitter.keeps_blank = expected.map(|_| names.len());
     let rows = text.bytes().filter(|&byte| byte == b'\n').count() as f64;
     memory::require_values((rows * names.len() as f64).min(text.len() as f64))?;
 
@@ -89,17 +105,17 @@ pub(super) fn read(
                 "mend or remove the row, and put quotes round any value that holds a {name}; \
 --separator and --header-line override what was detected"
             );
-            return Err(Error::input(message).at_line(path, line).help(help));
+            return Err(Error::input(message).at_line(path, line + skipped).help(help));
         }
         if fields.iter().zip(&names).all(|(field, name)| field.trim() == name.trim())
             && names.iter().any(|name| name.trim().parse::<f64>().is_err())
-            && options.header_line.is_none()
+            && (options.header_line.is_none() || skipped > 0)
         {
             repeats += 1;
             continue;
         }
         raw.columns.iter_mut().zip(&fields).for_each(|(column, field)| column.push(field));
-        raw.lines.rows.push(line as u32);
+        raw.lines.rows.push((line + skipped) as u32);
     }
     if repeats > 0 {
         notes.warn(format!("skipped {} that repeat the header", counted(repeats, "row")));
@@ -118,6 +134,14 @@ fn sample(mut splitter: Splitter<'_>) -> (Vec<Record<'_>>, Option<StrayQuote>) {
         }
     }
     (records, stray)
+}
+
+/// The first line with the most of the expected names, and their number.
+fn known_header(sample: &[Record], expected: &Expected) -> Option<(usize, usize)> {
+    let known = |(line, fields): &Record| {
+        (*line, fields.iter().filter(|field| expected.names.contains(&tidy(field))).count())
+    };
+    sample.iter().rev().map(known).max_by_key(|own| own.1).filter(|own| own.1 > 0)
 }
 
 /// Up to the last field that is not empty.

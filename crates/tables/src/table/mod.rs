@@ -17,6 +17,7 @@ mod raw;
 mod reading;
 mod rows;
 mod split;
+mod stream;
 mod xlsx;
 
 use std::path::Path;
@@ -27,6 +28,7 @@ use hoppe_learn::{Choices, Frame, Modelled, Preparation, Prepared};
 pub use parquet::parts;
 pub use raw::{Lines, Notes, Raw};
 pub use reading::{LevelsRow, Reading, Separator};
+pub use stream::read_parts;
 
 use super::text::{decode, read_bytes};
 use crate::error::Result;

@@ -1,5 +1,7 @@
 //! What a user can say about a file's layout.
 
+use std::collections::HashSet;
+
 use serde::Deserialize;
 
 /// How a table's file is laid out. Whatever is not given is detected.
@@ -18,6 +20,16 @@ pub struct Reading {
     pub levels_row: Option<LevelsRow>,
     /// The sheet of a spreadsheet, or the file in a zip.
     pub sheet: Option<String>,
+    #[serde(skip)]
+    pub(super) expected: Option<Expected>,
+}
+
+/// What is known of new rows for an earlier table.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub(super) struct Expected {
+    pub names: HashSet<String>,
+    /// The lines that lay between the header and these rows.
+    pub lines_skipped: usize,
 }
 
 /// What parts the fields of a line.

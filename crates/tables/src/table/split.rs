@@ -11,6 +11,8 @@ pub struct Splitter<'a> {
     separator: u8,
     at: usize,
     line: usize,
+    /// A blank record with so many fields is a row of gaps, and is not skipped.
+    pub keeps_blank: Option<usize>,
 }
 
 /// The line on which a quote opens that does not end its field.
@@ -19,7 +21,7 @@ pub struct StrayQuote(pub usize);
 
 impl<'a> Splitter<'a> {
     pub fn new(text: &'a str, separator: u8, first_line: usize) -> Self {
-        Self { text, separator, at: 0, line: first_line }
+        Self { text, separator, at: 0, line: first_line, keeps_blank: None }
     }
 
     /// Reads the next record that is not blank, and gives its line. After an error it goes on at
@@ -33,7 +35,9 @@ impl<'a> Splitter<'a> {
                 self.line = line + 1;
                 return Some(Err(stray));
             }
-            if fields.iter().any(|field| !field.trim().is_empty()) {
+            if self.keeps_blank == Some(fields.len())
+                || fields.iter().any(|field| !field.trim().is_empty())
+            {
                 return Some(Ok(line));
             }
         }

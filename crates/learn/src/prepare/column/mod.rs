@@ -5,6 +5,7 @@ mod states;
 pub use states::Coding;
 
 use super::options::is_among;
+use super::recipe::ColumnRecipe;
 use super::{Note, NoteKind, Preparation, amounts, numbers};
 use crate::error::{Error, ErrorKind, Result};
 use crate::{Column, ColumnType};
@@ -80,6 +81,17 @@ impl<'a> Contents<'a> {
             .map(|same| (same[0].0, same.iter().map(|(_, count)| count).sum()))
             .collect();
         Ok(Self { column, codes, labels, counts, values, levels, are_dates })
+    }
+
+    pub fn recipe(&self, has_state_for_gaps: bool) -> ColumnRecipe {
+        let has_amounts = self.holds_numbers() && self.column.holds() != ColumnType::Number;
+        let labels = self.labels.iter().filter(|_| has_amounts && !self.are_dates);
+        let unit = labels.take(MOST_LEVELS).find_map(|label| amounts::unit(label));
+        ColumnRecipe {
+            has_state_for_gaps,
+            has_dates: self.are_dates,
+            unit: unit.unwrap_or_default(),
+        }
     }
 
     /// Whether the settings make it a measurement, for a likelihood that has such.

@@ -1,0 +1,98 @@
+//! One inference in each of the graphs, as far as a budget allows. Graphs that agree on all that matters
+//! share one.
+
+use std::collections::HashMap;
+
+use hoppe_model::Random;
+use hoppe_model::inference::{Case, Limit, Marginal, Outcome, infer};
+
+use super::networks::{Member, Networks};
+
+/// What a question may cost.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Effort {
+    /// For each graph.
+    pub limit: Limit,
+    /// No more graphs are begun after so much work,
+    pub work: usize,
+    /// once there are so many.
+    pub fewest: usize,
+}
+
+impl Effort {
+    /// About a second at most, unless the network is huge.
+    pub const QUERY: Self = Self {
+        limit: Limit { cells: 1 << 20, runs: 4, particles: 500 },
+        work: 60_000_000,
+        fewest: 100,
+    };
+    /// A single graph has the whole budget.
+    pub const ONE_GRAPH: Self =
+        Self { limit: Limit { cells: 1 << 24, runs: 16, particles: 4000 }, ..Self::QUERY };
+    /// Some milliseconds.
+    pub const ROW: Self =
+        Self { limit: Limit { cells: 1 << 15, runs: 2, particles: 64 }, work: 400_000, fewest: 48 };
+    /// The same for a single graph.
+    pub const ROW_IN_ONE_GRAPH: Self =
+        Self { limit: Limit { cells: 1 << 20, runs: 4, particles: 1000 }, ..Self::ROW };
+}
+
+/// What some graphs say.
+#[derive(Debug)]
+pub(super) struct Outcomes<'a> {
+    /// Each graph, with its place in `distinct`.
+    pub graphs: Vec<(&'a Member, usize)>,
+    pub distinct: Vec<Outcome>,
+}
+
+impl Networks {
+    /// `part` gives the families that matter in a graph.
+    pub fn outcomes<'a>(
+        &'a self,
+        graphs: impl Iterator<Item = &'a Member>,
+        part: impl Fn(&Member) -> Vec<usize>,
+        (case, target): (&Case, Option<usize>),
+        effort: Effort,
+        random: &mut Random,
+    ) -> Outcomes<'a> {
+        let mut all = Outcomes { graphs: Vec::new(), distinct: Vec::new() };
+        let (mut places, mut work) = (HashMap::new(), 0);
+        for graph in graphs {
+            if work > effort.work && all.graphs.len() >= effort.fewest {
+                break;
+            }
+            let new = |part: &Vec<usize>| {
+                let outcome = infer(&self.locals(part), case, target, effort.limit, random);
+                work += outcome.work;
+                all.distinct.push(outcome);
+                all.distinct.len() - 1
+            };
+            let mut place = *places.entry(part(graph)).or_insert_with_key(new);
+            // Sampling errors cancel only if each graph has its own.
+            if all.distinct[place].error.is_some() && all.graphs.iter().any(|own| own.1 == place) {
+                let locals = self.locals(&part(graph));
+                all.distinct.push(infer(&locals, case, target, effort.limit, random));
+                place = all.distinct.len() - 1;
+                work += all.distinct[place].work;
+            }
+            work += 4 * case.values.len();
+            all.graphs.push((graph, place));
+        }
+        all
+    }
+}
+
+impl Outcomes<'_> {
+    /// Adds their mean, times `weight`. It says whether any graph finds the case possible.
+    pub fn add_to(&self, sum: &mut Marginal, weight: f64) -> bool {
+        let mut counts = vec![0.0; self.distinct.len()];
+        for &(_, place) in &self.graphs {
+            counts[place] += f64::from(self.distinct[place].log_evidence.is_finite());
+        }
+        let total: f64 = counts.iter().sum();
+        for (outcome, count) in self.distinct.iter().zip(counts).filter(|own| own.1 > 0.0) {
+            sum.add(weight * count / total, &outcome.marginal);
+        }
+        total > 0.0
+    }
+}

@@ -1,0 +1,120 @@
+//! From a question's words to a case, and what the table had of such cases.
+
+use hoppe_model::inference::Case;
+
+use super::{Predictor, Question};
+use crate::ColumnType;
+use crate::error::{Error, ErrorKind, Result};
+use crate::prepare::Meaning;
+use crate::words::{listed, nearest, terminal, tidy};
+
+impl Predictor {
+    pub(super) fn node(&self, name: &str) -> Result<usize> {
+        self.table.node(name)
+    }
+
+    /// With a warning for each way in which it lies outside the table.
+    pub(super) fn case(&self, question: &Question, warnings: &mut Vec<String>) -> Result<Case> {
+        let (names, target) = (self.names(), self.node(&question.target)?);
+        let mut case = Case::unknown(names.len());
+        let all = question.set.iter().map(|own| (own, true));
+        for ((name, label), is_set) in all.chain(question.given.iter().map(|own| (own, false))) {
+            let node = self.node(name)?;
+            let refusal = |what: &str, help: &str| {
+                let message = format!("{} {what}", listed([names[node]]));
+                Error::new(ErrorKind::BadEvidence, message).in_column(names[node]).with_help(help)
+            };
+            if node == target {
+                return Err(refusal(
+                    "is the target, and cannot be known too",
+                    "leave its value out",
+                ));
+            }
+            let Some(value) = self.value(node, &tidy(label), warnings)? else {
+                if is_set {
+                    return Err(refusal(
+                        "cannot be set to a missing value",
+                        "name one of its values",
+                    ));
+                }
+                warnings
+                    .push(format!("{} is given as missing, and so is not used", listed([name])));
+                continue;
+            };
+            if !case.lacks(node) && case.values[node] != value {
+                return Err(refusal("has two different values, which is impossible", "keep one"));
+            }
+            case.values[node] = value;
+            case.set.extend((is_set && !case.set.contains(&node)).then_some(node));
+        }
+        warnings.extend(self.never_seen(&case));
+        Ok(case)
+    }
+
+    /// On the model's scale; `None` for a gap.
+    fn value(&self, node: usize, label: &str, warnings: &mut Vec<String>) -> Result<Option<f64>> {
+        let (reader, name) = (self.table.reader(node), self.names()[node]);
+        let (quoted, is_measured) = (listed([name]), self.table.is_measured(node));
+        let (message, help) = match reader.read(label, ColumnType::Text, false) {
+            Meaning::Gap => return Ok(None),
+            Meaning::Value(value) => {
+                let is_beyond =
+                    |&[low, high]: &[f64; 2]| is_measured && !(low..=high).contains(&value);
+                if let Some([low, high]) = reader.range.filter(is_beyond) {
+                    let fate = match self.units.is_ranked(node) {
+                        true => "it counts as the nearer end",
+                        false => "the answer extends a line beyond the data",
+                    };
+                    let span = format!("{quoted} ran from {low} to {high} in the table");
+                    warnings.push(format!("{span}, so for {} {fate}", terminal(label)));
+                }
+                return Ok(Some(self.units.scaled(node, value)));
+            }
+            Meaning::Unknown if is_measured => (
+                format!("{quoted} is a measurement, and {} is none of its values", listed([label])),
+                "write a number, in the table's own unit".into(),
+            ),
+            Meaning::Unknown => {
+                let states = self.states(node);
+                let guess = listed(nearest(label, states.iter().map(String::as_str)));
+                (
+                    format!("{quoted} has no state {}", listed([label])),
+                    format!("the nearest is {guess}; its states are {}", listed(states)),
+                )
+            }
+        };
+        Err(Error::new(ErrorKind::BadEvidence, message).in_column(name).with_help(help))
+    }
+
+    /// The first state, or pair of states, that no row has. A prior makes nothing impossible, so this is as
+    /// near as data come to saying so.
+    fn never_seen(&self, case: &Case) -> Option<String> {
+        let (data, names) = (self.table.data(), self.names());
+        let nodes =
+            (0..names.len()).filter(|&node| !case.lacks(node) && !self.table.is_measured(node));
+        let nodes: Vec<_> = nodes.filter(|_| data.rows() > 0).collect();
+        let rows_with = |&node: &usize| {
+            let has_it = |&row: &usize| f64::from(data.column(node)[row]) == case.values[node];
+            let mut bits = vec![0u64; data.rows().div_ceil(64)];
+            data.seen_rows(node).filter(has_it).for_each(|row| bits[row / 64] |= 1 << (row % 64));
+            bits
+        };
+        let rows: Vec<_> = nodes.iter().map(rows_with).collect();
+        let singles = (0..nodes.len()).map(|at| (at, at));
+        let pairs =
+            (0..nodes.len()).flat_map(|second| (0..second).map(move |first| (first, second)));
+        let (first, second) = singles
+            .chain(pairs)
+            .find(|&(a, b)| rows[a].iter().zip(&rows[b]).all(|(a, b)| a & b == 0))?;
+        let fact = |node: usize| {
+            format!("{}={}", names[node], self.states(node)[case.values[node] as usize])
+        };
+        let mut facts = vec![fact(nodes[first]), fact(nodes[second])];
+        facts.dedup();
+        Some(format!(
+            "no row of the table has {}{}; if that is impossible, the answer means nothing",
+            if facts.len() > 1 { "both " } else { "" },
+            listed(facts)
+        ))
+    }
+}

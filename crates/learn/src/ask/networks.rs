@@ -1,0 +1,217 @@
+//! The graphs that answers average over. A family is fitted when it is first needed, and only once.
+
+use std::collections::HashMap;
+use std::sync::OnceLock;
+
+use hoppe_model::inference::{self, Case, Family, Local, Parameters, Structure, Units};
+use hoppe_model::{Dag, Gaps, Network, Random};
+
+use crate::error::{Error, ErrorKind, Result};
+use crate::likelihoods::LikelihoodSettings;
+use crate::{Control, Prepared};
+
+pub(super) type Edges = Vec<(usize, usize)>;
+
+/// More draws than this would change no digit that is shown.
+const MOST_DRAWS: usize = 4000;
+/// With gaps, each graph has its own filling of the table. They may have so many cells in all, where a gap
+/// counts for more, since it takes time too.
+const CELLS_IN_FILLINGS: usize = 30_000_000;
+const CELLS_FOR_A_GAP: usize = 100;
+const FEWEST_FILLINGS: usize = 24;
+/// The fillings come from so many independent runs, which threads can share.
+const RUNS: usize = 4;
+/// Passes over the gaps under a run's first graph, and under each one after it.
+const FIRST_PASSES: usize = 15;
+const PASSES: usize = 2;
+const MOST_CELLS: usize = 1 << 22;
+
+/// Where families' parameters come from.
+#[derive(Debug)]
+enum Source {
+    Data(Parameters),
+    /// With its own families as they are written, and the cases that it was fitted to, if it was.
+    Network(Box<(Network, Structure, Vec<Family>)>, Option<usize>),
+}
+
+#[derive(Debug)]
+struct Slot {
+    source: usize,
+    child: usize,
+    parents: Vec<usize>,
+    family: OnceLock<Family>,
+}
+
+#[derive(Debug)]
+pub(super) struct Member {
+    pub structure: Structure,
+    /// For each node, its family's number.
+    pub families: Vec<usize>,
+}
+
+#[derive(Debug)]
+pub(super) struct Networks {
+    /// The best graph's is the last.
+    sources: Vec<Source>,
+    slots: Vec<Slot>,
+    /// Shuffled, so that the first few are a fair sample of them all.
+    pub draws: Vec<Member>,
+    pub best: Structure,
+}
+
+impl Networks {
+    /// With no `draws`, the `best` graph stands in for them.
+    pub fn fit(
+        table: &Prepared,
+        likelihood: &LikelihoodSettings,
+        mut draws: Vec<Edges>,
+        best: Edges,
+        control: &Control,
+    ) -> Result<Self> {
+        let (data, nodes) = (table.data(), table.names().len());
+        let gaps: usize = (0..nodes).map(|node| data.gaps(node).len()).sum();
+        let most = match gaps {
+            0 => MOST_DRAWS,
+            _ => CELLS_IN_FILLINGS / (data.rows() * nodes + CELLS_FOR_A_GAP * gaps),
+        };
+        if draws.is_empty() {
+            draws = vec![best.clone(); if gaps > 0 { FEWEST_FILLINGS } else { 1 }];
+        }
+        let count = draws.len().min(most.clamp(FEWEST_FILLINGS, MOST_DRAWS));
+        let kept = (0..count).map(|at| &draws[at * draws.len() / count]).chain([&best]);
+        let graphs = kept.map(|edges| structure(nodes, edges.iter().copied()));
+        let mut graphs: Vec<_> = graphs.collect::<Result<_>>()?;
+        let sources = match gaps {
+            0 => vec![Source::Data(likelihood.parameters(table)?)],
+            _ => fillings(table, likelihood, &graphs, control)?,
+        };
+        let best = graphs.remove(count);
+        Ok(Self::new(sources, graphs, best))
+    }
+
+    pub fn of(network: Network, cases: Option<usize>) -> Result<Self> {
+        let best = structure(network.dag().nodes(), network.dag().edges())?;
+        let written = |node| {
+            let parents: Vec<_> = best.parents(node).collect();
+            Family::of_counts(&network, node, &parents, network.table(node).into())
+        };
+        let families = (0..best.nodes()).map(written).collect();
+        let source = Source::Network(Box::new((network, best.clone(), families)), cases);
+        Ok(Self::new(vec![source], vec![best.clone()], best))
+    }
+
+    fn new(sources: Vec<Source>, graphs: Vec<Structure>, best: Structure) -> Self {
+        let (mut slots, mut numbers, mut draws) = (Vec::new(), HashMap::new(), Vec::new());
+        for (at, structure) in graphs.into_iter().enumerate() {
+            let source = at.min(sources.len() - 1);
+            let number = |child| {
+                let key = (source, child, Vec::from_iter(structure.parents(child)));
+                *numbers.entry(key).or_insert_with_key(|(.., parents)| {
+                    let (parents, family) = (parents.clone(), OnceLock::new());
+                    slots.push(Slot { source, child, parents, family });
+                    slots.len() - 1
+                })
+            };
+            let families = (0..structure.nodes()).map(number).collect();
+            draws.push(Member { structure, families });
+        }
+        Random::new(0).shuffle(&mut draws);
+        Self { sources, slots, draws, best }
+    }
+
+    pub fn units(&self) -> Units {
+        match &self.sources[0] {
+            Source::Data(parameters) => parameters.units(),
+            Source::Network(..) => Units::default(),
+        }
+    }
+
+    /// Whether it is one network that is taken as true.
+    pub fn is_given(&self) -> bool {
+        matches!(self.sources[0], Source::Network(_, None))
+    }
+
+    pub fn family(&self, number: usize) -> &Family {
+        let Slot { source, child, parents, family } = &self.slots[number];
+        family.get_or_init(|| self.sources[*source].family(*child, parents))
+    }
+
+    /// Those of some families, with their posterior means.
+    pub fn locals(&self, numbers: &[usize]) -> Vec<&Local> {
+        numbers.iter().map(|&number| self.family(number).mean()).collect()
+    }
+
+    /// A family of a graph that is equivalent to the best.
+    pub fn other_family(&self, child: usize, parents: &[usize]) -> Family {
+        self.sources[self.sources.len() - 1].family(child, parents)
+    }
+}
+
+impl Member {
+    /// The families that bear on a `target`, or else on the probability of the case.
+    pub fn part(&self, case: &Case, target: Option<usize>) -> Vec<usize> {
+        self.structure.relevant(case, target).into_iter().map(|node| self.families[node]).collect()
+    }
+}
+
+impl Source {
+    fn family(&self, child: usize, parents: &[usize]) -> Family {
+        let ((network, graph, written), cases) = match self {
+            Self::Data(parameters) => return parameters.family(child, parents),
+            Self::Network(whole, cases) => (&**whole, cases),
+        };
+        let (case, nodes) = (Case::unknown(graph.nodes()), [parents, &[child]].concat());
+        let expected = cases.and_then(|cases| {
+            let mut above: Vec<_> =
+                nodes.iter().flat_map(|&node| graph.relevant(&case, Some(node))).collect();
+            above.sort_unstable();
+            above.dedup();
+            let part: Vec<_> = above.into_iter().map(|node| written[node].mean()).collect();
+            let shares = inference::joint(&part, &case, &nodes, MOST_CELLS)?;
+            Some(shares.into_iter().map(|share| share * cases as f64).collect())
+        });
+        match expected {
+            Some(cells) => Family::of_counts(network, child, parents, cells),
+            // Each row is then worth one case.
+            None if graph.parents(child).eq(parents.iter().copied()) => {
+                Family::of_counts(network, child, parents, network.table(child).into())
+            }
+            None => {
+                let cells = nodes.iter().map(|&node| network.variables()[node].states.len());
+                Family::of_counts(network, child, parents, vec![1.0; cells.product()])
+            }
+        }
+    }
+}
+
+fn structure(nodes: usize, edges: impl Iterator<Item = (usize, usize)>) -> Result<Structure> {
+    Structure::new(nodes, edges)
+        .ok_or_else(|| Error::new(ErrorKind::Damaged, "a stored graph has a cycle"))
+}
+
+/// For each graph, the table with its gaps drawn under that graph.
+fn fillings(
+    table: &Prepared,
+    likelihood: &LikelihoodSettings,
+    graphs: &[Structure],
+    control: &Control,
+) -> Result<Vec<Source>> {
+    let incomplete = likelihood.gaps(table)?;
+    let mut runs: Vec<_> = graphs.chunks(graphs.len().div_ceil(RUNS)).zip(0..).collect();
+    let stop = control.stopper();
+    let runs = control.map(&mut runs, |&mut (graphs, seed)| {
+        let mut random = Random::new(seed);
+        let mut filling = incomplete.filling(&mut random);
+        let fill = |(at, graph): (usize, &Structure)| {
+            let dag = Dag::from_edges(graph.nodes(), graph.edges())
+                .map_err(hoppe_model::ModelError::from)?;
+            for _ in 0..if at == 0 { FIRST_PASSES } else { PASSES } {
+                stop.check()?;
+                filling.redraw(&dag, &mut random);
+            }
+            Ok(Source::Data(filling.parameters()))
+        };
+        graphs.iter().enumerate().map(fill).collect::<Result<Vec<_>>>()
+    });
+    Ok(runs.into_iter().collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
+}

@@ -1,0 +1,162 @@
+//! One question: its answer, and how far that can be trusted.
+
+use hoppe_model::Random;
+use hoppe_model::inference::{Case, Marginal, Normal, infer};
+
+use super::average::{Effort, Outcomes};
+use super::{Answer, Distribution, Predictor, Question};
+use crate::Control;
+use crate::error::{Error, ErrorKind, Result};
+
+const ASSUMPTIONS: &str =
+    "This assumes no hidden common cause, and directions only as sure as links/ says.";
+/// The share of the posterior below an interval, and above it.
+pub(super) const TAIL: f64 = 0.025;
+/// Networks are drawn for an interval so many at a time: twice at least, and while the budget lasts.
+const BATCH: usize = 100;
+const MOST_BATCHES: usize = 20;
+/// What drawing one family's parameters costs.
+const WORK_FOR_A_DRAW: usize = 600;
+/// A mixture of so many normals is as good as the whole for a quantile.
+pub(super) const NORMALS: usize = 32;
+
+impl Predictor {
+    /// The distribution of a target, given what is seen and what is set.
+    pub fn query(&self, question: &Question, control: &Control) -> Result<Answer> {
+        let mut warnings = self.doubts.clone();
+        let (target, case) = (self.node(&question.target)?, self.case(question, &mut warnings)?);
+        let (networks, mut random) = (&self.networks, Random::new(question.seed));
+        let effort = if networks.draws.len() == 1 { Effort::ONE_GRAPH } else { Effort::QUERY };
+        let mut outcomes = |target| {
+            let part = |graph: &super::networks::Member| graph.part(&case, target);
+            let graphs = networks.draws.iter().take_while(|_| control.stopper().check().is_ok());
+            networks.outcomes(graphs, part, (&case, target), effort, &mut random)
+        };
+        // Only a network from a file has zeros, which pruning could hide.
+        let whole = networks.is_given().then(|| outcomes(None));
+        let (outcomes, mut mean) = (outcomes(Some(target)), Marginal::default());
+        control.stopper().check()?;
+        let impossible =
+            whole.iter().chain([&outcomes]).find(|own| !own.add_to(&mut Marginal::default(), 1.0));
+        if let Some(outcomes) = impossible {
+            let how = match outcomes.distinct[0].error {
+                Some(_) => "impossible in this network, or too rare to be sampled",
+                None => "impossible in this network",
+            };
+            return Err(Error::new(ErrorKind::BadEvidence, format!("the evidence is {how}"))
+                .with_help("leave some of it out"));
+        }
+        outcomes.add_to(&mut mean, 1.0);
+        let centre = self.summary(target, &mean);
+        let [low, high] = self.interval(&centre, (&case, target), effort, &mut random, control)?;
+        let distribution = match mean {
+            Marginal::Category(probability) => Distribution::Category {
+                states: self.states(target).into(),
+                probability,
+                low,
+                high,
+            },
+            Marginal::Measurement(mixture) => {
+                let [mean, spread] = self.units.moments(target, &mixture);
+                let mixture = Normal::thinned(mixture, 8 * NORMALS);
+                let range =
+                    [TAIL, 1.0 - TAIL].map(|share| self.units.quantile(target, &mixture, share));
+                Distribution::Measurement { mean, low: low[0], high: high[0], spread, range }
+            }
+        };
+        let is_causal = !case.set.is_empty();
+        Ok(Answer {
+            readings: match is_causal && !networks.is_given() {
+                true => self.readings((&case, target), &outcomes, &distribution, &mut random),
+                false => Vec::new(),
+            },
+            distribution,
+            graphs: outcomes.graphs.len(),
+            error: self.error(target, &centre, &outcomes),
+            assumptions: is_causal.then_some(match networks.is_given() {
+                true => "This assumes no hidden common cause, and that every arrow is a cause.",
+                false => ASSUMPTIONS,
+            }),
+            warnings,
+        })
+    }
+
+    /// The probabilities, or the mean in the table's own units.
+    pub(super) fn summary(&self, target: usize, marginal: &Marginal) -> Vec<f64> {
+        match marginal {
+            Marginal::Category(chances) => chances.clone(),
+            Marginal::Measurement(mixture) => vec![self.units.moments(target, mixture)[0]],
+        }
+    }
+
+    /// The quantiles of the answers of whole networks drawn from the posterior. They always hold the `centre`.
+    fn interval(
+        &self,
+        centre: &[f64],
+        (case, target): (&Case, usize),
+        effort: Effort,
+        random: &mut Random,
+        control: &Control,
+    ) -> Result<[Vec<f64>; 2]> {
+        let (networks, mut answers, mut work) = (&self.networks, Vec::new(), 0);
+        // Every one of these networks is new, so none may take a single graph's budget.
+        let (limit, stop) = (Effort::QUERY.limit, control.stopper());
+        for batch in (0..MOST_BATCHES).take_while(|_| !networks.is_given()) {
+            if batch >= 2 && work > effort.work {
+                break;
+            }
+            let draws =
+                (batch * BATCH..).take(BATCH).map(|at| (at % networks.draws.len(), random.bits()));
+            let found = control.map(&mut Vec::from_iter(draws), |&mut (at, seed)| {
+                stop.check().ok()?;
+                let (part, mut random) =
+                    (networks.draws[at].part(case, Some(target)), Random::new(seed));
+                let locals: Vec<_> =
+                    part.iter().map(|&own| networks.family(own).draw(&mut random)).collect();
+                let outcome =
+                    infer(&Vec::from_iter(&locals), case, Some(target), limit, &mut random);
+                let work = outcome.work + WORK_FOR_A_DRAW * part.len();
+                outcome
+                    .log_evidence
+                    .is_finite()
+                    .then(|| (self.summary(target, &outcome.marginal), work))
+            });
+            stop.check()?;
+            work += found.iter().flatten().map(|own| own.1).sum::<usize>();
+            answers.extend(found.into_iter().flatten().map(|own| own.0));
+        }
+        let ends = |(at, &centre): (usize, &f64)| {
+            let mut values: Vec<_> = answers.iter().map(|answer| answer[at]).collect();
+            values.sort_by(f64::total_cmp);
+            let beyond = ((TAIL * (values.len() + 1) as f64).round() as usize).saturating_sub(1);
+            let end = |own: Option<&f64>| own.copied().unwrap_or(centre);
+            (end(values.get(beyond)).min(centre), end(values.iter().rev().nth(beyond)).max(centre))
+        };
+        let (low, high) = centre.iter().enumerate().map(ends).unzip();
+        Ok([low, high])
+    }
+
+    /// That of sampling within graphs, and that of using only some of the draws.
+    fn error(&self, target: usize, centre: &[f64], outcomes: &Outcomes) -> Option<f64> {
+        let (used, all) = (outcomes.graphs.len() as f64, self.networks.draws.len() as f64);
+        let each = || outcomes.graphs.iter().map(|&(_, place)| &outcomes.distinct[place]);
+        if used == all && each().all(|outcome| outcome.error.is_none()) {
+            return None;
+        }
+        let (mut within, mut between) = (0.0, vec![0.0; centre.len()]);
+        for outcome in each().filter(|outcome| outcome.log_evidence.is_finite()) {
+            let slope = match &outcome.marginal {
+                Marginal::Category(_) => 1.0,
+                Marginal::Measurement(own) => self.units.slope(target, Normal::merged(own).mean),
+            };
+            within += (slope * outcome.error.unwrap_or(0.0)).powi(2);
+            let gaps = self.summary(target, &outcome.marginal).into_iter().zip(centre);
+            between
+                .iter_mut()
+                .zip(gaps)
+                .for_each(|(sum, (own, centre))| *sum += (own - centre).powi(2));
+        }
+        let between = between.into_iter().fold(0.0, f64::max) * (1.0 - used / all);
+        Some((within + between).sqrt() / used)
+    }
+}

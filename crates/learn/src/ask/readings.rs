@@ -1,0 +1,193 @@
+//! Where graphs disagree on what an intervention does.
+
+use std::collections::BTreeSet;
+
+use hoppe_model::inference::{Case, Structure, infer};
+use hoppe_model::{Cpdag, Dag, Random};
+
+use super::average::{Effort, Outcomes};
+use super::{Distribution, Predictor, Reading};
+
+/// Graphs disagree if a probability differs by this much, or a mean by twice as many standard deviations.
+const DIFFERENCE: f64 = 0.03;
+/// Fewer of the graphs are no reading, and show only in the interval.
+const LEAST_SHARE: f64 = 0.03;
+const MOST_READINGS: usize = 4;
+/// The equivalent graphs that are tried.
+const MOST_ROOTS: usize = 12;
+
+/// What a graph can say of a variable that is set.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Claim {
+    /// It is a cause of the target.
+    Acts(usize),
+    /// The first is a parent of the second.
+    Edge(usize, usize),
+}
+
+/// A graph's claims, and its answer.
+type Voice = (BTreeSet<Claim>, Vec<f64>);
+
+struct Group<'a> {
+    /// Each claim that it was split by, and whether it holds here.
+    claims: Vec<(Claim, bool)>,
+    voices: Vec<&'a Voice>,
+}
+
+impl Predictor {
+    /// The draws are split by the claims that matter most. Then come graphs that are equivalent to the best
+    /// and say something else again, since the likelihood or the prior may have passed over them.
+    pub(super) fn readings(
+        &self,
+        (case, target): (&Case, usize),
+        outcomes: &Outcomes,
+        whole: &Distribution,
+        random: &mut Random,
+    ) -> Vec<Reading> {
+        let least = match whole {
+            Distribution::Category { .. } => DIFFERENCE,
+            Distribution::Measurement { spread, .. } => 2.0 * DIFFERENCE * spread,
+        };
+        let answers =
+            outcomes.graphs.iter().map(|&(graph, place)| (graph, &outcomes.distinct[place]));
+        let voices: Vec<_> = answers
+            .filter(|(_, outcome)| outcome.log_evidence.is_finite())
+            .map(|(graph, own)| {
+                (claims(&graph.structure, case, target), self.summary(target, &own.marginal))
+            })
+            .collect();
+        let reading = |group: &Group| Reading {
+            condition: self.in_words(&group.claims, target),
+            share: Some(group.voices.len() as f64 / voices.len() as f64),
+            values: mean(&group.voices),
+        };
+        let mut readings: Vec<_> = split(&voices, least).iter().map(reading).collect();
+        readings.sort_by(|a, b| b.share.unwrap_or(0.0).total_cmp(&a.share.unwrap_or(0.0)));
+
+        let mut voice = |graph: &Structure| -> Voice {
+            let fit = |node| self.networks.other_family(node, &Vec::from_iter(graph.parents(node)));
+            let families: Vec<_> =
+                graph.relevant(case, Some(target)).into_iter().map(fit).collect();
+            let part: Vec<_> = families.iter().map(|family| family.mean()).collect();
+            let outcome = infer(&part, case, Some(target), Effort::QUERY.limit, random);
+            (claims(graph, case, target), self.summary(target, &outcome.marginal))
+        };
+        let best = voice(&self.networks.best);
+        for (claims, values) in self.equivalents(&case.set).iter().map(voice) {
+            let known = readings.iter().map(|own| &own.values).chain([&best.1]);
+            if readings.len() > MOST_READINGS || { known }.any(|own| distance(own, &values) < least)
+            {
+                continue;
+            }
+            let mut own: Vec<_> = claims
+                .symmetric_difference(&best.0)
+                .map(|own| (*own, claims.contains(own)))
+                .collect();
+            own.truncate(if matches!(own.first(), Some((Claim::Acts(_), _))) { 1 } else { 2 });
+            readings.push(Reading { condition: self.in_words(&own, target), share: None, values });
+        }
+        if readings.len() > 1 { readings } else { Vec::new() }
+    }
+
+    fn in_words(&self, claims: &[(Claim, bool)], target: usize) -> String {
+        let names = self.names();
+        let words = |&(claim, holds): &(Claim, bool)| match (claim, holds) {
+            (Claim::Acts(node), true) => format!("{} is a cause of {}", names[node], names[target]),
+            (Claim::Acts(node), false) => {
+                format!("{} is no cause of {}", names[node], names[target])
+            }
+            (Claim::Edge(from, to), true) => format!("{} -> {}", names[from], names[to]),
+            (Claim::Edge(from, to), false) => format!("not {} -> {}", names[from], names[to]),
+        };
+        match claims {
+            [] => "the directions are as learned".into(),
+            _ => claims.iter().map(words).collect::<Vec<_>>().join(", and "),
+        }
+    }
+
+    /// Graphs that are equivalent to the best, in which all that can flows out of a variable that is `set`,
+    /// or out of one of its neighbours.
+    fn equivalents(&self, set: &[usize]) -> Vec<Structure> {
+        let (best, nodes) = (&self.networks.best, self.networks.best.nodes());
+        let class_of = |graph: &Structure| {
+            Dag::from_edges(nodes, graph.edges()).ok().map(|dag| self.equivalence.class(&dag))
+        };
+        let Some(class) = class_of(best) else { return Vec::new() };
+        let roots = set.iter().flat_map(|&node| [node].into_iter().chain(open(best, &class, node)));
+        let graphs = roots.take(MOST_ROOTS).filter_map(|root| flowing_from(root, best, &class));
+        // The user's knowledge can rule such a graph out.
+        graphs
+            .filter(|own| own != best && class_of(own).is_some_and(|own| own.distance(&class) == 0))
+            .collect()
+    }
+}
+
+fn claims(graph: &Structure, case: &Case, target: usize) -> BTreeSet<Claim> {
+    let is_above = graph.reach(target, false, |_, to| !case.set.contains(&to));
+    let of = |&node: &usize| {
+        let edges = graph.parents(node).map(move |parent| Claim::Edge(parent, node));
+        edges.chain(is_above[node].then_some(Claim::Acts(node)))
+    };
+    case.set.iter().flat_map(of).collect()
+}
+
+/// The neighbours whose edges with `node` can go either way.
+fn open(graph: &Structure, class: &Cpdag, node: usize) -> Vec<usize> {
+    let parents = graph.parents(node).filter(|&from| !class.is_directed(from, node));
+    parents.chain(graph.children(node).filter(|&to| !class.is_directed(node, to))).collect()
+}
+
+/// A maximum cardinality search turns the open edges of a chordal graph without making a collider.
+fn flowing_from(root: usize, graph: &Structure, class: &Cpdag) -> Option<Structure> {
+    let (mut ranks, mut counts) = (vec![None; graph.nodes()], vec![0; graph.nodes()]);
+    counts[root] = 1;
+    for rank in 0.. {
+        let waiting = (0..graph.nodes()).filter(|&node| counts[node] > 0 && ranks[node].is_none());
+        let Some(next) = waiting.max_by_key(|&node| counts[node]) else { break };
+        ranks[next] = Some(rank);
+        open(graph, class, next).into_iter().for_each(|node| counts[node] += 1);
+    }
+    let turn = |(from, to): (usize, usize)| match ranks[from].zip(ranks[to]) {
+        Some((later, earlier)) if later > earlier && !class.is_directed(from, to) => (to, from),
+        _ => (from, to),
+    };
+    Structure::new(graph.nodes(), graph.edges().map(turn))
+}
+
+/// Splits again and again by the claim that accounts for the most variance. Whether a variable is a cause at all
+/// goes first, since it says more than any edge.
+fn split(voices: &[Voice], least: f64) -> Vec<Group<'_>> {
+    let mut groups = vec![Group { claims: Vec::new(), voices: voices.iter().collect() }];
+    let claims: BTreeSet<_> = voices.iter().flat_map(|(claims, _)| claims).copied().collect();
+    while groups.len() < MOST_READINGS {
+        let halves = |at: usize, claim: Claim| -> [Vec<&Voice>; 2] {
+            let (with, without) = groups[at].voices.iter().partition(|own| own.0.contains(&claim));
+            [with, without]
+        };
+        let gain = |(at, claim): (usize, Claim)| {
+            let [with, without] = halves(at, claim);
+            let sizes = [&with, &without].map(|half| half.len() as f64);
+            let gap = distance(&mean(&with), &mean(&without));
+            let gain = gap * gap * sizes[0] * sizes[1] / (sizes[0] + sizes[1]);
+            (gap >= least && sizes[0].min(sizes[1]) >= LEAST_SHARE * voices.len() as f64)
+                .then_some((matches!(claim, Claim::Acts(_)), gain, at, claim))
+        };
+        let all = (0..groups.len()).flat_map(|at| claims.iter().map(move |&claim| (at, claim)));
+        let best = all.filter_map(gain).max_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+        let Some((.., at, claim)) = best else { break };
+        let (halves, earlier) = (halves(at, claim), groups.remove(at).claims);
+        for (voices, holds) in halves.into_iter().zip([true, false]) {
+            groups.push(Group { claims: [&earlier[..], &[(claim, holds)]].concat(), voices });
+        }
+    }
+    groups
+}
+
+fn mean(voices: &[&Voice]) -> Vec<f64> {
+    let of = |at: usize| voices.iter().map(|own| own.1[at]).sum::<f64>() / voices.len() as f64;
+    (0..voices.first().map_or(0, |own| own.1.len())).map(of).collect()
+}
+
+fn distance(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).fold(0.0, |most, (a, b)| most.max((a - b).abs()))
+}

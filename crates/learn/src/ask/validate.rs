@@ -1,0 +1,300 @@
+//! How well a model predicts rows that it has not seen.
+
+use std::hash::{DefaultHasher, Hash, Hasher};
+
+use hoppe_model::inference::{Case, Marginal};
+use hoppe_model::{Dataset, Random};
+
+use super::Predictor;
+use super::networks::{Edges, Member, Networks};
+use super::predict::Forecaster;
+use crate::error::{Error, Result};
+use crate::{Budget, Control, Frame, Model, Prepared, Settings};
+
+/// Without a budget, the folds share so many seconds, and each has at least so many.
+const SECONDS: f64 = 60.0;
+const LEAST_SECONDS: f64 = 5.0;
+/// More graphs than this change no loss that is shown.
+const DRAWS: usize = 200;
+/// In a larger table, a sample of so many rows is scored. All are still learned from.
+const MOST_SCORED: usize = 10_000;
+
+/// How a table is split, and what is scored.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Folds {
+    /// The parts, each of which is predicted from all the others. 5 by default.
+    pub count: usize,
+    /// A variable that is predicted from the rest of its row, besides the whole row.
+    pub target: Option<String>,
+}
+
+impl Default for Folds {
+    fn default() -> Self {
+        Self { count: 5, target: None }
+    }
+}
+
+/// What a prediction rests on.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Basis {
+    /// The average over the draws.
+    Posterior,
+    /// The highest-scoring graph.
+    BestGraph,
+    /// No edges.
+    EmptyGraph,
+}
+
+/// A mean over cases: of minus the natural log of the probability, or density, of what was held out.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Loss {
+    /// Lower is better.
+    pub mean: f64,
+    /// Its standard error over the cases. Folds share training rows, so it is somewhat low.
+    pub error: f64,
+}
+
+/// The losses on one basis.
+#[derive(Debug, Clone)]
+pub struct Score {
+    basis: Basis,
+    /// For the whole row, and for the target.
+    losses: [Losses; 2],
+}
+
+#[derive(Debug, Clone, Default)]
+struct Losses {
+    /// Each with its cases.
+    each: Vec<(f64, f64)>,
+    /// Stands for what was predicted, and in which rows.
+    subject: u64,
+}
+
+impl Score {
+    /// What its predictions rest on.
+    pub fn basis(&self) -> Basis {
+        self.basis
+    }
+
+    /// For all that was seen in a row.
+    pub fn row(&self) -> Option<Loss> {
+        Loss::of(self.losses[0].each.iter().copied())
+    }
+
+    /// For the target, if there is one.
+    pub fn target(&self) -> Option<Loss> {
+        Loss::of(self.losses[1].each.iter().copied())
+    }
+
+    /// By how much its losses for the row and for the target exceed those of `other`. The rows are paired,
+    /// which makes the errors far smaller. `None` where the two predict different things, such as a
+    /// measurement and its bins.
+    pub fn beyond(&self, other: &Self) -> [Option<Loss>; 2] {
+        [0, 1].map(|at| {
+            let (own, other) = (&self.losses[at], &other.losses[at]);
+            let pairs = own.each.iter().zip(&other.each).map(|(a, b)| (a.0 - b.0, a.1));
+            Loss::of(pairs).filter(|_| own.subject == other.subject)
+        })
+    }
+}
+
+impl Loss {
+    fn of(each: impl Iterator<Item = (f64, f64)> + Clone) -> Option<Self> {
+        let sum =
+            |term: &dyn Fn(f64) -> f64| each.clone().map(|(own, cases)| cases * term(own)).sum();
+        let cases: f64 = sum(&|_| 1.0);
+        let mean = sum(&|own| own) / cases;
+        let squares: f64 = sum(&|own| (own - mean) * (own - mean));
+        (cases > 1.0).then(|| Self { mean, error: (squares / (cases - 1.0) / cases).sqrt() })
+    }
+}
+
+/// What cross-validation found.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Validation {
+    /// For the posterior, the best graph and the empty graph, in that order.
+    pub scores: Vec<Score>,
+    /// The cases that were scored.
+    pub cases: usize,
+    /// The folds whose chains had draws, and had not converged.
+    pub unconverged: usize,
+}
+
+/// Cross-validates the model that [`learn`](crate::learn) would fit. States and bins come from the whole
+/// table; graphs, parameters and scales come from the training rows alone.
+pub fn validate(
+    frame: Frame,
+    settings: &Settings,
+    folds: &Folds,
+    mut control: Control,
+) -> Result<Validation> {
+    let (table, model) = Model::of(frame, settings)?;
+    validate_model(&table, model, folds, &mut control)
+}
+
+/// [`validate`], on a table as the model's likelihood sees it.
+#[doc(hidden)]
+pub fn validate_model(
+    table: &Prepared,
+    mut model: Model,
+    folds: &Folds,
+    control: &mut Control,
+) -> Result<Validation> {
+    let data = table.data();
+    let target = folds.target.as_deref().map(|name| table.node(name)).transpose()?;
+    if !(2..=data.cases()).contains(&folds.count) {
+        let message = format!("`folds` must be from 2 to the table's {} rows", data.cases());
+        return Err(Error::bad_setting("folds", message));
+    }
+    if model.sampling.budget.is_none() && model.sampling.runs_in_stages() {
+        model.sampling.budget =
+            Some(Budget::Stages(LEAST_SECONDS.max(SECONDS / folds.count as f64)));
+    }
+    model.sampling.draws = DRAWS;
+    let subject = |nodes: &[usize]| {
+        let mut hasher = DefaultHasher::new();
+        (data.rows(), data.cases(), folds.count, model.seed).hash(&mut hasher);
+        for &node in nodes {
+            let states = (!table.is_measured(node)).then(|| &data.variables()[node].states);
+            (&data.variables()[node].name, states, data.gaps(node)).hash(&mut hasher);
+        }
+        Losses { each: Vec::new(), subject: hasher.finish() }
+    };
+    let losses = [subject(&Vec::from_iter(0..table.names().len())), subject(target.as_slice())];
+    let scores = [Basis::Posterior, Basis::BestGraph, Basis::EmptyGraph];
+    let scores = scores.map(|basis| Score { basis, losses: losses.clone() }).into();
+    let mut found = Validation { scores, cases: 0, unconverged: 0 };
+
+    let mut random = Random::new(model.seed);
+    for (fold, mut held) in deal(data, folds.count, &mut random).into_iter().enumerate() {
+        let mut counts: Vec<_> = (0..data.rows()).map(|row| data.count(row)).collect();
+        held.iter().for_each(|&(row, cases)| counts[row] -= cases);
+        held.truncate(MOST_SCORED.div_ceil(folds.count));
+        let training = table.on(data.recounted(&counts)?);
+        let fit = model.fit(training.clone(), control, (fold, folds.count))?;
+        control.stopper().check()?;
+        found.unconverged += usize::from(fit.diagnostics().is_some() && !fit.converged());
+        found.cases += held.iter().map(|own| own.1 as usize).sum::<usize>();
+        let best: Edges = fit.best().into_iter().flat_map(|graph| graph.edges()).collect();
+        let draws = fit.draws().iter().map(|draw| draw.graph.edges().collect()).collect();
+        let bases = [(draws, best.clone()), (Vec::new(), best), Default::default()];
+        for (score, (draws, best)) in found.scores.iter_mut().zip(bases) {
+            let networks = Networks::fit(&training, &model.likelihood, draws, best, control)?;
+            Predictor::of(training.clone(), networks).score(data, &held, target, score, control)?;
+        }
+    }
+    Ok(found)
+}
+
+/// Each fold's rows in a random order, with the cases that it has of each.
+fn deal(data: &Dataset, count: usize, random: &mut Random) -> Vec<Vec<(usize, u32)>> {
+    let (mut rows, mut folds) = (Vec::from_iter(0..data.rows()), vec![Vec::new(); count]);
+    random.shuffle(&mut rows);
+    let (mut next, mut shares) = (0, vec![0; count]);
+    for row in rows {
+        if data.count(row) == 1 {
+            folds[next % count].push((row, 1));
+            next += 1;
+            continue;
+        }
+        // Even shares would make each fold a copy of the others, and reward overfitting.
+        (0..data.count(row)).for_each(|_| shares[random.below(count)] += 1);
+        for (fold, cases) in folds.iter_mut().zip(&mut shares).filter(|own| *own.1 > 0) {
+            fold.push((row, std::mem::take(cases)));
+        }
+    }
+    folds
+}
+
+impl Predictor {
+    /// Adds the losses on the `held` rows of `data`.
+    fn score(
+        &self,
+        data: &Dataset,
+        held: &[(usize, u32)],
+        target: Option<usize>,
+        score: &mut Score,
+        control: &Control,
+    ) -> Result<()> {
+        let forecaster = target.map(|target| (target, Forecaster::new(self, target)));
+        let stop = control.stopper();
+        let found = control.map(&mut held.to_vec(), |&mut (row, _)| {
+            stop.check().ok()?;
+            let mut case = self.case_in(data, row);
+            let shown = (0..case.values.len()).filter(|&node| case.shows(node));
+            let scales: f64 = shown.map(|node| self.log_slope(node, case.values[node])).sum();
+            let whole = scales - self.log_probability(&case);
+            let Some((target, forecaster)) = forecaster.as_ref().filter(|own| case.shows(own.0))
+            else {
+                return Some([Some(whole), None]);
+            };
+            let value = std::mem::replace(&mut case.values[*target], f64::NAN);
+            let log = match forecaster.marginal(&case)? {
+                Marginal::Category(chances) => libm::log(chances[value as usize].max(1e-300)),
+                Marginal::Measurement(mixture) => {
+                    let logs =
+                        mixture.iter().map(|own| libm::log(own.weight) + own.log_density(value));
+                    log_sum(&Vec::from_iter(logs))
+                }
+            };
+            Some([Some(whole), Some(self.log_slope(*target, value) - log)])
+        });
+        stop.check()?;
+        for (own, &(_, cases)) in found.into_iter().zip(held) {
+            for (losses, loss) in score.losses.iter_mut().zip(own.unwrap_or_default()) {
+                losses.each.extend(loss.map(|loss| (loss, cases.into())));
+            }
+        }
+        Ok(())
+    }
+
+    fn case_in(&self, data: &Dataset, row: usize) -> Case {
+        let value =
+            |node: usize| match data.measurement(node).filter(|_| self.table.is_measured(node)) {
+                _ if data.is_gap(node, row) => f64::NAN,
+                Some(values) => self.units.scaled(node, values[row]),
+                None => data.column(node)[row].into(),
+            };
+        let nodes = 0..data.variables().len();
+        let set = nodes.clone().filter(|&node| data.was_set(node, row)).collect();
+        Case { values: nodes.map(value).collect(), set }
+    }
+
+    /// What turns a density on the model's scale into one in the table's own units.
+    fn log_slope(&self, node: usize, scaled: f64) -> f64 {
+        if self.table.is_measured(node) { libm::log(self.units.slope(node, scaled)) } else { 0.0 }
+    }
+
+    /// That of all that is seen in a case, averaged over the graphs.
+    fn log_probability(&self, case: &Case) -> f64 {
+        let networks = &self.networks;
+        let is_whole = |graph: &Member, node: usize| {
+            case.shows(node) && graph.structure.parents(node).all(|parent| !case.lacks(parent))
+        };
+        let with_gaps = |graph: &Member| {
+            let nodes = graph.structure.relevant(case, None).into_iter();
+            nodes.filter(|&node| !is_whole(graph, node)).map(|node| graph.families[node]).collect()
+        };
+        let (graphs, effort) = (networks.draws.iter(), self.effort_for_a_row());
+        let outcomes =
+            networks.outcomes(graphs, with_gaps, (case, None), effort, &mut Random::new(1));
+        let mut scratch = Vec::new();
+        let log = |&(graph, place): &(&Member, usize)| {
+            let whole = (0..case.values.len()).filter(|&node| is_whole(graph, node));
+            let locals = whole.map(|node| networks.family(graph.families[node]).mean());
+            let logs = locals.map(|local| local.log_density(&case.values, &mut scratch));
+            outcomes.distinct[place].log_evidence + logs.sum::<f64>()
+        };
+        let logs: Vec<_> = outcomes.graphs.iter().map(log).collect();
+        log_sum(&logs) - libm::log(logs.len() as f64)
+    }
+}
+
+fn log_sum(logs: &[f64]) -> f64 {
+    let top = logs.iter().fold(f64::MIN, |top, &log| top.max(log));
+    top + libm::log(logs.iter().map(|log| libm::exp(log - top)).sum())
+}

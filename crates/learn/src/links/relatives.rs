@@ -1,0 +1,101 @@
+//! Which variables lie upstream and downstream of which.
+
+use hoppe_model::inference::Structure;
+use hoppe_sampler::ScoredGraph;
+
+use super::Equivalence;
+
+/// With more variables than this, the pairs are too many to list those that are all but ruled out.
+const MOST_IN_FULL: usize = 500;
+const LEAST_LISTED: f64 = 0.01;
+/// Graphs times pairs of variables: a second or so. It thins the graphs only beyond 1,000 variables.
+const MOST_WORK: usize = 1_000_000_000;
+const FEWEST_GRAPHS: usize = 100;
+
+/// A pair of variables that a directed path may join. They are places in [`Fit::names`](crate::Fit::names).
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Ancestor {
+    /// Where the path starts.
+    pub from: usize,
+    /// Where it ends.
+    pub to: usize,
+    /// The share of the draws that have one.
+    pub probability: f64,
+}
+
+/// How another variable stands to one. Each figure is a share of the draws.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Relative {
+    /// The other variable.
+    pub node: usize,
+    /// A directed path leads from it to the one.
+    pub cause: f64,
+    /// Such a path has no edge that an equivalent graph turns round.
+    pub compelled_cause: f64,
+    /// A directed path leads to it from the one.
+    pub effect: f64,
+    /// Such a path has no edge that an equivalent graph turns round.
+    pub compelled_effect: f64,
+    /// It is a parent, a child, or another parent of a child: given those, the rest say nothing of the one.
+    pub blanket: f64,
+}
+
+pub(crate) fn ancestors(nodes: usize, graphs: &[&ScoredGraph]) -> Vec<Ancestor> {
+    let count = graphs.len().min((MOST_WORK / (nodes * nodes).max(1)).max(FEWEST_GRAPHS));
+    let graphs = (0..count).map(|at| graphs[at * graphs.len() / count]);
+    let graphs: Vec<_> = graphs.filter_map(|graph| Structure::new(nodes, graph.edges())).collect();
+    let (least, mut all) = (if nodes > MOST_IN_FULL { LEAST_LISTED } else { 0.0 }, Vec::new());
+    for first in (0..nodes).step_by(Structure::AT_ONCE) {
+        let mut counts = vec![[0; Structure::AT_ONCE]; nodes];
+        graphs.iter().for_each(|graph| graph.count_paths_from(first, &mut counts));
+        for from in first..nodes.min(first + Structure::AT_ONCE) {
+            let pair = |(to, counts): (usize, &[u32; Structure::AT_ONCE])| {
+                let probability = f64::from(counts[from - first]) / graphs.len() as f64;
+                (probability > 0.0 && probability >= least).then_some(Ancestor {
+                    from,
+                    to,
+                    probability,
+                })
+            };
+            all.extend(counts.iter().enumerate().filter_map(pair));
+        }
+    }
+    all
+}
+
+pub(crate) fn relatives(
+    (node, nodes): (usize, usize),
+    graphs: &[&ScoredGraph],
+    equivalence: &Equivalence,
+) -> Vec<Relative> {
+    let mut counts = vec![[0u32; 5]; nodes];
+    for graph in graphs {
+        let (Some(own), Ok(dag)) = (Structure::new(nodes, graph.edges()), graph.dag()) else {
+            continue;
+        };
+        let class = equivalence.class(&dag);
+        let mut blanket = vec![false; nodes];
+        let families = own.children(node).chain([node]);
+        families
+            .flat_map(|child| own.parents(child).chain([child]))
+            .for_each(|at| blanket[at] = true);
+        let any = |is_downwards| own.reach(node, is_downwards, |_, _| true);
+        let compelled =
+            |is_downwards| own.reach(node, is_downwards, |a, b| class.is_directed(a, b));
+        for (at, marks) in
+            [any(false), compelled(false), any(true), compelled(true), blanket].iter().enumerate()
+        {
+            counts.iter_mut().zip(marks).for_each(|(own, &mark)| own[at] += u32::from(mark));
+        }
+    }
+    let relative = |(node, counts): (usize, [u32; 5])| {
+        let [cause, compelled_cause, effect, compelled_effect, blanket] =
+            counts.map(|count| f64::from(count) / graphs.len() as f64);
+        Relative { node, cause, compelled_cause, effect, compelled_effect, blanket }
+    };
+    let others =
+        counts.into_iter().enumerate().filter(|&(other, own)| other != node && own != [0; 5]);
+    others.map(relative).collect()
+}

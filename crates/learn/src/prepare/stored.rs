@@ -1,0 +1,158 @@
+//! A prepared table as bytes: a line of JSON, and then its cells, column by column and little-endian.
+
+use std::sync::Arc;
+
+use hoppe_model::{Dataset, Variable};
+use serde::{Deserialize, Serialize};
+
+use super::recipe::Recipe;
+use super::{Coding, Prepared};
+use crate::error::{Error, ErrorKind, Result};
+
+const VERSION: u32 = 1;
+
+#[derive(Serialize, Deserialize)]
+struct Head {
+    version: u32,
+    rows: usize,
+    variables: Vec<Described>,
+    recipe: Recipe,
+    left_out: Vec<String>,
+    has_counts: bool,
+    has_interventions: bool,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Described {
+    name: String,
+    states: Vec<String>,
+    coding: StoredCoding,
+    has_numbers: bool,
+    gaps: usize,
+}
+
+/// Numbers go as their bits, since JSON has no infinity.
+#[derive(Serialize, Deserialize)]
+enum StoredCoding {
+    Labels,
+    OrderedLabels,
+    Numbers(Vec<u64>),
+    Bins(Vec<u64>),
+}
+
+impl Prepared {
+    /// All but its notes, and what a likelihood has made of it.
+    #[doc(hidden)]
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let (data, nodes, rows) = (&self.data, 0..self.codings.len(), 0..self.data.rows());
+        let bits = |numbers: &[f64]| numbers.iter().map(|own| own.to_bits()).collect();
+        let described = |node: usize| Described {
+            name: data.variables()[node].name.clone(),
+            states: data.variables()[node].states.clone(),
+            coding: match &self.codings[node] {
+                Coding::Labels => StoredCoding::Labels,
+                Coding::OrderedLabels => StoredCoding::OrderedLabels,
+                Coding::Numbers(levels) => StoredCoding::Numbers(bits(levels)),
+                Coding::Bins(cuts) => StoredCoding::Bins(bits(cuts)),
+            },
+            has_numbers: data.measurement(node).is_some(),
+            gaps: data.gaps(node).len(),
+        };
+        let ever_set: Vec<_> = nodes.clone().filter(|&node| data.was_ever_set(node)).collect();
+        let head = Head {
+            version: VERSION,
+            rows: rows.len(),
+            variables: nodes.clone().map(described).collect(),
+            recipe: self.recipe.clone(),
+            left_out: self.left_out.clone(),
+            has_counts: rows.clone().any(|row| data.count(row) != 1),
+            has_interventions: !ever_set.is_empty(),
+        };
+        let mut out = serde_json::to_vec(&head).unwrap_or_default();
+        out.push(b'\n');
+        for node in nodes {
+            out.extend(data.column(node).iter().map(|&state| state as u8));
+            if data.variables()[node].states.len() > 256 {
+                out.extend(data.column(node).iter().map(|&state| (state >> 8) as u8));
+            }
+            out.extend(
+                data.measurement(node).into_iter().flatten().flat_map(|own| own.to_le_bytes()),
+            );
+            out.extend(data.gaps(node).iter().flat_map(|row| row.to_le_bytes()));
+        }
+        if head.has_counts {
+            out.extend(rows.clone().flat_map(|row| data.count(row).to_le_bytes()));
+        }
+        if head.has_interventions {
+            let set = |row| ever_set.iter().find(|&&node| data.was_set(node, row));
+            out.extend(
+                rows.flat_map(|row| set(row).map_or(0, |&node| node as u32 + 1).to_le_bytes()),
+            );
+        }
+        out
+    }
+
+    /// Undoes [`Prepared::to_bytes`].
+    #[doc(hidden)]
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
+        let damaged = || Error::new(ErrorKind::Damaged, "it is damaged, or from a later release");
+        restore(bytes).ok_or_else(damaged)
+    }
+}
+
+fn restore(bytes: &[u8]) -> Option<Prepared> {
+    let (head, mut rest) = bytes.split_at(bytes.iter().position(|&byte| byte == b'\n')? + 1);
+    let head: Head = serde_json::from_slice(head).ok()?;
+    if head.version != VERSION || head.recipe.columns.len() != head.variables.len() {
+        return None;
+    }
+    let (mut variables, mut columns, mut codings) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut gaps, mut measurements) = (Vec::new(), Vec::new());
+    for Described { name, states, coding, has_numbers, gaps: count } in head.variables {
+        let mut column = take(&mut rest, head.rows, |[low]| u16::from(low))?;
+        if states.len() > 256 {
+            let highs = take(&mut rest, head.rows, |[high]| u16::from(high) << 8)?;
+            column.iter_mut().zip(highs).for_each(|(state, high)| *state |= high);
+        }
+        if has_numbers {
+            measurements.push((columns.len(), take(&mut rest, head.rows, f64::from_le_bytes)?));
+        }
+        gaps.push(take(&mut rest, count, u32::from_le_bytes)?);
+        let numbers = |bits: Vec<u64>| bits.into_iter().map(f64::from_bits).collect();
+        codings.push(match coding {
+            StoredCoding::Labels => Coding::Labels,
+            StoredCoding::OrderedLabels => Coding::OrderedLabels,
+            StoredCoding::Numbers(bits) if bits.len() <= states.len() => {
+                Coding::Numbers(numbers(bits))
+            }
+            StoredCoding::Bins(bits) if bits.len() < states.len() => Coding::Bins(numbers(bits)),
+            StoredCoding::Numbers(_) | StoredCoding::Bins(_) => return None,
+        });
+        variables.push(Variable::new(name, states));
+        columns.push(column);
+    }
+    let mut data = Dataset::new(variables, columns).ok()?;
+    if head.has_counts {
+        data = data.with_counts(take(&mut rest, head.rows, u32::from_le_bytes)?).ok()?;
+    }
+    if head.has_interventions {
+        let node = |bytes| (u32::from_le_bytes(bytes) as usize).checked_sub(1);
+        data = data.with_interventions(&take(&mut rest, head.rows, node)?).ok()?;
+    }
+    for (node, values) in measurements {
+        data = data.with_measurement(node, values).ok()?;
+    }
+    let (data, recipe, left_out) =
+        (Arc::new(data.with_gaps(gaps).ok()?), head.recipe, head.left_out);
+    let notes = Vec::new();
+    rest.is_empty().then_some(Prepared { data, codings, left_out, notes, measures: false, recipe })
+}
+
+fn take<T, const N: usize>(
+    bytes: &mut &[u8],
+    count: usize,
+    value: impl Fn([u8; N]) -> T,
+) -> Option<Vec<T>> {
+    let own = bytes.split_off(..count.checked_mul(N)?)?;
+    Some(own.as_chunks().0.iter().copied().map(value).collect())
+}

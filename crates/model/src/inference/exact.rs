@@ -1,0 +1,104 @@
+//! Exact inference: measurements are integrated out, and then categories are summed out.
+
+use super::eliminate::{eliminate, order};
+use super::factor::{Factor, Scope, configurations, size};
+use super::linear::{clusters, unknowns};
+use super::{Case, Local, Marginal, Normal, Outcome};
+
+/// What setting up one variable costs, in cells.
+const WORK_FOR_EACH: usize = 150;
+/// A larger mixture would be no more exact to any digit that is shown.
+const MOST_NORMALS: usize = 256;
+
+/// `None` if a category depends on an unknown measurement, or if it would take over `most` cells.
+pub(super) fn infer(
+    part: &[&Local],
+    case: &Case,
+    target: Option<usize>,
+    most: usize,
+) -> Option<Outcome> {
+    let (whole, mut normals, work) = joint(part, case, target.as_slice(), most)?;
+    let sum: f64 = whole.weights.iter().sum();
+    let chances = whole.weights.iter().map(|weight| weight / sum);
+    let marginal = match (target, normals.is_empty()) {
+        (None, _) => Marginal::default(),
+        (_, true) => Marginal::Category(chances.collect()),
+        (_, false) => {
+            normals.iter_mut().zip(chances).for_each(|(own, chance)| own.weight = chance);
+            Marginal::Measurement(Normal::thinned(normals, MOST_NORMALS))
+        }
+    };
+    Some(Outcome { log_evidence: whole.log_scale + libm::log(sum), marginal, error: None, work })
+}
+
+/// The weights of the categories that are `wanted`, and the work. For one measurement, they are those of
+/// the categories that shift it, each with its normal.
+pub(super) fn joint(
+    part: &[&Local],
+    case: &Case,
+    wanted: &[usize],
+    most: usize,
+) -> Option<(Factor, Vec<Normal>, usize)> {
+    if part.iter().flat_map(|local| local.tilting()).any(|node| case.lacks(node)) {
+        return None;
+    }
+    let is_integrated =
+        |local: &&Local| local.line().is_some_and(|line| unknowns(line, case).next().is_some());
+    let (integrated, summed): (Vec<&Local>, Vec<_>) = part.iter().copied().partition(is_integrated);
+    let target = wanted.first().copied();
+    let clusters = clusters(integrated.iter().filter_map(|local| local.line()), case, target);
+
+    let mut states = vec![0; case.values.len()];
+    part.iter().for_each(|local| states[local.child()] = local.states());
+    let scope = |local: &&Local| -> Scope {
+        local.nodes().filter(|&node| case.lacks(node)).map(|node| (node, states[node])).collect()
+    };
+    let scopes: Vec<_> = summed.iter().map(scope).collect();
+    let shifting: Vec<_> = clusters.iter().map(|cluster| cluster.scope(case)).collect();
+    let of_target = clusters.iter().position(|cluster| cluster.nodes.last().copied() == target);
+    let kept = of_target.map_or_else(
+        || wanted.iter().map(|&node| (node, states[node])).collect(),
+        |at| shifting[at].clone(),
+    );
+    let integrals = clusters.iter().zip(&shifting).map(|(cluster, scope)| {
+        let (nodes, lines) = (cluster.nodes.len() as f64, cluster.lines.len() as f64);
+        size(scope) * (lines + nodes * nodes / 16.0)
+    });
+    let first = integrals.chain(scopes.iter().map(|scope| size(scope))).sum::<f64>();
+    let left = most.checked_sub(first as usize)?;
+    let (order, cells) = order(&scopes.iter().chain(&shifting).collect::<Vec<_>>(), &kept, left)?;
+
+    let mut values = case.values.clone();
+    let mut factors: Vec<_> = summed
+        .iter()
+        .zip(scopes)
+        .map(|(own, scope)| factor(own, scope, case, &mut values))
+        .collect();
+    let mut normals = Vec::new();
+    for (at, (cluster, scope)) in clusters.iter().zip(shifting).enumerate() {
+        let (factor, own) = cluster.integrate(case, scope);
+        factors.push(factor);
+        normals.extend(own.into_iter().filter(|_| Some(at) == of_target));
+    }
+    let cubes: usize = clusters.iter().map(|cluster| cluster.nodes.len().pow(3) / 32).sum();
+    let work = first as usize + cells + cubes + WORK_FOR_EACH * part.len();
+    Some((eliminate(factors, &order, kept), normals, work))
+}
+
+/// An unknown child comes last in its `scope`.
+fn factor(local: &Local, scope: Scope, case: &Case, values: &mut [f64]) -> Factor {
+    let (mut weights, mut row) = (Vec::with_capacity(size(&scope) as usize), Vec::new());
+    if local.states() == 0 {
+        configurations(&scope, values, |own| weights.push(local.log_density(own, &mut row)));
+        return Factor::of_logs(scope, weights);
+    }
+    let is_unknown = case.lacks(local.child());
+    configurations(&scope[..scope.len() - usize::from(is_unknown)], values, |values| {
+        local.chances(values, &mut row);
+        match is_unknown {
+            true => weights.extend(&row),
+            false => weights.push(row[values[local.child()] as usize]),
+        }
+    });
+    Factor::new(scope, weights, 0.0)
+}

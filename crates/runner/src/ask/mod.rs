@@ -1,0 +1,11 @@
+//! Questions to a results folder, and their answers as text or JSON.
+
+mod answers;
+mod comparison;
+mod source;
+
+pub use answers::{
+    answer_as_json, answer_in_words, doubt_of_relatives, relatives_as_json, relatives_in_words,
+};
+pub use comparison::{Comparison, models};
+pub use source::{Asked, finished, predictor};

@@ -1,0 +1,67 @@
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use clap::Args;
+use hoppe_learn::keys::{Key, Section};
+use hoppe_learn::{Control, Folds};
+
+use super::asking::Threads;
+use super::flags::{Flags, Offered};
+use super::output;
+use crate::ask::{Comparison, models};
+use crate::error::Result;
+use crate::experiment::Origin;
+use crate::experiment::sections::{CONSTRAINTS, DATA, LIKELIHOOD, PRIOR, SAMPLER, SOURCES, TOP};
+use crate::input::Table;
+
+/// Measure how well a model predicts rows that it has not seen, or compare several
+#[derive(Args)]
+#[command(after_help = "Examples:\n  hoppe validate mine.csv --auto --target disease\n  \
+        hoppe validate mine.csv --auto --prior learned-rates,sparse,uniform\n  \
+        hoppe validate mine.csv auto bdeu+uniform")]
+pub struct Validate {
+    /// CSV, TSV, ARFF, Parquet, Feather or a spreadsheet, compressed or not; - for standard input
+    data: PathBuf,
+    /// Models to compare: auto, default, a likelihood or a prior, or several of those joined by +
+    /// [default: the one that the flags describe]
+    #[arg(value_name = "MODEL")]
+    models: Vec<String>,
+    /// The parts, each of which is predicted from all the others
+    #[arg(long, value_name = "K", default_value_t = Folds::default().count)]
+    folds: usize,
+    /// Score this variable given the rest of its row, besides the whole row
+    #[arg(long, value_name = "X")]
+    target: Option<String>,
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    threads: Threads,
+    #[command(flatten)]
+    flags: Flags<Self>,
+}
+
+impl Offered for Validate {
+    const SECTIONS: &[&Section] = &[&TOP, &DATA, &LIKELIHOOD, &PRIOR, &SAMPLER, &CONSTRAINTS];
+    const COMPARED: &[&str] = &[LIKELIHOOD.name, PRIOR.name];
+
+    fn takes(key: &Key) -> bool {
+        !["name", "notes"].contains(&key.name) && !SOURCES.contains(&key.name)
+    }
+}
+
+impl Validate {
+    pub fn run(self) -> Result<()> {
+        let (pool, requests) = (self.threads.pool()?, models(&self.flags, &self.models)?);
+        let table = Arc::new(Table::read(&self.data, &self.flags.file_options()?.reading)?);
+        let name = Path::new(self.data.file_name().unwrap_or_default()).into();
+        let mut folds = Folds::default();
+        (folds.count, folds.target) = (self.folds, self.target);
+        let control = &mut Control::default().on(&pool);
+        let comparison = Comparison::new(&Origin::Memory(name, table), &requests, folds, control)?;
+        match self.json {
+            true => output::print_json(&comparison.as_json()),
+            false => output::print(&comparison.in_words().whole()),
+        }
+    }
+}

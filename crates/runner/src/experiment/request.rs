@@ -1,0 +1,184 @@
+//! Settings under the names of their flags, and the experiment of one cell that they describe.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use hoppe_learn::keys::{Section, Type, Values};
+use hoppe_learn::likelihoods::LikelihoodSettings;
+use hoppe_learn::priors::PriorSettings;
+use hoppe_learn::words::listed;
+use hoppe_learn::{Prepared, auto_kind};
+use serde_json::Value;
+
+use super::sections::{AXES, DATA, LIKELIHOOD, OUTPUT, PRIOR, TOP};
+use super::{Experiment, FileOptions, choose, open_to};
+use crate::error::{Error, Result};
+use crate::input::{Notes, Table};
+
+/// Only what was typed, and no defaults.
+#[derive(Debug, Clone, Default)]
+pub struct Request(pub BTreeMap<&'static str, Value>);
+
+impl Request {
+    /// What its experiment is called in a folder.
+    pub const FILE: &str = "experiment.toml";
+
+    pub fn is_auto(&self) -> bool {
+        self.0.get("auto") == Some(&Value::Bool(true))
+    }
+
+    /// The values that were typed or that --auto chooses, and no defaults.
+    pub fn given(&self, section: &Section) -> Result<Values> {
+        let mut given = Values::default();
+        for key in section.keys() {
+            let value = self.0.get(section.label(key.name));
+            value.into_iter().for_each(|value| given.set(key.name, value.clone()));
+        }
+        if self.is_auto() && given.get("kind").is_none() {
+            let keys = section.keys().iter().map(|key| key.name);
+            let keys: Vec<_> = keys.filter(|name| given.get(name).is_some()).collect();
+            auto_kind(section, &keys).into_iter().for_each(|kind| given.set("kind", kind));
+        }
+        let kind = given
+            .get("kind")
+            .and_then(Value::as_str)
+            .or(section.key("kind").and_then(|key| key.default))
+            .unwrap_or_default();
+        let mut keys = section.keys().iter();
+        let Some(key) = keys.find(|key| given.get(key.name).is_some() && !key.goes_with(kind))
+        else {
+            return Ok(given);
+        };
+        let (flag, kinds) =
+            (key.name.replace('_', "-"), listed(key.kinds).replace(" and ", " or "));
+        Err(Error::input(format!("--{flag} is not a setting of `{kind}`"))
+            .help(format!("it goes with --{} {kinds}", section.name)))
+    }
+
+    pub fn settings(&self, section: &Section) -> Result<Values> {
+        Ok(section.complete(self.given(section)?)?)
+    }
+
+    pub fn file_options(&self) -> Result<FileOptions> {
+        Ok(FileOptions::parse(&self.given(&DATA)?)?)
+    }
+
+    /// Whether --auto may choose it from the table.
+    fn leaves_likelihood_open(&self) -> bool {
+        let mut labels = LIKELIHOOD.keys().iter().map(|key| LIKELIHOOD.label(key.name));
+        self.is_auto() && !labels.any(|label| self.0.contains_key(label))
+    }
+
+    /// The table as the likelihood sees it, with what --auto chooses.
+    pub fn prepare(&self, mut table: Table) -> Result<(Prepared, LikelihoodSettings, Notes)> {
+        let (mut options, is_open) =
+            (self.file_options()?.preparation, self.leaves_likelihood_open());
+        let mut likelihood = LikelihoodSettings::parse(&self.given(&LIKELIHOOD)?)?;
+        if self.is_auto() {
+            let fixed = if is_open { &[] } else { std::slice::from_ref(&likelihood) };
+            let choices = table.choose(&options, open_to(&self.given(&DATA)?, fixed));
+            options = choices.preparation;
+            if is_open {
+                likelihood = LikelihoodSettings::suited_to(choices.needs);
+            }
+        }
+        let (table, notes) = table.prepare_for(&options, std::slice::from_ref(&likelihood))?;
+        Ok((likelihood.table(&table)?, likelihood, notes))
+    }
+
+    pub fn read_table(&self, path: &Path) -> Result<(Prepared, LikelihoodSettings, Notes)> {
+        self.prepare(Table::read(path, &self.file_options()?.reading)?)
+    }
+
+    pub fn prior(&self) -> Result<PriorSettings> {
+        Ok(PriorSettings::parse(&self.given(&PRIOR)?)?)
+    }
+
+    /// The experiment of one cell on some `data`. It keeps `draws` unless the settings say otherwise.
+    pub fn experiment(&self, data: &Origin, draws: Option<usize>) -> Result<Experiment> {
+        let name =
+            data.path().file_prefix().unwrap_or_default().to_string_lossy().replace('\\', "-");
+        let top =
+            self.values(&TOP, ("name", Some(if name.is_empty() { "data" } else { &name })))?;
+        // The file gets the choices, and not the request for them.
+        let mut plain = top.clone();
+        plain.remove("auto");
+        let mut toml = lines(&TOP, &plain)?;
+        let mut axes = AXES.map(|_| Vec::new());
+        let (file, table) = match data {
+            Origin::File(path) => (absolute(&path.to_string_lossy())?, None),
+            Origin::Memory(path, table) => (path.to_string_lossy().into(), Some(table.clone())),
+        };
+        for (section, list) in AXES.into_iter().zip(&mut axes) {
+            let file = Some(file.as_str()).filter(|_| section.name == DATA.name);
+            list.push(self.values(section, ("file", file))?);
+        }
+        let ([data, likelihoods, ..], is_open) = (&mut axes, self.leaves_likelihood_open());
+        let choices = match self.is_auto() {
+            true => choose(data, likelihoods, is_open, (Path::new(""), table.as_deref()))?,
+            false => Vec::new(),
+        };
+        for (section, list) in AXES.into_iter().zip(&axes) {
+            toml += &format!("\n[{}]\n{}", section.name, lines(section, &list[0])?);
+        }
+        let output = self.values(&OUTPUT, ("draws", draws))?;
+        toml += &format!("\n[{}]\n{}", OUTPUT.name, lines(&OUTPUT, &output)?);
+        let experiment = Experiment::new(&top, axes, &output, toml, Path::new(Self::FILE))?;
+        Ok(Experiment { choices, table, ..experiment })
+    }
+
+    /// A section's values, with paths that work from any folder, one more value unless it is given, and
+    /// every default.
+    fn values(
+        &self,
+        section: &Section,
+        (key, value): (&str, Option<impl Into<Value>>),
+    ) -> Result<Values> {
+        let mut given = self.given(section)?;
+        for key in section.keys().iter().filter(|key| matches!(key.holds, Type::Path(_))) {
+            if let Some(path) =
+                given.get(key.name).and_then(Value::as_str).map(absolute).transpose()?
+            {
+                given.set(key.name, path);
+            }
+        }
+        if let Some(value) = value.filter(|_| given.get(key).is_none()) {
+            given.set(key, value);
+        }
+        Ok(section.complete(given)?)
+    }
+}
+
+/// Where a request's table is.
+#[derive(Debug, Clone)]
+pub enum Origin {
+    File(PathBuf),
+    /// With what it is called.
+    Memory(PathBuf, Arc<Table>),
+}
+
+impl Origin {
+    fn path(&self) -> &Path {
+        let (Self::File(path) | Self::Memory(path, _)) = self;
+        path
+    }
+}
+
+/// A section's values as lines of TOML.
+fn lines(section: &Section, values: &Values) -> Result<String> {
+    let given = section.keys().iter().filter_map(|key| Some((key.name, values.get(key.name)?)));
+    given
+        .map(|(key, value)| {
+            Ok(format!("{key} = {}\n", toml::Value::try_from(value).map_err(Error::failure)?))
+        })
+        .collect()
+}
+
+fn absolute(path: &str) -> Result<String> {
+    let whole =
+        std::fs::canonicalize(path).map_err(|cause| Error::reading(Path::new(path), cause))?;
+    whole.into_os_string().into_string().map_err(|_| {
+        Error::reading(Path::new(path), "its path is not UTF-8").help("rename or move the file")
+    })
+}
