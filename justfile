@@ -35,6 +35,11 @@ accuracy *flags: networks python
     .venv/bin/python scripts/bench/accuracy.py {{ flags }}
     .venv/bin/python scripts/bench/kinds.py
 
+# Measure predictions on real tables, beside bnlearn; R needs that and mlbench
+prediction: python
+    cargo build --release
+    .venv/bin/python scripts/bench/prediction.py --max-seconds 10
+
 # Compare three priors on six networks, into results/study.csv
 study: networks python
     {{ hoppe }} run experiments/study.toml > /dev/null

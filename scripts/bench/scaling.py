@@ -6,7 +6,7 @@ from pathlib import Path
 from statistics import median
 
 import polars as pl
-from common import ROOT, Cost, hoppe, print_header, print_row
+from common import ROOT, Cost, data_set, hoppe, print_header, print_row
 
 PAPER = (ROOT / "experiments/hepar.toml").read_text()
 # Emptied only at exit: ext4 makes files slowly for a while after many are deleted.
@@ -108,8 +108,27 @@ def large() -> None:
     )
 
 
+def questions() -> None:
+    folder = Path(SCRATCH.name)
+    fit, new, blank = folder / "fit", data_set(folder, "hepar2_10000"), folder / "blank.csv"
+    hoppe("learn", data_set(folder, "hepar2_2000"), "--auto", "--max-seconds", 10, "--out", fit)
+    table = pl.read_csv(new, infer_schema=False)
+    table.select(
+        pl.when(pl.int_range(pl.len()).hash(seed) % 10 > 0).then(name) for seed, name in enumerate(table.columns)
+    ).write_csv(blank)
+    seen = [f"--given={name}={table[name][0]}" for name in table.columns[-20:]]
+    print_header("on a fit of HEPAR II", "seconds", "peak MB")
+    for label, command in {
+        "a query with 20 findings": ["query", fit, "PBC", *seen],
+        "10,000 complete rows": ["predict", fit, new, "--target", "PBC"],
+        "10,000 rows, a tenth blank": ["predict", fit, blank, "--target", "PBC"],
+    }.items():
+        cost = hoppe(*command)
+        print_row(label, f"{cost.wall:.1f}", f"{cost.megabytes:.0f}")
+
+
 def main() -> None:
-    parts = {part.__name__: part for part in (growth, sweeps, steps, serial, large)}
+    parts = {part.__name__: part for part in (growth, sweeps, steps, serial, large, questions)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=parts, nargs="+", default=list(parts))
     for name in parser.parse_args().only:

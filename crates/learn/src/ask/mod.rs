@@ -2,6 +2,7 @@
 
 mod answer;
 mod average;
+mod equivalents;
 mod evidence;
 mod networks;
 mod predict;
@@ -55,7 +56,12 @@ impl Predictor {
             return Err(Error::new(ErrorKind::BadSetting, message));
         };
         let draws = fit.draws().iter().map(|draw| draw.graph.edges().collect()).collect();
-        let networks = Networks::fit(table, likelihood, draws, best.edges().collect(), control)?;
+        let networks = Networks::fit(
+            (table, likelihood, fit.equivalence()),
+            draws,
+            best.edges().collect(),
+            control,
+        )?;
         let doubt = match fit.draws() {
             [] => Some(
                 "this fit kept no draws, so the answer comes from its best graph alone, and is surer \

@@ -6,19 +6,22 @@ use std::sync::OnceLock;
 use hoppe_model::inference::{self, Case, Family, Local, Parameters, Structure, Units};
 use hoppe_model::{Dag, Gaps, Network, Random};
 
+use super::equivalents::Class;
 use crate::error::{Error, ErrorKind, Result};
 use crate::likelihoods::LikelihoodSettings;
-use crate::{Control, Prepared};
+use crate::{Control, Equivalence, Prepared};
 
 pub(super) type Edges = Vec<(usize, usize)>;
 
 /// More draws than this would change no digit that is shown.
 const MOST_DRAWS: usize = 4000;
-/// With gaps, each graph has its own filling of the table. They may have so many cells in all, where a gap
-/// counts for more, since it takes time too.
-const CELLS_IN_FILLINGS: usize = 30_000_000;
-const CELLS_FOR_A_GAP: usize = 100;
-const FEWEST_FILLINGS: usize = 24;
+/// With gaps, each graph has its own filling of the table. There are as many as redraw so many gaps, which takes
+/// about a second, or else the usual number,
+const GAPS_IN_FILLINGS: usize = 400_000;
+const USUAL_FILLINGS: usize = 100;
+/// unless they would hold more cells than this.
+const CELLS_IN_FILLINGS: usize = 50_000_000;
+const FEWEST_FILLINGS: usize = 16;
 /// The fillings come from so many independent runs, which threads can share.
 const RUNS: usize = 4;
 /// Passes over the gaps under a run's first graph, and under each one after it.
@@ -54,16 +57,20 @@ pub(super) struct Networks {
     /// The best graph's is the last.
     sources: Vec<Source>,
     slots: Vec<Slot>,
-    /// Shuffled, so that the first few are a fair sample of them all.
+    /// Shuffled, so that the first few are a fair sample of them all. Where it is open, a category is the
+    /// parent of a measurement. Equivalent graphs score the same, but only these can make it a mixture.
     pub draws: Vec<Member>,
+    /// The same with every edge as it was drawn, if any was turned.
+    as_drawn: Option<Vec<Member>>,
+    /// How many they were chosen from.
+    pub offered: usize,
     pub best: Structure,
 }
 
 impl Networks {
     /// With no `draws`, the `best` graph stands in for them.
     pub fn fit(
-        table: &Prepared,
-        likelihood: &LikelihoodSettings,
+        (table, likelihood, equivalence): (&Prepared, &LikelihoodSettings, &Equivalence),
         mut draws: Vec<Edges>,
         best: Edges,
         control: &Control,
@@ -72,7 +79,9 @@ impl Networks {
         let gaps: usize = (0..nodes).map(|node| data.gaps(node).len()).sum();
         let most = match gaps {
             0 => MOST_DRAWS,
-            _ => CELLS_IN_FILLINGS / (data.rows() * nodes + CELLS_FOR_A_GAP * gaps),
+            _ => (GAPS_IN_FILLINGS / gaps)
+                .max(USUAL_FILLINGS)
+                .min(CELLS_IN_FILLINGS / (data.rows() * nodes)),
         };
         if draws.is_empty() {
             draws = vec![best.clone(); if gaps > 0 { FEWEST_FILLINGS } else { 1 }];
@@ -86,7 +95,17 @@ impl Networks {
             _ => fillings(table, likelihood, &graphs, control)?,
         };
         let best = graphs.remove(count);
-        Ok(Self::new(sources, graphs, best))
+        let turned = control.map(&mut graphs, |graph| {
+            graph.edges().find(|&(from, to)| table.is_measured(from) && !table.is_measured(to))?;
+            Class::of(graph, equivalence)?.member(|node| (!table.is_measured(node)).into())
+        });
+        let mut networks = Self { offered: draws.len(), ..Self::new(sources, best) };
+        if turned.iter().any(Option::is_some) {
+            networks.as_drawn = Some(networks.members(graphs.clone()));
+        }
+        let graphs = turned.into_iter().zip(graphs).map(|(turned, own)| turned.unwrap_or(own));
+        networks.draws = networks.members(graphs.collect());
+        Ok(networks)
     }
 
     pub fn of(network: Network, cases: Option<usize>) -> Result<Self> {
@@ -97,11 +116,19 @@ impl Networks {
         };
         let families = (0..best.nodes()).map(written).collect();
         let source = Source::Network(Box::new((network, best.clone(), families)), cases);
-        Ok(Self::new(vec![source], vec![best.clone()], best))
+        let mut networks = Self::new(vec![source], best.clone());
+        networks.draws = networks.members(vec![best]);
+        Ok(networks)
     }
 
-    fn new(sources: Vec<Source>, graphs: Vec<Structure>, best: Structure) -> Self {
-        let (mut slots, mut numbers, mut draws) = (Vec::new(), HashMap::new(), Vec::new());
+    fn new(sources: Vec<Source>, best: Structure) -> Self {
+        Self { sources, slots: Vec::new(), draws: Vec::new(), as_drawn: None, offered: 1, best }
+    }
+
+    /// Gives their families numbers.
+    fn members(&mut self, graphs: Vec<Structure>) -> Vec<Member> {
+        let (Self { sources, slots, .. }, mut numbers, mut draws) =
+            (self, HashMap::new(), Vec::new());
         for (at, structure) in graphs.into_iter().enumerate() {
             let source = at.min(sources.len() - 1);
             let number = |child| {
@@ -116,7 +143,12 @@ impl Networks {
             draws.push(Member { structure, families });
         }
         Random::new(0).shuffle(&mut draws);
-        Self { sources, slots, draws, best }
+        draws
+    }
+
+    /// An intervention depends on every direction.
+    pub fn draws_for(&self, case: &Case) -> &[Member] {
+        self.as_drawn.as_ref().filter(|_| !case.set.is_empty()).unwrap_or(&self.draws)
     }
 
     pub fn units(&self) -> Units {

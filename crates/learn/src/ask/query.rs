@@ -7,6 +7,7 @@ use super::average::{Effort, Outcomes};
 use super::{Answer, Distribution, Predictor, Question};
 use crate::Control;
 use crate::error::{Error, ErrorKind, Result};
+use crate::words::listed;
 
 const ASSUMPTIONS: &str =
     "This assumes no hidden common cause, and directions only as sure as links/ says.";
@@ -29,7 +30,8 @@ impl Predictor {
         let effort = if networks.draws.len() == 1 { Effort::ONE_GRAPH } else { Effort::QUERY };
         let mut outcomes = |target| {
             let part = |graph: &super::networks::Member| graph.part(&case, target);
-            let graphs = networks.draws.iter().take_while(|_| control.stopper().check().is_ok());
+            let graphs =
+                networks.draws_for(&case).iter().take_while(|_| control.stopper().check().is_ok());
             networks.outcomes(graphs, part, (&case, target), effort, &mut random)
         };
         // Only a network from a file has zeros, which pruning could hide.
@@ -61,6 +63,7 @@ impl Predictor {
                 let mixture = Normal::thinned(mixture, 8 * NORMALS);
                 let range =
                     [TAIL, 1.0 - TAIL].map(|share| self.units.quantile(target, &mixture, share));
+                warnings.extend(self.misfit(target, range, spread));
                 Distribution::Measurement { mean, low: low[0], high: high[0], spread, range }
             }
         };
@@ -78,6 +81,18 @@ impl Predictor {
                 false => ASSUMPTIONS,
             }),
             warnings,
+        })
+    }
+
+    /// A normal distribution suits a bounded or a skewed measurement badly.
+    fn misfit(&self, target: usize, range: [f64; 2], spread: f64) -> Option<String> {
+        let [low, high] = self.table.reader(target).range?;
+        (range[0] < low - spread || range[1] > high + spread).then(|| {
+            format!(
+                "the range of single cases reaches well beyond the table's values of {}, from {low} to {high}; \
+                 if it is skewed, learn with --scale normal",
+                listed([self.names()[target]])
+            )
         })
     }
 
@@ -110,7 +125,7 @@ impl Predictor {
             let found = control.map(&mut Vec::from_iter(draws), |&mut (at, seed)| {
                 stop.check().ok()?;
                 let (part, mut random) =
-                    (networks.draws[at].part(case, Some(target)), Random::new(seed));
+                    (networks.draws_for(case)[at].part(case, Some(target)), Random::new(seed));
                 let locals: Vec<_> =
                     part.iter().map(|&own| networks.family(own).draw(&mut random)).collect();
                 let outcome =
@@ -138,7 +153,7 @@ impl Predictor {
 
     /// That of sampling within graphs, and that of using only some of the draws.
     fn error(&self, target: usize, centre: &[f64], outcomes: &Outcomes) -> Option<f64> {
-        let (used, all) = (outcomes.graphs.len() as f64, self.networks.draws.len() as f64);
+        let (used, all) = (outcomes.graphs.len() as f64, self.networks.offered as f64);
         let each = || outcomes.graphs.iter().map(|&(_, place)| &outcomes.distinct[place]);
         if used == all && each().all(|outcome| outcome.error.is_none()) {
             return None;

@@ -2,14 +2,15 @@
 
 use std::collections::BTreeSet;
 
+use hoppe_model::Random;
 use hoppe_model::inference::{Case, Structure, infer};
-use hoppe_model::{Cpdag, Dag, Random};
 
 use super::average::{Effort, Outcomes};
+use super::equivalents::Class;
 use super::{Distribution, Predictor, Reading};
 
 /// Graphs disagree if a probability differs by this much, or a mean by twice as many standard deviations.
-const DIFFERENCE: f64 = 0.03;
+const DIFFERENCE: f64 = 0.05;
 /// Fewer of the graphs are no reading, and show only in the interval.
 const LEAST_SHARE: f64 = 0.03;
 const MOST_READINGS: usize = 4;
@@ -84,6 +85,17 @@ impl Predictor {
                 .map(|own| (*own, claims.contains(own)))
                 .collect();
             own.truncate(if matches!(own.first(), Some((Claim::Acts(_), _))) { 1 } else { 2 });
+            if let [only] = &mut readings[..] {
+                let claims: Vec<_> = own.iter().map(|&(claim, holds)| (claim, !holds)).collect();
+                let fits = |voice: &&Voice| {
+                    claims.iter().all(|(claim, holds)| voice.0.contains(claim) == *holds)
+                };
+                let voices = Vec::from_iter(voices.iter().filter(fits));
+                if own.is_empty() || voices.is_empty() {
+                    continue;
+                }
+                *only = reading(&Group { claims, voices });
+            }
             readings.push(Reading { condition: self.in_words(&own, target), share: None, values });
         }
         if readings.len() > 1 { readings } else { Vec::new() }
@@ -99,25 +111,21 @@ impl Predictor {
             (Claim::Edge(from, to), true) => format!("{} -> {}", names[from], names[to]),
             (Claim::Edge(from, to), false) => format!("not {} -> {}", names[from], names[to]),
         };
-        match claims {
-            [] => "the directions are as learned".into(),
-            _ => claims.iter().map(words).collect::<Vec<_>>().join(", and "),
-        }
+        claims.iter().map(words).collect::<Vec<_>>().join(", and ")
     }
 
     /// Graphs that are equivalent to the best, in which all that can flows out of a variable that is `set`,
     /// or out of one of its neighbours.
     fn equivalents(&self, set: &[usize]) -> Vec<Structure> {
-        let (best, nodes) = (&self.networks.best, self.networks.best.nodes());
-        let class_of = |graph: &Structure| {
-            Dag::from_edges(nodes, graph.edges()).ok().map(|dag| self.equivalence.class(&dag))
+        let Some(class) = Class::of(&self.networks.best, &self.equivalence) else {
+            return Vec::new();
         };
-        let Some(class) = class_of(best) else { return Vec::new() };
-        let roots = set.iter().flat_map(|&node| [node].into_iter().chain(open(best, &class, node)));
-        let graphs = roots.take(MOST_ROOTS).filter_map(|root| flowing_from(root, best, &class));
-        // The user's knowledge can rule such a graph out.
-        graphs
-            .filter(|own| own != best && class_of(own).is_some_and(|own| own.distance(&class) == 0))
+        let is_open = |node: &&usize| class.open(**node).next().is_some();
+        let roots =
+            set.iter().filter(is_open).flat_map(|&node| [node].into_iter().chain(class.open(node)));
+        roots
+            .take(MOST_ROOTS)
+            .filter_map(|root| class.member(|node| (node == root).into()))
             .collect()
     }
 }
@@ -129,29 +137,6 @@ fn claims(graph: &Structure, case: &Case, target: usize) -> BTreeSet<Claim> {
         edges.chain(is_above[node].then_some(Claim::Acts(node)))
     };
     case.set.iter().flat_map(of).collect()
-}
-
-/// The neighbours whose edges with `node` can go either way.
-fn open(graph: &Structure, class: &Cpdag, node: usize) -> Vec<usize> {
-    let parents = graph.parents(node).filter(|&from| !class.is_directed(from, node));
-    parents.chain(graph.children(node).filter(|&to| !class.is_directed(node, to))).collect()
-}
-
-/// A maximum cardinality search turns the open edges of a chordal graph without making a collider.
-fn flowing_from(root: usize, graph: &Structure, class: &Cpdag) -> Option<Structure> {
-    let (mut ranks, mut counts) = (vec![None; graph.nodes()], vec![0; graph.nodes()]);
-    counts[root] = 1;
-    for rank in 0.. {
-        let waiting = (0..graph.nodes()).filter(|&node| counts[node] > 0 && ranks[node].is_none());
-        let Some(next) = waiting.max_by_key(|&node| counts[node]) else { break };
-        ranks[next] = Some(rank);
-        open(graph, class, next).into_iter().for_each(|node| counts[node] += 1);
-    }
-    let turn = |(from, to): (usize, usize)| match ranks[from].zip(ranks[to]) {
-        Some((later, earlier)) if later > earlier && !class.is_directed(from, to) => (to, from),
-        _ => (from, to),
-    };
-    Structure::new(graph.nodes(), graph.edges().map(turn))
 }
 
 /// Splits again and again by the claim that accounts for the most variance. Whether a variable is a cause at all

@@ -183,7 +183,12 @@ pub fn validate_model(
         let draws = fit.draws().iter().map(|draw| draw.graph.edges().collect()).collect();
         let bases = [(draws, best.clone()), (Vec::new(), best), Default::default()];
         for (score, (draws, best)) in found.scores.iter_mut().zip(bases) {
-            let networks = Networks::fit(&training, &model.likelihood, draws, best, control)?;
+            let networks = Networks::fit(
+                (&training, &model.likelihood, fit.equivalence()),
+                draws,
+                best,
+                control,
+            )?;
             Predictor::of(training.clone(), networks).score(data, &held, target, score, control)?;
         }
     }

@@ -5,6 +5,7 @@ mod fits;
 mod frames;
 mod kinds;
 mod links;
+mod questions;
 mod stages;
 
 use hoppe_learn::model::Random;

@@ -89,10 +89,11 @@ impl Comparison {
         folds: Folds,
         control: &mut Control,
     ) -> Result<Self> {
-        let mut ready = Vec::new();
+        let (mut ready, mut told) = (Vec::new(), Default::default());
         for request in requests {
             let experiment = request.experiment(data, None)?;
-            let (inputs, cell) = (Inputs::read(&experiment)?, experiment.grid.cell(1));
+            let (inputs, cell) =
+                (Inputs::read_after(&experiment, &mut told)?, experiment.grid.cell(1));
             let table = cell.likelihood().table(&inputs.observe(&experiment, &cell)?.table)?;
             let mut sampling = experiment.sampling(&cell);
             // The folds then share a minute.

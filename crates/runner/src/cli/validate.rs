@@ -16,9 +16,11 @@ use crate::input::Table;
 
 /// Measure how well a model predicts rows that it has not seen, or compare several
 #[derive(Args)]
-#[command(after_help = "Examples:\n  hoppe validate mine.csv --auto --target disease\n  \
+#[command(
+    after_help = "Example:\n  hoppe validate mine.csv --auto --target disease\n\nTo compare:\n  \
         hoppe validate mine.csv --auto --prior learned-rates,sparse,uniform\n  \
-        hoppe validate mine.csv auto bdeu+uniform")]
+        hoppe validate mine.csv auto bdeu+uniform"
+)]
 pub struct Validate {
     /// CSV, TSV, ARFF, Parquet, Feather or a spreadsheet, compressed or not; - for standard input
     data: PathBuf,

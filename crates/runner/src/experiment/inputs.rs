@@ -91,6 +91,11 @@ pub struct Inputs {
 
 impl Inputs {
     pub fn read(experiment: &Experiment) -> Result<Self> {
+        Self::read_after(experiment, &mut HashSet::new())
+    }
+
+    /// Warnings that have been `told` are not logged again.
+    pub fn read_after(experiment: &Experiment, told: &mut HashSet<String>) -> Result<Self> {
         let mut warnings = experiment.choices.clone();
         let (mut sources, mut networks) = (Vec::new(), BTreeMap::new());
         for data in experiment.grid.data() {
@@ -108,7 +113,8 @@ impl Inputs {
         let (outcome, mut seen) =
             (cells.try_for_each(|cell| inputs.check(experiment, &cell)), HashSet::new());
         inputs.warnings.retain(|warning| seen.insert(warning.clone()));
-        inputs.warnings.iter().for_each(|warning| tracing::warn!("{warning}"));
+        let new = inputs.warnings.iter().filter(|&warning| told.insert(warning.clone()));
+        new.for_each(|warning| tracing::warn!("{warning}"));
         outcome.map(|()| inputs)
     }
 

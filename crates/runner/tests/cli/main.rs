@@ -13,6 +13,7 @@ mod mistakes;
 mod outputs;
 mod own_files;
 mod priors;
+mod questions;
 mod recovery;
 mod submit;
 mod tables;
