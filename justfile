@@ -38,7 +38,7 @@ accuracy *flags: networks python
 # Measure predictions on real tables, beside bnlearn; R needs that and mlbench
 prediction: python
     cargo build --release
-    .venv/bin/python scripts/bench/prediction.py --max-seconds 10
+    .venv/bin/python scripts/bench/prediction.py --max-seconds=10
 
 # Compare three priors on six networks, into results/study.csv
 study: networks python

@@ -1,6 +1,7 @@
 """The class's log loss on held-out rows of real tables, beside bnlearn's networks.
 
 The tables are those of the R package mlbench, or your own as FILE:CLASS. bnlearn must be installed in R.
+Other flags, written as --max-seconds=10, go to `hoppe learn`.
 """
 
 import argparse
