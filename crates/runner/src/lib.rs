@@ -19,6 +19,8 @@ mod ask;
 mod cli;
 #[cfg(test)]
 mod damage;
+#[doc(hidden)]
+pub mod embed;
 mod escape;
 mod execute;
 mod experiment;
@@ -33,6 +35,7 @@ mod signals;
 mod slurm;
 mod store;
 mod summary;
+mod watch;
 
 pub use cli::command;
 pub use error::{Error, Result};

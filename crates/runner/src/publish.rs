@@ -1,11 +1,62 @@
-//! Writing a folder's tables, summary and report.
+//! From an experiment to its finished folder: the chains, and then the tables, the summary and the report.
 
-use crate::error::Result;
-use crate::execute::{self, Job};
-use crate::experiment::Inputs;
+use std::path::{Path, PathBuf};
+
+use crate::error::{Error, Result};
+use crate::execute::{self, Job, Pace, Shard};
+use crate::experiment::{Experiment, Inputs, Request};
 use crate::report::Report;
-use crate::store::Results;
+use crate::store::{Folder, Manifest, Results};
 use crate::summary::{self, Summary, Text};
+
+pub fn usual_folder(name: &str) -> PathBuf {
+    Path::new("results").join(name)
+}
+
+/// An experiment's file, and its results folder.
+pub fn open(path: &Path, out: Option<PathBuf>) -> Result<(Experiment, Folder)> {
+    let experiment = Experiment::read(path)?;
+    let folder = Folder::new(out.unwrap_or_else(|| usual_folder(&experiment.name)));
+    let stored = || Manifest::read(&folder).ok().map(|manifest| manifest.experiment);
+    Ok((experiment.with_choices(stored)?, folder))
+}
+
+/// `learn` writes its experiment into the folder, and must not replace one of the user's.
+pub fn check_room_for_its_file(folder: &Folder) -> Result<()> {
+    if folder.read(Request::FILE)?.is_none() || Manifest::read(folder).is_ok() {
+        return Ok(());
+    }
+    Err(Error::input(format!("{} would be replaced", folder.root().join(Request::FILE).display()))
+        .help("choose another folder with --out"))
+}
+
+pub fn jobs(results: &Results, shard: Option<Shard>) -> Vec<Job> {
+    shard.map_or_else(
+        || Job::all(results),
+        |shard| execute::divide(results, shard.count).swap_remove(shard.index),
+    )
+}
+
+/// Gives the folder as it then is, and whether no chain is left in any shard.
+pub fn run_chains(
+    results: Results,
+    inputs: &Inputs,
+    shard: Option<Shard>,
+    pace: &Pace,
+) -> Result<(Results, bool)> {
+    execute::execute(&results, inputs, jobs(&results, shard), pace)?;
+    // The experiment may have grown meanwhile, and its summary must not shrink back.
+    let latest = results.reopen()?;
+    let is_whole = execute::are_finished(&Job::all(&latest), &latest)?;
+    if is_whole && shard.is_some() && inputs.are_those_of(latest.experiment()) {
+        // The last shard answers for the files of all.
+        let damaged = execute::damaged(Job::all(&latest), &latest)?;
+        if !damaged.is_empty() {
+            execute::execute(&latest, inputs, damaged, pace)?;
+        }
+    }
+    Ok((latest, is_whole))
+}
 
 /// Gives the summary's text. The report shows `cells` in full. Without `inputs` no run has just looked at
 /// the traces, so that is done here.

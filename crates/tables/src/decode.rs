@@ -2,14 +2,16 @@
 
 use std::fs::File;
 
+use parquet::basic::Type;
 use parquet::column::reader::{ColumnReader, ColumnReaderImpl};
 use parquet::data_type::DataType;
 use parquet::errors::{ParquetError, Result as ParquetResult};
 use parquet::file::reader::{FileReader, RowGroupReader, SerializedFileReader};
 use parquet::file::statistics::Statistics;
+use parquet::schema::types::ColumnDescPtr;
 
 use crate::encode::GROUP_ROWS;
-use crate::rows::{Cells, Rows, Series};
+use crate::rows::{Cells, Column, Rows, Series};
 
 /// An open file. Its methods can panic if it is damaged.
 pub struct Decoder(SerializedFileReader<File>);
@@ -21,6 +23,24 @@ impl Decoder {
 
     pub fn groups(&self) -> usize {
         self.0.num_row_groups()
+    }
+
+    /// Its columns, with no rows. `None` if one is of a type that we never write.
+    pub fn columns(&self) -> Option<Rows> {
+        let series = |field: &ColumnDescPtr| {
+            let column = match field.physical_type() {
+                Type::INT32 => Column::Int,
+                Type::INT64 => Column::Long,
+                Type::DOUBLE => Column::Float,
+                Type::BOOLEAN => Column::Flag,
+                Type::BYTE_ARRAY => Column::Text,
+                Type::INT96 | Type::FLOAT | Type::FIXED_LEN_BYTE_ARRAY => return None,
+            };
+            let present = (field.max_def_level() > 0).then(Vec::new);
+            Some(Series { name: field.name().into(), cells: column.empty(), present })
+        };
+        let fields = self.0.metadata().file_metadata().schema_descr().columns();
+        fields.iter().map(series).collect::<Option<_>>().map(Rows)
     }
 
     /// Whether a row of the group could begin with these keys.

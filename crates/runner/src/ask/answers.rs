@@ -4,6 +4,8 @@ use hoppe_learn::words::counted;
 use hoppe_learn::{Answer, Distribution, Fit, Question, Reading, Relative};
 use serde_json::{Value, json};
 
+use crate::error::Result;
+use crate::store::{Column, Rows, row};
 use crate::summary::{Block, Text};
 
 /// Less probable relatives are only in the JSON.
@@ -113,7 +115,7 @@ pub fn answer_in_words(question: &Question, answer: &Answer) -> Text {
 fn chance(value: f64) -> String {
     match value {
         _ if value > 0.0 && value < 0.0005 => "<0.001".into(),
-        _ if value < 1.0 && value >= 0.9995 => ">0.999".into(),
+        _ if (0.9995..1.0).contains(&value) => ">0.999".into(),
         _ => format!("{value:.3}"),
     }
 }
@@ -190,4 +192,25 @@ pub fn doubt_of_relatives(fit: &Fit) -> Option<String> {
         }
         _ => None,
     }
+}
+
+/// It logs any doubt.
+pub fn relatives_as_rows(fit: &Fit, variable: &str) -> Result<Rows> {
+    let figures = ["cause", "compelled_cause", "effect", "compelled_effect", "blanket"];
+    let mut rows = Rows::new(
+        &[&[("variable", Column::Text)], &figures.map(|own| (own, Column::Float))[..]].concat(),
+    );
+    for own in fit.relatives(variable)? {
+        let name = fit.names()[own.node].as_str();
+        rows.push(&row![
+            name,
+            own.cause,
+            own.compelled_cause,
+            own.effect,
+            own.compelled_effect,
+            own.blanket
+        ]);
+    }
+    doubt_of_relatives(fit).into_iter().for_each(|doubt| tracing::warn!("{doubt}"));
+    Ok(rows)
 }

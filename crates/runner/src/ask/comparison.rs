@@ -10,6 +10,7 @@ use serde_json::{Value, json};
 use crate::error::{Error, Result};
 use crate::experiment::sections::{LIKELIHOOD, PRIOR};
 use crate::experiment::{Inputs, Origin, Request};
+use crate::store::{Column, Rows, row};
 use crate::summary::{Block, Text};
 
 /// What is predicted: the place of its losses, and its name in JSON.
@@ -164,6 +165,23 @@ impl Comparison {
         };
         let models: Value = self.models.iter().map(of_model).collect();
         json!({ "folds": self.folds.count, "target": self.folds.target, "models": models })
+    }
+
+    /// A row for each model, basis and thing that is predicted.
+    pub fn as_rows(&self) -> Rows {
+        let names = ["model", "basis", "predicted"].map(|own| (own, Column::Text));
+        let figures =
+            ["log_loss", "se", "difference", "difference_se"].map(|own| (own, Column::Float));
+        let mut rows = Rows::new(&[&names[..], &figures].concat());
+        for (name, score) in self.scores() {
+            let (losses, gaps) = ([score.row(), score.target()], score.beyond(self.reference()));
+            for (at, subject) in SUBJECTS {
+                let Some(loss) = losses[at] else { continue };
+                let (gap, error) = gaps[at].map(|own| (own.mean, own.error)).unzip();
+                rows.push(&row![&*name, basis(score), subject, loss.mean, loss.error, gap, error]);
+            }
+        }
+        rows
     }
 
     pub fn in_words(&self) -> Text {

@@ -5,7 +5,8 @@ mod comparison;
 mod source;
 
 pub use answers::{
-    answer_as_json, answer_in_words, doubt_of_relatives, relatives_as_json, relatives_in_words,
+    answer_as_json, answer_in_words, doubt_of_relatives, relatives_as_json, relatives_as_rows,
+    relatives_in_words,
 };
 pub use comparison::{Comparison, models};
-pub use source::{Asked, finished, predictor};
+pub use source::{Asked, best_network, finished, predictor};

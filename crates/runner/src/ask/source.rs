@@ -92,15 +92,37 @@ pub fn predictor(asked: &Asked, control: &Control) -> Result<Predictor> {
             let network = under_its_own_names(&path, &fit)?;
             Ok(Predictor::of_fitted(network, Some((facts.rows, facts.equivalence)))?)
         }
-        _ => Err(Error::input(format!(
+        _ => Err(lacks_both(asked)),
+    }
+}
+
+/// The best graph with its tables, under the variables' own names.
+pub fn best_network(asked: &Asked) -> Result<Network> {
+    let (results, number) = asked.open()?;
+    let CellResult { fit, cell, .. } = fit_with_table(&results, number, asked.data.as_deref())?;
+    let path = asked.path.join("best.bif");
+    match fit.table().zip(fit.best()) {
+        Some((table, _)) if table.has_measurements() => {
+            Err(Error::input("a network with measurements has no probability tables")
+                .help("learn with `bins` set to 3, which makes them categories"))
+        }
+        Some((table, best)) => {
+            Ok(cell.likelihood().network(table, &best.dag().map_err(Error::input)?)?)
+        }
+        None if path.exists() => under_its_own_names(&path, &fit),
+        None => Err(lacks_both(asked)),
+    }
+}
+
+fn lacks_both(asked: &Asked) -> Error {
+    Error::input(format!(
             "{} holds neither its table nor a fitted network, and so cannot answer",
             asked.path.display()
         ))
         .help(
             "name the run's table with --data, or repeat the command that made the folder, which adds \
              the table and runs no chain again; a sweep on drawn data needs `draws` under `[output]`",
-        )),
-    }
+        )
 }
 
 /// `best.bif` has plain names and states, and a comment above each variable that was respelled.

@@ -7,11 +7,12 @@ use sha2::{Digest, Sha256};
 
 use super::flags::{Flags, Offered};
 use super::output;
-use super::run::{Place, usual_folder};
-use crate::error::{Error, Result};
+use super::run::Place;
+use crate::error::Result;
 use crate::experiment::sections::{CONSTRAINTS, DATA, LIKELIHOOD, OUTPUT, PRIOR, SAMPLER, TOP};
 use crate::experiment::{Experiment, Inputs, Origin, Request};
 use crate::input::{STANDARD_INPUT, Table, read_bytes};
+use crate::publish::{check_room_for_its_file, usual_folder};
 use crate::store::{Folder, Manifest, Results};
 
 const FILE: &str = Request::FILE;
@@ -109,14 +110,7 @@ impl Learn {
                 _ => experiment.clone(),
             };
             Manifest::plan(&folder, &experiment, inputs, 1)?;
-            if folder.read(FILE)?.is_some() && stored.is_none() {
-                return Err(Error::input(format!(
-                    "{} would be replaced",
-                    folder.root().join(FILE).display()
-                ))
-                .help("choose another folder with --out"));
-            }
-            Ok((folder, experiment))
+            check_room_for_its_file(&folder).map(|()| (folder, experiment))
         };
         let first = plan(self.place.out.clone().unwrap_or_else(|| usual_folder(&experiment.name)));
         first.or_else(|refusal| {

@@ -1,5 +1,5 @@
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::Args;
@@ -7,10 +7,11 @@ use hoppe_learn::words::counted;
 
 use super::output;
 use crate::error::Result;
-use crate::execute::{self, Job, Shard};
+use crate::execute::{self, Job, Pace, Shard};
 use crate::experiment::{Experiment, Inputs};
+use crate::publish::{jobs, open, run_chains};
 use crate::signals;
-use crate::store::{Folder, Manifest, Results};
+use crate::store::{Manifest, Results};
 
 /// Run an experiment's grid, or what is left of it
 #[derive(Args)]
@@ -57,43 +58,17 @@ impl Place {
 
     /// Runs the chains, and summarizes if none is left in any shard.
     pub fn carry_out(&self, results: Results, inputs: &Inputs, shard: Option<Shard>) -> Result<()> {
-        execute::execute(&results, inputs, jobs(&results, shard), self.checkpoint_seconds)?;
-        // The experiment may have grown meanwhile, and its summary must not shrink back.
-        let latest = results.reopen()?;
-        if !execute::are_finished(&Job::all(&latest), &latest)? {
-            tracing::info!(
-                "these chains are finished, and others are not yet; `hoppe status` counts them"
-            );
-            return Ok(());
-        }
-        if shard.is_some() && inputs.are_those_of(latest.experiment()) {
-            // The last shard answers for the files of all.
-            let damaged = execute::damaged(Job::all(&latest), &latest)?;
-            if !damaged.is_empty() {
-                execute::execute(&latest, inputs, damaged, self.checkpoint_seconds)?;
+        let pace = Pace { checkpoint_every: self.checkpoint_seconds, watch: None };
+        match run_chains(results, inputs, shard, &pace)? {
+            (latest, true) => super::summarize::summarize(&latest, Some(inputs)),
+            (_, false) => {
+                tracing::info!(
+                    "these chains are finished, and others are not yet; `hoppe status` counts them"
+                );
+                Ok(())
             }
         }
-        super::summarize::summarize(&latest, Some(inputs))
     }
-}
-
-fn jobs(results: &Results, shard: Option<Shard>) -> Vec<Job> {
-    shard.map_or_else(
-        || Job::all(results),
-        |shard| execute::divide(results, shard.count).swap_remove(shard.index),
-    )
-}
-
-pub fn usual_folder(name: &str) -> PathBuf {
-    Path::new("results").join(name)
-}
-
-/// An experiment's file, and its results folder.
-pub fn open(path: &Path, out: Option<PathBuf>) -> Result<(Experiment, Folder)> {
-    let experiment = Experiment::read(path)?;
-    let folder = Folder::new(out.unwrap_or_else(|| usual_folder(&experiment.name)));
-    let stored = || Manifest::read(&folder).ok().map(|manifest| manifest.experiment);
-    Ok((experiment.with_choices(stored)?, folder))
 }
 
 impl Run {

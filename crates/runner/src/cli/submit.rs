@@ -4,10 +4,10 @@ use clap::Args;
 use hoppe_learn::words::counted;
 
 use super::output;
-use super::run::open;
 use crate::error::{Error, Result};
 use crate::execute::{Shard, are_finished, damage, divide};
 use crate::experiment::Inputs;
+use crate::publish::open;
 use crate::slurm::{JobId, Profile, Submission};
 use crate::store::{Manifest, Results};
 

@@ -11,7 +11,7 @@ mod worker;
 mod writer;
 
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use hoppe_learn::parallel;
@@ -24,6 +24,7 @@ use crate::error::{Error, Result};
 use crate::experiment::{Experiment, Inputs};
 use crate::signals;
 use crate::store::{ChainId, Results};
+use crate::watch::Watch;
 use cells::Cells;
 use progress::Progress;
 use worker::Worker;
@@ -34,10 +35,18 @@ struct Run<'a> {
     experiment: &'a Experiment,
     results: &'a Results,
     checkpoint_every: Duration,
+    watch: Option<&'a Watch>,
     cells: Cells<'a>,
     stopped: AtomicBool,
     panics: Mutex<Vec<Panic>>,
     progress: Progress,
+}
+
+/// How a run is carried out.
+pub struct Pace {
+    pub checkpoint_every: Duration,
+    /// It takes the place of the terminal and of signals.
+    pub watch: Option<Arc<Watch>>,
 }
 
 struct Panic {
@@ -54,6 +63,17 @@ pub fn use_threads(flag: Option<usize>) -> Result<()> {
 /// A pool for one piece of work.
 pub fn pool(flag: Option<usize>) -> Result<rayon::ThreadPool> {
     sized(flag).build().map_err(no_threads)
+}
+
+/// The same, whose threads log elsewhere.
+pub fn pool_with_logs(flag: Option<usize>, logs: tracing::Dispatch) -> Result<rayon::ThreadPool> {
+    let spawn = |thread: rayon::ThreadBuilder| {
+        let logs = logs.clone();
+        let run = move || tracing::dispatcher::with_default(&logs, || thread.run());
+        // As much as a process's main thread has.
+        std::thread::Builder::new().stack_size(8 << 20).spawn(run).map(drop)
+    };
+    sized(flag).spawn_handler(spawn).build().map_err(no_threads)
 }
 
 /// By the flag, or else by what Slurm has granted, or else by the system.
@@ -73,23 +93,19 @@ fn no_threads(why: rayon::ThreadPoolBuildError) -> Error {
 }
 
 /// Returns when all of `jobs` are finished, by this process or another.
-pub fn execute(
-    results: &Results,
-    inputs: &Inputs,
-    jobs: Vec<Job>,
-    checkpoint_every: Duration,
-) -> Result<()> {
+pub fn execute(results: &Results, inputs: &Inputs, jobs: Vec<Job>, pace: &Pace) -> Result<()> {
     repair::forget_damaged(&jobs, results)?;
     together::unpause(&jobs, results)?;
     let left = jobs.iter().map(|job| Ok(job.unfinished(results)?.len())).sum::<Result<_>>()?;
     let run = Run {
         experiment: results.experiment(),
         results,
-        checkpoint_every,
+        checkpoint_every: pace.checkpoint_every,
+        watch: pace.watch.as_deref(),
         cells: Cells::new(results, inputs),
         stopped: AtomicBool::new(false),
         panics: Mutex::default(),
-        progress: Progress::start(left, results.experiment().total_chains()),
+        progress: Progress::start(left, results.experiment().total_chains(), pace.watch.clone()),
     };
     signals::with_grace(|| {
         let outcome = run.see_through(jobs);
@@ -161,6 +177,7 @@ if it has died, they are taken over within a minute"
     }
 
     fn is_stopped(&self) -> bool {
-        self.stopped.load(Ordering::Relaxed) || signals::check().is_err()
+        self.stopped.load(Ordering::Relaxed)
+            || self.watch.map_or_else(signals::check, Watch::check).is_err()
     }
 }

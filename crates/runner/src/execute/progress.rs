@@ -2,18 +2,21 @@
 
 use std::io::IsTerminal;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
 use hoppe_learn::words::counted;
 use hoppe_sampler::Diagnostics;
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 
+use crate::watch::Watch;
+
 const STEPS_PER_CHAIN: u64 = 1000;
 const SECONDS_BETWEEN_LINES: u64 = 10;
 
 pub(super) struct Progress {
     bar: Option<ProgressBar>,
+    watch: Option<Arc<Watch>>,
     chains: u64,
     steps: AtomicU64,
     started: Instant,
@@ -23,14 +26,15 @@ pub(super) struct Progress {
 }
 
 impl Progress {
-    pub fn start(chains: usize, of_all: usize) -> Self {
+    pub fn start(chains: usize, of_all: usize, watch: Option<Arc<Watch>>) -> Self {
         let others = if chains < of_all { format!(" of {of_all}") } else { String::new() };
         tracing::info!(
             "running {}{others} on {}",
             counted(chains, "chain"),
             counted(rayon::current_num_threads(), "thread")
         );
-        let has_bar = std::io::stderr().is_terminal()
+        let has_bar = watch.is_none()
+            && std::io::stderr().is_terminal()
             && tracing::enabled!(tracing::Level::INFO)
             && !tracing::enabled!(tracing::Level::DEBUG);
         let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%, {eta} left{msg}")
@@ -40,6 +44,7 @@ impl Progress {
             style.map(|style| ProgressBar::new(chains as u64 * STEPS_PER_CHAIN).with_style(style));
         Self {
             bar,
+            watch,
             chains: chains as u64,
             steps: AtomicU64::new(0),
             started: Instant::now(),
@@ -58,14 +63,17 @@ impl Progress {
         }
         let elapsed = self.started.elapsed();
         let due = elapsed.as_secs() / SECONDS_BETWEEN_LINES;
-        if steps > 0 && self.lines.fetch_max(due, Ordering::Relaxed) < due {
+        let words = || {
             let done = steps as f64 / (self.chains * STEPS_PER_CHAIN) as f64;
-            tracing::info!(
-                "{:.0}% done, about {} left{}",
-                100.0 * done,
-                HumanDuration(elapsed.mul_f64((1.0 - done).max(0.0) / done)),
-                self.nearness()
-            );
+            let left = HumanDuration(elapsed.mul_f64((1.0 - done).max(0.0) / done));
+            format!("{:.0}% done, about {left} left{}", 100.0 * done, self.nearness())
+        };
+        match &self.watch {
+            Some(watch) if gained > 0 => watch.news().progress = Some(words()),
+            None if steps > 0 && self.lines.fetch_max(due, Ordering::Relaxed) < due => {
+                tracing::info!("{}", words())
+            }
+            _ => (),
         }
     }
 

@@ -101,12 +101,17 @@ impl Inputs {
         for data in experiment.grid.data() {
             sources.push(Source::open(data, experiment, &mut networks, &mut warnings)?);
         }
+        let mut checksums = checksums(experiment)?;
+        if let (Some(_), [Source::File(observed)]) = (&experiment.table, &sources[..]) {
+            let sum = hex(Sha256::new_with_prefix(observed.table.to_bytes()));
+            checksums.insert(experiment.grid.data()[0].name().into(), sum);
+        }
         let mut inputs = Self {
             sources,
             cells: experiment.grid.cells.len(),
             constraints: BTreeMap::new(),
             priors: BTreeMap::new(),
-            checksums: checksums(experiment)?,
+            checksums,
             warnings,
         };
         let mut cells = experiment.grid.iter().filter(|cell| cell.replicate == 1);
@@ -302,7 +307,11 @@ pub fn checksum(path: &Path) -> Result<String> {
             hasher.update(checksum(&path.join(part))?);
         }
     }
-    Ok(hasher.finalize().iter().map(|byte| format!("{byte:02x}")).collect())
+    Ok(hex(hasher))
+}
+
+fn hex(hasher: Sha256) -> String {
+    hasher.finalize().iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
 fn hash_file(path: &Path, hasher: &mut Sha256) -> std::io::Result<()> {

@@ -4,12 +4,16 @@ mod commands;
 mod profile;
 
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 pub use commands::{JobId, requeue_when_warned};
 pub use profile::Profile;
 
 use crate::error::{Error, Result};
 use crate::escape::{shell, terminal};
+
+/// What starts the command, where the process itself is an interpreter.
+pub static PROGRAM: OnceLock<PathBuf> = OnceLock::new();
 
 /// Slurm's own default: task ids run from 0 to 1000.
 const USUAL_MAX_ARRAY_SIZE: usize = 1001;
@@ -61,7 +65,13 @@ impl Submission {
         };
         Ok(Self {
             name: name.chars().map(|c| if c.is_ascii_alphanumeric() { c } else { '-' }).collect(),
-            program: absolute(&std::env::current_exe().map_err(Error::failure)?)?,
+            program: absolute(
+                &PROGRAM
+                    .get()
+                    .cloned()
+                    .map_or_else(std::env::current_exe, Ok)
+                    .map_err(Error::failure)?,
+            )?,
             experiment: absolute(experiment)?,
             folder: absolute(folder)?,
             shards,

@@ -30,8 +30,8 @@ pub use metrics::{METRICS, describe_metrics, metric_fields};
 pub use spread::Spread;
 
 use crate::error::Result;
-use crate::experiment::Inputs;
-use crate::store::{Results, TableWriter, table_key};
+use crate::experiment::{Experiment, Inputs};
+use crate::store::{Results, Rows, TableWriter, table_key};
 
 /// Cells are summarized this many at a time for each thread, so memory does not grow with the grid.
 const CELLS_AT_ONCE: usize = 8;
@@ -77,6 +77,32 @@ impl<'a> Summary<'a> {
             text::write(experiment, &digests, first_cells.first().filter(|_| numbers.len() == 1));
         Ok(Self { text, digests, first_cells })
     }
+}
+
+pub fn table_names(experiment: &Experiment) -> Vec<&'static str> {
+    tables::of(experiment).iter().map(|table| table.name).collect()
+}
+
+/// Makes a table from the chains' records. `visit` gets its columns with no rows, and then each cell's rows.
+pub fn make_table(
+    results: &Results,
+    name: &str,
+    cells: impl Iterator<Item = usize>,
+    mut visit: impl FnMut(Rows) -> Result<()>,
+) -> Result<()> {
+    let Some(table) = tables::of(results.experiment()).into_iter().find(|own| own.name == name)
+    else {
+        return Ok(());
+    };
+    visit(table.no_rows())?;
+    for cell in cells {
+        let mut rows = table.no_rows();
+        (table.rows)(&CellResult::load(results, cell)?, &mut |row| {
+            rows.push(&[&[cell.into()], row].concat())
+        });
+        visit(rows)?;
+    }
+    Ok(())
 }
 
 /// Writes every table but the traces. With `inputs`, links are measured, the data are kept, and a single cell gets `best.bif`.

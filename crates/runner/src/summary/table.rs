@@ -7,7 +7,7 @@ use crate::store::{Column, Field, Folder, Rows, TableWriter};
 pub type Push<'a> = &'a mut dyn FnMut(&[Field]);
 
 pub struct Table {
-    name: &'static str,
+    pub name: &'static str,
     /// All but the first, which is always `cell`.
     pub columns: Vec<(String, Column)>,
     pub rows: fn(&CellResult, Push),
@@ -27,8 +27,11 @@ impl Table {
     }
 
     pub fn create(&self, folder: &Folder) -> Result<TableWriter> {
-        let columns = [&[("cell".into(), Column::Int)], &self.columns[..]].concat();
-        TableWriter::new(folder, &format!("{0}/{0}.parquet", self.name), &Rows::new(&columns), &[])
+        TableWriter::new(folder, &format!("{0}/{0}.parquet", self.name), &self.no_rows(), &[])
+    }
+
+    pub fn no_rows(&self) -> Rows {
+        Rows::new(&[&[("cell".into(), Column::Int)], &self.columns[..]].concat())
     }
 
     pub fn write(&self, cells: &[CellResult], writer: &mut TableWriter) -> Result<()> {

@@ -130,8 +130,8 @@ fn the_first_format_of_a_stored_table_reads_as_its_file_does() {
 fn new_rows_are_read_with_the_training_tables_decisions() {
     let row = |row: usize| {
         let (code, ill) = (
-            if row % 7 == 0 { -99 } else { row as i32 % 3 },
-            (row > 100) ^ (row % 3 == 0) ^ (row % 11 == 0),
+            if row.is_multiple_of(7) { -99 } else { row as i32 % 3 },
+            (row > 100) ^ (row.is_multiple_of(3)) ^ (row.is_multiple_of(11)),
         );
         format!(
             "{} kg,{code},2024-0{}-1{},{}\n",

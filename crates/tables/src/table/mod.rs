@@ -23,7 +23,7 @@ mod xlsx;
 use std::path::Path;
 
 use hoppe_learn::likelihoods::LikelihoodSettings;
-use hoppe_learn::{Choices, Frame, Modelled, Preparation, Prepared};
+use hoppe_learn::{Choices, Column, Frame, Modelled, Preparation, Prepared};
 
 pub use parquet::parts;
 pub use raw::{Lines, Notes, Raw};
@@ -64,6 +64,20 @@ impl Table {
         let raw =
             Raw::parse(bytes, path, options, &mut notes).map_err(|error| error.in_file(path))?;
         Self::new(raw, options, notes)
+    }
+
+    /// Columns in memory, in which every row is an observation. Errors call them `name`.
+    #[doc(hidden)]
+    pub fn of_columns(columns: Vec<Column>, name: &Path) -> Result<Self> {
+        let Raw { columns, lines, .. } = Raw::of_columns(columns, name)?;
+        let frame = Frame::new(columns).map_err(|error| lines.locate(error))?;
+        Ok(Self { frame, notes: Notes::default(), lines })
+    }
+
+    /// Those of an Arrow file or stream.
+    #[doc(hidden)]
+    pub fn arrow_columns(bytes: &[u8], name: &Path) -> Result<Vec<Column>> {
+        Ok(guarded("Arrow", || arrow::read(bytes, name))?.columns)
     }
 
     fn new(mut raw: Raw, options: &Reading, mut notes: Notes) -> Result<Self> {

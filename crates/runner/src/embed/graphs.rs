@@ -1,0 +1,78 @@
+//! A fit in the shapes that other packages want.
+
+use hoppe_learn::{Fit, Link};
+use hoppe_model::Network;
+use hoppe_tables::rows::{Column, Field, Rows};
+use serde_json::{Value, json};
+
+use crate::error::{Error, Result};
+use crate::summary::CellResult;
+
+/// Links that are surer than this, either way, tell nothing of how chains mix.
+const DOUBT: f64 = 0.05;
+const MOST_LINKS: usize = 200;
+
+/// The best graph and the consensus, as lists of `from` and `to`, and the place of each variable in a drawing.
+pub(super) fn graphs(result: &CellResult) -> Value {
+    let (fit, names) = (&result.fit, result.names());
+    let named = |edges: &[(usize, usize)]| {
+        let (from, to): (Vec<_>, Vec<_>) =
+            edges.iter().map(|&(from, to)| (&names[from], &names[to])).unzip();
+        json!({ "from": from, "to": to })
+    };
+    let best: Vec<_> = fit.best().into_iter().flat_map(|graph| graph.edges()).collect();
+    let edges: Vec<_> = fit.consensus().edges().collect();
+    let link = |&(a, b): &(usize, usize)| {
+        fit.links().iter().find(|link| [(a, b), (b, a)].contains(&(link.from, link.to)))
+    };
+    let (mut consensus, links) = (named(&edges), Vec::from_iter(edges.iter().filter_map(link)));
+    consensus["probability"] = links.iter().map(|link| link.probability).collect();
+    consensus["directed"] = links.iter().map(|link| link.is_directed()).collect();
+    json!({ "variables": names, "best": named(&best), "consensus": consensus })
+}
+
+/// Each table has a row for each configuration of the parents, of which the last changes fastest.
+pub(super) fn network(network: &Network) -> Value {
+    let variables = network.variables();
+    let of = |node: usize| {
+        let parents: Vec<_> = network.dag().parents(node).map(|own| &variables[own].name).collect();
+        let (name, states) = (&variables[node].name, &variables[node].states);
+        json!({ "name": name, "states": states, "parents": parents, "table": network.table(node) })
+    };
+    (0..variables.len()).map(of).collect()
+}
+
+/// As many draws from each chain, with their scores, their edges, and whether they have each doubtful link.
+pub(super) fn chains(fit: &Fit) -> Result<Rows> {
+    let chains: Vec<_> = fit.draws().chunk_by(|a, b| a.chain == b.chain).collect();
+    let length = chains.iter().map(|own| own.len()).min().ok_or_else(|| {
+        Error::input("this fit kept no draws")
+            .help("use the sampler `posterior`, with `draws` above 0")
+    })?;
+    let is_doubtful = |link: &&Link| (DOUBT..1.0 - DOUBT).contains(&link.probability);
+    let links: Vec<_> = fit.links().iter().filter(is_doubtful).take(MOST_LINKS).collect();
+    let name = |link: &&Link| {
+        (format!("{} -- {}", fit.names()[link.from], fit.names()[link.to]), Column::Float)
+    };
+    let fixed = [("chain", Column::Int), ("draw", Column::Int)].into_iter();
+    let fixed = fixed.chain(["log_score", "log_prior", "edges"].map(|name| (name, Column::Float)));
+    let columns =
+        fixed.map(|(name, column)| (name.to_string(), column)).chain(links.iter().map(name));
+    let mut rows = Rows::new(&Vec::from_iter(columns));
+    for (draws, chain) in chains.into_iter().zip(1usize..) {
+        for (draw, number) in draws[..length].iter().zip(1usize..) {
+            let graph = &draw.graph;
+            let has = |link: &&Link| {
+                graph.edges().any(|own| own == (link.from, link.to) || own == (link.to, link.from))
+            };
+            // Equivalent graphs can differ in a score's last digits, which would count in its ranks.
+            let logs = [graph.log_score(), graph.log_prior].map(|log| (log * 1e6).round() / 1e6);
+            let numbers = logs.into_iter().chain([graph.edges().len() as f64]);
+            let numbers = numbers.chain(links.iter().map(|link| f64::from(has(link))));
+            rows.push(&Vec::from_iter(
+                [chain, number].map(Field::from).into_iter().chain(numbers.map(Field::from)),
+            ));
+        }
+    }
+    Ok(rows)
+}

@@ -1,0 +1,136 @@
+//! What the Python and R packages call. It is no promise to anyone else.
+//!
+//! A [`Call`] runs on threads of its own, while the interpreter asks for news in a loop of its own. So the
+//! interpreter sees Ctrl-C as it always does, and none of its objects is touched from another thread. All work
+//! goes through a results folder, which is why the numbers are the command's.
+
+mod given;
+mod graphs;
+mod settings;
+mod tables;
+mod work;
+
+use std::ffi::OsString;
+use std::process::ExitCode;
+use std::sync::atomic::Ordering;
+use std::sync::{Arc, Condvar, Mutex, PoisonError};
+use std::time::Duration;
+
+pub use given::{Cells as GivenCells, Given};
+pub use hoppe_tables::rows::{Cells, Rows, Series};
+use serde_json::{Value, json};
+
+use crate::error::{Error, Result};
+use crate::panics::catch_panic;
+use crate::watch::Watch;
+use crate::{execute, logging};
+
+/// The command, as a script runs it. The first argument is that script, which is what a cluster's jobs must start.
+pub fn command(arguments: Vec<OsString>) -> ExitCode {
+    arguments.first().into_iter().for_each(|script| drop(crate::slurm::PROGRAM.set(script.into())));
+    crate::cli::command(["hoppe".into()].into_iter().chain(arguments.into_iter().skip(1)))
+}
+
+/// What a call gives.
+#[derive(Debug, Default)]
+pub struct Reply {
+    /// It has `error`, `column`, `row` and `is_bad_input` if the call failed.
+    pub value: Value,
+    /// A table, for the calls that give one.
+    pub rows: Option<Rows>,
+}
+
+#[derive(Debug, Default)]
+struct Ending {
+    reply: Mutex<Option<Reply>>,
+    has_come: Condvar,
+}
+
+/// One piece of work. Dropping it cancels that.
+#[derive(Debug)]
+pub struct Call {
+    watch: Arc<Watch>,
+    ending: Arc<Ending>,
+}
+
+impl Call {
+    /// The `request` is an object, whose `work` names the work.
+    pub fn start(request: Value, given: Option<Given>) -> Self {
+        let (watch, ending) = (Arc::<Watch>::default(), Arc::<Ending>::default());
+        let call = Self { watch: watch.clone(), ending: ending.clone() };
+        let work = move || {
+            let outcome = catch_panic(|| carry_out(request, given, &watch));
+            let fault = |why| Err(Error::failure(format!("a fault in hoppe: {why}")));
+            ending.finish(outcome.unwrap_or_else(fault));
+        };
+        if let Err(why) = std::thread::Builder::new().spawn(work) {
+            call.ending.finish(Err(Error::failure(format!("cannot start a thread: {why}"))));
+        }
+        call
+    }
+
+    /// Waits at most so long for the reply, and gives `warnings`, `remarks` and `progress` beside it.
+    pub fn wait(&self, seconds: f64) -> (Value, Option<Reply>) {
+        let reply = self.ending.reply.lock().unwrap_or_else(PoisonError::into_inner);
+        let time = Duration::try_from_secs_f64(seconds).unwrap_or_default();
+        let waited = self.ending.has_come.wait_timeout_while(reply, time, |own| own.is_none());
+        let reply = waited.unwrap_or_else(PoisonError::into_inner).0.take();
+        let news = std::mem::take(&mut *self.watch.news());
+        (
+            json!({ "warnings": news.warnings, "remarks": news.remarks, "progress": news.progress }),
+            reply,
+        )
+    }
+
+    /// The threads end soon after. A run saves its chains first.
+    pub fn cancel(&self) {
+        self.watch.cancelled.store(true, Ordering::Relaxed);
+    }
+}
+
+impl Drop for Call {
+    fn drop(&mut self) {
+        self.cancel();
+    }
+}
+
+impl Ending {
+    fn finish(&self, outcome: Result<Reply>) {
+        let failure = |error: Error| {
+            let cause = error.learn_error();
+            Reply::from(json!({
+                "error": error.to_string(),
+                "column": cause.and_then(|own| own.column()),
+                "row": cause.and_then(|own| own.row()),
+                "is_bad_input": error.is_bad_input(),
+            }))
+        };
+        *self.reply.lock().unwrap_or_else(PoisonError::into_inner) =
+            Some(outcome.unwrap_or_else(failure));
+        self.has_come.notify_all();
+    }
+}
+
+impl From<Value> for Reply {
+    fn from(value: Value) -> Self {
+        Self { value, rows: None }
+    }
+}
+
+impl From<Rows> for Reply {
+    fn from(rows: Rows) -> Self {
+        Self { value: Value::Null, rows: Some(rows) }
+    }
+}
+
+/// Each call has a new pool, since a shared one would be dead in a forked process.
+fn carry_out(request: Value, given: Option<Given>, watch: &Arc<Watch>) -> Result<Reply> {
+    let request: work::Request = serde_json::from_value(request)
+        .map_err(|why| Error::input(format!("an argument is not of its type: {why}")))?;
+    if request.threads.is_some_and(|own| !(1..=4096).contains(&own)) {
+        return Err(Error::input("`threads` must be from 1 to 4096"));
+    }
+    let logs = logging::to_watch(watch.clone());
+    let pool = execute::pool_with_logs(request.threads, logs)?;
+    pool.install(|| request.carry_out(given, watch, &pool))
+}

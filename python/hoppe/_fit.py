@@ -1,0 +1,82 @@
+"""The posterior for one table."""
+
+import os
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from . import _convert
+from ._answer import Answer
+from ._call import Reply, call
+from ._frames import Given, given, label
+from ._results import Results
+
+Evidence = Mapping[str, object] | None
+
+
+class Fit(Results):
+    """The posterior over graphs for one table. It prints as a summary, and shows its report in a notebook."""
+
+    @staticmethod
+    def load(path: str | os.PathLike[str]) -> "Fit":
+        """Opens what `save` or `hoppe learn` wrote."""
+        return Fit(call("open", dir=path).value)
+
+    def _ask(self, work: str, data: Given | None = None, **fields: object) -> Reply:
+        return call(work, data, quiet=True, dir=self.path, token=self._token, **fields)
+
+    @property
+    def converged(self) -> bool:
+        """Whether there are draws, and they passed every check."""
+        return bool(self.summary["converged"].fillna(False).any())
+
+    @property
+    def variables(self) -> list[str]:
+        """The columns that are in the graph."""
+        return list(self._ask("graphs").value["variables"])
+
+    def query(self, target: str, given: Evidence = None, do: Evidence = None, *, seed: int = 1) -> Answer:
+        """The distribution of `target`, when the values in `given` are seen and those in `do` are set.
+
+        It averages over graphs and their parameters, and its 95% interval covers both.
+        """
+        seen, changed = ([(str(name), label(own)) for name, own in dict(part).items()] for part in _parts(given, do))
+        found = self._ask("query", name=str(target), given=seen, set=changed, seed=seed).value
+        return Answer(found["answer"], found["text"])
+
+    def predict(self, new: object, target: str | None = None, *, threads: int | None = None) -> pd.DataFrame:
+        """The distribution of `target` in each row of `new`, which is a data frame or a path.
+
+        A category gets a column `X=state` for each state, and a measurement `mean`, `sd`, `low` and `high`. The
+        columns of `new` may be in any order, and have gaps. By default the target is the one variable that it lacks.
+        """
+        found = self._ask("predict", given(new), name=None if target is None else str(target), threads=threads).table
+        return found.set_axis(new.index) if isinstance(new, pd.DataFrame) else found
+
+    def causes(self, variable: str) -> pd.DataFrame:
+        """How likely each other variable is to be a cause of this one, an effect, or in its Markov blanket."""
+        return self._ask("causes", name=str(variable)).table
+
+    def to_networkx(self) -> Any:
+        """The links that are more likely than not, as a `networkx.DiGraph` without a cycle.
+
+        Each edge has its `probability`, and `directed` says whether its direction is known.
+        """
+        return _convert.to_networkx(self._ask("graphs").value)
+
+    def to_pgmpy(self) -> Any:
+        """The best graph with its fitted tables, as a `pgmpy.models.DiscreteBayesianNetwork`."""
+        return _convert.to_pgmpy(self._ask("network").value)
+
+    def to_pyagrum(self) -> Any:
+        """The best graph with its fitted tables, as a `pyagrum.BayesNet`."""
+        return _convert.to_pyagrum(self._ask("network").value)
+
+    def to_arviz(self) -> Any:
+        """The draws by chain, for ArviZ: their scores, their numbers of edges, and each doubtful link."""
+        return _convert.to_arviz(self._ask("chains").table)
+
+
+def _parts(*parts: Evidence) -> list[Mapping[str, object]]:
+    return [{} if part is None else part for part in parts]

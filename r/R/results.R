@@ -1,0 +1,166 @@
+# A results folder. A fit also holds the folder's files, so that saveRDS keeps
+# it whole.
+
+new_results <- function(about, files = NULL, is_temporary = FALSE,
+                        cells = NULL, columns = NULL) {
+  is_fit <- about$cells == 1 || length(cells) == 1
+  place <- new_place(about$dir, is_temporary)
+  structure(
+    list(
+      name = about$name, tables = about$tables,
+      notes = sub("^data: ", "", about$notes),
+      .files = files, .cells = cells, .columns = columns, .place = place
+    ),
+    class = c(if (is_fit) "hoppe_fit", "hoppe_results")
+  )
+}
+
+new_place <- function(dir, is_temporary) {
+  place <- new.env(parent = emptyenv())
+  move(place, dir, is_temporary)
+}
+
+move <- function(place, dir, is_temporary) {
+  place$dir <- normalizePath(dir)
+  place$token <- basename(tempfile())
+  place$owner <- Sys.getpid()
+  if (is_temporary) {
+    reg.finalizer(place, remove_folder)
+  }
+  place
+}
+
+# A forked child must leave its parent's folder alone.
+remove_folder <- function(place) {
+  if (place$owner == Sys.getpid()) unlink(place$dir, recursive = TRUE)
+}
+
+read_files <- function(dir) {
+  names <- list.files(dir, recursive = TRUE)
+  read <- function(path) readBin(path, "raw", file.size(path))
+  structure(lapply(file.path(dir, names), read), names = names)
+}
+
+write_files <- function(files, dir) {
+  for (name in names(files)) {
+    path <- file.path(dir, name)
+    dir.create(dirname(path), showWarnings = FALSE, recursive = TRUE)
+    writeBin(files[[name]], path)
+  }
+}
+
+# A fit whose folder is gone, or holds another run by now, writes a new one.
+folder <- function(x) {
+  place <- .subset2(x, ".place")
+  files <- .subset2(x, ".files")
+  record <- grep("[.]records?$", names(files), value = TRUE)
+  is_own <- function(name) {
+    path <- file.path(place$dir, name)
+    file.exists(path) &&
+      identical(readBin(path, "raw", file.size(path)), files[[name]])
+  }
+  if (length(files) && !(is_own("manifest.json") && is_own(record[1]))) {
+    dir <- tempfile("hoppe-")
+    write_files(files, dir)
+    move(place, dir, is_temporary = TRUE)
+  }
+  place$dir
+}
+
+ask <- function(x, work, ...) {
+  if (!inherits(x, "hoppe_results")) {
+    fail("this needs what learn(), run() or load_results() gives")
+  }
+  cells <- .subset2(x, ".cells")
+  engine(
+    work,
+    dir = folder(x), token = .subset2(x, ".place")$token,
+    cell = if (length(cells) == 1) cells, ...
+  )
+}
+
+read_table <- function(x, name, cells = NULL, columns = NULL) {
+  if (is.character(x)) {
+    x <- load_results(x)
+  }
+  if (is.null(cells)) {
+    cells <- .subset2(x, ".cells")
+  }
+  wanted <- .subset2(x, ".columns")
+  if (is.null(columns) && !is.null(wanted)) {
+    # One list serves all tables, and each has only some of its columns.
+    all <- names(ask(x, "table", name = name, cells = list())$table)
+    columns <- intersect(wanted, all)
+  }
+  ask(
+    x, "table",
+    name = name, cells = if (!is.null(cells)) as.list(unname(cells)),
+    columns = if (!is.null(columns)) as.list(unname(columns))
+  )$table
+}
+
+`[[.hoppe_results` <- function(x, i, ...) {
+  if (is.character(i) && i %in% .subset2(x, "tables")) {
+    read_table(x, i)
+  } else if (identical(i, "dir")) {
+    folder(x)
+  } else if (identical(i, "converged")) {
+    verdicts <- read_table(x, "summary", columns = "converged")$converged
+    length(verdicts) > 0 && isTRUE(all(verdicts))
+  } else {
+    .subset2(x, i)
+  }
+}
+
+`$.hoppe_results` <- function(x, name) x[[name]]
+
+.DollarNames.hoppe_results <- function(x, pattern = "") { # nolint: a generic.
+  grep(pattern, c(x$tables, "converged", "dir", "notes"), value = TRUE)
+}
+
+print.hoppe_results <- function(x, ...) {
+  if (inherits(x, "hoppe_fit")) {
+    graphs <- ask(x, "graphs")$value
+    cat(sprintf(
+      "A hoppe fit of %d variables, with %d links more likely than not.\n%s\n",
+      length(graphs$variables), length(graphs$consensus$from),
+      if (x$converged) "The chains converged." else "It has not converged."
+    ))
+  } else {
+    cat(sprintf("The hoppe results in %s.\n", x$dir))
+  }
+  tables <- paste0("Tables: ", paste0("$", x$tables, collapse = ", "), ".")
+  cat(strwrap(tables), "summary() says more.", sep = "\n")
+  invisible(x)
+}
+
+summary.hoppe_results <- function(object, ...) {
+  structure(ask(object, "summary")$value, class = "hoppe_summary")
+}
+
+print.hoppe_summary <- function(x, ...) {
+  cat(x)
+  invisible(x)
+}
+
+report <- function(x, file = tempfile(fileext = ".html"),
+                   open = interactive()) {
+  page <- ask(x, "report", cells = as.list(.subset2(x, ".cells")))$value
+  writeBin(charToRaw(page), file)
+  if (open) {
+    getOption("viewer", utils::browseURL)(file)
+  }
+  invisible(file)
+}
+
+save_results <- function(x, dir) {
+  if (length(list.files(dir, all.files = TRUE, no.. = TRUE))) {
+    fail(dir, " is not empty, and nothing in it was changed; choose another")
+  }
+  dir.create(dir, showWarnings = FALSE, recursive = TRUE)
+  parts <- list.files(folder(x), full.names = TRUE)
+  if (!all(file.copy(parts, dir, recursive = TRUE))) {
+    fail("cannot write ", dir)
+  }
+  invisible(dir)
+}

@@ -1,0 +1,46 @@
+\name{query}
+\alias{query}
+\alias{causes}
+\alias{predict.hoppe_fit}
+\title{Ask a Fit Questions}
+\description{
+Answers average over the graphs and their parameters. An intervention assumes no
+hidden common cause, and directions only as sure as \code{$links} says.
+}
+\usage{
+query(fit, target, given = NULL, do = NULL, seed = 1)
+\method{predict}{hoppe_fit}(object, newdata, target = NULL,
+        type = c("prob", "response"), threads = NULL, ...)
+causes(fit, variable)
+}
+\arguments{
+\item{fit, object}{What \code{\link{learn}} gives.}
+\item{target, variable}{The variable to ask about. For \code{predict} it is by
+  default the one variable that \code{newdata} lacks.}
+\item{given, do}{Named lists of the values that are seen, and that are set.}
+\item{seed}{The same seed gives the same interval.}
+\item{newdata}{A data frame or a path, with columns in any order and gaps in
+  any. A state that the fit never saw is a gap, with a warning.}
+\item{type}{The whole distribution, or the likeliest state or the mean.}
+\item{threads}{By default, all cores.}
+\item{\dots}{Not used.}
+}
+\value{
+\code{query} gives a list. For a category it has \code{states} and
+\code{probability}, and for a measurement \code{mean}; \code{low} and
+\code{high} are the ends of a 95\% interval.
+
+\code{predict} gives a data frame with a column \code{X=state} for each state,
+or with \code{mean}, \code{sd}, \code{low} and \code{high}.
+
+\code{causes} says how likely each other variable is to be a cause, an effect,
+or in the Markov blanket.
+}
+\examples{
+clinic <- read.csv(system.file("extdata", "clinic.csv", package = "hoppe"))
+fit <- learn(na.omit(clinic[-1]), iterations = 1000, threads = 2)
+query(fit, "flu", given = list(fever = "yes"))
+query(fit, "cough", do = list(smoker = "no"))
+predict(fit, head(clinic), target = "flu")
+causes(fit, "angina")
+}

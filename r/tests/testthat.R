@@ -1,0 +1,4 @@
+library(testthat)
+library(hoppe)
+
+test_check("hoppe")
