@@ -72,20 +72,26 @@ as_pairs <- function(edges) {
   lapply(seq_len(nrow(edges)), function(row) as.character(edges[row, ]))
 }
 
+# `edges` may also be a file's path. `other` is bnlearn's name for the same.
+as_edges <- function(edges, other, name) {
+  if (!is.null(edges) && !is.null(other)) {
+    fail("give `", name, "` or bnlearn's list for it, and not both")
+  }
+  if (is.null(edges)) {
+    edges <- other
+  }
+  if (length(edges) > 1 || length(dim(edges))) as_pairs(edges) else edges
+}
+
 # The settings, with bnlearn's lists as `required` and `forbidden`.
 as_settings <- function(settings, whitelist, blacklist) {
-  if (length(settings) && !all(nzchar(c(names(settings), "")[seq_along(settings)]))) {
+  if (sum(nzchar(names(settings))) < length(settings)) {
     fail("every setting needs a name, as in iterations = 3000")
   }
-  lists <- list(required = whitelist, forbidden = blacklist)
-  for (name in names(lists)) {
-    if (!is.null(lists[[name]]) && !is.null(settings[[name]])) {
-      fail("give `", name, "` or bnlearn's list for it, and not both")
-    }
-    edges <- if (is.null(lists[[name]])) settings[[name]] else lists[[name]]
-    is_file <- is.character(edges) && length(edges) == 1
-    settings[[name]] <- if (is_file || is.null(edges)) edges else as_pairs(edges)
-  }
+  settings$required <- as_edges(settings[["required"]], whitelist, "required")
+  settings$forbidden <- as_edges(
+    settings[["forbidden"]], blacklist, "forbidden"
+  )
   if (!is.null(whitelist) && is.list(settings$required)) {
     settings <- as_in_bnlearn(settings)
   }

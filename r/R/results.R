@@ -114,7 +114,7 @@ read_table <- function(x, name, cells = NULL, columns = NULL) {
 
 `$.hoppe_results` <- function(x, name) x[[name]]
 
-.DollarNames.hoppe_results <- function(x, pattern = "") { # nolint: a generic.
+completions <- function(x, pattern = "") {
   grep(pattern, c(x$tables, "converged", "dir", "notes"), value = TRUE)
 }
 

@@ -19,7 +19,8 @@ pub struct Progress {
     pub iterations: u64,
     /// The time since the run began.
     pub elapsed: Duration,
-    /// Without a budget, the chains' [nearness](hoppe_sampler::Diagnostics::nearness) to convergence at their latest check.
+    /// Without a budget, the chains' [nearness](hoppe_sampler::Diagnostics::nearness) to convergence at their
+    /// latest check.
     pub nearness: Option<f64>,
 }
 

@@ -41,6 +41,8 @@ pub use data::{Dataset, Variable};
 pub use error::{Cycle, ModelError};
 pub use gaps::{Filling, Incomplete};
 pub use gaussian::{LinearAssociations, MixedScores, Scale};
+#[doc(hidden)]
+pub use graph::Arrangement;
 pub use graph::{Cpdag, Dag, Layering, Metrics, Nodes, all_dags, all_layerings};
 pub use likelihood::{
     AdaptiveScores, DirichletScores, FamilyCache, FamilyScore, Gaps, Likelihood, ScoreSource,

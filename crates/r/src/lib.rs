@@ -11,7 +11,7 @@ use serde_json::Value;
 #[extendr]
 fn start_call(request: Robj, columns: Robj) -> ExternalPtr<Call> {
     let named = |all: List| all.iter().map(|(name, own)| (name.into(), taken(&own))).collect();
-    let given = columns.as_list().map(named).map(Given::Columns);
+    let given = columns.as_list().filter(|_| !columns.is_null()).map(named).map(Given::Columns);
     ExternalPtr::new(Call::start(to_json(&request), given))
 }
 
@@ -71,7 +71,7 @@ fn handed(series: &Series) -> Robj {
 
 /// A named list is an object, and a vector of one element is that element.
 fn to_json(value: &Robj) -> Value {
-    if let Some(list) = value.as_list() {
+    if let Some(list) = value.as_list().filter(|_| !value.is_null()) {
         return match value.names() {
             Some(_) => {
                 Value::Object(list.iter().map(|(name, own)| (name.into(), to_json(&own))).collect())

@@ -28,6 +28,14 @@ pub fn html(text: &str) -> String {
         .replace('"', "&quot;")
 }
 
+/// The same, in which backticks mark code.
+pub fn prose(text: &str) -> String {
+    let part = |(at, part): (usize, &str)| {
+        if at % 2 == 1 { format!("<code>{part}</code>") } else { part.into() }
+    };
+    html(&text.replace('\n', " ")).split('`').enumerate().map(part).collect()
+}
+
 pub fn latex(text: &str) -> String {
     let escaped = |c: char| match c {
         '&' | '%' | '$' | '#' | '_' | '{' | '}' => format!("\\{c}"),

@@ -1,7 +1,7 @@
 path <- system.file("extdata", "clinic.csv", package = "hoppe")
 clinic <- read.csv(path, stringsAsFactors = TRUE)[-1]
 brief <- function(data, ...) {
-  suppressWarnings(learn(data, iterations = 200, quiet = TRUE, threads = 2, ...))
+  suppressWarnings(learn(data, iterations = 200, quiet = TRUE, ...))
 }
 fit <- brief(clinic)
 
@@ -23,8 +23,7 @@ test_that("ordered factors, a level NA and gaps are kept", {
 })
 
 test_that("predictions are queries", {
-  new <- data.frame(cough = c("yes", NA), fever = TRUE)
-  new$fever <- factor(c("yes", "no"))
+  new <- data.frame(cough = c("yes", NA), fever = factor(c("yes", "no")))
   expect_warning(
     found <- withCallingHandlers(
       predict(fit, new, "flu"),
@@ -86,7 +85,7 @@ test_that("a sweep is read in part", {
   expect_equal(part$traces, wanted, ignore_attr = "row.names")
   expect_equal(nrow(wanted), 40)
   expect_named(part$edges, c("cell", "from"))
-  expect_error(read_table(whole, "edges", columns = "form"), "nearest is `from`")
+  expect_error(read_table(whole, "edges", columns = "form"), "is `from`")
 })
 
 test_that("it prints, plots and reports", {

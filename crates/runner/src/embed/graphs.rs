@@ -12,7 +12,7 @@ use crate::summary::CellResult;
 const DOUBT: f64 = 0.05;
 const MOST_LINKS: usize = 200;
 
-/// The best graph and the consensus, as lists of `from` and `to`, and the place of each variable in a drawing.
+/// The best graph and the consensus, as lists of `from` and `to`.
 pub(super) fn graphs(result: &CellResult) -> Value {
     let (fit, names) = (&result.fit, result.names());
     let named = |edges: &[(usize, usize)]| {

@@ -18,7 +18,7 @@ use crate::execute::Pace;
 use crate::experiment::{self, Experiment, Inputs, Origin};
 use crate::input::{Reading, Table, read_parts};
 use crate::publish;
-use crate::report::Report;
+use crate::report::{Links, Report};
 use crate::store::{Folder, Manifest, Results};
 use crate::summary::{Block, Summary};
 use crate::watch::Watch;
@@ -41,6 +41,7 @@ enum Work {
     Summary,
     Report,
     Graphs,
+    Drawing,
     Network,
     Chains,
     Causes,
@@ -218,11 +219,12 @@ impl Request {
                 Value::from(Report::new(&results, &Summary::read(&results)?, cells)?.page).into()
             }
             Work::Network => graphs::network(&ask::best_network(&self.asked())?).into(),
-            Work::Graphs | Work::Chains | Work::Causes => {
+            Work::Graphs | Work::Drawing | Work::Chains | Work::Causes => {
                 let (results, number) = self.asked().open()?;
                 let result = ask::finished(&results, number)?;
                 match self.work {
                     Work::Graphs => graphs::graphs(&result).into(),
+                    Work::Drawing => Links::new(&result).as_json().into(),
                     Work::Chains => graphs::chains(&result.fit)?.into(),
                     _ => ask::relatives_as_rows(&result.fit, self.name())?.into(),
                 }

@@ -1,177 +1,259 @@
-//! The best graph, drawn in its layers.
+//! Graphs in their layers: the likely links, and the best graph against the truth.
 
 use std::collections::BTreeSet;
 
+use hoppe_learn::Link;
+use hoppe_model::Layering;
 use hoppe_sampler::ScoredGraph;
+use serde_json::{Value, json};
 
 use super::Figure;
-use super::svg::{COLOURS, DASHED, Point, Svg, shortened, text_width};
+use super::drawing::{ARROW, BOX_HEIGHT, Curve, Drawing, FONT};
+use super::svg::{COLOURS, DASHED, Point, Svg};
+use crate::escape::html;
 use crate::summary::CellResult;
 
-const WIDTH: f64 = 1000.0;
-/// Room for the layers' labels.
-const LEFT: f64 = 34.0;
+/// The links from here up are drawn at first.
+pub const LIKELY: f64 = 0.5;
 
-#[derive(Debug, Clone, Copy, PartialEq)]
-enum Verdict {
-    Right,
-    Reversed,
-    False,
-    Missed,
+/// A label, a colour and dashes. No two differ in colour alone.
+type Look = (&'static str, &'static str, &'static str);
+const SETTLED: Look = ("link", COLOURS[0], "");
+const UNSETTLED: Look = ("not settled", COLOURS[1], DASHED);
+const RIGHT: Look = ("true edge", COLOURS[0], "");
+const REVERSED: Look = ("reversed", COLOURS[4], "stroke-dasharray=\"1.5 2\"");
+const FALSE: Look = ("false edge", COLOURS[1], "stroke-dasharray=\"9 2 2 2\"");
+const MISSED: Look = ("missed", COLOURS[9], DASHED);
+
+struct Stroke {
+    look: Look,
+    probability: f64,
+    has_arrow: bool,
 }
 
-impl Verdict {
-    const ALL: [Self; 4] = [Self::Right, Self::Reversed, Self::False, Self::Missed];
-
-    /// Its label, colour and dashes.
-    fn look(self) -> (&'static str, &'static str, &'static str) {
-        match self {
-            Self::Right => ("true edge", COLOURS[0], ""),
-            Self::Reversed => ("reversed", COLOURS[4], ""),
-            Self::False => ("false edge", COLOURS[1], "stroke-dasharray=\"9 2 2 2\""),
-            Self::Missed => ("missed", COLOURS[9], DASHED),
-        }
-    }
+/// The links of a cell that may be shown, the likeliest first, and the layers that they are shown in.
+pub struct Links<'a> {
+    names: &'a [String],
+    pub all: Vec<Link>,
+    /// The consensus's own layers. A variable that it leaves alone is in its likeliest.
+    pub layers: Vec<usize>,
 }
 
-/// Each node's centre and half its width.
-struct Layout {
-    boxes: Vec<(Point, f64)>,
-    font: f64,
-    /// The top and bottom of each layer.
-    bands: Vec<(f64, f64)>,
-}
-
-/// A layer is ordered by where its nodes' neighbours are, and wraps into as many rows as it needs.
-fn lay_out(graph: &ScoredGraph, labels: &[String]) -> Layout {
-    let font = [13.0, 11.0, 9.0][[40, 150].partition_point(|&most| most < labels.len())];
-    let mut layout = Layout {
-        boxes: labels
-            .iter()
-            .map(|label| ((WIDTH / 2.0, 0.0), text_width(label, font) / 2.0 + 5.0))
-            .collect(),
-        font,
-        bands: Vec::new(),
-    };
-    let (mut layers, mut neighbours) =
-        (vec![Vec::new(); graph.layers()], vec![Vec::new(); labels.len()]);
-    graph.layer().enumerate().for_each(|(node, layer)| layers[layer].push(node));
-    graph
-        .edges()
-        .flat_map(|(from, to)| [(from, to), (to, from)])
-        .for_each(|(node, other)| neighbours[node].push(other));
-    for _ in 0..6 {
-        layout.bands.clear();
-        let mut y = 58.0;
-        for layer in &mut layers {
-            let boxes = &mut layout.boxes;
-            let pull = |&node: &usize| {
-                neighbours[node].iter().map(|&other| boxes[other].0.0).sum::<f64>()
-                    / neighbours[node].len() as f64
-            };
-            layer.sort_by_cached_key(|node| {
-                if neighbours[*node].is_empty() { i64::MAX } else { pull(node) as i64 }
-            });
-            let needed =
-                |row: &[usize]| row.iter().map(|&node| 2.0 * boxes[node].1 + 6.0).sum::<f64>();
-            // Dealt out like cards, so that every row keeps the order from left to right.
-            let deal = |rows: usize| {
-                (0..rows)
-                    .map(|row| layer.iter().copied().skip(row).step_by(rows).collect::<Vec<_>>())
-                    .collect::<Vec<_>>()
-            };
-            let rows = (1..=layer.len())
-                .map(deal)
-                .find(|rows| rows.iter().all(|row| needed(row) < 0.95 * (WIDTH - LEFT)))
-                .unwrap_or_default();
-            let gaps: Vec<_> = rows
-                .iter()
-                .map(|row| (WIDTH - LEFT - needed(row)) / row.len() as f64 + 6.0)
-                .collect();
-            let top = y;
-            for (row, gap) in rows.iter().zip(gaps) {
-                let mut x = LEFT + gap / 2.0;
-                for &node in row {
-                    boxes[node].0 = (x + boxes[node].1, y);
-                    x += 2.0 * boxes[node].1 + gap;
-                }
-                y += 2.8 * font;
+impl<'a> Links<'a> {
+    pub fn new(result: &'a CellResult) -> Self {
+        let (fit, nodes) = (&result.fit, result.names().len());
+        let mut all = fit.links().to_vec();
+        all.retain(|link| link.probability >= Link::LEAST_MEASURED);
+        all.sort_by(|a, b| b.probability.total_cmp(&a.probability));
+        let likely = all.partition_point(|link| link.probability >= LIKELY);
+        // More faint links than this could not be told apart.
+        all.truncate(likely + nodes.max(100));
+        let consensus = fit.consensus();
+        let (mut layers, mut chances) =
+            (Layering::minimal(&consensus).as_slice().to_vec(), vec![0.0; nodes]);
+        consensus.edges().for_each(|(from, to)| (chances[from], chances[to]) = (2.0, 2.0));
+        let last = layers.iter().copied().max().unwrap_or(0).max(1);
+        for own in &fit.pooled().layers {
+            if own.probability > chances[own.node] {
+                (layers[own.node], chances[own.node]) = (own.layer.min(last), own.probability);
             }
-            layout.bands.push((top - 2.0 * font, y - 0.8 * font));
-            y += 5.0 * font;
         }
+        Self { names: result.names(), all, layers }
     }
-    layout
+
+    pub fn likely(&self) -> &[Link] {
+        &self.all[..self.all.partition_point(|link| link.probability >= LIKELY)]
+    }
+
+    /// The variables that have no likely link.
+    pub fn unlinked(&self) -> Vec<&str> {
+        let linked: BTreeSet<_> =
+            self.likely().iter().flat_map(|link| [link.from, link.to]).collect();
+        (0..self.names.len())
+            .filter(|node| !linked.contains(node))
+            .map(|node| &*self.names[node])
+            .collect()
+    }
+
+    fn drawing(&self, links: &[Link]) -> Drawing {
+        Drawing::new(
+            self.names,
+            &self.layers,
+            &Vec::from_iter(links.iter().map(|link| (link.from, link.to))),
+        )
+    }
+
+    /// That of the first so many.
+    pub fn svg(&self, count: usize) -> Svg {
+        let links = &self.all[..count];
+        let stroke = |link: &Link| Stroke {
+            look: if link.settled == Some(false) { UNSETTLED } else { SETTLED },
+            probability: link.probability,
+            has_arrow: link.is_directed(),
+        };
+        let mut svg = paint(&self.drawing(links), self.names, links.iter().map(stroke));
+        let has_unsettled = links.iter().any(|link| link.settled == Some(false));
+        let words = "Wider is surer. An arrow marks a known direction.";
+        svg.text(
+            (6.0, 11.0),
+            "start",
+            11.0,
+            if links.is_empty() { "No link is more likely than not." } else { words },
+        );
+        svg.legend((300.0, 11.0), has_unsettled.then_some(UNSETTLED));
+        svg
+    }
+
+    /// The same drawing as lines and boxes, for a program with a plotter of its own.
+    pub fn as_json(&self) -> Value {
+        let drawing = self.drawing(self.likely());
+        let node = |(place, label): (&Option<(Point, Point)>, &String)| {
+            let ((x, y), (width, height)) = (*place)?;
+            Some(json!({ "label": label, "x": x, "y": y, "width": width, "height": height }))
+        };
+        let link = |(link, route): (&Link, &Vec<Curve>)| {
+            let points = route
+                .iter()
+                .flat_map(|curve| (0..=8).map(|step| point_on(curve, f64::from(step) / 8.0)));
+            let (x, y): (Vec<_>, Vec<_>) = points.unzip();
+            json!({ "x": x, "y": y, "probability": link.probability, "directed": link.is_directed() })
+        };
+        json!({
+            "width": drawing.size.0,
+            "height": drawing.size.1,
+            "nodes": drawing.boxes.iter().zip(&drawing.labels).filter_map(node).collect::<Value>(),
+            "links": self.likely().iter().zip(&drawing.routes).map(link).collect::<Value>(),
+            "unlinked": self.unlinked(),
+        })
+    }
 }
 
-pub fn figure(result: &CellResult, graph: &ScoredGraph) -> Figure {
-    let labels: Vec<_> = result.names().iter().map(|name| shortened(name)).collect();
-    let Layout { boxes, font, bands } = lay_out(graph, &labels);
-    let mut svg = Svg::new(WIDTH, bands.last().map_or(0.0, |band| band.1) + 30.0);
-    for (&(top, bottom), layer) in bands.iter().zip(1..) {
-        svg.rectangle((0.0, top), (WIDTH, bottom - top), "rx=\"6\" fill=\"#f2f5f8\"");
-        svg.upright_text(
-            (14.0, (top + bottom) / 2.0),
-            "middle",
-            font.min(11.0),
-            &format!("layer {layer}"),
-        );
-    }
+fn point_on(curve: &Curve, at: f64) -> Point {
+    let rest = 1.0 - at;
+    let weights = [rest * rest * rest, 3.0 * rest * rest * at, 3.0 * rest * at * at, at * at * at];
+    curve
+        .iter()
+        .zip(weights)
+        .fold((0.0, 0.0), |(x, y), (own, weight)| (x + weight * own.0, y + weight * own.1))
+}
 
+/// The best graph with every arrow, and how each edge stands to the truth if there is one.
+pub fn best(result: &CellResult, graph: &ScoredGraph) -> Figure {
     let truth: Option<BTreeSet<_>> =
         result.true_edges().map(|edges| edges.iter().copied().collect());
     let found: BTreeSet<_> = graph.edges().collect();
-    let verdict = |(from, to)| match &truth {
-        Some(truth) if truth.contains(&(to, from)) => Verdict::Reversed,
-        Some(truth) if !truth.contains(&(from, to)) => Verdict::False,
-        _ => Verdict::Right,
+    let look = |(from, to)| match &truth {
+        Some(truth) if truth.contains(&(to, from)) => REVERSED,
+        Some(truth) if !truth.contains(&(from, to)) => FALSE,
+        _ => RIGHT,
     };
-    let missed = truth
+    let is_missed = |&&(from, to): &&(usize, usize)| {
+        !found.contains(&(from, to)) && !found.contains(&(to, from))
+    };
+    let missed = truth.iter().flatten().filter(is_missed).map(|&edge| (edge, MISSED, 0.1));
+    let all: Vec<_> = found
         .iter()
-        .flatten()
-        .filter(|&&(from, to)| !found.contains(&(from, to)) && !found.contains(&(to, from)));
-    let edges = missed
-        .map(|&edge| (edge, Verdict::Missed, 0.15))
-        .chain(found.iter().map(|&edge| (edge, verdict(edge), result.probability(edge))));
-    let half_height = 0.85 * font;
-    for ((from, to), verdict, chance) in edges {
-        let (((x1, y1), _), ((x2, y2), half_width)) = (boxes[from], boxes[to]);
-        // A missed edge may go sideways or up. Arrows spread along their target, so that they stay apart.
-        let (leaves, arrives) =
-            (if y2 >= y1 { 1.0 } else { -1.0 }, if y2 > y1 { 1.0 } else { -1.0 });
-        let (y1, x2, tip) = (
-            y1 + leaves * half_height,
-            x2 + 0.7 * half_width * ((x1 - x2) / 250.0).tanh(),
-            y2 - arrives * half_height,
-        );
-        let (y2, bend) =
-            (tip - arrives * 0.55 * font, ((tip - y1).abs() / 2.5).clamp(1.5 * font, 60.0));
-        let ((_, colour, dashes), width, wing) =
-            (verdict.look(), font * (0.04 + 0.15 * chance), 0.3 * font);
-        svg.raw(&format!(
-            "<g opacity=\"0.8\"><path d=\"M{x1:.0} {y1:.0}C{x1:.0} {:.0} {x2:.0} {:.0} {x2:.0} {y2:.0}\" \
-             fill=\"none\" stroke=\"{colour}\" stroke-width=\"{width:.1}\" {dashes}/>\
-             <path d=\"M{x2:.0} {tip:.0}L{:.1} {y2:.0}h{:.1}z\" fill=\"{colour}\"/></g>",
-            y1 + leaves * bend, y2 - arrives * bend, x2.round() - wing, 2.0 * wing
-        ));
+        .map(|&edge| (edge, look(edge), result.probability(edge)))
+        .chain(missed)
+        .collect();
+    let edges: Vec<_> = all.iter().map(|own| own.0).collect();
+    let drawing = Drawing::new(result.names(), &Vec::from_iter(graph.layer()), &edges);
+    let strokes =
+        all.iter().map(|&(_, look, probability)| Stroke { look, probability, has_arrow: true });
+    let mut svg = paint(&drawing, result.names(), strokes);
+    match truth {
+        Some(_) => svg.legend((6.0, 11.0), [RIGHT, REVERSED, FALSE, MISSED]),
+        None => {
+            svg.text((6.0, 11.0), "start", 11.0, "An equivalent graph may turn some arrows round.")
+        }
     }
-    for (&((x, y), half_width), label) in boxes.iter().zip(&labels) {
-        svg.rectangle(
-            (x - half_width, y - half_height),
-            (2.0 * half_width, 2.0 * half_height),
-            "rx=\"5\" fill=\"#fff\" stroke=\"#555\"",
-        );
-        svg.text((x, y), "middle", font, label);
-    }
-    if truth.is_some() {
-        svg.legend((LEFT, 14.0), Verdict::ALL.map(Verdict::look));
-    }
+    let (meaning, alone) =
+        (result.meaning_of_probability(), drawing.boxes.iter().filter(|own| own.is_none()).count());
+    let note = if alone > 0 {
+        format!(" Variables without an edge are left out: {alone}.")
+    } else {
+        String::new()
+    };
     Figure::new(
         "graph",
-        format!(
-            "The best graph in its layers. An edge's width shows {}.",
-            result.meaning_of_probability()
-        ),
+        format!("The best graph in its layers. An edge's width shows {meaning}.{note}"),
         svg,
     )
+}
+
+fn paint(drawing: &Drawing, names: &[String], strokes: impl Iterator<Item = Stroke>) -> Svg {
+    let mut svg = Svg::new(drawing.size.0, drawing.size.1);
+    svg.raw("<g class=\"bands\">");
+    for (&(corner, size), layer) in drawing.bands.iter().zip(1..) {
+        svg.rectangle(corner, size, "rx=\"6\" fill=\"#f0f3f7\"");
+        match drawing.is_sideways {
+            true => svg.text(
+                (corner.0 + size.0 / 2.0, corner.1 + 10.0),
+                "middle",
+                11.0,
+                &format!("layer {layer}"),
+            ),
+            false => {
+                svg.text((6.0, corner.1 + size.1 / 2.0), "start", 11.0, &format!("layer {layer}"))
+            }
+        }
+    }
+    svg.raw("</g>");
+    for (number, (route, stroke)) in drawing.routes.iter().zip(strokes).enumerate() {
+        svg.raw(&format!("<g class=\"link\" data-link=\"{number}\">{}</g>", line(route, &stroke)));
+    }
+    for (node, place) in drawing.boxes.iter().enumerate() {
+        let Some((centre, (width, height))) = *place else { continue };
+        svg.raw(&format!(
+            "<g class=\"node\" data-node=\"{node}\"><title>{}</title>",
+            html(&names[node])
+        ));
+        let corner = (centre.0 - width / 2.0, centre.1 - height / 2.0);
+        svg.rectangle(
+            corner,
+            (width, height),
+            &format!("rx=\"{}\" fill=\"#fff\" stroke=\"#555\"", BOX_HEIGHT / 4.0),
+        );
+        svg.text(centre, "middle", FONT, &drawing.labels[node]);
+        svg.raw("</g>");
+    }
+    svg
+}
+
+fn line(
+    route: &[Curve],
+    &Stroke { look: (_, colour, dashes), probability, has_arrow }: &Stroke,
+) -> String {
+    let [before, .., tip] = route[route.len() - 1];
+    let length = (tip.0 - before.0).hypot(tip.1 - before.1);
+    let (dx, dy) = (ARROW * (tip.0 - before.0) / length, ARROW * (tip.1 - before.1) / length);
+    let shown =
+        |(x, y): Point| format!("{} {}", (10.0 * x).round() / 10.0, (10.0 * y).round() / 10.0);
+    let mut path = format!("M{}", shown(route[0][0]));
+    for (at, &[start, first, second, end]) in route.iter().enumerate() {
+        // The line stops inside the arrow, which keeps its point sharp.
+        let end = if has_arrow && at + 1 == route.len() {
+            (end.0 - 0.7 * dx, end.1 - 0.7 * dy)
+        } else {
+            end
+        };
+        path += &match at % 2 == 0 || start == first {
+            true => format!("L{}", shown(end)),
+            false => format!("C{} {} {}", shown(first), shown(second), shown(end)),
+        };
+    }
+    let width = 0.5 + 2.1 * probability * probability;
+    let mut markup = format!(
+        "<path d=\"{path}\" fill=\"none\" stroke=\"{colour}\" stroke-width=\"{width:.2}\" {dashes}/>"
+    );
+    if has_arrow {
+        let wings = [0.5, -0.5].map(|side| shown((tip.0 - dx + side * dy, tip.1 - dy - side * dx)));
+        markup += &format!(
+            "<polygon points=\"{} {} {}\" fill=\"{colour}\"/>",
+            shown(tip),
+            wings[0],
+            wings[1]
+        );
+    }
+    markup
 }

@@ -1,10 +1,15 @@
-//! `report.html`: one file that needs no script and no network, and its figures as SVG.
+//! `report.html`: one file that needs no network and can be read with scripts off, and its figures as SVG.
 
+mod drawing;
 mod edges;
+mod explorer;
+mod findings;
 mod graph;
 mod heat_maps;
 mod page;
+mod paths;
 mod plot;
+mod portraits;
 mod svg;
 mod sweep;
 mod traces;
@@ -18,6 +23,10 @@ use crate::escape;
 use crate::experiment::Experiment;
 use crate::store::{Folder, Results};
 use crate::summary::{CellResult, Labels, Summary};
+use explorer::Explorer;
+pub use graph::Links;
+use page::Opening;
+use paths::Paths;
 use svg::Svg;
 
 /// More would make a large sweep's report too long to read or to send.
@@ -61,11 +70,28 @@ impl Report {
             None => cell_part(results, &CellResult::load(results, cell)?),
         };
         let mut parts = parallel::try_map(&shown, part)?;
-        // With a single cell, its best graph is the answer, and goes first.
-        let answer = parts
-            .first_mut()
-            .filter(|part| cells == 1 && !part.figures.is_empty())
-            .map(|part| part.figures.remove(0));
+        let only = summary.first_cells.first().filter(|own| cells == 1 && own.best().is_some());
+        let (opening, answer) = match only {
+            Some(result) => {
+                // Its likely links are its graph, and the best graph is one figure among the rest.
+                parts.iter_mut().for_each(|part| part.figures[0].name = "cell-1-best-graph".into());
+                opening_of_a_table(results, result)
+                    .map(|(opening, figure)| (opening, Some(figure)))?
+            }
+            None => {
+                let (text, paths) = (
+                    findings::of_a_sweep(&experiment.grid, &summary.digests),
+                    Paths::of(&experiment.grid),
+                );
+                (
+                    Opening {
+                        findings: text.html(&|_| true, |words| paths.hide(words)),
+                        has_settled_links: false,
+                    },
+                    None,
+                )
+            }
+        };
         let figures = sweep::figures(experiment, &summary.digests);
         if !figures.is_empty() {
             let about = "Each point is a mean over replicates, with its standard error. \
@@ -73,7 +99,7 @@ Within a replicate, the other axes are averaged over.";
             parts
                 .insert(0, Part { title: "Across the sweep".into(), about: about.into(), figures });
         }
-        let page = page::html(&results.manifest, &summary.text, answer.as_ref(), &parts);
+        let page = page::html(&results.manifest, &summary.text, &opening, &parts);
         let figures =
             answer.into_iter().chain(parts.into_iter().flat_map(|part| part.figures)).collect();
         Ok(Self { page, figures, latex: summary.text.latex() })
@@ -86,6 +112,22 @@ Within a replicate, the other axes are averaged over.";
         folder.write("summary.tex", self.latex.as_bytes())?;
         folder.write("report.html", self.page.as_bytes())
     }
+}
+
+fn opening_of_a_table(results: &Results, result: &CellResult) -> Result<(Opening, Figure)> {
+    let stored = match result.fit.table() {
+        Some(_) => None,
+        None => results.read_table(&result.cell)?.filter(|table| table.names() == result.names()),
+    };
+    let stored = stored.map(|table| result.cell.likelihood().table(&table)).transpose()?;
+    let links = Links::new(result);
+    let Explorer { figure, markup } =
+        Explorer::new(result, &links, result.fit.table().or(stored.as_ref()));
+    let has_settled_links = links.likely().iter().any(|link| link.settled == Some(true));
+    Ok((
+        Opening { findings: findings::of_a_table(result, &links) + &markup, has_settled_links },
+        figure,
+    ))
 }
 
 fn first_comparison(experiment: &Experiment, summary: &Summary) -> Vec<usize> {
@@ -112,7 +154,7 @@ fn cell_part(results: &Results, result: &CellResult) -> Result<Part> {
     let number = result.cell.number;
     let mut figures = Vec::new();
     if let Some(best) = result.best() {
-        figures.push(graph::figure(result, best));
+        figures.push(graph::best(result, best));
         figures.extend(traces::figure(results, result)?);
         figures.extend(heat_maps::adjacency_figures(result, best));
         figures.push(heat_maps::layer_figure(result, best));

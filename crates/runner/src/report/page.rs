@@ -1,60 +1,75 @@
-//! The page around the figures.
+//! The page: the findings, what was done to the table, the checks, and then all the rest.
 
+use super::paths::Paths;
 use super::{Figure, Part};
-use crate::escape::html as escaped;
+use crate::escape::{html as escaped, prose};
 use crate::store::Manifest;
-use crate::summary::Text;
+use crate::summary::{Block, NOT_CONVERGED, Text};
 
-const STYLE: &str = "
-body { font: 15px/1.5 system-ui, sans-serif; color: #1c1c1c; background: #fff;
-  max-width: 1040px; margin: 2em auto; padding: 0 1em; }
-h1 { margin-bottom: .3em; } h2 { margin-top: 2em; border-top: 1px solid #ddd; padding-top: .8em; }
-p, li { max-width: 54em; overflow-wrap: anywhere; } .about, figcaption, footer { color: #555; font-size: 13px; }
-.verdict { background: #eef5fa; border-left: 4px solid #0072b2; padding: .6em 1em; }
-.alarm { background: #fdf0e6; border-left: 4px solid #d55e00; padding: .6em 1em; }
-.table { overflow: auto; max-height: 32em; } table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
-th, td { padding: .25em .8em; text-align: left; white-space: nowrap; border-bottom: 1px solid #e4e4e4; }
-th { border-bottom: 2px solid #555; position: sticky; top: 0; background: #fff; }
-.figures { display: flex; flex-wrap: wrap; gap: 1.2em 2em; } figure { margin: .5em 0; max-width: 100%; }
-figure svg { max-width: 100%; height: auto; display: block; } figcaption { width: 0; min-width: 100%; }
-pre { background: #f6f6f6; padding: 1em; overflow: auto; } footer { margin-top: 3em; }
-";
+const MOST_NOTES: usize = 200;
 
-pub fn html(manifest: &Manifest, text: &Text, answer: Option<&Figure>, parts: &[Part]) -> String {
-    let experiment = &manifest.experiment;
-    let name = escaped(&experiment.name);
+/// What the page opens with.
+pub struct Opening {
+    /// As HTML.
+    pub findings: String,
+    /// Whether they stand, in part, even if the chains have not converged.
+    pub has_settled_links: bool,
+}
+
+pub fn html(manifest: &Manifest, text: &Text, opening: &Opening, parts: &[Part]) -> String {
+    let (experiment, paths) = (&manifest.experiment, Paths::of(&manifest.experiment.grid));
+    let (name, private) = (escaped(&experiment.name), |text: &str| escaped(&paths.hide(text)));
+    let blocks =
+        |is_wanted: &dyn Fn(&Block) -> bool| text.html(is_wanted, |words| paths.hide(words));
+    // A single cell's doubts go beside its findings, unless the drawing marks where they lie.
+    let is_sweep = experiment.grid.cells.len() > 1;
+    let is_urgent = |block: &Block| match block {
+        Block::Alarm(words) => {
+            !words.starts_with(NOT_CONVERGED) || !(opening.has_settled_links || is_sweep)
+        }
+        _ => false,
+    };
+    let is_check = |block: &Block| matches!(block, Block::Alarm(_) | Block::Verdict(_));
     let mut page = format!(
         "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
          <title>{name}</title>\n<link rel=\"icon\" href=\"data:,\">\n\
-         <style>{STYLE}</style>\n</head>\n<body>\n<h1>{name}</h1>\n"
+         <style>\n{}</style>\n</head>\n<body>\n<h1>{name}</h1>\n{}{}",
+        include_str!("style.css"),
+        blocks(&is_urgent),
+        opening.findings
     );
-    let [above, below] = text.html();
-    page.extend([above].into_iter().chain(answer.map(figure)).chain([below]));
-    if !manifest.warnings.is_empty() {
-        page += "<h2>How the data were read</h2>\n<ul>\n";
-        page.extend(
-            manifest
-                .warnings
-                .iter()
-                .take(200)
-                .map(|warning| format!("<li>{}</li>\n", escaped(warning))),
-        );
-        page += "</ul>\n";
-    }
+
+    let notes = manifest
+        .warnings
+        .iter()
+        .take(MOST_NOTES)
+        .map(|own| format!("<li>{}</li>\n", prose(&paths.hide(own))));
+    page += &match notes.collect::<String>() {
+        notes if !notes.is_empty() => format!("<h2>What was done to the table</h2>\n<ul>\n{notes}</ul>\n"),
+        _ if is_sweep => String::new(),
+        _ => "<h2>What was done to the table</h2>\n<p>Every row and every column is used as it is.</p>\n".into(),
+    };
+    page += &match blocks(&is_check) {
+        checks if checks.is_empty() => {
+            "<h2>Checks</h2>\n<p>This sampler has no check of convergence.</p>\n".into()
+        }
+        checks => format!("<h2>Checks</h2>\n{checks}"),
+    };
+    page += &format!("<h2>In detail</h2>\n{}", blocks(&|block| !is_check(block)));
     for part in parts {
         let figures: String = part.figures.iter().map(figure).collect();
         page += &format!(
             "<h2>{}</h2>\n<p class=\"about\">{}</p>\n<div class=\"figures\">\n{figures}</div>\n",
-            escaped(&part.title),
-            escaped(&part.about)
+            private(&part.title),
+            private(&part.about)
         );
     }
     page + &format!(
         "<h2>The experiment</h2>\n<pre>{}</pre>\n\
          <footer>Made by hoppe {}. Each figure is also in the folder figures, and the tables are in summary.tex.\
          </footer>\n</body>\n</html>\n",
-        experiment.toml.lines().map(escaped).collect::<Vec<_>>().join("\n"),
+        experiment.toml.lines().map(private).collect::<Vec<_>>().join("\n"),
         env!("CARGO_PKG_VERSION")
     )
 }

@@ -102,10 +102,14 @@ pub fn text_width(text: &str, size: f64) -> f64 {
     let width = |c: char| {
         if c.len_utf8() > 2 {
             1.05
+        } else if "mwMW".contains(c) {
+            0.95
         } else if c.is_uppercase() {
             0.72
+        } else if "fijlrt .,".contains(c) {
+            0.38
         } else {
-            0.58
+            0.62
         }
     };
     size * text.chars().map(width).sum::<f64>()

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 use hoppe_learn::priors::PriorSettings;
 
 use super::Figure;
+use super::paths::Paths;
 use super::plot::{Axis, Plot};
 use super::svg::{COLOURS, DASHED, Svg, shortened};
 use crate::experiment::sections::AXES;
@@ -77,10 +78,11 @@ fn figure(grid: &Grid, digests: &[&Digest], (axis, key): (usize, &'static str)) 
     };
 
     let (title, is_prior) = (AXES[axis].label(key), (axis, key) == (Grid::PRIOR, "kind"));
+    let paths = Paths::of(grid);
     // The legend names the priors, whose names would not fit under a panel.
     let labels: Vec<_> = values
         .iter()
-        .map(|(_, shown)| if is_prior { String::new() } else { shortened(shown) })
+        .map(|(_, shown)| if is_prior { String::new() } else { shortened(&paths.hide(shown)) })
         .collect();
     let mut svg = Svg::new(1000.0, 30.0 + 200.0 * panels.len().div_ceil(4) as f64);
     for (at, (name, points)) in panels.iter().enumerate() {

@@ -8,6 +8,8 @@ use super::layout::Text;
 
 use crate::experiment::Experiment;
 
+pub const NOT_CONVERGED: &str = "The chains have NOT converged";
+
 pub fn describe(text: &mut Text, experiment: &Experiment, digests: &[Digest]) {
     let sampler = |digest: &Digest| experiment.grid.cell(digest.number).sampler();
     let searches: Vec<_> = digests
@@ -39,13 +41,13 @@ and the chains go on from here.",
             text.verdict(format!("The chains converged: {}.", figures(diagnostics)))
         }
         ([(digest, diagnostics)], _) => text.alarm(format!(
-            "The chains have NOT converged, so do not trust the probabilities{}: {}. {advice}",
+            "{NOT_CONVERGED}, so do not trust the probabilities{}: {}. {advice}",
             if digest.has_settled_links { " that are not settled" } else { "" },
             reasons(diagnostics)
         )),
         (_, []) => text.verdict(format!("The chains converged in all {cells} with draws.")),
         (_, [(first, diagnostics), ..]) => text.alarm(format!(
-            "The chains have NOT converged in {} of {cells} with draws, so do not trust those \
+            "{NOT_CONVERGED} in {} of {cells} with draws, so do not trust those \
 probabilities; `converged` in the summary table says which. In cell {}, {}. {advice}",
             failed.len(),
             first.number,

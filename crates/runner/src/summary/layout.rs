@@ -17,8 +17,6 @@ pub enum Block {
     Table(usize, Vec<Vec<String>>),
     /// Labels, each with a list of the user's names.
     Lists(Vec<(String, Vec<String>)>),
-    /// Where a page shows the best graph.
-    BestGraph,
 }
 
 #[derive(Default)]
@@ -39,7 +37,6 @@ impl Text {
 
     pub fn markdown(&self) -> String {
         let block = |block: &Block| match block {
-            Block::BestGraph => String::new(),
             Block::Heading(title) => format!("# {}\n", escape::markdown(title)),
             Block::Paragraph(words) | Block::Alarm(words) | Block::Verdict(words) => {
                 wrap(words.split_whitespace(), "")
@@ -66,7 +63,6 @@ impl Text {
 
     fn plain(&self, most_rows: usize) -> String {
         let block = |block: &Block| match block {
-            Block::BestGraph => String::new(),
             Block::Heading(title) => escape::terminal(title) + "\n",
             Block::Paragraph(words) | Block::Alarm(words) | Block::Verdict(words) => {
                 wrap(words.split_whitespace(), "")

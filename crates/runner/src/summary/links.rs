@@ -57,7 +57,7 @@ pub fn describe(text: &mut Text, result: &CellResult) {
     let row = |link: &&Link| {
         let [from, to] = [link.from, link.to].map(|node| &result.names()[node]);
         let arrow = if link.is_directed() { "->" } else { "--" };
-        let strength = link.strength.map(in_words).unwrap_or_default();
+        let strength = link.strength.map(strength_in_words).unwrap_or_default();
         let mark = if marks_unsettled && link.settled == Some(false) { " ?" } else { "" };
         vec![format!("{from} {arrow} {to}{mark}"), format!("{:.2}", link.probability), strength]
     };
@@ -72,7 +72,7 @@ rise together, and with - one falls."
     });
 }
 
-fn in_words(strength: Strength) -> String {
+pub fn strength_in_words(strength: Strength) -> String {
     let name = SIZES.iter().find(|(from, _)| strength.size >= *from).map_or("", |(_, name)| name);
     let sign = strength.sign.map_or(' ', |sign| if sign > 0 { '+' } else { '-' });
     format!("{sign}{:.2} {name}", strength.size)

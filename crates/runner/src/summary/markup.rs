@@ -1,26 +1,20 @@
 //! The summary as HTML and as LaTeX.
 
 use super::layout::{Block, Text};
-use crate::escape::{html, latex};
+use crate::escape::{html, latex, prose};
 
 /// `summary.csv` has every row.
 const MOST_ROWS: usize = 1000;
 
 impl Text {
-    /// What goes above the best graph, verdicts first, and what goes below. The heading and the lists of
-    /// layers are left to the page and its figure.
-    pub fn html(&self) -> [String; 2] {
-        let prose = |words: &str| {
-            html(&words.replace('\n', " "))
-                .split('`')
-                .enumerate()
-                .map(
-                    |(at, part)| {
-                        if at % 2 == 1 { format!("<code>{part}</code>") } else { part.into() }
-                    },
-                )
-                .collect::<String>()
-        };
+    /// The blocks that are wanted, with each piece of text as it is to be `shown`. The heading is left to the page.
+    pub fn html(
+        &self,
+        is_wanted: &dyn Fn(&Block) -> bool,
+        shown: impl Fn(&str) -> String,
+    ) -> String {
+        let html = |text: &str| html(&shown(text));
+        let prose = |words: &str| prose(&shown(words));
         let row = |row: &Vec<String>, tag: &str| {
             format!(
                 "<tr>{}</tr>\n",
@@ -30,7 +24,13 @@ impl Text {
             )
         };
         let block = |block: &Block| match block {
-            Block::Heading(_) | Block::Lists(_) | Block::BestGraph => String::new(),
+            Block::Heading(_) => String::new(),
+            Block::Lists(lists) => {
+                let item = |(label, names): &(String, Vec<_>)| {
+                    format!("<li>{label}: {}</li>\n", html(&names.join(", ")))
+                };
+                format!("<ul>\n{}</ul>\n", lists.iter().map(item).collect::<String>())
+            }
             Block::Paragraph(words) => format!("<p>{}</p>\n", prose(words)),
             Block::Verdict(words) => format!("<p class=\"verdict\">{}</p>\n", prose(words)),
             Block::Alarm(words) => format!("<p class=\"alarm\">{}</p>\n", prose(words)),
@@ -43,21 +43,12 @@ impl Text {
                     ""
                 };
                 format!(
-                    "<div class=\"table\"><table>\n{}{body}</table></div>\n{more}",
+                    "<div class=\"table\" tabindex=\"0\"><table>\n{}{body}</table></div>\n{more}",
                     row(&rows[0], "th")
                 )
             }
         };
-        let is_verdict = |block: &&Block| matches!(block, Block::Alarm(_) | Block::Verdict(_));
-        let figure = self.0.iter().position(|block| matches!(block, Block::BestGraph));
-        let (above, below) = self.0.split_at(figure.unwrap_or(0));
-        let rest = |blocks: &[Block]| {
-            blocks.iter().filter(|own| !is_verdict(own)).map(block).collect::<String>()
-        };
-        [
-            self.0.iter().filter(is_verdict).map(block).collect::<String>() + &rest(above),
-            rest(below),
-        ]
+        self.0.iter().filter(|own| is_wanted(own)).map(block).collect()
     }
 
     /// Each table as a `tabular`, which needs no package, with the prose in comments.
@@ -79,7 +70,7 @@ impl Text {
                     row(&rows[0])
                 )
             }
-            Block::Heading(_) | Block::Lists(_) | Block::BestGraph => String::new(),
+            Block::Heading(_) | Block::Lists(_) => String::new(),
         };
         self.0.iter().map(block).collect()
     }

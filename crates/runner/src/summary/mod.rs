@@ -23,9 +23,11 @@ use std::collections::HashSet;
 use hoppe_learn::parallel;
 
 pub use cell::CellResult;
+pub use convergence::NOT_CONVERGED;
 pub use digest::Digest;
 pub use groups::Labels;
 pub use layout::{Block, Text};
+pub use links::strength_in_words;
 pub use metrics::{METRICS, describe_metrics, metric_fields};
 pub use spread::Spread;
 
@@ -105,7 +107,8 @@ pub fn make_table(
     Ok(())
 }
 
-/// Writes every table but the traces. With `inputs`, links are measured, the data are kept, and a single cell gets `best.bif`.
+/// Writes every table but the traces. With `inputs`, links are measured, the data are kept, and a single cell
+/// gets `best.bif`.
 pub fn summarize<'a>(results: &'a Results, inputs: Option<&Inputs>) -> Result<Summary<'a>> {
     let (folder, tables) = (&results.folder, tables::of(results.experiment()));
     let inputs = inputs.filter(|inputs| inputs.are_those_of(results.experiment()));

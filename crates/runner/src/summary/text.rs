@@ -21,7 +21,6 @@ pub fn write(experiment: &Experiment, digests: &[Digest], only_cell: Option<&Cel
     match only_cell {
         Some(result) => {
             links::describe(&mut text, result);
-            text.0.push(Block::BestGraph);
             best::describe(&mut text, result);
         }
         None if digests.iter().any(|digest| digest.chains > 0 && digest.spc.is_none()) => {

@@ -18,10 +18,15 @@ fn a_run_writes_its_report_figures_and_latex_with_names_as_text() {
     sandbox.ok("learn odd.csv --truth truth.csv --iterations 300 --out out");
     let page = sandbox.read("out/report.html");
     assert!(
-        page.contains("&lt;script&gt;&amp;") && !page.contains("<script") && !page.contains("NaN")
+        page.contains("&lt;script&gt;&amp;")
+            && !page.contains("<script>&")
+            && !page.contains("NaN")
     );
+    let folder = sandbox.path("").canonicalize().unwrap();
+    assert!(page.contains("odd.csv") && !page.contains(folder.to_str().unwrap()));
     let figures = [
         "best",
+        "best-graph",
         "chain-bests",
         "chains",
         "graph",
@@ -99,7 +104,7 @@ fn init_writes_the_repositorys_experiments_and_never_overwrites() {
     sandbox.ok("run experiment.toml");
     assert_says(
         &sandbox.read("results/starter/report.html"),
-        &["id=\"sweep-rows\"", "id=\"sweep-alpha\""],
+        &["The winner is prior ", "standard error", "id=\"sweep-rows\"", "id=\"sweep-alpha\""],
     );
 }
 

@@ -116,7 +116,8 @@ fn a_folder_of_the_first_format_answers_with_its_data() {
 #[test]
 fn the_first_format_of_a_stored_table_reads_as_its_file_does() {
     let sandbox = Sandbox::of("table-1");
-    sandbox.ok("learn every.csv --auto --counts n --interventions set --categories price --numbers price --iterations 100 --out out");
+    sandbox.ok("learn every.csv --auto --counts n --interventions set --categories price \
+        --numbers price --iterations 100 --out out");
     let ask = || sandbox.json("query out size --given price=$31 --given kind=a");
     let fresh = ask();
     std::fs::remove_dir_all(sandbox.path("out/state/tables")).unwrap();
@@ -150,7 +151,8 @@ fn new_rows_are_read_with_the_training_tables_decisions() {
     };
     let (plain, _) =
         predict("load,code,day\n905 kg,1,2024-01-12\n1120 kg,-99,2024-06-01\n,,\n1120 kg,0,\n");
-    let untidy = "A title\n\nill;day;note;code;load\nmaybe;2024-01-13;x;1,0;906\n;2024-06-02;;;1.121 kg\n;;;;\n?;soon;y;0;1,121\n";
+    let untidy = "A title\n\nill;day;note;code;load\nmaybe;2024-01-13;x;1,0;906\n\
+        ;2024-06-02;;;1.121 kg\n;;;;\n?;soon;y;0;1,121\n";
     let (same, warnings) = predict(untidy);
     assert_eq!(same, plain);
     assert_says(&warnings, &["`day`", "`soon`", "1 row"]);
@@ -189,8 +191,10 @@ fn a_long_file_streams_and_its_faults_keep_their_lines() {
 
 #[test]
 fn a_networks_file_is_taken_as_true() {
-    let network = "network n {}\nvariable a { type discrete [ 2 ] { x, y }; }\nvariable b { type discrete [ 2 ] { x, y }; }\n\
-        variable c { type discrete [ 2 ] { x, y }; }\nprobability ( a ) { table 0.2, 0.8; }\nprobability ( c ) { table 0.5, 0.5; }\n\
+    let network = "network n {}\nvariable a { type discrete [ 2 ] { x, y }; }\n\
+        variable b { type discrete [ 2 ] { x, y }; }\n\
+        variable c { type discrete [ 2 ] { x, y }; }\nprobability ( a ) { table 0.2, 0.8; }\n\
+        probability ( c ) { table 0.5, 0.5; }\n\
         probability ( b | a ) { (x) 1, 0; (y) 0.5, 0.5; }\n";
     let sandbox = Sandbox::new().with("n.bif", network);
     assert_near(

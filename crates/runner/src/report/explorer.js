@@ -1,0 +1,166 @@
+// The controls, and what the drawing shows: the likely links, the faint ones too, or one neighbourhood.
+
+const LIKELY = 0.5;
+// With more variables than this, the search box is the keyboard's way in.
+const MOST_STOPS = 100;
+const MOST_MATCHES = 12;
+const [explorer, panel, threshold, search] = ["explorer", "panel", "threshold", "search"].map(byId);
+const figure = explorer.querySelector("figure");
+const view = new View(figure);
+const drawings = { likely: figure.querySelector("svg"), faint: byId("faint").content.querySelector("svg") };
+const caption = figure.querySelector("figcaption");
+const chosen = { node: null, link: null };
+
+// A thin line is hard to hit, so each gets a wide one that cannot be seen.
+function enliven(svg, linksAreStops) {
+  if (svg.dataset.live) return svg;
+  svg.dataset.live = true;
+  const nodes = svg.querySelectorAll(".node");
+  for (const own of nodes) {
+    const name = variables[own.dataset.node].name;
+    fill(own, { role: "button", "aria-label": name, tabindex: nodes.length > MOST_STOPS ? -1 : 0 }, []);
+  }
+  for (const own of svg.querySelectorAll(".link")) {
+    const [link, d] = [links[own.dataset.link], own.querySelector("path").getAttribute("d")];
+    const title = `${titleOf(link)}: ${chance(link.probability)}`;
+    const reach = shape("path", { class: "reach", d, fill: "none", stroke: "transparent", "stroke-width": 9 });
+    fill(own, { role: "button", "aria-label": title, tabindex: linksAreStops ? 0 : -1 }, [reach, shape("title", {}, title)]);
+  }
+  return svg;
+}
+
+// Those that come before it are on the left, and those that follow on the right.
+function neighbourhood(node, least) {
+  const shown = linksOf[node].filter((number) => links[number].probability >= least);
+  const other = (number) => (links[number].from === node ? links[number].to : links[number].from);
+  const isBefore = (number) => Math.sign(variables[other(number)].layer - variables[node].layer || (links[number].to === node ? -1 : 1)) < 0;
+  const sides = [shown.filter(isBefore), shown.filter((number) => !isBefore(number))];
+  const [before, after] = sides.map((side) => Math.max(0, ...side.map((number) => variables[other(number)].width)));
+  const [gap, half, most] = [70, variables[node].width / 2, Math.max(2, ...sides.map((side) => side.length))];
+  const [middle, height] = [10 + before + (before && gap) + half, 34 * most + 20];
+  const tall = Math.max(22, 8 * most);
+  const box = (own, x, y, size) =>
+    shape(
+      "g",
+      { class: "node", "data-node": own },
+      shape("title", {}, variables[own].name),
+      shape("rect", { x: x - variables[own].width / 2, y: y - size / 2, width: variables[own].width, height: size, rx: 5, fill: "#fff", stroke: "#555" }),
+      shape("text", { x, y: y + 4.5, "text-anchor": "middle", "font-size": 13 }, variables[own].label),
+    );
+  const parts = sides.flatMap((side, at) =>
+    side.flatMap((number, place) => {
+      const [link, sign, offset] = [links[number], at ? 1 : -1, place - (side.length - 1) / 2];
+      const near = [middle + sign * half, height / 2 + (offset * tall) / most];
+      const far = [near[0] + sign * gap, height / 2 + 34 * offset];
+      const [start, end] = link.from === node ? [near, far] : [far, near];
+      const [step, colour] = [8 * Math.sign(end[0] - start[0]), link.unsettled ? "#d55e00" : "#0072b2"];
+      const [bend, stop] = [(start[0] + end[0]) / 2, end[0] - (link.directed ? step : 0)];
+      const line = shape("path", {
+        d: `M${start}C${bend},${start[1]} ${bend},${end[1]} ${stop},${end[1]}`,
+        fill: "none",
+        stroke: colour,
+        "stroke-width": 0.5 + 2.1 * link.probability ** 2,
+        "stroke-dasharray": link.unsettled ? "5 3" : "none",
+      });
+      const arrow = link.directed && shape("polygon", { points: `${end} ${stop},${end[1] - 4} ${stop},${end[1] + 4}`, fill: colour });
+      const neighbour = box(other(number), far[0] + (sign * variables[other(number)].width) / 2, far[1], 22);
+      return [shape("g", { class: "link", "data-link": number }, line, arrow), neighbour];
+    }),
+  );
+  const width = middle + half + (after && gap) + after + 10;
+  return canvas(width, height, `The neighbourhood of ${variables[node].name}`, box(node, middle, height / 2, tall), parts);
+}
+
+function draw() {
+  const least = Number(threshold.value);
+  const isLinked = (node) => linksOf[node].some((number) => links[number].probability >= least);
+  const whole = (least < LIKELY && drawings.faint) || drawings.likely;
+  const svg = chosen.node === null ? enliven(whole, false) : enliven(neighbourhood(chosen.node, least), true);
+  view.show(svg);
+  for (const own of svg.querySelectorAll(".link, .node")) {
+    const [kind, number] = own.dataset.link ? ["link", Number(own.dataset.link)] : ["node", Number(own.dataset.node)];
+    const isShown = kind === "link" ? links[number].probability >= least : isLinked(number) || number === chosen.node;
+    own.setAttribute("display", isShown ? "inline" : "none");
+    own.classList.toggle("chosen", chosen[kind] === number);
+  }
+  const count = links.filter((link) => link.probability >= least).length;
+  const what = chosen.node === null ? `${count} link${count === 1 ? "" : "s"}` : `The links of ${variables[chosen.node].name}`;
+  const measure = facts.hasDraws ? "a probability" : "a share of the best graphs";
+  caption.textContent = `${what} with ${measure} of ${chance(least)} or more. Choose a variable or a link; drag to move.`;
+  byId("level").textContent = chance(least);
+  const unlinked = [...variables.keys()].filter((node) => !isLinked(node));
+  byId("unlinked").hidden = !unlinked.length || chosen.node !== null;
+  fill(emptied(byId("unlinked")), {}, ["Unlinked: ", ...withCommas(unlinked.map(nodeButton))]);
+  const words = chosen.link !== null ? aboutLink(chosen.link) : chosen.node !== null ? aboutVariable(chosen.node, least) : [];
+  fill(emptied(panel), {}, words).hidden = !words.length;
+  mark();
+}
+
+function emptied(element) {
+  element.replaceChildren();
+  return element;
+}
+
+// The variables whose names hold the search's text, with a name that is just that first.
+function matches() {
+  const wanted = search.value.trim().toLowerCase();
+  const name = (node) => variables[node].name.toLowerCase();
+  const found = [...variables.keys()].filter((node) => wanted && name(node).includes(wanted));
+  return found.sort((a, b) => name(a).indexOf(wanted) - name(b).indexOf(wanted) || name(a).length - name(b).length);
+}
+
+function mark() {
+  const [found, isSearching] = [matches(), search.value.trim() !== ""];
+  const marked = new Set(found);
+  for (const own of view.svg.querySelectorAll(".node")) own.classList.toggle("match", marked.has(Number(own.dataset.node)));
+  view.svg.classList.toggle("searched", isSearching);
+  const rest = found.length > MOST_MATCHES && `, and ${found.length - MOST_MATCHES} more`;
+  const listed = found.length ? ["Found: ", ...withCommas(found.slice(0, MOST_MATCHES).map(nodeButton)), rest] : ["No variable matches."];
+  fill(emptied(byId("matches")), {}, listed).hidden = !isSearching;
+}
+
+function choose(node, link) {
+  const hadFocus = explorer.contains(document.activeElement);
+  Object.assign(chosen, { node, link });
+  search.value = "";
+  draw();
+  // What had the focus may be gone.
+  if (hadFocus && !explorer.contains(document.activeElement)) (panel.hidden ? view.svg : panel).focus({ preventScroll: true });
+  if (!panel.hidden) (link === null ? figure : panel).scrollIntoView({ block: "nearest" });
+}
+
+function pick(event) {
+  const own = event.target.closest("[data-node], [data-link]");
+  if (!own || (view.wasDragged && event.type === "click" && view.svg.contains(own))) return;
+  event.preventDefault();
+  if (own.dataset.link) choose(chosen.node, Number(own.dataset.link));
+  else choose(Number(own.dataset.node), null);
+}
+
+function showAll() {
+  choose(null, null);
+  view.fit();
+}
+
+explorer.addEventListener("click", pick);
+explorer.addEventListener("keydown", (event) => {
+  if (event.key === "Escape") showAll();
+  else if (event.key === "Enter" && event.target === search && matches().length) choose(matches()[0], null);
+  else if (["Enter", " "].includes(event.key) && view.svg.contains(event.target)) pick(event);
+});
+threshold.addEventListener("input", draw);
+search.addEventListener("input", () => {
+  Object.assign(chosen, { node: null, link: null });
+  draw();
+  const first = view.svg.querySelector(`.node[data-node="${matches()[0]}"][display=inline]`);
+  if (first) view.approach(first);
+  else view.fit();
+});
+byId("closer").addEventListener("click", () => view.zoom(1.5));
+byId("further").addEventListener("click", () => view.zoom(1 / 1.5));
+byId("all").addEventListener("click", showAll);
+byId("save").addEventListener("click", () => view.save("graph.svg"));
+addEventListener("beforeprint", () => view.fit());
+byId("controls").hidden = false;
+explorer.classList.add("live");
+draw();

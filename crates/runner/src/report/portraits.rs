@@ -1,0 +1,206 @@
+//! What the table shows of one variable given its parents, and of two together.
+//!
+//! The page gets only counts and coefficients, and never a row.
+
+use std::collections::BTreeMap;
+
+use hoppe_learn::Prepared;
+use hoppe_learn::words::counted;
+use hoppe_model::inference::Parameters;
+use hoppe_model::{Dataset, Scale};
+
+/// A larger table is shown by a sample of about so many rows.
+const MOST_ROWS: usize = 20_000;
+/// The steps of a measurement's axis, and the most of a category's.
+const STEPS: usize = 12;
+const GAP: u8 = u8::MAX;
+/// A variable's table is told for its commonest configurations, and in each for its likeliest states.
+const MOST_LINES: usize = 12;
+const MOST_STATES: usize = 5;
+
+pub struct Portraits<'a> {
+    table: &'a Prepared,
+    data: Dataset,
+    /// For each variable, the labels of its axis, and each row's place on that.
+    pub axes: Vec<(Vec<String>, Vec<u8>)>,
+}
+
+impl<'a> Portraits<'a> {
+    pub fn new(table: &'a Prepared) -> Option<Self> {
+        let whole = table.data();
+        // Fibonacci hashing has no period that a table's order could share.
+        let is_kept = |row: usize| {
+            (row as f64 * 0.618_033_988_749_895).fract() * (whole.rows() as f64) < MOST_ROWS as f64
+        };
+        let counts: Vec<_> =
+            (0..whole.rows()).map(|row| whole.count(row) * u32::from(is_kept(row))).collect();
+        let data = whole.recounted(&counts).ok()?;
+        let axes = (0..data.variables().len())
+            .map(|node| axis(&data, node, table.is_measured(node)))
+            .collect();
+        Some(Self { table, data, axes })
+    }
+
+    pub fn is_a_sample(&self) -> bool {
+        self.data.rows() < self.table.data().rows()
+    }
+
+    /// The cases at each step of one axis, and within that at each step of the other.
+    pub fn together(&self, first: usize, second: usize) -> Vec<u64> {
+        let ((rows, own), (columns, other)) = (&self.axes[first], &self.axes[second]);
+        let mut counts = vec![0; rows.len() * columns.len()];
+        for (row, (&a, &b)) in
+            own.iter().zip(other).enumerate().filter(|(_, (a, b))| **a != GAP && **b != GAP)
+        {
+            counts[usize::from(a) * columns.len() + usize::from(b)] +=
+                u64::from(self.data.count(row));
+        }
+        counts
+    }
+
+    /// In sentences, from the rows in which it and its `parents` were all seen.
+    pub fn given(&self, node: usize, parents: &[usize]) -> Vec<String> {
+        match self.data.complete_part(&[parents, &[node]].concat()) {
+            Ok(part) if part.rows() > 0 && self.table.is_measured(node) => line(part),
+            Ok(part) if part.rows() > 0 => shares(&part),
+            _ => vec!["No row has all of these variables.".into()],
+        }
+    }
+}
+
+fn axis(data: &Dataset, node: usize, is_measured: bool) -> (Vec<String>, Vec<u8>) {
+    let (labels, mut places): (_, Vec<_>) = match data.measurement(node).filter(|_| is_measured) {
+        Some(values) => {
+            let mut seen: Vec<_> = data.seen_rows(node).map(|row| values[row]).collect();
+            seen.sort_by(f64::total_cmp);
+            // The end steps take in the outliers.
+            let ends = [seen.get(seen.len() / 100), seen.iter().rev().nth(seen.len() / 100)];
+            let [low, high] = ends.map(|own| own.copied().unwrap_or(0.0));
+            let step = if high > low { (high - low) / (STEPS - 1) as f64 } else { 1.0 };
+            let labels =
+                (0..STEPS).map(|at| rounded(low + step * at as f64, 10.0 * step)).collect();
+            (
+                labels,
+                values
+                    .iter()
+                    .map(|value| (((value - low) / step).round() as u8).min(STEPS as u8 - 1))
+                    .collect(),
+            )
+        }
+        None => {
+            let (states, counts) = (&data.variables()[node].states, data.state_counts(node));
+            let mut kept = Vec::from_iter(0..states.len());
+            kept.sort_by_key(|&state| std::cmp::Reverse(counts[state]));
+            kept.truncate(if states.len() > STEPS { STEPS - 1 } else { STEPS });
+            kept.sort_unstable();
+            let others = (kept.len() < states.len()).then(|| "(others)".into());
+            let place =
+                |&state: &u16| kept.binary_search(&state.into()).unwrap_or(kept.len()) as u8;
+            let labels = kept.iter().map(|&state| states[state].clone()).chain(others).collect();
+            (labels, data.column(node).iter().map(place).collect())
+        }
+    };
+    data.gaps(node).iter().for_each(|&row| places[row as usize] = GAP);
+    (labels, places)
+}
+
+/// To about a hundredth of `scale`.
+fn rounded(value: f64, scale: f64) -> String {
+    let digits = (2.0 - scale.abs().max(1e-12).log10().floor()).max(0.0) as usize;
+    format!("{value:.digits$}")
+}
+
+/// The last variable is the child. A measured parent goes by its bins.
+fn shares(part: &Dataset) -> Vec<String> {
+    let (variables, child) = (part.variables(), part.variables().len() - 1);
+    let mut rows = BTreeMap::<Vec<u16>, BTreeMap<u16, usize>>::new();
+    for row in (0..part.rows()).filter(|&row| !part.was_set(child, row)) {
+        let counts =
+            rows.entry((0..child).map(|node| part.column(node)[row]).collect()).or_default();
+        *counts.entry(part.column(child)[row]).or_default() += part.count(row) as usize;
+    }
+    let cases = |counts: &BTreeMap<u16, usize>| counts.values().sum::<usize>();
+    let mut rows = Vec::from_iter(rows);
+    rows.sort_by_key(|(_, counts)| std::cmp::Reverse(cases(counts)));
+    let rest = rows.split_off(rows.len().min(MOST_LINES));
+    rows.sort();
+    let state = |node: usize, state: u16| &variables[node].states[usize::from(state)];
+    let sentence = |(key, counts): &(Vec<u16>, BTreeMap<u16, usize>)| {
+        let facts = key
+            .iter()
+            .enumerate()
+            .map(|(node, &own)| format!("{} is {}", variables[node].name, state(node, own)));
+        let condition = if child > 0 {
+            format!("When {}", Vec::from_iter(facts).join(" and "))
+        } else {
+            "In all".into()
+        };
+        let mut likeliest = Vec::from_iter(counts);
+        likeliest.sort_by_key(|own| std::cmp::Reverse(own.1));
+        likeliest.truncate(MOST_STATES);
+        likeliest.sort();
+        let share = |(&own, &count): (&u16, &usize)| {
+            format!("{} in {:.0}%", state(child, own), 100.0 * count as f64 / cases(counts) as f64)
+        };
+        let shares = Vec::from_iter(likeliest.into_iter().map(share)).join(", ");
+        format!("{condition} ({}), it is {shares}.", counted(cases(counts), "row"))
+    };
+    let more = (!rest.is_empty())
+        .then(|| format!("Not shown: {}.", counted(rest.len(), "rarer combination")));
+    rows.iter().map(sentence).chain(more).collect()
+}
+
+/// The last variable is the child. The line is straight in the table's own units, whatever the model's scale.
+fn line(part: Dataset) -> Vec<String> {
+    let (variables, child) = (part.variables().to_vec(), part.variables().len() - 1);
+    let counts: Vec<_> = (0..child).map(|node| part.state_counts(node)).collect();
+    let parameters = Parameters::new(part.into(), None, Some(Scale::Standard));
+    let (family, units) = (parameters.family(child, &Vec::from_iter(0..child)), parameters.units());
+    let usual =
+        |node: usize| (0..counts[node].len()).max_by_key(|&state| counts[node][state]).unwrap_or(0);
+    let base: Vec<_> = (0..child)
+        .map(|node| if units.is_measured(node) { 0.0 } else { usual(node) as f64 })
+        .collect();
+    let (normal, unit) = (family.mean().normal(&base), units.slope(child, 0.0));
+    let change = |node: usize, value: f64| {
+        let mut values = base.clone();
+        values[node] = value;
+        unit * (family.mean().normal(&values).mean - normal.mean)
+    };
+    let moved = |by: f64| {
+        format!("{} {}", rounded(by.abs(), by), if by < 0.0 { "lower" } else { "higher" })
+    };
+    let (mut sentences, mut typical) = (Vec::new(), Vec::new());
+    for (node, parent) in variables[..child].iter().enumerate() {
+        let name = &parent.name;
+        if units.is_measured(node) {
+            let (mean, spread) = (units.unscaled(node, 0.0), units.slope(node, 0.0));
+            sentences.push(format!(
+                "For each unit more of {name}, it is {}.",
+                moved(change(node, 1.0) / spread)
+            ));
+            typical.push(format!("{name} is {}", rounded(mean, spread)));
+            continue;
+        }
+        let others = (0..parent.states.len())
+            .filter(|&state| state != usual(node) && counts[node][state] > 0);
+        let first = &parent.states[usual(node)];
+        sentences.extend(others.take(MOST_LINES).map(|state| {
+            format!(
+                "When {name} is {} and not {first}, it is {}.",
+                parent.states[state],
+                moved(change(node, state as f64))
+            )
+        }));
+        typical.push(format!("{name} is {first}"));
+    }
+    let (mean, spread) = (units.unscaled(child, normal.mean), unit * normal.spread);
+    let condition =
+        if child > 0 { format!("When {}", typical.join(" and ")) } else { "In all".into() };
+    let first = format!(
+        "{condition}, it is about {}, give or take {}.",
+        rounded(mean, spread),
+        rounded(spread, spread)
+    );
+    [first].into_iter().chain(sentences).collect()
+}

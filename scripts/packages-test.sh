@@ -1,0 +1,43 @@
+#!/usr/bin/env bash
+# Builds the Python and R packages, installs them outside the checkout, and tests them there.
+# It needs scripts/requirements.txt, and R with testthat and lintr. With --git it also installs both from a git URL,
+# which compiles the workspace twice more.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+checkout=$PWD
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+# Shared, so that only the bindings are left to build.
+export CARGO_TARGET_DIR="$checkout/target"
+
+maturin build --quiet --release --out "$scratch/dist"
+python=$(command -v python)
+# It has the wheel, and sees this environment's other packages.
+python -m venv --without-pip "$scratch/venv"
+site() { "$1" -c "import sysconfig; print(sysconfig.get_path('purelib'))"; }
+site "$python" > "$(site "$scratch/venv/bin/python")/outer.pth"
+"$scratch/venv/bin/python" -m pip install --quiet --no-deps --ignore-installed "$scratch"/dist/*.whl
+
+cd "$scratch"
+R CMD build "$checkout/r"
+R CMD check --no-manual hoppe_*.tar.gz || { tail -n 40 hoppe.Rcheck/00install.out hoppe.Rcheck/tests/*.fail; exit 1; }
+if grep '^Status:.*WARNING' hoppe.Rcheck/00check.log; then
+    exit 1
+fi
+grep '^\[ FAIL' hoppe.Rcheck/tests/testthat.Rout | tail -n 1
+export R_LIBS="$scratch/hoppe.Rcheck${R_LIBS:+:$R_LIBS}"
+Rscript -e 'found <- lintr::lint_package(commandArgs(TRUE)); print(found); stopifnot(length(found) == 0)' "$checkout/r"
+# No Rust is on this path.
+PATH="$scratch/venv/bin:/usr/bin:/bin" python -m pytest --quiet -rs "$checkout/python/tests"
+
+if [ "${1:-}" = --git ]; then
+    export CARGO_TARGET_DIR="$scratch/target" R_LIBS="$scratch/library"
+    mkdir library
+    cp -r "$checkout/configs" .
+    shown() { sed -n "/^\`\`\`$1\$/,/^\`\`\`\$/{/^\`\`\`/!p}" "$checkout/README.md"; }
+    python -m venv clean
+    clean/bin/pip install --quiet "git+file://$checkout"
+    shown python | clean/bin/python - | grep "95% interval"
+    Rscript -e "remotes::install_git('file://$checkout', subdir = 'r', git = 'external')"
+    shown r | Rscript - | grep "95% interval"
+fi
