@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Builds the Python and R packages, installs them outside the checkout, and tests them there.
 # It needs scripts/requirements.txt, and R with testthat and lintr. With --git it also installs both from a git URL,
-# which compiles the workspace twice more.
+# which needs remotes, and compiles the workspace twice more.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 checkout=$PWD
@@ -20,7 +20,13 @@ site "$python" > "$(site "$scratch/venv/bin/python")/outer.pth"
 
 cd "$scratch"
 R CMD build "$checkout/r"
-R CMD check --no-manual hoppe_*.tar.gz || { tail -n 40 hoppe.Rcheck/00install.out hoppe.Rcheck/tests/*.fail; exit 1; }
+# An empty repository keeps the check from asking CRAN for its index.
+mkdir -p src/contrib && touch src/contrib/PACKAGES
+echo "options(repos = c(CRAN = 'file://$scratch'))" > profile
+if ! R_PROFILE_USER="$scratch/profile" R CMD check --no-manual hoppe_*.tar.gz; then
+    tail -n 40 hoppe.Rcheck/00install.out hoppe.Rcheck/tests/*.fail
+    exit 1
+fi
 if grep '^Status:.*WARNING' hoppe.Rcheck/00check.log; then
     exit 1
 fi
@@ -38,6 +44,6 @@ if [ "${1:-}" = --git ]; then
     python -m venv clean
     clean/bin/pip install --quiet "git+file://$checkout"
     shown python | clean/bin/python - | grep "95% interval"
-    Rscript -e "remotes::install_git('file://$checkout', subdir = 'r', git = 'external')"
+    Rscript -e "remotes::install_git('file://$checkout', subdir = 'r', git = 'external', dependencies = FALSE)"
     shown r | Rscript - | grep "95% interval"
 fi

@@ -24,7 +24,10 @@ function enliven(svg, linksAreStops) {
     const [link, d] = [links[own.dataset.link], own.querySelector("path").getAttribute("d")];
     const title = `${titleOf(link)}: ${chance(link.probability)}`;
     const reach = shape("path", { class: "reach", d, fill: "none", stroke: "transparent", "stroke-width": 9 });
-    fill(own, { role: "button", "aria-label": title, tabindex: linksAreStops ? 0 : -1 }, [reach, shape("title", {}, title)]);
+    fill(own, { role: "button", "aria-label": title, tabindex: linksAreStops ? 0 : -1 }, [
+      reach,
+      shape("title", {}, title),
+    ]);
   }
   return svg;
 }
@@ -33,7 +36,8 @@ function enliven(svg, linksAreStops) {
 function neighbourhood(node, least) {
   const shown = linksOf[node].filter((number) => links[number].probability >= least);
   const other = (number) => (links[number].from === node ? links[number].to : links[number].from);
-  const isBefore = (number) => Math.sign(variables[other(number)].layer - variables[node].layer || (links[number].to === node ? -1 : 1)) < 0;
+  const isBefore = (number) =>
+    Math.sign(variables[other(number)].layer - variables[node].layer || (links[number].to === node ? -1 : 1)) < 0;
   const sides = [shown.filter(isBefore), shown.filter((number) => !isBefore(number))];
   const [before, after] = sides.map((side) => Math.max(0, ...side.map((number) => variables[other(number)].width)));
   const [gap, half, most] = [70, variables[node].width / 2, Math.max(2, ...sides.map((side) => side.length))];
@@ -44,7 +48,15 @@ function neighbourhood(node, least) {
       "g",
       { class: "node", "data-node": own },
       shape("title", {}, variables[own].name),
-      shape("rect", { x: x - variables[own].width / 2, y: y - size / 2, width: variables[own].width, height: size, rx: 5, fill: "#fff", stroke: "#555" }),
+      shape("rect", {
+        x: x - variables[own].width / 2,
+        y: y - size / 2,
+        width: variables[own].width,
+        height: size,
+        rx: 5,
+        fill: "#fff",
+        stroke: "#555",
+      }),
       shape("text", { x, y: y + 4.5, "text-anchor": "middle", "font-size": 13 }, variables[own].label),
     );
   const parts = sides.flatMap((side, at) =>
@@ -62,13 +74,21 @@ function neighbourhood(node, least) {
         "stroke-width": 0.5 + 2.1 * link.probability ** 2,
         "stroke-dasharray": link.unsettled ? "5 3" : "none",
       });
-      const arrow = link.directed && shape("polygon", { points: `${end} ${stop},${end[1] - 4} ${stop},${end[1] + 4}`, fill: colour });
+      const arrow =
+        link.directed &&
+        shape("polygon", { points: `${end} ${stop},${end[1] - 4} ${stop},${end[1] + 4}`, fill: colour });
       const neighbour = box(other(number), far[0] + (sign * variables[other(number)].width) / 2, far[1], 22);
       return [shape("g", { class: "link", "data-link": number }, line, arrow), neighbour];
     }),
   );
   const width = middle + half + (after && gap) + after + 10;
-  return canvas(width, height, `The neighbourhood of ${variables[node].name}`, box(node, middle, height / 2, tall), parts);
+  return canvas(
+    width,
+    height,
+    `The neighbourhood of ${variables[node].name}`,
+    box(node, middle, height / 2, tall),
+    parts,
+  );
 }
 
 function draw() {
@@ -84,14 +104,16 @@ function draw() {
     own.classList.toggle("chosen", chosen[kind] === number);
   }
   const count = links.filter((link) => link.probability >= least).length;
-  const what = chosen.node === null ? `${count} link${count === 1 ? "" : "s"}` : `The links of ${variables[chosen.node].name}`;
+  const what =
+    chosen.node === null ? `${count} link${count === 1 ? "" : "s"}` : `The links of ${variables[chosen.node].name}`;
   const measure = facts.hasDraws ? "a probability" : "a share of the best graphs";
   caption.textContent = `${what} with ${measure} of ${chance(least)} or more. Choose a variable or a link; drag to move.`;
   byId("level").textContent = chance(least);
   const unlinked = [...variables.keys()].filter((node) => !isLinked(node));
   byId("unlinked").hidden = !unlinked.length || chosen.node !== null;
   fill(emptied(byId("unlinked")), {}, ["Unlinked: ", ...withCommas(unlinked.map(nodeButton))]);
-  const words = chosen.link !== null ? aboutLink(chosen.link) : chosen.node !== null ? aboutVariable(chosen.node, least) : [];
+  const words =
+    chosen.link !== null ? aboutLink(chosen.link) : chosen.node !== null ? aboutVariable(chosen.node, least) : [];
   fill(emptied(panel), {}, words).hidden = !words.length;
   mark();
 }
@@ -112,10 +134,13 @@ function matches() {
 function mark() {
   const [found, isSearching] = [matches(), search.value.trim() !== ""];
   const marked = new Set(found);
-  for (const own of view.svg.querySelectorAll(".node")) own.classList.toggle("match", marked.has(Number(own.dataset.node)));
+  for (const own of view.svg.querySelectorAll(".node"))
+    own.classList.toggle("match", marked.has(Number(own.dataset.node)));
   view.svg.classList.toggle("searched", isSearching);
   const rest = found.length > MOST_MATCHES && `, and ${found.length - MOST_MATCHES} more`;
-  const listed = found.length ? ["Found: ", ...withCommas(found.slice(0, MOST_MATCHES).map(nodeButton)), rest] : ["No variable matches."];
+  const listed = found.length
+    ? ["Found: ", ...withCommas(found.slice(0, MOST_MATCHES).map(nodeButton)), rest]
+    : ["No variable matches."];
   fill(emptied(byId("matches")), {}, listed).hidden = !isSearching;
 }
 
@@ -125,7 +150,8 @@ function choose(node, link) {
   search.value = "";
   draw();
   // What had the focus may be gone.
-  if (hadFocus && !explorer.contains(document.activeElement)) (panel.hidden ? view.svg : panel).focus({ preventScroll: true });
+  if (hadFocus && !explorer.contains(document.activeElement))
+    (panel.hidden ? view.svg : panel).focus({ preventScroll: true });
   if (!panel.hidden) (link === null ? figure : panel).scrollIntoView({ block: "nearest" });
 }
 

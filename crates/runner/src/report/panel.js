@@ -44,9 +44,16 @@ function aboutVariable(node, least) {
     shown.length ? tag("ul", {}, shown.map(item)) : tag("p", {}, `None reaches ${chance(least)}.`),
     facts.hasPaths && relatives("Likely causes", own.causes, own.unlisted[0]),
     facts.hasPaths && relatives("Likely effects", own.effects, own.unlisted[1]),
-    facts.hasPaths && note("Each is the chance of a directed path, and a cause only if nothing unmeasured acts on both."),
+    facts.hasPaths &&
+      note("Each is the chance of a directed path, and a cause only if nothing unmeasured acts on both."),
     own.words && heading(own.measured ? "Its straight line, in the table" : "Its states, in the table"),
-    own.words ? tag("ul", {}, own.words.map((words) => tag("li", {}, words))) : note(NO_TABLE),
+    own.words
+      ? tag(
+          "ul",
+          {},
+          own.words.map((words) => tag("li", {}, words)),
+        )
+      : note(NO_TABLE),
     own.words && facts.isSample && note(SAMPLE),
   ];
 }
@@ -88,7 +95,11 @@ function plot(link) {
   const [wide, tall, isSmall] = [width / columns, height / rows, columns <= 6 && !across.measured && !up.measured];
   const short = (label, most) => ([...label].length > most ? `${[...label].slice(0, most - 1).join("")}…` : label);
   const text = (x, y, anchor, words, angle = 0, fill = "#1c1c1c") =>
-    shape("text", { transform: `translate(${x} ${y}) rotate(${angle})`, dy: 4, "text-anchor": anchor, "font-size": 11, fill }, words);
+    shape(
+      "text",
+      { transform: `translate(${x} ${y}) rotate(${angle})`, dy: 4, "text-anchor": anchor, "font-size": 11, fill },
+      words,
+    );
   const [marks, most] = [[], Math.max(1, ...link.counts)];
   across.axis.forEach((label, column) => {
     const counts = link.counts.slice(column * rows, (column + 1) * rows);

@@ -39,14 +39,20 @@ class View {
   }
 
   fit() {
-    this.move(1, this.size.map((length) => length / 2));
+    this.move(
+      1,
+      this.size.map((length) => length / 2),
+    );
   }
 
   move(scale, centre) {
     this.scale = Math.min(Math.max(scale, 0.5), 4 + Math.max(...this.size) / 150);
     this.centre = centre.map((own, at) => Math.min(Math.max(own, 0), this.size[at]));
     const [width, height] = this.size.map((length) => length / this.scale);
-    this.svg.setAttribute("viewBox", [this.centre[0] - width / 2, this.centre[1] - height / 2, width, height].join(" "));
+    this.svg.setAttribute(
+      "viewBox",
+      [this.centre[0] - width / 2, this.centre[1] - height / 2, width, height].join(" "),
+    );
     this.svg.classList.toggle("zoomed", this.scale > 1);
   }
 
@@ -54,7 +60,10 @@ class View {
   zoom(factor, about = this.centre) {
     const before = this.scale;
     this.move(before * factor, this.centre);
-    this.move(this.scale, this.centre.map((own, at) => about[at] + ((own - about[at]) * before) / this.scale));
+    this.move(
+      this.scale,
+      this.centre.map((own, at) => about[at] + ((own - about[at]) * before) / this.scale),
+    );
   }
 
   pixels() {
@@ -85,10 +94,15 @@ class View {
     const drag = (event) => {
       const steps = [event.clientX - press.clientX, event.clientY - press.clientY];
       this.wasDragged ||= Math.hypot(...steps) > 5;
-      if (this.wasDragged) this.move(this.scale, start.map((own, at) => own - steps[at] / this.pixels()));
+      if (this.wasDragged)
+        this.move(
+          this.scale,
+          start.map((own, at) => own - steps[at] / this.pixels()),
+        );
     };
     addEventListener("pointermove", drag, { signal: ended.signal });
-    for (const end of ["pointerup", "pointercancel"]) addEventListener(end, () => ended.abort(), { signal: ended.signal });
+    for (const end of ["pointerup", "pointercancel"])
+      addEventListener(end, () => ended.abort(), { signal: ended.signal });
   }
 
   onKey(event) {
@@ -97,7 +111,11 @@ class View {
     if (event.ctrlKey || event.metaKey || event.altKey || !(factor || (step && this.scale > 1))) return;
     event.preventDefault();
     if (factor) this.zoom(factor);
-    else this.move(this.scale, this.centre.map((own, at) => own + (80 * step[at]) / this.pixels()));
+    else
+      this.move(
+        this.scale,
+        this.centre.map((own, at) => own + (80 * step[at]) / this.pixels()),
+      );
   }
 
   // All of what is shown, whatever the zoom.
