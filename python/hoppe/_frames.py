@@ -55,6 +55,8 @@ def label(value: object) -> str:
         return str(bool(value)).lower()
     if isinstance(value, float | np.floating):
         return str(value).removesuffix(".0")
+    if isinstance(value, datetime.timedelta | np.timedelta64):
+        return label(pd.Timedelta(value).total_seconds())
     if isinstance(value, datetime.datetime | np.datetime64):
         moment = pd.Timestamp(value)
         return str(moment.tz_convert(None) if moment.tzinfo else moment).removesuffix(" 00:00:00")

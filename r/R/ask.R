@@ -32,6 +32,9 @@ predict.hoppe_fit <- function(object, newdata, target = NULL,
   )
   table <- found$table
   if (type == "prob") {
+    if (is.data.frame(newdata)) {
+      row.names(table) <- attr(newdata, "row.names")
+    }
     return(table)
   }
   if ("mean" %in% names(table)) {

@@ -17,9 +17,7 @@ as_column <- function(values, rows) {
     codes <- match(values, labels, nomatch = 0L) - 1L
     list(kind, as_labels(labels), codes)
   }
-  if (inherits(values, "POSIXlt")) {
-    values <- as.POSIXct(values)
-  }
+  values <- in_one_form(values)
   if (!is.atomic(values) || length(values) != rows) {
     coded("nested", rep(NA, rows))
   } else if (is.factor(values)) {
@@ -30,17 +28,26 @@ as_column <- function(values, rows) {
     coded("flag", as.vector(values))
   } else if (inherits(values, c("Date", "POSIXct"))) {
     coded("date", as_labels(values))
-  } else if (is.numeric(values) || inherits(values, "difftime")) {
+  } else if (is.numeric(values)) {
     as.double(values)
   } else {
     coded("text", as.character(values))
   }
 }
 
+# A length of time is in seconds, whatever its own unit.
+in_one_form <- function(values) {
+  if (inherits(values, "difftime")) {
+    return(as.double(values, units = "secs"))
+  }
+  if (inherits(values, "POSIXlt")) as.POSIXct(values) else values
+}
+
 # Values as a file would have them.
 as_labels <- function(values) {
-  if (inherits(values, "POSIXt")) {
-    values <- format(as.POSIXct(values), "%Y-%m-%d %H:%M:%S", tz = "UTC")
+  values <- in_one_form(values)
+  if (inherits(values, "POSIXct")) {
+    values <- format(values, "%Y-%m-%d %H:%M:%S", tz = "UTC")
   }
   utf8(if (is.logical(values)) tolower(values) else values)
 }

@@ -4,6 +4,7 @@ mod answer;
 mod average;
 mod equivalents;
 mod evidence;
+mod misfit;
 mod networks;
 mod predict;
 mod query;

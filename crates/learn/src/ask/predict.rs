@@ -20,6 +20,10 @@ const MOST_LOOKUPS: usize = 60_000;
 const ROWS_AT_ONCE: usize = 16;
 /// A warning names no more labels of one column than this.
 const MOST_NAMED: usize = 5;
+/// It warns of a measurement that is outside the table's range by this share of that range.
+const BEYOND: f64 = 0.1;
+/// And of a column whose name is this like that of a variable which the new table lacks.
+const ALIKE: f64 = 0.75;
 
 /// A table of numbers, with a row for each new row.
 #[derive(Debug, Clone, PartialEq)]
@@ -114,10 +118,11 @@ impl<T: Clone + Eq + std::hash::Hash> Numbering<T> {
 pub struct Predicting<'a> {
     forecaster: Forecaster<'a>,
     readers: Vec<Reader<'a>>,
-    absent: BTreeSet<usize>,
+    /// The variables that it lacks, each with any unused column that may be meant.
+    absent: BTreeMap<usize, Option<String>>,
     /// By variable: the rows with a label that the table never had, and some of those labels.
     unknown: BTreeMap<usize, (usize, BTreeSet<String>)>,
-    /// By variable: the rows with a measurement far beyond all that it had.
+    /// By variable: the rows with a measurement well beyond all that it had.
     beyond: BTreeMap<usize, usize>,
     impossible: usize,
 }
@@ -136,7 +141,7 @@ impl Predictor {
         Ok(Predicting {
             forecaster: Forecaster::new(self, self.node(target)?),
             readers: (0..self.names().len()).map(|node| self.table.reader(node)).collect(),
-            absent: BTreeSet::new(),
+            absent: BTreeMap::new(),
             unknown: BTreeMap::new(),
             beyond: BTreeMap::new(),
             impossible: 0,
@@ -207,7 +212,20 @@ impl Predicting<'_> {
         let (names, mut columns) = (predictor.names(), Vec::new());
         for node in (0..names.len()).filter(|&node| node != target) {
             let Some(&column) = by_name.get(names[node]) else {
-                self.absent.insert(node);
+                let likeness = |own: &str| {
+                    strsim::normalized_damerau_levenshtein(
+                        &own.to_lowercase(),
+                        &names[node].to_lowercase(),
+                    )
+                };
+                let unused =
+                    frame.columns().iter().map(Column::name).filter(|own| !names.contains(own));
+                let meant = || {
+                    nearest(names[node], unused)
+                        .filter(|own| likeness(own) >= ALIKE)
+                        .map(Into::into)
+                };
+                self.absent.entry(node).or_insert_with(meant);
                 continue;
             };
             let (reader, mut values) = (&self.readers[node], vec![f64::NAN; column.labels().len()]);
@@ -216,7 +234,7 @@ impl Predicting<'_> {
                     Meaning::Value(value) => {
                         values[code] = predictor.units.scaled(node, value);
                         let is_far = |[low, high]: [f64; 2]| {
-                            (value - value.clamp(low, high)).abs() > high - low
+                            (value - value.clamp(low, high)).abs() > BEYOND * (high - low)
                         };
                         if predictor.table.is_measured(node) && reader.range.is_some_and(is_far) {
                             *self.beyond.entry(node).or_default() += rows;
@@ -250,9 +268,19 @@ impl Predicting<'_> {
         let predictor = self.forecaster.predictor;
         let (names, mut all) = (predictor.names(), predictor.doubts.clone());
         if !self.absent.is_empty() {
-            let absent = listed(self.absent.iter().map(|&node| names[node]));
+            let absent = listed(self.absent.keys().map(|&node| names[node]));
             all.push(format!("the new table lacks {absent}, taken as unknown in every row"));
         }
+        let meant =
+            self.absent.iter().filter_map(|(&node, own)| Some((names[node], own.as_ref()?)));
+        all.extend(meant.take(MOST_NAMED).map(|(name, own)| {
+            format!(
+                "its column {} is not used; if that is {}, rename it",
+                listed([own]),
+                listed([name])
+            )
+        }));
+        all.extend(predictor.misfit(self.forecaster.target, &Case::unknown(names.len())));
         all.extend(self.unknown.iter().map(|(&node, (rows, labels))| {
             format!(
                 "in {}, the training table had nothing like {}; that is a gap in {}",
@@ -263,7 +291,8 @@ impl Predicting<'_> {
         }));
         all.extend(self.beyond.iter().map(|(&node, &rows)| {
             let (name, rows) = (listed([names[node]]), counted(rows, "row"));
-            format!("{name} is far beyond the training table's values in {rows}; check its unit")
+            format!("{name} is well beyond the training table's values in {rows}, whose answers are guesses; \
+                     check its unit")
         }));
         if self.impossible > 0 {
             let rows = counted(self.impossible, "row");

@@ -7,7 +7,6 @@ use super::average::{Effort, Outcomes};
 use super::{Answer, Distribution, Predictor, Question};
 use crate::Control;
 use crate::error::{Error, ErrorKind, Result};
-use crate::words::listed;
 
 const ASSUMPTIONS: &str =
     "This assumes no hidden common cause, and directions only as sure as links/ says.";
@@ -63,7 +62,9 @@ impl Predictor {
                 let mixture = Normal::thinned(mixture, 8 * NORMALS);
                 let range =
                     [TAIL, 1.0 - TAIL].map(|share| self.units.quantile(target, &mixture, share));
-                warnings.extend(self.misfit(target, range, spread));
+                warnings.extend(
+                    self.misfit(target, &case).or_else(|| self.overreach(target, range, spread)),
+                );
                 Distribution::Measurement { mean, low: low[0], high: high[0], spread, range }
             }
         };
@@ -81,18 +82,6 @@ impl Predictor {
                 false => ASSUMPTIONS,
             }),
             warnings,
-        })
-    }
-
-    /// A normal distribution suits a bounded or a skewed measurement badly.
-    fn misfit(&self, target: usize, range: [f64; 2], spread: f64) -> Option<String> {
-        let [low, high] = self.table.reader(target).range?;
-        (range[0] < low - spread || range[1] > high + spread).then(|| {
-            format!(
-                "the range of single cases reaches well beyond the table's values of {}, from {low} to {high}; \
-                 if it is skewed, learn with --scale normal",
-                listed([self.names()[target]])
-            )
         })
     }
 

@@ -282,3 +282,18 @@ fn held_out_losses_approach_the_entropy_and_never_see_their_own_rows() {
         run(Frame::new([column]).unwrap(), &folds).scores[0].target().unwrap().mean > 7f64.ln()
     );
 }
+
+#[test]
+fn a_measurement_that_the_model_does_not_suit_is_not_answered_in_silence() {
+    let mut random = Random::new(1);
+    let group: Vec<_> = (0..600).map(|row| row % 2 == 0).collect();
+    let cost = group.iter().map(|&own| if own { 100.0 * random.unit() } else { random.unit() });
+    let frame =
+        Frame::new([Column::numbers("cost", Vec::from_iter(cost)), Column::flags("group", group)]);
+    let doubts = |frame: Frame, target: &str| {
+        let fit = learn(frame, &Settings::auto().with_iterations(100)).unwrap();
+        let answer = fit.query(&Question::new(target).given("group", false)).unwrap();
+        answer.warnings.iter().any(|own| own.contains("badly") && own.contains("300 rows"))
+    };
+    assert!(doubts(frame.unwrap(), "cost") && !doubts(trial(600, 1), "response"));
+}

@@ -84,6 +84,7 @@ pub fn answer_in_words(question: &Question, answer: &Answer) -> Text {
         None => format!("From {graphs}, by exact inference."),
         Some(error) => {
             let digits = digits.map_or(4, |digits| digits + 1);
+            let error = error.max(0.1f64.powi(digits as i32));
             format!("From {graphs}, by sampling, which adds a standard error of {error:.digits$}.")
         }
     });

@@ -162,6 +162,7 @@ fn new_rows_are_read_with_the_training_tables_decisions() {
         sandbox.json("query out ill --given load=1120 --given code=-99 --given day=2024-06-01");
     assert_near(&rows(&plain)[1], &numbers(&asked["probability"]), 1e-12);
     assert_eq!(predict("load,code\n").0, "ill=No,ill=Yes\n");
+    assert_says(&predict("Load,code\n1,2\n").1, &["`Load` is not used"]);
     sandbox.write("new.csv", "Load,Code\n1,2\n");
     sandbox.refuses(
         "predict out new.csv --target ill",

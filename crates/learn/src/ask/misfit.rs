@@ -1,0 +1,80 @@
+//! Whether the model of a measurement suits the table. An interval covers doubt within the model, and would be
+//! narrow round a wrong mean if the column had many zeros, or a spread that differs between groups.
+
+use hoppe_model::inference::{Case, Marginal};
+
+use super::Predictor;
+use super::predict::Forecaster;
+use crate::words::{counted, listed};
+
+/// Fewer rows say too little of their mean and spread.
+const FEWEST_ROWS: f64 = 30.0;
+/// A mean is off if it is beyond both so many standard errors, and this share of a standard deviation.
+const ERRORS: f64 = 3.5;
+const LEAST_GAP: f64 = 0.1;
+/// A spread is off by this factor.
+const RATIO: f64 = 2.0;
+
+impl Predictor {
+    /// Compares the model with the rows that have the case's categories, or failing that with all rows.
+    pub(super) fn misfit(&self, target: usize, case: &Case) -> Option<String> {
+        let (data, nodes) = (self.table.data(), 0..case.values.len());
+        let values = data.measurement(target).filter(|_| self.table.is_measured(target))?;
+        let ever_set: Vec<_> = nodes.clone().filter(|&node| data.was_ever_set(node)).collect();
+        let seen: Vec<_> =
+            nodes.filter(|&node| case.shows(node) && !self.table.is_measured(node)).collect();
+        let compare = |seen: &[usize]| {
+            let has = |row: usize, node: usize| {
+                !data.is_gap(node, row) && f64::from(data.column(node)[row]) == case.values[node]
+            };
+            let rows =
+                data.seen_rows(target).filter(|&row| seen.iter().all(|&node| has(row, node)));
+            let rows: Vec<_> =
+                rows.filter(|&row| ever_set.iter().all(|&node| !data.was_set(node, row))).collect();
+            let sum = |term: &dyn Fn(f64) -> f64| -> f64 {
+                rows.iter().map(|&row| f64::from(data.count(row)) * term(values[row])).sum()
+            };
+            let cases = Some(sum(&|_| 1.0)).filter(|&cases| cases >= FEWEST_ROWS)?;
+            let mean = sum(&|value| value) / cases;
+            let spread = (sum(&|value| (value - mean) * (value - mean)) / (cases - 1.0)).sqrt();
+
+            let mut alike = Case::unknown(case.values.len());
+            seen.iter().for_each(|&node| alike.values[node] = case.values[node]);
+            let Marginal::Measurement(mixture) = Forecaster::new(self, target).marginal(&alike)?
+            else {
+                return None;
+            };
+            let [model_mean, model_spread] = self.units.moments(target, &mixture);
+            let allowed = spread.max(model_spread) * LEAST_GAP.max(ERRORS / cases.sqrt());
+            let is_off = (model_mean - mean).abs() > allowed
+                || !(1.0 / RATIO..RATIO).contains(&(model_spread / spread));
+            let digits = (2.0 - spread.max(model_spread).log10().floor()).clamp(0.0, 12.0) as usize;
+            Some(is_off.then(|| {
+                format!(
+                    "the model suits {} badly, so do not trust this answer: the table's {}{} have a mean of \
+                     {mean:.digits$} and a standard deviation of {spread:.digits$}, where it gives \
+                     {model_mean:.digits$} and {model_spread:.digits$}; learn with another --scale, or with the \
+                     column in --categories",
+                    listed([self.names()[target]]),
+                    counted(cases as usize, "row"),
+                    if seen.is_empty() { "" } else { " with these categories" },
+                )
+            }))
+        };
+        compare(&seen).or_else(|| compare(&[]))?
+    }
+
+    /// A normal distribution suits a bounded or a skewed measurement badly.
+    pub(super) fn overreach(&self, target: usize, range: [f64; 2], spread: f64) -> Option<String> {
+        let [low, high] = self.table.reader(target).range?;
+        let advice = if self.units.is_ranked(target) {
+            ""
+        } else {
+            "; if it is skewed, learn with --scale normal"
+        };
+        (range[0] < low - spread || range[1] > high + spread).then(|| {
+            let name = listed([self.names()[target]]);
+            format!("the range of single cases reaches well beyond the table's {name}, from {low} to {high}{advice}")
+        })
+    }
+}
