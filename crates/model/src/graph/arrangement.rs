@@ -5,8 +5,6 @@
 
 use crate::Random;
 
-/// Pairs of edges that are compared: a few tenths of a second.
-const MOST_WORK: usize = 40_000_000;
 /// For each edge, the starts that may fail to do better before the search ends.
 const PATIENCE: usize = 4;
 /// How far one sifting can move an item.
@@ -25,12 +23,13 @@ pub struct Arrangement {
     /// Each item's neighbours in the layer before, and in the one after.
     neighbours: Vec<[Vec<usize>; 2]>,
     places: Vec<usize>,
+    /// The pairs of edges that may still be compared.
     work: usize,
 }
 
 impl Arrangement {
-    /// A node without a layer is left out, and may have no edge.
-    pub fn new(layers: &[Option<usize>], edges: &[(usize, usize)]) -> Self {
+    /// A node without a layer is left out, and may have no edge. A million of `work` takes about 10 ms.
+    pub fn new(layers: &[Option<usize>], edges: &[(usize, usize)], work: usize) -> Self {
         let (nodes, depth) =
             (layers.len(), layers.iter().flatten().max().map_or(0, |last| last + 1));
         let (mut rows, mut neighbours) =
@@ -56,21 +55,21 @@ impl Arrangement {
         };
         let chains = edges.iter().map(chain).collect();
         let mut whole =
-            Self { rows, chains, nodes, places: vec![0; neighbours.len()], neighbours, work: 0 };
+            Self { rows, chains, nodes, places: vec![0; neighbours.len()], neighbours, work };
         whole.search();
         whole
     }
 
     fn search(&mut self) {
         let (mut random, mut best, mut idle) = (Random::new(1), (usize::MAX, Vec::new()), 0);
-        while best.0 > 0 && idle <= PATIENCE * self.chains.len() && self.work < MOST_WORK {
+        while best.0 > 0 && idle <= PATIENCE * self.chains.len() && self.work > 0 {
             // Most starts shake the best order, and the others begin afresh.
             match idle % 4 == 3 || best.1.is_empty() {
                 true => self.start_afresh(&mut random),
                 false => self.shake(&best.1, &mut random),
             }
             let mut crossings = usize::MAX;
-            while self.work < MOST_WORK {
+            while self.work > 0 {
                 (0..self.rows.len()).for_each(|layer| self.sift(layer, &mut random));
                 if std::mem::replace(&mut crossings, self.crossings()) == crossings {
                     break;
@@ -198,7 +197,7 @@ impl Arrangement {
                     .map(|&b| self.places[b].cmp(&self.places[a]) as isize)
                     .sum::<isize>();
             }
-            self.work += 1 + own.len() * theirs.len();
+            self.work = self.work.saturating_sub(1 + own.len() * theirs.len());
         }
         change
     }
@@ -270,7 +269,7 @@ mod tests {
         for _ in 0..20 {
             let layers: Vec<_> = (0..16).map(|_| Some(random.below(4))).collect();
             let edges: Vec<_> = (0..24).map(|_| (random.below(16), random.below(16))).collect();
-            let found = Arrangement::new(&layers, &edges);
+            let found = Arrangement::new(&layers, &edges, 100_000);
             let centres = found.centres(|item| 1.0 + (item % 3) as f64);
             let layer = |item| found.rows.iter().position(|row| row.contains(&item));
             let steps: Vec<_> = found.chains.iter().flat_map(|chain| chain.windows(2)).collect();
@@ -296,6 +295,6 @@ mod tests {
         let mut layers = vec![None; 40];
         (0..40).for_each(|at| layers[names[at]] = Some([0, 3, 1, 2][at % 4]));
         let edges: Vec<_> = names.windows(2).map(|pair| (pair[0], pair[1])).collect();
-        assert_eq!(Arrangement::new(&layers, &edges).crossings(), 0);
+        assert_eq!(Arrangement::new(&layers, &edges, 4_000_000).crossings(), 0);
     }
 }

@@ -35,11 +35,11 @@ pub struct Drawing {
 
 impl Drawing {
     /// Only the nodes that have an edge are drawn.
-    pub fn new(names: &[String], layers: &[usize], edges: &[(usize, usize)]) -> Self {
+    pub fn new(names: &[String], layers: &[usize], edges: &[(usize, usize)], work: usize) -> Self {
         let mut drawn = vec![None; names.len()];
         edges.iter().flat_map(|&(a, b)| [a, b]).for_each(|node| drawn[node] = Some(layers[node]));
         let (arrangement, labels) = (
-            Arrangement::new(&drawn, edges),
+            Arrangement::new(&drawn, edges, work),
             Vec::from_iter(names.iter().map(|own| shortened(own))),
         );
         let [down, right] =

@@ -16,6 +16,11 @@ use crate::summary::CellResult;
 /// The links from here up are drawn at first.
 pub const LIKELY: f64 = 0.5;
 
+/// The search for few crossings, in the drawing that opens a report and in any other. On HEPAR II both beat
+/// Graphviz, and ten times the first gains little.
+const THOROUGH: usize = 4_000_000;
+const BRIEF: usize = 400_000;
+
 /// A label, a colour and dashes. No two differ in colour alone.
 type Look = (&'static str, &'static str, &'static str);
 const SETTLED: Look = ("link", COLOURS[0], "");
@@ -76,10 +81,12 @@ impl<'a> Links<'a> {
     }
 
     fn drawing(&self, links: &[Link]) -> Drawing {
+        let work = if links.len() == self.likely().len() { THOROUGH } else { BRIEF };
         Drawing::new(
             self.names,
             &self.layers,
             &Vec::from_iter(links.iter().map(|link| (link.from, link.to))),
+            work,
         )
     }
 
@@ -157,7 +164,7 @@ pub fn best(result: &CellResult, graph: &ScoredGraph) -> Figure {
         .chain(missed)
         .collect();
     let edges: Vec<_> = all.iter().map(|own| own.0).collect();
-    let drawing = Drawing::new(result.names(), &Vec::from_iter(graph.layer()), &edges);
+    let drawing = Drawing::new(result.names(), &Vec::from_iter(graph.layer()), &edges, BRIEF);
     let strokes =
         all.iter().map(|&(_, look, probability)| Stroke { look, probability, has_arrow: true });
     let mut svg = paint(&drawing, result.names(), strokes);

@@ -2,7 +2,8 @@
 //!
 //! The page gets only counts and coefficients, and never a row.
 
-use std::collections::BTreeMap;
+use std::cmp::Reverse;
+use std::sync::Arc;
 
 use hoppe_learn::Prepared;
 use hoppe_learn::words::counted;
@@ -17,10 +18,11 @@ const GAP: u8 = u8::MAX;
 /// A variable's table is told for its commonest configurations, and in each for its likeliest states.
 const MOST_LINES: usize = 12;
 const MOST_STATES: usize = 5;
+const MOST_CELLS: usize = 1 << 20;
 
 pub struct Portraits<'a> {
     table: &'a Prepared,
-    data: Dataset,
+    data: Arc<Dataset>,
     /// For each variable, the labels of its axis, and each row's place on that.
     pub axes: Vec<(Vec<String>, Vec<u8>)>,
 }
@@ -34,7 +36,11 @@ impl<'a> Portraits<'a> {
         };
         let counts: Vec<_> =
             (0..whole.rows()).map(|row| whole.count(row) * u32::from(is_kept(row))).collect();
-        let data = whole.recounted(&counts).ok()?;
+        let data = if whole.rows() > MOST_ROWS {
+            whole.recounted(&counts).ok()?.into()
+        } else {
+            whole.clone()
+        };
         let axes = (0..data.variables().len())
             .map(|node| axis(&data, node, table.is_measured(node)))
             .collect();
@@ -60,11 +66,14 @@ impl<'a> Portraits<'a> {
 
     /// In sentences, from the rows in which it and its `parents` were all seen.
     pub fn given(&self, node: usize, parents: &[usize]) -> Vec<String> {
-        match self.data.complete_part(&[parents, &[node]].concat()) {
-            Ok(part) if part.rows() > 0 && self.table.is_measured(node) => line(part),
-            Ok(part) if part.rows() > 0 => shares(&part),
-            _ => vec!["No row has all of these variables.".into()],
-        }
+        let family = [parents, &[node]].concat();
+        let sentences = match self.table.is_measured(node) {
+            true => self.data.complete_part(&family).ok().filter(|part| part.rows() > 0).map(line),
+            false => shares(&self.data, &family).filter(|all| !all.is_empty()),
+        };
+        sentences.unwrap_or_else(|| {
+            vec!["Its parents have too many states, or too many gaps, for a summary.".into()]
+        })
     }
 }
 
@@ -90,7 +99,7 @@ fn axis(data: &Dataset, node: usize, is_measured: bool) -> (Vec<String>, Vec<u8>
         None => {
             let (states, counts) = (&data.variables()[node].states, data.state_counts(node));
             let mut kept = Vec::from_iter(0..states.len());
-            kept.sort_by_key(|&state| std::cmp::Reverse(counts[state]));
+            kept.sort_by_key(|&state| Reverse(counts[state]));
             kept.truncate(if states.len() > STEPS { STEPS - 1 } else { STEPS });
             kept.sort_unstable();
             let others = (kept.len() < states.len()).then(|| "(others)".into());
@@ -110,44 +119,61 @@ fn rounded(value: f64, scale: f64) -> String {
     format!("{value:.digits$}")
 }
 
-/// The last variable is the child. A measured parent goes by its bins.
-fn shares(part: &Dataset) -> Vec<String> {
-    let (variables, child) = (part.variables(), part.variables().len() - 1);
-    let mut rows = BTreeMap::<Vec<u16>, BTreeMap<u16, usize>>::new();
-    for row in (0..part.rows()).filter(|&row| !part.was_set(child, row)) {
-        let counts =
-            rows.entry((0..child).map(|node| part.column(node)[row]).collect()).or_default();
-        *counts.entry(part.column(child)[row]).or_default() += part.count(row) as usize;
+/// The last of the `family` is the child. A measured parent goes by its bins.
+fn shares(data: &Dataset, family: &[usize]) -> Option<Vec<String>> {
+    let (&child, parents) = family.split_last()?;
+    let states = |node: usize| &data.variables()[node].states;
+    let size = family.iter().try_fold(1usize, |size, &node| size.checked_mul(states(node).len()));
+    let (mut cells, mut places) =
+        (vec![0; size.filter(|&size| size <= MOST_CELLS)?], vec![0; data.rows()]);
+    for &node in family {
+        let count = states(node).len();
+        places
+            .iter_mut()
+            .zip(data.column(node))
+            .for_each(|(at, &state)| *at = *at * count + usize::from(state));
     }
-    let cases = |counts: &BTreeMap<u16, usize>| counts.values().sum::<usize>();
-    let mut rows = Vec::from_iter(rows);
-    rows.sort_by_key(|(_, counts)| std::cmp::Reverse(cases(counts)));
+    family
+        .iter()
+        .flat_map(|&node| data.gaps(node))
+        .for_each(|&row| places[row as usize] = usize::MAX);
+    for (row, at) in places.into_iter().enumerate().filter(|&(row, _)| !data.was_set(child, row)) {
+        cells.get_mut(at).into_iter().for_each(|cell| *cell += data.count(row) as usize);
+    }
+    let cases = |counts: &[usize]| counts.iter().sum::<usize>();
+    let mut rows: Vec<_> =
+        cells.chunks(states(child).len()).enumerate().filter(|own| cases(own.1) > 0).collect();
+    rows.sort_by_key(|(_, counts)| Reverse(cases(counts)));
     let rest = rows.split_off(rows.len().min(MOST_LINES));
     rows.sort();
-    let state = |node: usize, state: u16| &variables[node].states[usize::from(state)];
-    let sentence = |(key, counts): &(Vec<u16>, BTreeMap<u16, usize>)| {
-        let facts = key
-            .iter()
-            .enumerate()
-            .map(|(node, &own)| format!("{} is {}", variables[node].name, state(node, own)));
-        let condition = if child > 0 {
-            format!("When {}", Vec::from_iter(facts).join(" and "))
-        } else {
-            "In all".into()
-        };
-        let mut likeliest = Vec::from_iter(counts);
-        likeliest.sort_by_key(|own| std::cmp::Reverse(own.1));
+    let sentence = |&(mut place, counts): &(usize, &[usize])| {
+        let mut facts = Vec::new();
+        for &node in parents.iter().rev() {
+            let (name, all) = (&data.variables()[node].name, states(node));
+            facts.insert(0, format!("{name} is {}", all[place % all.len()]));
+            place /= all.len();
+        }
+        let mut likeliest: Vec<_> = (0..counts.len()).filter(|&state| counts[state] > 0).collect();
+        likeliest.sort_by_key(|&state| Reverse(counts[state]));
         likeliest.truncate(MOST_STATES);
-        likeliest.sort();
-        let share = |(&own, &count): (&u16, &usize)| {
-            format!("{} in {:.0}%", state(child, own), 100.0 * count as f64 / cases(counts) as f64)
+        likeliest.sort_unstable();
+        let share = |state: usize| {
+            format!(
+                "{} in {:.0}%",
+                states(child)[state],
+                100.0 * counts[state] as f64 / cases(counts) as f64
+            )
         };
         let shares = Vec::from_iter(likeliest.into_iter().map(share)).join(", ");
-        format!("{condition} ({}), it is {shares}.", counted(cases(counts), "row"))
+        format!("{} ({}), it is {shares}.", when(&facts), counted(cases(counts), "row"))
     };
     let more = (!rest.is_empty())
         .then(|| format!("Not shown: {}.", counted(rest.len(), "rarer combination")));
-    rows.iter().map(sentence).chain(more).collect()
+    Some(rows.iter().map(sentence).chain(more).collect())
+}
+
+fn when(facts: &[String]) -> String {
+    if facts.is_empty() { "In all".into() } else { format!("When {}", facts.join(" and ")) }
 }
 
 /// The last variable is the child. The line is straight in the table's own units, whatever the model's scale.
@@ -195,8 +221,7 @@ fn line(part: Dataset) -> Vec<String> {
         typical.push(format!("{name} is {first}"));
     }
     let (mean, spread) = (units.unscaled(child, normal.mean), unit * normal.spread);
-    let condition =
-        if child > 0 { format!("When {}", typical.join(" and ")) } else { "In all".into() };
+    let condition = when(&typical);
     let first = format!(
         "{condition}, it is about {}, give or take {}.",
         rounded(mean, spread),
