@@ -74,6 +74,8 @@ impl Drawing {
                 (BOX_HEIGHT, text.max(arrows))
             }
         };
+        let sizes: Vec<_> = (0..nodes).map(size).collect();
+        let size = |node: usize| sizes[node];
         let apart = if is_sideways { 6.0 } else { 22.0 };
         let across =
             arrangement.centres(|item| if item < nodes { size(item).1 + apart } else { LANE });
@@ -86,18 +88,20 @@ impl Drawing {
             + if is_sideways { 0.0 } else { (NARROWEST - MARGIN - breadth).max(0.0) / 2.0 + 12.0 };
         let (across, mut layer_of) =
             (Vec::from_iter(across.iter().map(|own| own + start)), vec![0; across.len()]);
+        for (layer, row) in rows.iter().enumerate() {
+            row.iter().for_each(|&item| layer_of[item] = layer);
+        }
 
         let (mut spans, mut along) =
             (Vec::new(), if is_sideways { PADDING } else { MARGIN - 10.0 });
         for (layer, row) in rows.iter().enumerate() {
-            row.iter().for_each(|&item| layer_of[item] = layer);
             let depths = row.iter().filter(|&&item| item < nodes).map(|&node| size(node).0);
             let depth =
                 depths.fold(if is_sideways { 40.0 } else { BOX_HEIGHT }, f64::max) + 2.0 * PADDING;
             spans.push([along, along + depth]);
             // Steep curves need a wider gap to be told apart.
             let steps = chains.iter().flat_map(|chain| chain.windows(2));
-            let steps = steps.filter(|pair| layer_of[pair[0]] == layer && row.contains(&pair[0]));
+            let steps = steps.filter(|pair| layer_of[pair[0]] == layer);
             let shift = steps
                 .fold(0.0, |most: f64, pair| most.max((across[pair[0]] - across[pair[1]]).abs()));
             along += depth

@@ -102,11 +102,11 @@ pub fn text_width(text: &str, size: f64) -> f64 {
     let width = |c: char| {
         if c.len_utf8() > 2 {
             1.05
-        } else if "mwMW".contains(c) {
+        } else if matches!(c, 'm' | 'w' | 'M' | 'W') {
             0.95
         } else if c.is_uppercase() {
             0.72
-        } else if "fijlrt .,".contains(c) {
+        } else if matches!(c, 'f' | 'i' | 'j' | 'l' | 'r' | 't' | ' ' | '.' | ',') {
             0.38
         } else {
             0.62
