@@ -136,7 +136,7 @@ fn new_rows_are_read_with_the_training_tables_decisions() {
         );
         format!(
             "{} kg,{code},2024-0{}-1{},{}\n",
-            900 + row,
+            900 + row / 2 * 2,
             1 + row / 40,
             row % 10,
             ["No", "Yes"][usize::from(ill)]
