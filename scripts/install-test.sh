@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Installs hoppe from a clone and from its packaged crates, and runs the main job with each, outside the checkout.
+# Installs hoppe from its packaged crates, and runs the main job outside the checkout.
+# With --git it does the same from a git URL, which compiles the workspace once more.
 set -euo pipefail
 checkout=$(git -C "$(dirname "$0")" rev-parse --show-toplevel)
 scratch=$(mktemp -d)
@@ -16,8 +17,12 @@ git clone --quiet "$checkout" "$scratch/clone"
 cd "$scratch/clone"
 cargo package --quiet --workspace --locked --no-verify
 cd "$scratch"
-cargo install --quiet --debug --locked --git "file://$scratch/clone" --root from-git hoppe-runner
-run_the_paper from-git
+passed=1
+if [ "${1:-}" = --git ]; then
+    cargo install --quiet --debug --locked --git "file://$scratch/clone" --root from-git hoppe-runner
+    run_the_paper from-git
+    passed=2
+fi
 
 for crate in model sampler learn tables runner; do
     mkdir "$crate"
@@ -30,4 +35,4 @@ for crate in model sampler learn tables; do
 done
 cargo install --quiet --debug --path runner --root from-crates "${patches[@]}"
 run_the_paper from-crates
-echo "install: 2 passed, 0 failed"
+echo "install: $passed passed, 0 failed"
