@@ -17,6 +17,7 @@ mod options;
 mod order;
 mod pick;
 mod prepared;
+mod reader;
 mod recipe;
 mod stored;
 
@@ -31,7 +32,7 @@ pub use column::Coding;
 pub use notes::{Note, NoteKind};
 pub use options::{Decimal, Missing, Preparation};
 pub use prepared::Prepared;
-pub(crate) use recipe::{Meaning, Reader};
+pub(crate) use reader::{Meaning, Reader};
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::words::tidy;
