@@ -104,8 +104,8 @@ first=$("$hoppe" submit sweep.toml --shards 2 --out warned -- --quiet | grep -oP
 await 'compgen -G "warned/state/1/1.lease-*" > /dev/null'
 scancel --batch --signal USR1 "${first}_0"
 await '[ "$(squeue --noheader --jobs "${first}_0" --format %r)" = BeginTime ]'
-# Slurm would hold a requeued job for two minutes.
-scontrol update JobId="${first}_0" StartTime=now
+# Slurm would hold a requeued job for two minutes. Within a second of its end, its credential is still revoked.
+scontrol update JobId="${first}_0" StartTime=now+3
 await "$idle"
 grep -q "is requeued" "warned/logs/${first}_0.log"
 scontrol show job "${first}_0" | grep -q JobState=COMPLETED
