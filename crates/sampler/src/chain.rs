@@ -130,8 +130,7 @@ impl Chain {
         options: &ChainOptions<M>,
         checkpoint: &[u8],
     ) -> Result<Self, SamplerError> {
-        let saved = Checkpoint::from_bytes(checkpoint)?;
-        saved.check_origin(&target, options.sampler.name())?;
+        let saved = Checkpoint::open(checkpoint, &target, options.sampler.name())?;
         let mut chain = Self::new(target, options, 0)?;
         if saved.draws.is_some() != chain.tally.is_some() {
             return Err(SamplerError::OtherChain("another sampler"));

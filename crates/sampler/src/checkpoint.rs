@@ -11,8 +11,9 @@ use crate::record::{Draws, Sample};
 use crate::signature::{OTHER_CONSTRAINTS, OTHER_PRIOR, OTHER_SCORES, Signature, is_same_score};
 use crate::{SamplerError, ScoredGraph, Target};
 
-/// Version 2 adds the origin, the sample, the current graph and the kernel's version.
-const FORMAT: Format = Format { tag: b"hoppe chain\n", version: 2 };
+/// Version 2 adds the origin, the sample, the current graph and the kernel's version. Version 3 signs a table
+/// with missing values by scores that rest on no search.
+const FORMAT: Format = Format { tag: b"hoppe chain\n", version: 3 };
 /// How many of the best graphs are scored again. All of them would take long on a large table.
 const RESCORED: usize = 8;
 
@@ -48,8 +49,19 @@ impl Checkpoint {
         })
     }
 
-    pub fn from_bytes(bytes: &[u8]) -> Decoded<Self> {
+    /// Fails unless the chain had this target and this sampler, as far as can be told.
+    pub fn open(bytes: &[u8], target: &Target, sampler: &str) -> Decoded<Self> {
         let (version, fields) = FORMAT.unseal(bytes)?;
+        let mut saved = Self::decode(version, fields)?;
+        if version < 3 && target.has_gaps() {
+            // Its scores are those of its own release's searches, which cannot be repeated.
+            let trusted = |(own, name): (Signature, _)| (own.trusting(target.signature()), name);
+            saved.origin = saved.origin.map(trusted);
+        }
+        saved.check_origin(target, sampler).map(|()| saved)
+    }
+
+    fn decode(version: u64, fields: &[u8]) -> Decoded<Self> {
         let (&random, mut fields) = fields.split_first_chunk().ok_or(SamplerError::Damaged)?;
         let (stage, (spent, proposals)) = Codec::take(&mut fields)?;
         let (best, draws): (Vec<ScoredGraph>, _) = Codec::take(&mut fields)?;
@@ -73,16 +85,17 @@ impl Checkpoint {
         })
     }
 
-    /// Fails unless the chain had this target and this sampler, as far as can be told.
-    pub fn check_origin(&self, target: &Target, sampler: &str) -> Decoded<()> {
+    fn check_origin(&mut self, target: &Target, sampler: &str) -> Decoded<()> {
         if let Some((signature, name)) = &self.origin {
             let other_sampler = (name != sampler.as_bytes()).then_some("another sampler");
             if let Some(what) = signature.difference(target.signature()).or(other_sampler) {
                 return Err(SamplerError::OtherChain(what));
             }
         }
-        let mut scores = target.scores(1 << 20);
-        for graph in self.best.iter().step_by(self.best.len().div_ceil(RESCORED).max(1)) {
+        let (mut scores, has_gaps) = (target.scores(1 << 20), target.has_gaps());
+        // With missing values, every graph is scored again, to be ranked with those that are yet to come.
+        let stride = if has_gaps { 1 } else { self.best.len().div_ceil(RESCORED).max(1) };
+        for graph in self.best.iter_mut().step_by(stride) {
             let fails = |what| Err(SamplerError::OtherChain(what));
             if graph.layer().len() != target.nodes() {
                 return fails(OTHER_SCORES);
@@ -90,6 +103,9 @@ impl Checkpoint {
             let ((dag, layering), mut nodes) = (in_layers(graph)?, 0..target.nodes());
             let log_likelihood =
                 nodes.clone().map(|node| scores.family(node, dag.parents(node))).sum();
+            if has_gaps {
+                graph.log_likelihood = log_likelihood;
+            }
             if !is_same_score(graph.log_likelihood, log_likelihood) {
                 return fails(OTHER_SCORES);
             } else if !is_same_score(graph.log_prior, target.prior.log_joint(&dag, &layering)) {

@@ -3,7 +3,7 @@
 //! It is made of a few scores, and not of settings or cells. So it suits any likelihood and prior, and
 //! survives what leaves the posterior alone: rows or states in another order, or a setting added.
 
-use hoppe_model::{Constraints, Dag, PriorDensity, ScoreSource};
+use hoppe_model::{Constraints, Dag, FamilyScore, PriorDensity, ScoreSource};
 
 use crate::codec::{checksum, fields};
 
@@ -23,7 +23,7 @@ fields!(Signature: likelihood, prior, constraints);
 
 impl Signature {
     pub fn new(source: &dyn ScoreSource, prior: &PriorDensity, constraints: &Constraints) -> Self {
-        let (nodes, mut scorer) = (prior.nodes(), source.scorer());
+        let (nodes, mut scorer) = (prior.nodes(), signing_scorer(source));
         let following = |node: usize, count: usize| {
             let mut others: Vec<_> =
                 (1..nodes).take(count).map(|step| (node + step) % nodes).collect();
@@ -41,11 +41,22 @@ impl Signature {
         let edges =
             constraints.required().edges().chain([(nodes, nodes)]).chain(constraints.forbidden());
         let numbers = edges.flat_map(|(from, to)| [from, to]).chain(constraints.max_parents());
+        let mut likelihood: Vec<f64> = (0..nodes).map(likelihood).collect();
+        // This tells a missing value from a 0 that was seen.
+        likelihood[0] += source.gaps() as f64;
         Self {
-            likelihood: (0..nodes).map(likelihood).collect(),
+            likelihood,
             prior: (0..nodes).map(families).chain(graphs).collect(),
             constraints: checksum(numbers.flat_map(|number| (number as u64).to_le_bytes())),
         }
+    }
+
+    /// The same, with the scores of `other` taken on trust if it has as many nodes.
+    pub fn trusting(mut self, other: &Self) -> Self {
+        if self.likelihood.len() == other.likelihood.len() {
+            self.likelihood.clone_from(&other.likelihood);
+        }
+        self
     }
 
     /// What the other has that this lacks, in words.
@@ -61,6 +72,16 @@ impl Signature {
             (self.constraints != other.constraints).then_some(OTHER_CONSTRAINTS)
         }
     }
+}
+
+/// The fixed scores of a table with missing values come from searches, so they change whenever a move does.
+/// Such a table is signed with 0 for each missing value, which is a first state or a mean.
+fn signing_scorer(source: &dyn ScoreSource) -> Box<dyn FamilyScore> {
+    let Some(mut scorer) = source.scorer_with_gaps() else { return source.scorer() };
+    if let Some(gaps) = scorer.gaps_mut() {
+        gaps.restore(&vec![0.0; source.gaps()]);
+    }
+    scorer
 }
 
 pub(crate) const OTHER_SCORES: &str = "other data or another likelihood";

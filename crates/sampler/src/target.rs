@@ -105,6 +105,10 @@ impl Target {
         self.source.has_measurements()
     }
 
+    pub(crate) fn has_gaps(&self) -> bool {
+        self.source.gaps() > 0
+    }
+
     /// If the table has gaps, the scores of one filling of them.
     pub(crate) fn scores_with_gaps(&self) -> Option<Scores> {
         // They are forgotten at each new filling, so a larger cache would only take longer to clear.

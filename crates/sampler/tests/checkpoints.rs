@@ -7,12 +7,12 @@ use std::time::Duration;
 
 use common::{SAMPLERS, five, target};
 use hoppe_model::{
-    Beta, BlockModel, Concordance, Constraints, Dag, Dataset, Formula, Layering, Likelihood, Prior,
-    Random,
+    Beta, BlockModel, Concordance, Constraints, Dag, Dataset, FamilyScore, Formula, Gaps,
+    Incomplete, Layering, Likelihood, Prior, Random, ScoreSource,
 };
 use hoppe_sampler::{
-    Budget, Chain, ChainOptions, Kernel, Method, Moment, Outcome, Pooled, Sampler, SamplerError,
-    Target, View,
+    Budget, Chain, ChainOptions, ExpectedScores, Kernel, Method, Moment, Outcome, Pooled, Sampler,
+    SamplerError, Target, View,
 };
 
 fn saved(target: &Arc<Target>, options: &ChainOptions, iterations: u64) -> Vec<u8> {
@@ -195,4 +195,62 @@ fn a_chain_whose_sampler_has_changed_keeps_what_it_recorded_and_goes_on() {
             );
         }
     }
+}
+
+/// A table with missing values as a release with other moves would score it: its pilot searches end elsewhere.
+#[derive(Debug)]
+struct OtherPilots(Arc<Incomplete>);
+
+impl ScoreSource for OtherPilots {
+    fn nodes(&self) -> usize {
+        self.0.data().variables().len()
+    }
+
+    fn rows(&self) -> usize {
+        self.0.data().cases()
+    }
+
+    fn scorer(&self) -> Box<dyn FamilyScore> {
+        self.0.filling(&mut Random::new(99)).completed().scorer()
+    }
+
+    fn scorer_with_gaps(&self) -> Option<Box<dyn FamilyScore>> {
+        Some(Box::new(self.0.filling(&mut Random::new(98))))
+    }
+
+    fn gaps(&self) -> usize {
+        self.0.gaps()
+    }
+}
+
+fn with_missing_values(data: Arc<Dataset>) -> Arc<Incomplete> {
+    let blanked = Arc::unwrap_or_clone(data).blanked(0.1, &mut Random::new(1)).unwrap();
+    Incomplete::new(Arc::new(blanked), Likelihood::default(), None).unwrap()
+}
+
+/// Never remake the fixture: it is `posterior` on this table with seed 1, after 400 of 1,000 iterations.
+#[test]
+fn a_checkpoint_with_missing_values_outlives_the_moves_that_made_its_scores() {
+    let of = |source: Arc<dyn ScoreSource>| {
+        Arc::new(Target::of_scores(source, &Prior::default()).unwrap())
+    };
+    let table = with_missing_values(five());
+    let (own, later) =
+        (of(Arc::new(ExpectedScores::new(table.clone()))), of(Arc::new(OtherPilots(table))));
+    let options = ChainOptions::new(Sampler::Posterior, Budget::Iterations(1000));
+    let fresh = saved(&own, &options, 400);
+    for checkpoint in [&fresh[..], include_bytes!("fixtures/version-2-gaps.checkpoint")] {
+        let record = Chain::resume(later.clone(), &options, checkpoint).unwrap().run();
+        assert_eq!((record.iterations, record.burn_in()), (1000, Some(300)));
+        for graph in &record.best {
+            let dag = graph.dag().unwrap();
+            assert_eq!(graph.log_likelihood, later.log_likelihood(&dag));
+            assert_ne!(graph.log_likelihood, own.log_likelihood(&dag));
+        }
+    }
+    let other = with_missing_values(edited(|columns| columns[2].reverse()));
+    assert_refused(
+        Chain::resume(of(Arc::new(ExpectedScores::new(other))), &options, &fresh),
+        "data",
+    );
 }

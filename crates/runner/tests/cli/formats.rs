@@ -124,3 +124,38 @@ fn a_folder_that_lacks_a_newer_key_is_the_same_experiment() {
     );
     assert_eq!(sandbox.table("results/five/chains"), chains);
 }
+
+/// Its table has missing values and both kinds of column, and an earlier `auto` chose its settings.
+#[test]
+fn folders_with_missing_values_open_whole_and_continue() {
+    let sandbox = Sandbox::of("gaps-2");
+    let links = sandbox.table("done/links");
+    assert_opens_whole(&sandbox, "done");
+    for (old, new) in links.iter().zip(sandbox.table("done/links")) {
+        assert!(old.iter().all(|(column, value)| new[column] == *value), "{old:?} {new:?}");
+    }
+    let (_, logs) = sandbox.ends("run sweep.toml --out stopped --verbose", 0);
+    assert_says(&logs, &["chain 1: continues from iteration 1620\n", "from iteration 1581\n"]);
+    assert_eq!(sandbox.table("stopped/cells"), sandbox.table("done/cells"));
+    assert_eq!(sandbox.table("stopped/traces").len(), sandbox.table("done/traces").len());
+}
+
+#[test]
+fn the_command_that_made_a_folder_under_an_earlier_auto_continues_it() {
+    let sandbox = Sandbox::of("gaps-2");
+    // `learn` stores where its table is.
+    let table = sandbox.path("mixed.csv").canonicalize().unwrap();
+    for name in ["learning/manifest.json", "learning/state/manifest-1.json"] {
+        let moved = sandbox.read(name).replace("/tables/mixed.csv", table.to_str().unwrap());
+        sandbox.write(name, moved);
+    }
+    sandbox.copy(&sandbox.path("learning"), "results/mixed");
+    let learn = "learn mixed.csv --auto --iterations 6000 --chains 2 --thin 500 --top 3 --draws 10";
+    for (out, folder) in [("--out learning", "learning"), ("", "results/mixed")] {
+        let (_, logs) = sandbox.ends(&format!("{learn} {out} --verbose"), 0);
+        assert_says(&logs, &["chain 1: continues from iteration"]);
+        assert_eq!(sandbox.table(&format!("{folder}/cells"))[0]["sampler"], "posterior");
+        sandbox.ok(&format!("{learn} {out}"));
+    }
+    assert!(!sandbox.path("results/mixed-2").exists());
+}
