@@ -9,7 +9,7 @@ use hoppe_sampler::{ChainRecord, Diagnostics, Pooled, Pooling, ScoredGraph};
 use crate::error::{Error, ErrorKind};
 use crate::fill::{self, Gap};
 use crate::likelihoods::LikelihoodSettings;
-use crate::links::{self, Ancestor, Equivalence, Link, Relative, Strength};
+use crate::links::{self, Ancestor, Conflict, Equivalence, Link, Relative, Shown, Strength};
 use crate::priors::LearnedRates;
 use crate::{Prepared, Sampling};
 
@@ -80,6 +80,7 @@ pub struct Fit {
     draws: Vec<Draw>,
     equivalence: Equivalence,
     links: OnceLock<Vec<Link>>,
+    shown: OnceLock<Shown>,
     table: Option<Prepared>,
     likelihood: Option<LikelihoodSettings>,
     was_cancelled: bool,
@@ -134,6 +135,7 @@ impl Fit {
             draws,
             equivalence,
             links,
+            shown: OnceLock::new(),
             table: None,
             likelihood: None,
             was_cancelled: false,
@@ -142,13 +144,13 @@ impl Fit {
 
     /// Says what, besides the graphs, settles the links' directions.
     pub fn with_equivalence(self, equivalence: Equivalence) -> Self {
-        Self { equivalence, links: OnceLock::new(), ..self }
+        Self { equivalence, links: OnceLock::new(), shown: OnceLock::new(), ..self }
     }
 
     /// Gives it the table that its chains saw, in which its links are then measured.
     pub fn with_table(self, table: Prepared) -> Self {
         assert!(table.names() == self.names, "the table has other variables");
-        Self { table: Some(table), links: OnceLock::new(), ..self }
+        Self { table: Some(table), links: OnceLock::new(), shown: OnceLock::new(), ..self }
     }
 
     /// Says which likelihood its chains had.
@@ -163,6 +165,31 @@ impl Fit {
             links::place(&all, pair).into_iter().for_each(|at| all[at].strength = Some(strength));
         }
         Self { links: all.into(), ..self }
+    }
+
+    /// Gives it what was found earlier of its links' directions, in place of its table.
+    #[doc(hidden)]
+    pub fn with_shown(self, shown: Shown) -> Self {
+        Self { shown: shown.into(), links: OnceLock::new(), ..self }
+    }
+
+    /// What its table shows of its links' directions; nothing, without one.
+    #[doc(hidden)]
+    pub fn shown(&self) -> &Shown {
+        self.shown.get_or_init(|| match self.table {
+            Some(_) => self.show(&links::find(&self.pooled, &self.sample(), &self.equivalence)),
+            None => Shown::default(),
+        })
+    }
+
+    fn show(&self, links: &[Link]) -> Shown {
+        let find = |table: &Prepared| Shown::find(links, table.data(), &self.equivalence);
+        self.table.as_ref().map(find).unwrap_or_default()
+    }
+
+    /// The likely links that its table shows to go against its tiers, or its required or forbidden edges.
+    pub fn conflicts(&self) -> &[Conflict] {
+        &self.shown().conflicts
     }
 
     pub(crate) fn cut_short(self, was_cancelled: bool) -> Self {
@@ -235,6 +262,10 @@ impl Fit {
 
     fn find_links(&self) -> Vec<Link> {
         let mut all = links::find(&self.pooled, &self.sample(), &self.equivalence);
+        let shown = self.shown.get_or_init(|| self.show(&all));
+        for link in &mut all {
+            link.arrow = shown.arrow((link.from, link.to), &self.equivalence);
+        }
         if let Some(table) = &self.table {
             links::measure(&mut all, &self.sample_or_best(), table);
         }
@@ -249,14 +280,23 @@ impl Fit {
     /// Each pair of variables that a directed path may join, in ascending order. Beyond 500 variables, those
     /// under 0.01 are left out. It needs draws, or an optimiser.
     pub fn ancestors(&self) -> Vec<Ancestor> {
-        links::ancestors(self.names.len(), &self.sample())
+        links::ancestors(self.names.len(), &self.sample(), &|_| true)
+    }
+
+    /// The same, by paths on which every link has an [arrow](Link::arrow).
+    pub fn ancestors_by_arrows(&self) -> Vec<Ancestor> {
+        let (shown, nodes) = (self.shown(), self.names.len());
+        links::ancestors(nodes, &self.sample(), &|&edge| {
+            shown.arrow(edge, &self.equivalence).is_some()
+        })
     }
 
     /// The variables that may be causes of this one, its effects, or in its Markov blanket. A fit without
     /// draws goes by its best graphs.
     pub fn relatives(&self, variable: &str) -> Result<Vec<Relative>, Error> {
         let node = Error::find(variable, &self.names)?;
-        Ok(links::relatives((node, self.names.len()), &self.sample_or_best(), &self.equivalence))
+        let directions = (&self.equivalence, self.shown());
+        Ok(links::relatives((node, self.names.len()), &self.sample_or_best(), directions))
     }
 
     pub(crate) fn equivalence(&self) -> &Equivalence {

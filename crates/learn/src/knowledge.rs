@@ -21,11 +21,15 @@ pub struct Knowledge {
     /// `(from, to)` edges that may not be. Their reverses still may.
     #[serde(skip)]
     pub forbidden: Vec<(String, String)>,
-    /// Groups of variables, earliest first. No edge goes to an earlier group.
+    /// Groups of variables, earliest first. No edge goes to an earlier group. `*` stands for all the variables
+    /// that are not named, unless one is called so.
     pub tiers: Vec<Vec<String>>,
     /// The most parents that a variable may have.
     pub max_parents: Option<usize>,
 }
+
+/// In a tier, every variable that is in no other.
+const THE_REST: &str = "*";
 
 const KEYS: [Key; 5] = [
     Key::new("required", Type::Path(&[]), "A graph file of edges that must be present"),
@@ -33,13 +37,15 @@ const KEYS: [Key; 5] = [
     Key::new(
         "tiers",
         Type::Groups,
-        "Groups of variables, earliest first; no edge goes to an earlier group",
+        "Groups of variables, earliest first; no edge goes to an earlier group. * is every \
+         variable that is not named",
     ),
     Key::new("max_parents", Type::Count(0, 1_000_000), "The most parents that a variable may have"),
     Key::new(
         "knowledge",
         Type::Path(&[]),
-        "A file of tiers, and of required and forbidden edges, as Tetrad or benchpress writes it",
+        "A table with the header variable,tier; or tiers and required and forbidden edges, as Tetrad or \
+         benchpress writes them",
     ),
 ];
 
@@ -79,7 +85,7 @@ impl Knowledge {
         for edge in edges("forbidden", &self.forbidden, &names)? {
             forbid(edge, "it is also forbidden")?;
         }
-        let tiers = self.tiers(&names)?;
+        let tiers = self.tiers_of(&names)?;
         for &(from, later) in &tiers {
             for &(to, _) in tiers.iter().filter(|&&(_, tier)| tier < later) {
                 forbid((from, to), "it goes to an earlier tier")?;
@@ -93,12 +99,17 @@ impl Knowledge {
         Ok(constraints)
     }
 
-    /// Each node that is in a tier, with that tier.
-    fn tiers(&self, names: &[&str]) -> Result<Vec<(usize, usize)>> {
+    /// Each node that is in a tier, ascending, with that tier.
+    pub(crate) fn tiers_of(&self, names: &[&str]) -> Result<Vec<(usize, usize)>> {
         let groups = self.tiers.iter().enumerate();
-        let members: Vec<_> = groups
+        let (rest, members): (Vec<_>, Vec<_>) = groups
             .flat_map(|(tier, group)| group.iter().map(move |name| (tidy(name), tier)))
-            .collect();
+            .partition(|(name, _)| name == THE_REST && !names.contains(&THE_REST));
+        if rest.len() > 1 {
+            return Err(Error::new(ErrorKind::Contradiction, "`*` is in two `tiers`")
+                .of_key("tiers")
+                .with_help("it stands for every variable that is not named, so keep it in one"));
+        }
         let wanted = members.iter().map(|(name, _)| name.as_str());
         Error::check_names("in `tiers`, the data has no variable", wanted, names)
             .map_err(|error| error.of_key("tiers"))?;
@@ -115,7 +126,12 @@ impl Knowledge {
                 .with_help("keep it in one, or in none to leave it free"));
             }
         }
-        Ok(tiers.into_iter().enumerate().filter_map(|(node, tier)| Some((node, tier?))).collect())
+        let rest = rest.first().map(|&(_, tier)| tier);
+        Ok(tiers
+            .into_iter()
+            .enumerate()
+            .filter_map(|(node, tier)| Some((node, tier.or(rest)?)))
+            .collect())
     }
 }
 

@@ -59,7 +59,7 @@ pub use ask::{
     Reading, Score, Validation, validate,
 };
 #[doc(hidden)]
-pub use auto::auto_kind;
+pub use auto::Auto;
 pub use control::{Control, Progress};
 pub use error::{Error, ErrorKind, Result};
 pub use fill::{Gap, GapPosterior};
@@ -70,7 +70,9 @@ pub use hoppe_sampler as sampler;
 pub use hoppe_sampler::Budget;
 pub use kinds::Kind;
 pub use knowledge::Knowledge;
-pub use links::{Ancestor, Equivalence, Link, Relative, Strength};
+#[doc(hidden)]
+pub use links::Shown;
+pub use links::{Ancestor, Arrow, Conflict, Equivalence, Link, Relative, Strength};
 pub use prepare::{
     Choices, Coding, Decimal, Missing, Modelled, Note, NoteKind, Preparation, Prepared,
 };

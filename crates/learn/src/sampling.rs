@@ -65,6 +65,7 @@ impl Sampling {
         }
         options.burn_in = self.sampler.burn_in().unwrap_or(options.burn_in);
         options.top = self.top;
+        options.threads = threads.div_ceil(self.chains.max(1)).max(1);
         options.sample = if options.sampler.draws() { self.draws_of(chain) } else { 0 };
         options
     }

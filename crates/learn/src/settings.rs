@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::keys::{Section, fingerprint};
 use crate::likelihoods::{self, AdaptiveBdeu, LikelihoodSettings};
 use crate::priors::{self, LearnedRates, PriorSettings};
-use crate::samplers::{self, SamplerSettings};
+use crate::samplers::{self, Bagged, SamplerSettings};
 use crate::{Choices, Frame, Knowledge, Modelled, Note, Preparation, Prepared, Sampling};
 
 /// All that a fit depends on, but for the table. The default is that of `hoppe learn`, and
@@ -62,12 +62,13 @@ impl Default for Settings {
 }
 
 impl Settings {
-    /// Those of `hoppe learn --auto`: the likelihood and the prior that we know to give the fewest
-    /// errors, and a treatment of gaps that suits the table. A later release may choose better ones.
+    /// Those of `hoppe learn --auto`: the likelihood and the prior that we know to give the fewest errors,
+    /// bagged chains, and a treatment of gaps that suits the table. A later release may choose better ones.
     pub fn auto() -> Self {
         let model = Self::default()
             .with_likelihood(AdaptiveBdeu::default())
-            .with_prior(LearnedRates::default());
+            .with_prior(LearnedRates { learn_density: true, ..LearnedRates::default() })
+            .with_sampler(Bagged::default());
         Self { chooses_preparation: true, chooses_likelihood: true, ..model }
     }
 

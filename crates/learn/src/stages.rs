@@ -10,6 +10,10 @@ const HOPELESS: f64 = 10.0;
 const MOST_PAST_PLAN: i64 = 8;
 /// A chain's iterations times its variables, up to which draws are cheap: a few seconds' worth.
 const CHEAP: u64 = 500_000;
+/// The same for bagged chains, in seconds for each variable and over all chains.
+const CHEAP_MEMBERS: f64 = 0.6;
+/// At this error, two seeds hardly ever differ by 0.1 on any of some hundreds of links.
+const AIM_OF_MEMBERS: f64 = 0.018;
 
 /// How [`run_stages`] ended.
 #[derive(Debug, Clone, PartialEq)]
@@ -73,7 +77,10 @@ pub fn watch_stages<C: BorrowMut<Chain>, E>(
         if passes(&pooled, records.len()) && !is_worth_more(&pooled, &records) {
             return Ok(Ending::Finished);
         }
-        let is_stuck = |checks: &Diagnostics| past_plan >= MOST_PAST_PLAN || is_hopeless(checks);
+        // Bagged members are independent, so more of them always help.
+        let is_stuck = |checks: &Diagnostics| {
+            checks.members.is_none() && (past_plan >= MOST_PAST_PLAN || is_hopeless(checks))
+        };
         checks = pooled.diagnostics;
         let sequel = match may_burn_in && checks.as_ref().is_some_and(is_stuck) {
             true => Sequel::NewBurnIn,
@@ -84,10 +91,14 @@ pub fn watch_stages<C: BorrowMut<Chain>, E>(
     }
 }
 
-/// The largest of many errors is often twice the standard one. So while draws are cheap, chains aim at half of
+/// The largest of many errors is often twice the standard one. So while draws are cheap, chains aim well below
 /// what passes.
 fn is_worth_more(pooled: &Pooled, records: &[ChainRecord]) -> bool {
     let nodes = pooled.graphs.first().map_or(0, |graph| graph.layer().len() as u64);
+    if let Some(checks) = pooled.diagnostics.as_ref().filter(|own| own.members.is_some()) {
+        let seconds: f64 = records.iter().map(|record| record.seconds).sum();
+        return checks.max_link_error > AIM_OF_MEMBERS && seconds < CHEAP_MEMBERS * nodes as f64;
+    }
     records.iter().all(|record| record.iterations * nodes < CHEAP)
         && pooled
             .diagnostics

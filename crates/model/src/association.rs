@@ -69,7 +69,7 @@ impl Association {
 }
 
 /// Each row's configuration of `nodes`, as a number below 2^32.
-fn strata(data: &Dataset, nodes: &[usize]) -> Vec<u64> {
+pub(crate) fn strata(data: &Dataset, nodes: &[usize]) -> Vec<u64> {
     let (mut strata, mut range) = (vec![0; data.rows()], 1);
     for &node in nodes {
         let states = data.states(node) as u64;

@@ -26,6 +26,7 @@ mod error;
 mod gaps;
 mod gaussian;
 mod graph;
+mod independence;
 #[doc(hidden)]
 pub mod inference;
 mod likelihood;
@@ -44,6 +45,8 @@ pub use gaussian::{LinearAssociations, MixedScores, Scale};
 #[doc(hidden)]
 pub use graph::Arrangement;
 pub use graph::{Cpdag, Dag, Layering, Metrics, Nodes, all_dags, all_layerings};
+#[doc(hidden)]
+pub use independence::{Dependence, IndependenceTests};
 pub use likelihood::{
     AdaptiveScores, DirichletScores, FamilyCache, FamilyScore, Gaps, Likelihood, ScoreSource,
     Scorer,

@@ -8,8 +8,10 @@ fn rates(unlayered: f64) -> LearnedRates {
     rates
 }
 
-fn learned() -> Prior {
-    Prior::LearnedRates(LearnedRates::default())
+fn with_learned_density() -> LearnedRates {
+    let mut rates = LearnedRates::default();
+    rates.learn_density = true;
+    rates
 }
 
 /// Each point of the grid, with a graph's log density there.
@@ -27,8 +29,9 @@ fn plain(dag: &Dag) -> Vec<(BlockModel, f64)> {
 
 #[test]
 fn it_sums_to_one_and_its_figures_are_those_of_its_graphs() {
-    for (nodes, unlayered) in (1..=5).flat_map(|nodes| [(nodes, 0.0), (nodes, 0.9)]) {
-        let prior = Prior::LearnedRates(rates(unlayered));
+    let all = [rates(0.0), rates(0.9), with_learned_density()];
+    for (nodes, rates) in (1..=5).flat_map(|nodes| all.map(|rates| (nodes, rates))) {
+        let prior = Prior::LearnedRates(rates);
         let (density, dags) = (prior.on(nodes).unwrap(), all_dags(nodes));
         let mean = |figure: &dyn Fn(&Dag) -> usize| {
             dags.iter().map(|dag| density.log_density(dag).exp() * figure(dag) as f64).sum::<f64>()
@@ -99,13 +102,30 @@ fn its_density_and_its_settings_posterior_follow_from_the_plain_priors() {
 
 #[test]
 fn its_draws_follow_its_density() {
-    let (source, density) = (learned().source(3).unwrap(), learned().on(3).unwrap());
-    let (dags, mut random, draws) = (all_dags(3), Random::new(3), 50_000);
-    let drawn: Vec<_> = (0..draws).map(|_| source.draw(&mut random).0).collect();
-    let misfit = |dag: &Dag| {
-        let expected = density.log_density(dag).exp() * f64::from(draws);
-        (drawn.iter().filter(|&own| own == dag).count() as f64 - expected).powi(2) / expected
+    for prior in [LearnedRates::default(), with_learned_density()].map(Prior::LearnedRates) {
+        let (source, density) = (prior.source(3).unwrap(), prior.on(3).unwrap());
+        let (dags, mut random, draws) = (all_dags(3), Random::new(3), 50_000);
+        let drawn: Vec<_> = (0..draws).map(|_| source.draw(&mut random).0).collect();
+        let misfit = |dag: &Dag| {
+            let expected = density.log_density(dag).exp() * f64::from(draws);
+            (drawn.iter().filter(|&own| own == dag).count() as f64 - expected).powi(2) / expected
+        };
+        // The 99.9th percentile of chi-square with 24 degrees of freedom.
+        assert!(dags.iter().map(misfit).sum::<f64>() < 51.2);
+    }
+}
+
+#[test]
+fn with_a_learned_density_a_dense_graph_is_not_layered_for_that_alone() {
+    let (source, mut random) =
+        (Prior::Ordered { edge_probability: Some(0.32) }.source(20).unwrap(), Random::new(1));
+    let dense: Vec<_> = (0..40).map(|_| source.draw(&mut random).0).collect();
+    let is_layered = |rates: LearnedRates, dag: &Dag| {
+        rates.posterior(dag.nodes(), [dag.clone()]).unwrap().layered > 0.5
     };
-    // The 99.9th percentile of chi-square with 24 degrees of freedom.
-    assert!(dags.iter().map(misfit).sum::<f64>() < 51.2);
+    let count = |rates| dense.iter().filter(|dag| is_layered(rates, dag)).count();
+    assert_eq!(count(LearnedRates::default()), 40);
+    assert!(count(with_learned_density()) <= 4);
+    let layered = hoppe_model::Network::layered_12(&mut random);
+    assert!(is_layered(with_learned_density(), layered.dag()));
 }

@@ -15,10 +15,17 @@ pub fn usual_folder(name: &str) -> PathBuf {
 
 /// An experiment's file, and its results folder.
 pub fn open(path: &Path, out: Option<PathBuf>) -> Result<(Experiment, Folder)> {
-    let experiment = Experiment::read(path)?;
+    let mut experiment = Experiment::read(path)?;
     let folder = Folder::new(out.unwrap_or_else(|| usual_folder(&experiment.name)));
-    let stored = || Manifest::read(&folder).ok().map(|manifest| manifest.experiment);
+    let stored = stored_experiment(&folder);
+    if let Some(auto) = stored.as_ref().map(|own| own.auto).filter(|&own| own != experiment.auto) {
+        experiment = Experiment::parse_under(auto, &experiment.toml, path)?;
+    }
     Ok((experiment.with_choices(stored)?, folder))
+}
+
+pub fn stored_experiment(folder: &Folder) -> Option<Experiment> {
+    Manifest::read(folder).ok().map(|manifest| manifest.experiment)
 }
 
 /// `learn` writes its experiment into the folder, and must not replace one of the user's.

@@ -4,6 +4,8 @@ use crate::codec::{Codec, Decoded};
 
 /// Enough for a table of a dozen variables to pass its checks, in well under a second.
 const FIRST_ITERATIONS: u64 = 20_000;
+/// Gives four bagged chains 88 members, which are enough for a table with few doubtful links.
+const FIRST_BAGGED_ITERATIONS: u64 = 2020;
 /// A new burn-in discards the draws before it. Tripling keeps that loss to a third of the whole.
 const GROWTH: u64 = 3;
 
@@ -78,10 +80,11 @@ impl Codec for Stage {
 }
 
 impl Stage {
-    pub fn first(budget: Budget) -> Self {
+    pub fn first(budget: Budget, is_bagged: bool) -> Self {
         let length = match budget {
             Budget::Iterations(iterations) => (iterations, f64::INFINITY),
             Budget::Seconds(seconds) => (Budget::MAX_ITERATIONS, seconds),
+            Budget::Stages(seconds) if is_bagged => (FIRST_BAGGED_ITERATIONS, seconds),
             Budget::Stages(seconds) => (FIRST_ITERATIONS, seconds),
         };
         Self { number: 1, start: (0, 0.0), length, prolonged: 0 }

@@ -43,6 +43,8 @@ pub struct Chain {
     budget: Budget,
     burn_in: f64,
     sample_size: usize,
+    /// Under a bagged sampler: the draws of each member, and the threads that run members.
+    members: Option<(u64, usize)>,
     kernel: Box<dyn Kernel>,
     random: Random,
     stage: Stage,
@@ -75,7 +77,7 @@ impl Chain {
         let ranking = interval.map(|interval| (target.scores(options.cache_bytes / 8), interval));
         let pilots = started.elapsed().as_secs_f64();
         let excused = (pilots - MOST_FOR_PILOTS * options.budget.seconds()).max(0.0);
-        let nodes = target.nodes();
+        let (nodes, member_draws) = (target.nodes(), options.sampler.member_draws());
         let kernel = options.sampler.kernel(target.clone(), options.cache_bytes)?;
         let mut top = TopGraphs::new(options.top, nodes);
         top.offer(&kernel.view());
@@ -85,16 +87,17 @@ impl Chain {
             budget: options.budget,
             burn_in: options.burn_in,
             sample_size: options.sample,
+            members: member_draws.map(|draws| (draws, options.threads.max(1))),
             sample: Sample::default(),
             kernel,
             random: Random::new(seed),
-            stage: Stage::first(options.budget),
+            stage: Stage::first(options.budget, member_draws.is_some()),
             iterations: 0,
             proposed: 0,
             accepted: 0,
             top,
-            ranking: ranking.filter(|_| options.sampler.draws()),
-            tally: options.sampler.draws().then(|| Tally::new(nodes)),
+            ranking: ranking.filter(|_| options.sampler.draws() && member_draws.is_none()),
+            tally: options.sampler.draws().then(|| Tally::new(nodes, member_draws)),
             seconds: started.elapsed().as_secs_f64() - excused,
         })
     }
@@ -243,15 +246,18 @@ impl Chain {
     ) {
         let (started, seconds_before) = (Instant::now(), self.seconds);
         let mut next_look = 1;
-        let left = match self.tally {
+        let when = |seconds: f64| {
+            let left = Duration::try_from_secs_f64((seconds - seconds_before).max(0.0)).ok()?;
+            started.checked_add(left)
+        };
+        let deadline = when(match self.tally {
             Some(_) => self.stage.seconds_at(self.burn_in.max(LEAST_FOR_LEARNING)),
             None => self.budget.seconds(),
-        } - seconds_before;
-        let deadline = Duration::try_from_secs_f64(left.max(0.0))
-            .ok()
-            .and_then(|left| started.checked_add(left));
+        });
+        let end = when(self.budget.seconds());
+        let pause = started.checked_add(time).into_iter().chain(end).min();
         for made in 1..=iterations {
-            if self.is_finished() {
+            if self.is_finished() || !self.prepare_draw(pause, end) {
                 break;
             }
             let (draw, dag) = self.step(deadline);
@@ -263,11 +269,23 @@ impl Chain {
                     break;
                 }
                 // An iteration can be quicker than the clock, so look about every 50 microseconds.
-                next_look += (made as f64 * 50e-6 / elapsed.as_secs_f64())
-                    .clamp(1.0, made.min(256) as f64) as u64;
+                let most = if self.members.is_some() { 1 } else { made.min(256) };
+                next_look +=
+                    (made as f64 * 50e-6 / elapsed.as_secs_f64()).clamp(1.0, most as f64) as u64;
             }
         }
         self.seconds = seconds_before + started.elapsed().as_secs_f64();
+    }
+
+    /// Whether the next iteration can be made. A member's first draw needs work, which stops at `pause`.
+    #[inline]
+    fn prepare_draw(&mut self, pause: Option<Instant>, deadline: Option<Instant>) -> bool {
+        let Some((_, threads)) = self.members else { return true };
+        if self.stage.progress((self.iterations + 1, self.seconds)) <= self.burn_in {
+            return true;
+        }
+        let moment = Moment { burnt_in: 1.0, top: &mut self.top, deadline };
+        self.kernel.prepare_draw(moment, threads, pause, &mut self.random)
     }
 
     /// Spends the whole budget. Under [`Budget::Stages`] that is every stage there is time for, since

@@ -121,6 +121,10 @@ impl ScoreSource for ExpectedScores {
     fn gaps(&self) -> usize {
         self.table.gaps()
     }
+
+    fn subsample(&self, cases: usize, random: &mut Random) -> Option<Arc<dyn ScoreSource>> {
+        Some(Arc::new(Self::new(self.table.subsample(cases, random).ok()?)))
+    }
 }
 
 #[derive(Debug)]

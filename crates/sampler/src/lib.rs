@@ -1,6 +1,6 @@
 //! How one chain moves over DAGs, what it records, and what several chains say together.
 //!
-//! This crate opens no file and starts no thread.
+//! This crate opens no file, and uses other threads only if [`ChainOptions::threads`] allows it.
 //!
 //! ```
 //! use std::sync::Arc;
@@ -48,7 +48,7 @@ pub use classes::Classes;
 pub use diagnostics::{Diagnostics, Doubt};
 pub use error::SamplerError;
 pub use expected::ExpectedScores;
-pub use kernel::{Kernel, Method, Moment, Repair, Sampler};
+pub use kernel::{Bagging, Kernel, Method, Moment, Repair, Sampler};
 pub use options::ChainOptions;
 pub use pooled::{EdgeProbability, LayerProbability, Pooled, Pooling};
 pub use record::{ChainRecord, SampledGraph, ScoredGraph};

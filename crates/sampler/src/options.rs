@@ -21,12 +21,23 @@ pub struct ChainOptions<M = Sampler> {
     /// How many of its draws it keeps whole, for [`ChainRecord::sample`](crate::ChainRecord::sample).
     /// None by default; it changes no other result.
     pub sample: usize,
+    /// How many threads of the current rayon pool a [bagged](crate::Bagging) chain keeps busy. 1 by default,
+    /// which is the calling thread; it changes no result.
+    pub threads: usize,
 }
 
 impl<M: Method> ChainOptions<M> {
     /// The defaults for a sampler and a budget.
     pub fn new(sampler: M, budget: Budget) -> Self {
-        Self { sampler, budget, burn_in: 0.3, top: 100, cache_bytes: 64 << 20, sample: 0 }
+        Self {
+            sampler,
+            budget,
+            burn_in: 0.3,
+            top: 100,
+            cache_bytes: 64 << 20,
+            sample: 0,
+            threads: 1,
+        }
     }
 
     /// About the most memory that one chain takes, in bytes, besides the data.
@@ -37,7 +48,8 @@ impl<M: Method> ChainOptions<M> {
         let cache = (self.cache_bytes as f64).min(all_families).min(useful_cache);
         // At four edges for each node, and with the copy that a record takes.
         let graphs = (self.top as f64 + 1.0 + 2.0 * self.sample as f64) * 72.0 * nodes as f64;
-        cache + graphs + scorers * 60.0 * rows as f64 + self.sampler.bytes(nodes)
+        let members = if self.sampler.member_draws().is_some() { self.threads } else { 1 };
+        graphs + members as f64 * (cache + scorers * 60.0 * rows as f64 + self.sampler.bytes(nodes))
     }
 
     pub(crate) fn validate(&self) -> Result<(), SamplerError> {

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::convert::Infallible;
 
-use crate::diagnostics::{DrawTotals, Spread, settled};
+use crate::diagnostics::{DrawTotals, EdgeEstimate, Spread, settled, settled_by_members};
 use crate::record::Draws;
 use crate::{ChainRecord, Diagnostics, ScoredGraph};
 
@@ -22,6 +22,8 @@ pub struct EdgeProbability {
     pub probability: f64,
     /// The Monte Carlo standard error of that share, for samplers that draw.
     pub error: Option<f64>,
+    /// The same for the share that have it either way.
+    pub link_error: Option<f64>,
     /// Whether it can be believed even if the chains have not converged, for samplers that draw.
     pub settled: Option<bool>,
 }
@@ -119,17 +121,18 @@ impl Pooling {
         let Self { graphs, bests, totals, .. } = self;
         let floor = graphs.first().map_or(f64::INFINITY, |best| best.log_score() - SAME_SCORE);
         let chains_at_best = bests.iter().filter(|&&best| best >= floor).count();
-        let edge = |(from, to), probability, error, settled| EdgeProbability {
+        let edge = |((from, to), probability)| EdgeProbability {
             from,
             to,
             probability,
-            error,
-            settled,
+            error: None,
+            link_error: None,
+            settled: None,
         };
         if totals.chains == 0 {
             let total = graphs.len() as u64;
             let present = shares(counts(graphs.iter().flat_map(ScoredGraph::edges)), total);
-            let edges = present.map(|(pair, share)| edge(pair, share, None, None)).collect();
+            let edges = present.map(edge).collect();
             let layers = layer_shares(
                 counts(graphs.iter().flat_map(|graph| graph.layer().enumerate())),
                 total,
@@ -139,15 +142,26 @@ impl Pooling {
         let mut spread = Spread::new(&totals);
         replay(&mut |record| draws(record).into_iter().for_each(|draws| spread.add(draws)))?;
         let diagnostics = Diagnostics::new(&totals, &spread);
-        let settled =
-            spread.edges.iter().zip(settled(&spread.edges, totals.draws, &diagnostics.doubts));
+        let (draws, doubts) = (totals.draws, &diagnostics.doubts);
+        let drawn = |(own, settled): (&_, bool)| {
+            let &EdgeEstimate { edge: (from, to), probability, .. } = own;
+            let pair = (from.min(to), from.max(to));
+            let link = &spread.links[spread.links.partition_point(|link| link.edge < pair)];
+            let settled = match totals.members {
+                Some(_) => settled_by_members(link, draws, doubts),
+                None => settled,
+            };
+            EdgeProbability {
+                error: own.error(draws),
+                link_error: link.error(draws),
+                settled: Some(settled),
+                ..edge(((from, to), probability))
+            }
+        };
+        let edges = spread.edges.iter().zip(settled(&spread.edges, draws, doubts)).map(drawn);
         Ok(Pooled {
             graphs,
-            edges: settled
-                .map(|(own, settled)| {
-                    edge(own.edge, own.probability, own.error(totals.draws), Some(settled))
-                })
-                .collect(),
+            edges: edges.collect(),
             diagnostics: Some(diagnostics),
             layers: layer_shares(totals.layers, totals.draws),
             chains_at_best,

@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use hoppe_model::{
     Constraints, Dag, Dataset, DirichletScores, FamilyCache, FamilyScore, Likelihood, Prior,
-    PriorDensity, ScoreSource,
+    PriorDensity, Random, ScoreSource,
 };
 
 use crate::SamplerError;
@@ -103,6 +103,26 @@ impl Target {
 
     pub(crate) fn has_measurements(&self) -> bool {
         self.source.has_measurements()
+    }
+
+    pub(crate) fn rows(&self) -> usize {
+        self.source.rows()
+    }
+
+    /// The scores of so many random rows, with values of their own for any that are missing.
+    pub(crate) fn subsample_scores(
+        &self,
+        rows: usize,
+        most_bytes: usize,
+        random: &mut Random,
+    ) -> Option<Scores> {
+        let part = self.source.subsample(rows, random)?;
+        let scorer = part.scorer_with_gaps().unwrap_or_else(|| part.scorer());
+        Some(Scores::new(scorer, useful_cache_bytes(self.nodes(), rows).min(most_bytes)))
+    }
+
+    pub(crate) fn share_of_gaps(&self) -> f64 {
+        self.source.gaps() as f64 / (self.nodes() * self.rows().max(1)) as f64
     }
 
     pub(crate) fn has_gaps(&self) -> bool {

@@ -71,8 +71,8 @@ pub enum Distribution {
 pub struct Reading {
     /// What those graphs have in common, in words.
     pub condition: String,
-    /// Their share of the posterior. `None` for a graph that is equivalent to the best, and is seldom or
-    /// never drawn.
+    /// Their share of the posterior. `None` for a graph that is seldom or never drawn, and yet cannot be ruled
+    /// out: it is equivalent to the best, or differs from it only in links that have no arrow.
     pub share: Option<f64>,
     /// The probability of each state, or a measurement's mean.
     pub values: Vec<f64>,

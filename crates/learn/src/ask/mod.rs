@@ -9,6 +9,7 @@ mod networks;
 mod predict;
 mod query;
 mod readings;
+mod turned;
 mod validate;
 
 use hoppe_model::inference::Units;
@@ -19,7 +20,7 @@ pub use predict::{Predicting, Predictions};
 pub use validate::{Basis, Folds, Loss, Score, Validation, validate, validate_model};
 
 use crate::error::{Error, ErrorKind, Result};
-use crate::{Control, Equivalence, Fit, Frame, Prepared};
+use crate::{Control, Equivalence, Fit, Frame, Prepared, Shown};
 use networks::Networks;
 
 /// The networks of a [`Fit`], with the posteriors of their parameters. One serves any number of questions.
@@ -43,6 +44,7 @@ pub struct Predictor {
     units: Units,
     networks: Networks,
     equivalence: Equivalence,
+    shown: Shown,
     /// What every answer must warn of.
     doubts: Vec<String>,
 }
@@ -76,6 +78,7 @@ impl Predictor {
         Ok(Self {
             doubts,
             equivalence: fit.equivalence().clone(),
+            shown: fit.shown().clone(),
             ..Self::of(table.clone(), networks)
         })
     }
@@ -106,7 +109,7 @@ impl Predictor {
 
     fn of(table: Prepared, networks: Networks) -> Self {
         let (units, equivalence) = (networks.units(), Equivalence::default());
-        Self { table, units, networks, equivalence, doubts: Vec::new() }
+        Self { table, units, networks, equivalence, shown: Shown::default(), doubts: Vec::new() }
     }
 
     /// The variables.

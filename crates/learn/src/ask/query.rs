@@ -9,7 +9,9 @@ use crate::Control;
 use crate::error::{Error, ErrorKind, Result};
 
 const ASSUMPTIONS: &str =
-    "This assumes no hidden common cause, and directions only as sure as links/ says.";
+    "This assumes no hidden common cause, and that the arrows in links/ are right.";
+const NO_ARROW: &str = "the data cannot tell what this intervention does: the answer rests on links that have \
+    no arrow, and its interval may not cover their going the other way. Say what comes first with --tiers";
 /// The share of the posterior below an interval, and above it.
 pub(super) const TAIL: f64 = 0.025;
 /// Networks are drawn for an interval so many at a time: twice at least, and while the budget lasts.
@@ -69,11 +71,13 @@ impl Predictor {
             }
         };
         let is_causal = !case.set.is_empty();
+        let (readings, rests_on_directions) = match is_causal && !networks.is_given() {
+            true => self.readings((&case, target), &outcomes, &distribution, &mut random),
+            false => Default::default(),
+        };
+        warnings.extend(rests_on_directions.then(|| NO_ARROW.into()));
         Ok(Answer {
-            readings: match is_causal && !networks.is_given() {
-                true => self.readings((&case, target), &outcomes, &distribution, &mut random),
-                false => Vec::new(),
-            },
+            readings,
             distribution,
             graphs: outcomes.graphs.len(),
             error: self.error(target, &centre, &outcomes),

@@ -7,7 +7,7 @@ use hoppe_model::inference::{Case, Structure, infer};
 
 use super::average::{Effort, Outcomes};
 use super::equivalents::Class;
-use super::{Distribution, Predictor, Reading};
+use super::{Distribution, Predictor, Reading, turned};
 
 /// Graphs disagree if a probability differs by this much, or a mean by twice as many standard deviations.
 const DIFFERENCE: f64 = 0.05;
@@ -37,14 +37,15 @@ struct Group<'a> {
 
 impl Predictor {
     /// The draws are split by the claims that matter most. Then come graphs that are equivalent to the best
-    /// and say something else again, since the likelihood or the prior may have passed over them.
+    /// and say something else again, since the likelihood or the prior may have passed over them; and last
+    /// those that turn links without an arrow round. It also says whether any of these two kinds disagrees.
     pub(super) fn readings(
         &self,
         (case, target): (&Case, usize),
         outcomes: &Outcomes,
         whole: &Distribution,
         random: &mut Random,
-    ) -> Vec<Reading> {
+    ) -> (Vec<Reading>, bool) {
         let least = match whole {
             Distribution::Category { .. } => DIFFERENCE,
             Distribution::Measurement { spread, .. } => 2.0 * DIFFERENCE * spread,
@@ -74,7 +75,18 @@ impl Predictor {
             (claims(graph, case, target), self.summary(target, &outcome.marginal))
         };
         let best = voice(&self.networks.best);
-        for (claims, values) in self.equivalents(&case.set).iter().map(voice) {
+        let stays = |edge| self.shown.arrow(edge, &self.equivalence).is_some();
+        let turned = case.set.iter().chain([&target]).take(MOST_ROOTS);
+        let turned = turned.filter_map(|&root| turned::out_of(&self.networks.best, root, stays));
+        let mut rests_on_directions = false;
+        for (claims, values) in
+            self.equivalents(&case.set).into_iter().chain(turned).map(|own| voice(&own))
+        {
+            // With the same claims, it differs only by the dependences that turning has lost.
+            if claims == best.0 {
+                continue;
+            }
+            rests_on_directions |= distance(&best.1, &values) >= least;
             let known = readings.iter().map(|own| &own.values).chain([&best.1]);
             if readings.len() > MOST_READINGS || { known }.any(|own| distance(own, &values) < least)
             {
@@ -98,7 +110,7 @@ impl Predictor {
             }
             readings.push(Reading { condition: self.in_words(&own, target), share: None, values });
         }
-        if readings.len() > 1 { readings } else { Vec::new() }
+        (if readings.len() > 1 { readings } else { Vec::new() }, rests_on_directions)
     }
 
     fn in_words(&self, claims: &[(Claim, bool)], target: usize) -> String {

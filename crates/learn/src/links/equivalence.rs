@@ -5,7 +5,6 @@ use std::collections::HashMap;
 use hoppe_model::{Cpdag, Dag};
 use serde::{Deserialize, Serialize};
 
-use crate::words::tidy;
 use crate::{Knowledge, Prepared};
 
 /// What tells apart graphs that have the same independences: interventions, and the user's knowledge.
@@ -33,12 +32,8 @@ impl Equivalence {
         let one_way = required.chain(knowledge.forbidden.iter().map(|(from, to)| (to, from)));
         let mut one_way: Vec<_> =
             one_way.filter_map(|(from, to)| node(from).zip(node(to))).collect();
-        let mut tiers = Vec::new();
-        for (tier, names) in knowledge.tiers.iter().enumerate() {
-            tiers.extend(names.iter().filter_map(|name| Some((node(&tidy(name))?, tier))));
-        }
+        let tiers = knowledge.tiers_of(&table.names()).unwrap_or_default();
         one_way.sort_unstable();
-        tiers.sort_unstable();
         let set = (0..nodes.len()).filter(|&node| table.data().was_ever_set(node)).collect();
         Self { set, one_way, tiers }
     }
@@ -54,15 +49,16 @@ impl Equivalence {
             return Cpdag::of(dag);
         }
         let was_set = |node| self.set.binary_search(&node).is_ok();
+        Cpdag::keeping(dag, |from, to| was_set(from) || was_set(to) || self.is_known(from, to))
+    }
+
+    /// Whether the user's knowledge lets an edge between the two go only this way.
+    pub(crate) fn is_known(&self, from: usize, to: usize) -> bool {
         let tier = |node| {
             let at = self.tiers.binary_search_by_key(&node, |&(own, _)| own).ok()?;
             Some(self.tiers[at].1)
         };
-        Cpdag::keeping(dag, |from, to| {
-            was_set(from)
-                || was_set(to)
-                || self.one_way.binary_search(&(from, to)).is_ok()
-                || tier(from).zip(tier(to)).is_some_and(|(earlier, later)| earlier < later)
-        })
+        self.one_way.binary_search(&(from, to)).is_ok()
+            || tier(from).zip(tier(to)).is_some_and(|(earlier, later)| earlier < later)
     }
 }

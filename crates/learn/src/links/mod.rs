@@ -1,12 +1,15 @@
 //! What is known of each pair of variables: whether they are joined, which way, and how strongly.
 
+mod arrows;
 mod consensus;
 mod equivalence;
 mod relatives;
 mod strength;
+mod witnesses;
 
 use hoppe_sampler::{Pooled, ScoredGraph};
 
+pub use arrows::{Arrow, Conflict, Shown};
 pub(crate) use consensus::consensus;
 pub use equivalence::Equivalence;
 pub use relatives::{Ancestor, Relative};
@@ -34,6 +37,11 @@ pub struct Link {
     /// Whether its probability can be believed. All can if the chains converged, and some may if they did not.
     /// `None` without draws.
     pub settled: Option<bool>,
+    /// The Monte Carlo standard error of its probability, for samplers that draw.
+    pub error: Option<f64>,
+    /// What an arrow `from -> to` rests on. With `None` the direction is not to be believed, whatever
+    /// [`Link::direction`] says.
+    pub arrow: Option<Arrow>,
 }
 
 impl Link {
@@ -42,7 +50,8 @@ impl Link {
     /// Less probable links are many, and each would take a pass over the rows.
     pub const LEAST_MEASURED: f64 = 0.1;
 
-    /// Whether it surely goes `from -> to` in all equivalent graphs, given that it is there.
+    /// Whether it surely goes `from -> to` in all equivalent graphs, given that it is there and that the table
+    /// was drawn from the model. On real tables that is often false; see [`Link::arrow`].
     pub fn is_directed(&self) -> bool {
         self.reversible.is_some_and(|reversible| self.direction - reversible >= Self::SURE)
     }
@@ -77,7 +86,18 @@ pub(crate) fn find(
             ((forward + back).min(1.0), forward.max(back) / (forward + back));
         let edges = [(a, b), (b, a)].into_iter().filter_map(|edge| pooled.edge(edge)?.settled);
         let settled = edges.reduce(|one, other| one && other);
-        Link { from, to, probability, direction, reversible: None, strength: None, settled }
+        let error = pooled.edge((from, to)).and_then(|edge| edge.link_error);
+        Link {
+            from,
+            to,
+            probability,
+            direction,
+            reversible: None,
+            strength: None,
+            settled,
+            error,
+            arrow: None,
+        }
     };
     let mut links: Vec<_> = pairs.into_iter().map(link).collect();
 

@@ -3,7 +3,7 @@
 use hoppe_model::inference::Structure;
 use hoppe_sampler::ScoredGraph;
 
-use super::Equivalence;
+use super::{Equivalence, Shown};
 
 /// With more variables than this, the pairs are too many to list those that are all but ruled out.
 const MOST_IN_FULL: usize = 500;
@@ -40,12 +40,23 @@ pub struct Relative {
     pub compelled_effect: f64,
     /// It is a parent, a child, or another parent of a child: given those, the rest say nothing of the one.
     pub blanket: f64,
+    /// A path of [arrows](crate::Link::arrow) leads from it to the one. Of all these, only this and the next
+    /// claim a direction that holds up on real tables.
+    pub cause_by_arrows: f64,
+    /// A path of arrows leads to it from the one.
+    pub effect_by_arrows: f64,
 }
 
-pub(crate) fn ancestors(nodes: usize, graphs: &[&ScoredGraph]) -> Vec<Ancestor> {
+/// By the paths whose `(from, to)` edges all pass a test.
+pub(crate) fn ancestors(
+    nodes: usize,
+    graphs: &[&ScoredGraph],
+    passes: &dyn Fn(&(usize, usize)) -> bool,
+) -> Vec<Ancestor> {
     let count = graphs.len().min((MOST_WORK / (nodes * nodes).max(1)).max(FEWEST_GRAPHS));
     let graphs = (0..count).map(|at| graphs[at * graphs.len() / count]);
-    let graphs: Vec<_> = graphs.filter_map(|graph| Structure::new(nodes, graph.edges())).collect();
+    let graphs: Vec<_> =
+        graphs.filter_map(|graph| Structure::new(nodes, graph.edges().filter(passes))).collect();
     let (least, mut all) = (if nodes > MOST_IN_FULL { LEAST_LISTED } else { 0.0 }, Vec::new());
     for first in (0..nodes).step_by(Structure::AT_ONCE) {
         let mut counts = vec![[0; Structure::AT_ONCE]; nodes];
@@ -68,9 +79,9 @@ pub(crate) fn ancestors(nodes: usize, graphs: &[&ScoredGraph]) -> Vec<Ancestor> 
 pub(crate) fn relatives(
     (node, nodes): (usize, usize),
     graphs: &[&ScoredGraph],
-    equivalence: &Equivalence,
+    (equivalence, shown): (&Equivalence, &Shown),
 ) -> Vec<Relative> {
-    let mut counts = vec![[0u32; 5]; nodes];
+    let mut counts = vec![[0u32; 7]; nodes];
     for graph in graphs {
         let (Some(own), Ok(dag)) = (Structure::new(nodes, graph.edges()), graph.dag()) else {
             continue;
@@ -84,18 +95,45 @@ pub(crate) fn relatives(
         let any = |is_downwards| own.reach(node, is_downwards, |_, _| true);
         let compelled =
             |is_downwards| own.reach(node, is_downwards, |a, b| class.is_directed(a, b));
-        for (at, marks) in
-            [any(false), compelled(false), any(true), compelled(true), blanket].iter().enumerate()
-        {
+        let by_arrows = |is_downwards| {
+            own.reach(node, is_downwards, |a, b| shown.arrow((a, b), equivalence).is_some())
+        };
+        let [up, down] = [false, true];
+        let all = [
+            any(up),
+            compelled(up),
+            any(down),
+            compelled(down),
+            blanket,
+            by_arrows(up),
+            by_arrows(down),
+        ];
+        for (at, marks) in all.iter().enumerate() {
             counts.iter_mut().zip(marks).for_each(|(own, &mark)| own[at] += u32::from(mark));
         }
     }
-    let relative = |(node, counts): (usize, [u32; 5])| {
-        let [cause, compelled_cause, effect, compelled_effect, blanket] =
-            counts.map(|count| f64::from(count) / graphs.len() as f64);
-        Relative { node, cause, compelled_cause, effect, compelled_effect, blanket }
+    let relative = |(node, counts): (usize, [u32; 7])| {
+        let [
+            cause,
+            compelled_cause,
+            effect,
+            compelled_effect,
+            blanket,
+            cause_by_arrows,
+            effect_by_arrows,
+        ] = counts.map(|count| f64::from(count) / graphs.len() as f64);
+        Relative {
+            node,
+            cause,
+            compelled_cause,
+            effect,
+            compelled_effect,
+            blanket,
+            cause_by_arrows,
+            effect_by_arrows,
+        }
     };
     let others =
-        counts.into_iter().enumerate().filter(|&(other, own)| other != node && own != [0; 5]);
+        counts.into_iter().enumerate().filter(|&(other, own)| other != node && own != [0; 7]);
     others.map(relative).collect()
 }

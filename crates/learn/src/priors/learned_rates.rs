@@ -12,25 +12,35 @@ use crate::{Kind, Result};
 pub struct LearnedRates {
     /// The chance that the graph, if it has any structure, is plainly sparse and has no layers.
     pub unlayered: f64,
+    /// Whether such a graph's density is learned too, so that a dense graph does not pass for a layered one.
+    pub learn_density: bool,
 }
 
 impl LearnedRates {
     /// As the model crate has it.
     pub fn model(&self) -> hoppe_model::LearnedRates {
         let mut model = hoppe_model::LearnedRates::default();
-        model.unlayered = self.unlayered;
+        (model.unlayered, model.learn_density) = (self.unlayered, self.learn_density);
         model
     }
 }
 
 impl Kind for LearnedRates {
     const NAME: &'static str = "learned-rates";
-    const KEYS: &'static [Key] = &[Key::new(
-        "unlayered",
-        Type::Share,
-        "The chance that the graph is plainly sparse, and has no layers",
-    )
-    .default("0.9")];
+    const KEYS: &'static [Key] = &[
+        Key::new(
+            "unlayered",
+            Type::Share,
+            "The chance that the graph is plainly sparse, and has no layers",
+        )
+        .default("0.9"),
+        Key::new(
+            "learn_density",
+            Type::Flag,
+            "Learn the density of a graph without layers too, as --auto does",
+        )
+        .default("false"),
+    ];
 
     fn check(&self) -> Result<()> {
         Ok(self.prior().on(1).map(drop)?)

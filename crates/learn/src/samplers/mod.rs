@@ -15,6 +15,7 @@ crate::kinds::kinds! {
         map::Map,
         gibbs::Gibbs,
         stochastic_search::StochasticSearch,
+        bagged::Bagged,
     }
 }
 
@@ -30,8 +31,8 @@ const BUDGETS: [Key; 2] = [
     Key::new(
         "iterations",
         Type::Count(1, Budget::MAX_ITERATIONS),
-        "Iterations of each chain. Without a budget, `posterior` and `map` run until their checks \
-         pass, for about a minute at most",
+        "Iterations of each chain. Without a budget, `bagged`, `posterior` and `map` run until \
+         their checks pass, for about a minute at most",
     ),
     Key::new("seconds", Type::Positive, "Seconds for each chain, in place of iterations"),
 ];

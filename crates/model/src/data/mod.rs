@@ -2,6 +2,7 @@
 
 mod gaps;
 mod planes;
+mod subsample;
 
 use std::collections::BTreeSet;
 use std::sync::Arc;

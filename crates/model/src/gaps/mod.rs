@@ -41,6 +41,18 @@ impl Incomplete {
         scale: Option<Scale>,
     ) -> Result<Arc<Self>, ModelError> {
         likelihood.validate()?;
+        let design = scale.map(|scale| Design::new(&data, scale));
+        Ok(Self::designed(data, likelihood, design))
+    }
+
+    /// The same model of a [`Dataset::subsample`].
+    pub fn subsample(&self, cases: usize, random: &mut Random) -> Result<Arc<Self>, ModelError> {
+        let data = Arc::new(self.data.subsample(cases, random)?);
+        let design = self.design().map(|design| design.for_part(&data));
+        Ok(Self::designed(data, self.likelihood, design))
+    }
+
+    fn designed(data: Arc<Dataset>, likelihood: Likelihood, design: Option<Design>) -> Arc<Self> {
         let of = |node| data.gaps(node).iter().map(move |&row| (row as usize, node));
         let mut cells: Vec<_> = (0..data.variables().len()).flat_map(of).collect();
         cells.sort_unstable();
@@ -50,12 +62,12 @@ impl Incomplete {
             (own[0].0, [end - own.len(), end])
         };
         let rows = cells.chunk_by(|a, b| a.0 == b.0).map(span).collect();
-        let measured = scale.map(|scale| {
-            let design = Arc::new(Design::new(&data, scale));
-            (design.clone(), Moments::new(&design, &data))
+        let measured = design.map(|design| {
+            let moments = Moments::new(&design, &data);
+            (Arc::new(design), moments)
         });
         let nodes = cells.into_iter().map(|(_, node)| node).collect();
-        Ok(Arc::new(Self { data, likelihood, measured, rows, nodes }))
+        Arc::new(Self { data, likelihood, measured, rows, nodes })
     }
 
     /// The data.
@@ -200,6 +212,11 @@ impl FamilyScore for Filling {
             Some(model) => gaussian::family(&mut self.regressions, model, child, parents, discrete),
             None => discrete(parents),
         }
+    }
+
+    fn extensions(&mut self, child: usize, parents: &[usize], scores: &mut [f64]) -> bool {
+        let model = self.source.design().zip(self.moments.as_ref());
+        model.is_some_and(|model| self.regressions.extensions(model, child, parents, scores))
     }
 
     fn gaps(&self) -> Option<&dyn Gaps> {

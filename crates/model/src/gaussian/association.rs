@@ -38,12 +38,7 @@ impl<'a> LinearAssociations<'a> {
         let (y, rank, freedom) = (size - 2, size - 1, design.columns(effect).len());
         let (mut sums, mut values) = (vec![0.0; size * size], vec![1.0; size]);
         for row in data.complete_rows(&nodes).into_iter().filter(|&row| !data.was_set(child, row)) {
-            let mut start = 1;
-            for &node in &nodes {
-                let width = design.columns(node).len();
-                design.write(data, (node, row), &mut values[start..][..width]);
-                start += width;
-            }
+            design.write_nodes(data, (&nodes, row), &mut values[1..]);
             values[rank] = match design.is_measured(effect) {
                 true => values[y - 1],
                 false => ranks

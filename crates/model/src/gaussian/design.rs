@@ -2,6 +2,7 @@
 
 use std::cmp::Reverse;
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::MixedScores;
 use super::scale::{Scale, Scaling, seen};
@@ -9,7 +10,7 @@ use crate::Dataset;
 
 #[derive(Debug)]
 enum Coding {
-    Measurement(Scaling),
+    Measurement(Arc<Scaling>),
     /// Each state's level, and each level's row of contrasts.
     Category {
         levels: Vec<u8>,
@@ -27,15 +28,26 @@ pub(crate) struct Design {
 
 impl Design {
     pub fn new(data: &Dataset, scale: Scale) -> Self {
-        let (mut codings, mut starts) = (Vec::new(), vec![1]);
         let ranked = scale.ranked(data);
+        Self::with_scalings(data, |node| {
+            let own = if ranked.binary_search(&node).is_ok() { Scale::Normal } else { scale };
+            Some(Arc::new(Scaling::new(seen(data, node)?, own)))
+        })
+    }
+
+    /// For some of the rows. Measurements keep their scales, and categories get contrasts for the states there.
+    pub fn for_part(&self, part: &Dataset) -> Self {
+        Self::with_scalings(part, |node| match &self.codings[node] {
+            Coding::Measurement(scaling) => Some(scaling.clone()),
+            Coding::Category { .. } => None,
+        })
+    }
+
+    fn with_scalings(data: &Dataset, scaling: impl Fn(usize) -> Option<Arc<Scaling>>) -> Self {
+        let (mut codings, mut starts) = (Vec::new(), vec![1]);
         for node in 0..data.variables().len() {
-            let (coding, width) = match seen(data, node) {
-                Some(seen) => {
-                    let own =
-                        if ranked.binary_search(&node).is_ok() { Scale::Normal } else { scale };
-                    (Coding::Measurement(Scaling::new(seen, own)), 1)
-                }
+            let (coding, width) = match scaling(node) {
+                Some(scaling) => (Coding::Measurement(scaling), 1),
                 None => contrasts(&data.state_counts(node)),
             };
             codings.push(coding);
@@ -100,6 +112,16 @@ impl Design {
         match data.measurement(node) {
             Some(values) => out[0] = self.scaled(node, values[row]),
             None => out.copy_from_slice(self.contrasts(node, data.column(node)[row].into())),
+        }
+    }
+
+    /// Writes the columns of some variables in one row, side by side.
+    pub fn write_nodes(&self, data: &Dataset, (nodes, row): (&[usize], usize), out: &mut [f64]) {
+        let mut start = 0;
+        for &node in nodes {
+            let width = self.columns(node).len();
+            self.write(data, (node, row), &mut out[start..][..width]);
+            start += width;
         }
     }
 

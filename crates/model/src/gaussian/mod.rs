@@ -27,7 +27,7 @@ pub use scale::Scale;
 pub(crate) use scorer::{Regressions, Set, family, least_pivot, sets};
 
 use crate::likelihood::require_complete;
-use crate::{AdaptiveScores, Dataset, FamilyScore, ModelError, ScoreSource};
+use crate::{AdaptiveScores, Dataset, FamilyScore, ModelError, Random, ScoreSource};
 
 /// Complete data with measurements. Its categories are scored as by [`AdaptiveScores`].
 #[derive(Debug, Clone)]
@@ -35,6 +35,8 @@ pub struct MixedScores {
     categories: Arc<dyn ScoreSource>,
     design: Arc<Design>,
     moments: Arc<Moments>,
+    /// `None` where the moments are those of imputed values, which no rows hold.
+    data: Option<Arc<Dataset>>,
 }
 
 impl MixedScores {
@@ -44,9 +46,13 @@ impl MixedScores {
     /// Fails if the data have gaps.
     pub fn new(data: Arc<Dataset>, scale: Scale) -> Result<Self, ModelError> {
         require_complete(&data)?;
-        let design = Arc::new(Design::new(&data, scale));
-        let moments = Moments::new(&design, &data);
-        Ok(Self::of(Arc::new(AdaptiveScores::new(data)), design, moments))
+        Ok(Self::designed(Design::new(&data, scale), data))
+    }
+
+    fn designed(design: Design, data: Arc<Dataset>) -> Self {
+        let (moments, categories) =
+            (Moments::new(&design, &data), AdaptiveScores::new(data.clone()));
+        Self { data: Some(data), ..Self::of(Arc::new(categories), Arc::new(design), moments) }
     }
 
     pub(crate) fn of(
@@ -54,7 +60,7 @@ impl MixedScores {
         design: Arc<Design>,
         moments: Moments,
     ) -> Self {
-        Self { categories, design, moments: Arc::new(moments) }
+        Self { categories, design, moments: Arc::new(moments), data: None }
     }
 }
 
@@ -69,6 +75,11 @@ impl ScoreSource for MixedScores {
 
     fn has_measurements(&self) -> bool {
         true
+    }
+
+    fn subsample(&self, cases: usize, random: &mut Random) -> Option<Arc<dyn ScoreSource>> {
+        let data = Arc::new(self.data.as_ref()?.subsample(cases, random).ok()?);
+        Some(Arc::new(Self::designed(self.design.for_part(&data), data)))
     }
 
     fn scorer(&self) -> Box<dyn FamilyScore> {

@@ -14,7 +14,7 @@ use std::sync::Arc;
 
 use super::joint::{JointScorer, Logs, SIZES};
 use crate::special::{log_sum, top_and_sum};
-use crate::{Dag, Dataset, FamilyScore, ScoreSource};
+use crate::{Dag, Dataset, FamilyScore, Random, ScoreSource};
 
 /// A free parameter costs this much log likelihood, divided by the rows. Without it a large size makes
 /// a needless parent all but free once the cells outnumber the rows, and noise can then teach a prior
@@ -43,6 +43,10 @@ impl ScoreSource for AdaptiveScores {
 
     fn rows(&self) -> usize {
         self.0.cases()
+    }
+
+    fn subsample(&self, cases: usize, random: &mut Random) -> Option<Arc<dyn ScoreSource>> {
+        Some(Arc::new(Self(Arc::new(self.0.subsample(cases, random).ok()?))))
     }
 
     fn scorer(&self) -> Box<dyn FamilyScore> {

@@ -3,7 +3,7 @@ use std::sync::Arc;
 use super::terms::{Table, Terms, to_float};
 use crate::count::{Counter, Counts, Family};
 use crate::error::require;
-use crate::{Dag, Dataset, FamilyScore, Likelihood, ModelError, ScoreSource, Simd};
+use crate::{Dag, Dataset, FamilyScore, Likelihood, ModelError, Random, ScoreSource, Simd};
 
 /// Discrete data under a Dirichlet [`Likelihood`].
 #[derive(Debug, Clone)]
@@ -32,6 +32,11 @@ impl ScoreSource for DirichletScores {
 
     fn rows(&self) -> usize {
         self.data.cases()
+    }
+
+    fn subsample(&self, cases: usize, random: &mut Random) -> Option<Arc<dyn ScoreSource>> {
+        let data = Arc::new(self.data.subsample(cases, random).ok()?);
+        Some(Arc::new(Self::validated(data, self.likelihood)))
     }
 
     fn scorer(&self) -> Box<dyn FamilyScore> {

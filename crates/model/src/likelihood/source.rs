@@ -111,4 +111,10 @@ pub trait ScoreSource: Debug + Send + Sync + RefUnwindSafe {
     fn gaps(&self) -> usize {
         0
     }
+
+    /// The same likelihood on a [`Dataset::subsample`](crate::Dataset::subsample) of so many cases. Bagged
+    /// chains need it.
+    fn subsample(&self, _cases: usize, _random: &mut Random) -> Option<Arc<dyn ScoreSource>> {
+        None
+    }
 }

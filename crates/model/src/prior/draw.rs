@@ -16,7 +16,7 @@ enum Method {
     Outpoints(Outpoints),
     Ordered(f64),
     Blocks { model: BlockModel, is_minimal: bool },
-    Learned(LearnedRates, Option<Outpoints>),
+    Learned(LearnedRates, Vec<Outpoints>),
     Custom(Custom),
 }
 
@@ -41,7 +41,11 @@ impl Prior {
                     "the printed formula is not a distribution, so it cannot be drawn from".into(),
                 ));
             }
-            Self::LearnedRates(rates) => Method::Learned(*rates, rates.sparse(nodes)?),
+            Self::LearnedRates(rates) => {
+                let sparse =
+                    rates.edge_weights(nodes).into_iter().map(|own| Outpoints::new(nodes, own));
+                Method::Learned(*rates, sparse.collect::<Result<_, _>>()?)
+            }
             Self::Custom(custom) => {
                 custom.0.on(nodes)?;
                 let draws = custom.0.draw(nodes, &mut Random::new(0)).is_some();
@@ -76,7 +80,10 @@ impl GraphSource {
             Method::Custom(Custom(prior)) => dag = prior.draw(self.nodes, random).unwrap_or(dag),
             Method::Learned(rates, sparse) => match random.weighted(&rates.shares(self.nodes)) {
                 0 => (),
-                1 => sparse.iter().for_each(|sparse| sparse.connect(&order, &mut dag, random)),
+                1 => {
+                    let at = if sparse.len() > 1 { random.below(sparse.len()) } else { 0 };
+                    sparse[at].connect(&order, &mut dag, random)
+                }
                 _ => drop(connect_blocks(&rates.draw(random), true, &mut dag, random)),
             },
             Method::Blocks { model, is_minimal } => {

@@ -3,11 +3,11 @@
 //! The urn, the adjacent blocks and the distant blocks each depend on one setting, and the settings are
 //! independent. So the average is a product of three short sums, and no setting need be sampled.
 //!
-//! That the graph has layers at all is learned too: it may instead be empty, or plainly sparse.
+//! That the graph has layers at all is learned too: it may instead be empty, or have a weight for each edge.
 
 use libm::{exp, lgamma, log};
 
-use super::outpoints::Outpoints;
+use super::outpoints::{Outpoints, quick_log_total};
 use crate::special::{log_factorial, log_rising, log_sum, top_and_sum};
 use crate::{Beta, BlockCounts, BlockModel, Dag, Layering, ModelError, Random};
 
@@ -28,6 +28,10 @@ const NOTHING: f64 = 0.5;
 /// The sparse prior's total takes cubic time, which would be felt beyond this size.
 const MOST_UNLAYERED_NODES: usize = 1000;
 
+/// A learned density is the mean over edge weights of 1, 2, 4 and so on over the number of nodes. The last
+/// gives 20 nodes two thirds of all their edges, and hundreds of nodes about 16 parents each.
+const DENSITIES: usize = 6;
+
 /// A log for each of [`BETAS`].
 type Logs = [f64; WIDTH];
 
@@ -39,11 +43,14 @@ pub struct LearnedRates {
     /// Layers must then earn their place, and a deep, thin graph is not bent into a few. It is 0.9 by
     /// default and below 1, and counts as 0 on over 1,000 nodes.
     pub unlayered: f64,
+    /// Whether the graphs without layers have a prior over their edge weight too. If not, any dense graph
+    /// counts as layered, since only layers can explain its density. False by default.
+    pub learn_density: bool,
 }
 
 impl Default for LearnedRates {
     fn default() -> Self {
-        Self { unlayered: 0.9 }
+        Self { unlayered: 0.9, learn_density: false }
     }
 }
 
@@ -116,9 +123,29 @@ impl LearnedRates {
         })
     }
 
-    /// The graphs without layers, if they have a share.
-    pub(super) fn sparse(&self, nodes: usize) -> Result<Option<Outpoints>, ModelError> {
-        (self.shares(nodes)[1] > 0.0).then(|| Outpoints::new(nodes, 1.0 / nodes as f64)).transpose()
+    /// The edge weights of the graphs without layers, all equally likely. There are none if those have no share.
+    pub(super) fn edge_weights(&self, nodes: usize) -> Vec<f64> {
+        let count = if self.learn_density { DENSITIES } else { 1 };
+        let weights = (0..count).map(|doublings| f64::from(1 << doublings) / nodes as f64);
+        weights.filter(|_| self.shares(nodes)[1] > 0.0).collect()
+    }
+
+    /// The log chance of a graph without layers by each of those weights: that of the empty graph, and
+    /// what each edge adds.
+    fn unlayered_terms(&self, nodes: usize) -> Result<Vec<(f64, f64)>, ModelError> {
+        let (weights, share) = (self.edge_weights(nodes), self.shares(nodes)[1]);
+        let term = |&weight: &f64| {
+            Ok(match self.learn_density {
+                true => {
+                    let log_share = log(share / weights.len() as f64);
+                    (log_share - quick_log_total(nodes, weight), log(weight))
+                }
+                false => {
+                    (log(share) - Outpoints::new(nodes, weight)?.log_total(), -log(nodes as f64))
+                }
+            })
+        };
+        weights.iter().map(term).collect()
     }
 
     pub(super) fn draw(&self, random: &mut Random) -> BlockModel {
@@ -148,10 +175,9 @@ struct Parts {
 
 #[derive(Debug)]
 pub(super) struct LearnedDensity {
-    /// The log mass of the empty graph, apart from layers.
-    log_empty: f64,
-    /// That as a sparse graph alone, and what each edge adds to it.
-    log_sparse: (f64, f64),
+    /// By number of edges, up to [`LONGEST_TABLE`]: a graph's log mass apart from layers.
+    by_edges: Vec<f64>,
+    unlayered_terms: Vec<(f64, f64)>,
     /// By number of layers: the urn's factors that do not depend on their sizes, and the grid's weights.
     by_layers: Vec<f64>,
     /// By size `m`: `ln (m - 1)!` and `ln m`.
@@ -165,9 +191,7 @@ pub(super) struct LearnedDensity {
 
 impl LearnedDensity {
     pub fn new(rates: &LearnedRates, nodes: usize) -> Result<Self, ModelError> {
-        let [nothing, sparse, layered] = rates.shares(nodes);
-        let log_sparse =
-            rates.sparse(nodes)?.map_or(f64::NEG_INFINITY, |all| log(sparse) - all.log_total());
+        let [nothing, _, layered] = rates.shares(nodes);
         let (largest_block, grid) = (nodes * nodes / 4, (ALPHAS.len() * WIDTH * WIDTH) as f64);
         let by_layers = |layers| {
             log_sum(urns(nodes, layers).into_iter()) - log_factorial(layers) + log(layered / grid)
@@ -176,8 +200,8 @@ impl LearnedDensity {
         let log_gammas =
             (0..=MOST_FACTORIALS.min(largest_block + largest_beta)).map(|n| lgamma(n as f64));
         let mut density = Self {
-            log_empty: log(nothing + exp(log_sparse)),
-            log_sparse: (log_sparse, -log(nodes as f64)),
+            by_edges: Vec::new(),
+            unlayered_terms: rates.unlayered_terms(nodes)?,
             by_layers: (0..=nodes).map(by_layers).collect(),
             by_size: (0..=nodes).map(|m| (log_factorial(m.max(1) - 1), log(m as f64))).collect(),
             rising: Vec::new(),
@@ -187,7 +211,14 @@ impl LearnedDensity {
         let counts = 0..=largest_block.min(LONGEST_TABLE);
         density.rising = counts.clone().map(|count| density.rising(count, count, count)).collect();
         density.empty = counts.map(|size| density.block(0, size)).collect();
+        let edges = 0..=(nodes * nodes / 2).min(LONGEST_TABLE);
+        density.by_edges = edges.map(|edges| density.log_unlayered(edges)).collect();
+        density.by_edges[0] = log(nothing + exp(density.by_edges[0]));
         Ok(density)
+    }
+
+    fn log_unlayered(&self, edges: usize) -> f64 {
+        log_sum(self.unlayered_terms.iter().map(|(empty, each)| empty + edges as f64 * each))
     }
 
     #[inline]
@@ -252,11 +283,8 @@ impl LearnedDensity {
     #[inline]
     fn mix(&self, Parts { rest, adjacent, distant, edges }: Parts) -> f64 {
         let ((top_a, sum_a), (top_b, sum_b)) = (top_and_sum(adjacent), top_and_sum(distant));
-        let unlayered = if edges == 0 {
-            self.log_empty
-        } else {
-            self.log_sparse.0 + edges as f64 * self.log_sparse.1
-        };
+        let unlayered = self.by_edges.get(edges).copied();
+        let unlayered = unlayered.unwrap_or_else(|| self.log_unlayered(edges));
         let (top, sum) = top_and_sum([unlayered, rest + top_a + top_b + log(sum_a * sum_b)]);
         top + log(sum)
     }

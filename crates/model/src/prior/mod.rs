@@ -128,7 +128,7 @@ impl Prior {
                     value,
                 })
             }
-            Self::LearnedRates(LearnedRates { unlayered: value })
+            Self::LearnedRates(LearnedRates { unlayered: value, .. })
                 if !(0.0..1.0).contains(&value) =>
             {
                 Err(ModelError::Parameter {

@@ -84,3 +84,54 @@ impl Outpoints {
         }
     }
 }
+
+/// [`Outpoints::log_total`] in a small part of the time. Each sum's terms rise and then fall, so they are
+/// added outwards from the largest, by their ratios, until they no longer count.
+pub(super) fn quick_log_total(nodes: usize, weight: f64) -> f64 {
+    const NEGLIGIBLE: f64 = 1e-16;
+    let log_factorials = Vec::from_iter((0..=nodes).map(log_factorial));
+    // For each size of a layer: the log weight of any parents there, and the share of it that has some.
+    let by_size = (0..=nodes).map(|size| size as f64 * log1p(weight));
+    let by_size = Vec::from_iter(by_size.map(|any| (any, -expm1(-any))));
+    // As in `Outpoints`; and the ratio of each total to the one before it.
+    let (mut totals, mut ratios) = (vec![Vec::new()], vec![Vec::new()]);
+    for n in 1..=nodes {
+        let total = |size: usize| {
+            let (left, (any, some)) = (n - size, by_size[size]);
+            let (totals, ratios): (&Vec<f64>, &Vec<f64>) = (&totals[left], &ratios[left]);
+            let top = ratios.partition_point(|ratio| ratio * some > 1.0);
+            let tail = |steps: &mut dyn Iterator<Item = f64>| {
+                let terms = steps.scan(1.0, |term, step| {
+                    *term *= step;
+                    Some(*term).filter(|&term| term > NEGLIGIBLE)
+                });
+                terms.sum::<f64>()
+            };
+            let above = tail(&mut ratios[top..].iter().map(|ratio| ratio * some));
+            let below = tail(&mut ratios[..top].iter().rev().map(|ratio| 1.0 / (ratio * some)));
+            let choices = log_factorials[n] - log_factorials[size] - log_factorials[left];
+            let largest = totals[top] + (top + 1) as f64 * log(some) + left as f64 * any;
+            choices + largest + log1p(above + below)
+        };
+        let own: Vec<_> = (1..n).map(total).chain([0.0]).collect();
+        ratios.push(own.windows(2).map(|pair| exp(pair[1] - pair[0])).collect());
+        totals.push(own);
+    }
+    log_sum(totals[nodes].iter().copied())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_quick_total_is_the_slow_one() {
+        for nodes in (1..12).chain([20, 45, 130, 300]) {
+            for weight in (0..6).map(|doublings| f64::from(1 << doublings) / nodes as f64) {
+                let slow = Outpoints::new(nodes, weight).unwrap().log_total();
+                let quick = quick_log_total(nodes, weight);
+                assert!((quick - slow).abs() < 1e-8, "{quick} for {slow}: {nodes}, {weight}");
+            }
+        }
+    }
+}

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use crate::error::Result;
 use crate::store::{Column, Rows, row};
-use crate::summary::{Block, Text};
+use crate::summary::{Block, HOW_TO_ORDER, Text};
 
 /// Less probable relatives are only in the JSON.
 const LEAST_SHOWN: f64 = 0.1;
@@ -90,10 +90,12 @@ pub fn answer_in_words(question: &Question, answer: &Answer) -> Text {
     });
     if !answer.readings.is_empty() {
         text.alarm(
-            "Graphs disagree on what this does, and the data cannot rule any of these out:".into(),
+            "Graphs disagree on what this does, and the data cannot rule any of these out. A share is what \
+             the model prefers, which is no evidence of a direction:"
+                .into(),
         );
         let row = |reading: &Reading| {
-            let share = reading.share.map_or("equivalent".into(), |share| format!("{share:.2}"));
+            let share = reading.share.map_or("not drawn".into(), |share| format!("{share:.2}"));
             let shown =
                 |&value: &f64| digits.map_or(chance(value), |digits| format!("{value:.digits$}"));
             [reading.condition.clone(), share]
@@ -121,64 +123,70 @@ fn chance(value: f64) -> String {
     }
 }
 
-type Figures = fn(&Relative) -> (f64, Option<f64>);
+/// A probability; and for a path, that by compelled edges and that by arrows.
+type Figures = fn(&Relative) -> (f64, Option<[f64; 2]>);
 
-/// Each with its name, its title, and its probability, in all and by compelled edges.
-const KINDS: [(&str, &str, Figures); 3] = [
-    ("causes", "cause", |own| (own.cause, Some(own.compelled_cause))),
-    ("effects", "effect", |own| (own.effect, Some(own.compelled_effect))),
-    ("blanket", "in its Markov blanket", |own| (own.blanket, None)),
+/// The lists of the JSON.
+const KINDS: [(&str, Figures); 3] = [
+    ("causes", |own| (own.cause, Some([own.compelled_cause, own.cause_by_arrows]))),
+    ("effects", |own| (own.effect, Some([own.compelled_effect, own.effect_by_arrows]))),
+    ("blanket", |own| (own.blanket, None)),
 ];
 
-/// The likeliest first.
-fn ranked<'a>(
-    fit: &'a Fit,
-    relatives: &[Relative],
-    figures: Figures,
-) -> Vec<(&'a str, f64, Option<f64>)> {
-    let of = |own: &Relative| (fit.names()[own.node].as_str(), figures(own).0, figures(own).1);
-    let mut all: Vec<_> = relatives.iter().map(of).filter(|own| own.1 > 0.0).collect();
-    all.sort_by(|a, b| b.1.total_cmp(&a.1));
+/// Those with a figure above 0, the highest first.
+fn ranked(relatives: &[Relative], figure: impl Fn(&Relative) -> f64) -> Vec<&Relative> {
+    let mut all: Vec<_> = relatives.iter().filter(|own| figure(own) > 0.0).collect();
+    all.sort_by(|a, b| figure(b).total_cmp(&figure(a)));
     all
 }
 
 pub fn relatives_as_json(fit: &Fit, variable: &str, relatives: &[Relative]) -> Value {
     let mut fields = json!({ "variable": variable });
-    for (name, _, figures) in KINDS {
-        let one = |(variable, probability, compelled): (&str, f64, Option<f64>)| {
-            let mut own = json!({ "variable": variable, "probability": probability });
-            compelled.into_iter().for_each(|share| own["compelled"] = share.into());
+    for (name, figures) in KINDS {
+        let one = |relative: &Relative| {
+            let (probability, paths) = figures(relative);
+            let mut own =
+                json!({ "variable": fit.names()[relative.node], "probability": probability });
+            if let Some([compelled, by_arrows]) = paths {
+                (own["compelled"], own["by_arrows"]) = (compelled.into(), by_arrows.into());
+            }
             own
         };
-        fields[name] = ranked(fit, relatives, figures).into_iter().map(one).collect();
+        fields[name] = ranked(relatives, |own| figures(own).0).into_iter().map(one).collect();
     }
     fields
 }
 
 pub fn relatives_in_words(fit: &Fit, variable: &str, relatives: &[Relative]) -> Text {
+    let unordered =
+        |own: &Relative| own.cause + own.effect - own.cause_by_arrows - own.effect_by_arrows;
+    let lists: [(&str, &str, &dyn Fn(&Relative) -> f64); 4] = [
+        ("cause", "No path of arrows shows a cause of it.", &|own| own.cause_by_arrows),
+        ("effect", "No path of arrows shows an effect of it.", &|own| own.effect_by_arrows),
+        ("related, in an order that the data cannot tell", "", &unordered),
+        ("in its Markov blanket", "No variable is likely to be in its Markov blanket.", &|own| {
+            own.blanket
+        }),
+    ];
     let mut text = Text(vec![Block::Heading(variable.into())]);
-    for (name, title, figures) in KINDS {
-        let row = |(variable, probability, compelled): (&str, f64, Option<f64>)| {
-            let numbers = [probability].into_iter().chain(compelled).map(|own| format!("{own:.2}"));
-            [variable.to_string()].into_iter().chain(numbers).collect::<Vec<_>>()
-        };
-        let likely = ranked(fit, relatives, figures).into_iter().filter(|own| own.1 >= LEAST_SHOWN);
-        let mut rows: Vec<_> = likely.map(row).collect();
-        let Some(width) = rows.first().map(Vec::len) else {
-            let what = if name == "blanket" { "member of its Markov blanket" } else { title };
-            text.say(format!("No {what} has a probability of {LEAST_SHOWN} or more."));
-            continue;
-        };
-        rows.insert(
-            0,
-            [title, "probability", "compelled"][..width].iter().map(|&own| own.into()).collect(),
-        );
-        text.0.push(Block::Table(1, rows));
+    for (title, if_none, figure) in lists {
+        let likely = ranked(relatives, figure).into_iter().filter(|own| figure(own) >= LEAST_SHOWN);
+        let row =
+            |own: &Relative| vec![fit.names()[own.node].clone(), format!("{:.2}", figure(own))];
+        let header = vec![title.into(), "probability".into()];
+        let rows: Vec<_> = [header].into_iter().chain(likely.map(row)).collect();
+        match rows.len() {
+            1 if if_none.is_empty() => (),
+            1 => text.say(if_none),
+            _ => text.0.push(Block::Table(1, rows)),
+        }
     }
-    text.say(
-        "A cause has a directed path to it, and `compelled` counts only paths that no equivalent graph turns \
-         round. Both assume no hidden common cause. Given its Markov blanket, the rest say nothing of it.",
-    );
+    let is_open = relatives.iter().any(|own| unordered(own) >= LEAST_SHOWN);
+    text.say(format!(
+        "A cause has a path of arrows to it, which assumes no hidden common cause. Given its Markov blanket, the \
+         rest say nothing of it. {}",
+        if is_open { HOW_TO_ORDER } else { "" }
+    ));
     text
 }
 
@@ -197,7 +205,15 @@ pub fn doubt_of_relatives(fit: &Fit) -> Option<String> {
 
 /// It logs any doubt.
 pub fn relatives_as_rows(fit: &Fit, variable: &str) -> Result<Rows> {
-    let figures = ["cause", "compelled_cause", "effect", "compelled_effect", "blanket"];
+    let figures = [
+        "cause",
+        "compelled_cause",
+        "effect",
+        "compelled_effect",
+        "blanket",
+        "cause_by_arrows",
+        "effect_by_arrows",
+    ];
     let mut rows = Rows::new(
         &[&[("variable", Column::Text)], &figures.map(|own| (own, Column::Float))[..]].concat(),
     );
@@ -209,7 +225,9 @@ pub fn relatives_as_rows(fit: &Fit, variable: &str) -> Result<Rows> {
             own.compelled_cause,
             own.effect,
             own.compelled_effect,
-            own.blanket
+            own.blanket,
+            own.cause_by_arrows,
+            own.effect_by_arrows
         ]);
     }
     doubt_of_relatives(fit).into_iter().for_each(|doubt| tracing::warn!("{doubt}"));

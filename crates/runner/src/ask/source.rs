@@ -55,6 +55,10 @@ fn stored_table(results: &Results, cell: &Cell, file: Option<&Path>) -> Result<O
 
 /// A cell that has a graph.
 pub fn finished(results: &Results, number: usize) -> Result<CellResult<'_>> {
+    pooled(results, number)?.with_arrows(results)
+}
+
+fn pooled(results: &Results, number: usize) -> Result<CellResult<'_>> {
     let result = CellResult::pool(results, number)?;
     if result.best().is_none() {
         return Err(Error::input(format!("cell {number} has no finished chain"))
@@ -69,12 +73,12 @@ fn fit_with_table<'a>(
     number: usize,
     file: Option<&Path>,
 ) -> Result<CellResult<'a>> {
-    let mut result = finished(results, number)?;
+    let mut result = pooled(results, number)?;
     let table = stored_table(results, &result.cell, file)?;
     if let Some(table) = table.filter(|table| table.names() == result.names()) {
         result.fit = result.fit.with_table(result.cell.likelihood().table(&table)?);
     }
-    Ok(result)
+    result.with_arrows(results)
 }
 
 pub fn predictor(asked: &Asked, control: &Control) -> Result<Predictor> {

@@ -1,8 +1,9 @@
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use hoppe_learn::Sampling;
 use hoppe_learn::keys::Section;
+use hoppe_learn::{Auto, Sampling};
 use sha2::{Digest, Sha256};
 
 use super::flags::{Flags, Offered};
@@ -12,7 +13,7 @@ use crate::error::Result;
 use crate::experiment::sections::{CONSTRAINTS, DATA, LIKELIHOOD, OUTPUT, PRIOR, SAMPLER, TOP};
 use crate::experiment::{Experiment, Inputs, Origin, Request};
 use crate::input::{STANDARD_INPUT, Table, read_bytes};
-use crate::publish::{check_room_for_its_file, usual_folder};
+use crate::publish::{check_room_for_its_file, stored_experiment, usual_folder};
 use crate::store::{Folder, Manifest, Results};
 
 const FILE: &str = Request::FILE;
@@ -55,11 +56,18 @@ impl Learn {
         {
             self.data = self.keep_piped_data()?;
         }
-        let experiment = self.experiment(Some(Sampling::USUAL_DRAWS))?;
-        experiment.announce_choices();
-        let inputs = Inputs::read(&experiment)?;
+        let experiment = self.experiment(Auto::default(), Some(Sampling::USUAL_DRAWS))?;
+        let mut told = HashSet::new();
+        let inputs = Inputs::read_after(&experiment, &mut told)?;
         inputs.check_memory(&experiment, rayon::current_num_threads())?;
-        let (folder, experiment) = self.choose_folder(&experiment, &inputs)?;
+        let (folder, chosen) = self.choose_folder(&experiment, &inputs)?;
+        // The inputs hold the prior, which an earlier --auto chose otherwise.
+        let inputs = match chosen.auto == experiment.auto {
+            true => inputs,
+            false => Inputs::read_after(&chosen, &mut told)?,
+        };
+        let experiment = chosen;
+        experiment.announce_choices();
         let manifest = Manifest::settle(&folder, &experiment, &inputs, 1)?;
         folder.write(FILE, experiment.toml.as_bytes())?;
         self.place.carry_out(Results::new(folder, manifest), &inputs, None)?;
@@ -89,8 +97,8 @@ impl Learn {
         folder.write(&name, &bytes).map(|()| folder.root().join(name))
     }
 
-    fn experiment(&self, draws: Option<usize>) -> Result<Experiment> {
-        self.flags.experiment(&Origin::File(self.data.clone()), draws)
+    fn experiment(&self, auto: Auto, draws: Option<usize>) -> Result<Experiment> {
+        self.flags.under(auto).experiment(&Origin::File(self.data.clone()), draws)
     }
 
     /// Without `--out`, other settings on the same data go to `NAME-2`, `NAME-3` and so on.
@@ -99,14 +107,14 @@ impl Learn {
         experiment: &Experiment,
         inputs: &Inputs,
     ) -> Result<(Folder, Experiment)> {
+        let usual = (Auto::default(), Some(Sampling::USUAL_DRAWS));
         let plan = |path: PathBuf| {
             let folder = Folder::new(path);
-            let stored = Manifest::read(&folder).ok();
             // A folder from before `draws` was a key is the same experiment, and goes on without them.
-            let experiment = match &stored {
-                Some(stored) if stored.experiment.output.draws.is_none() => {
-                    self.experiment(None)?
-                }
+            // One from an earlier --auto goes on with that one's choices.
+            let own = |stored: Experiment| (stored.auto, stored.output.draws.and(usual.1));
+            let experiment = match stored_experiment(&folder).map(own) {
+                Some((auto, draws)) if (auto, draws) != usual => self.experiment(auto, draws)?,
                 _ => experiment.clone(),
             };
             Manifest::plan(&folder, &experiment, inputs, 1)?;

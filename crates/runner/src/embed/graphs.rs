@@ -27,7 +27,7 @@ pub(super) fn graphs(result: &CellResult) -> Value {
     };
     let (mut consensus, links) = (named(&edges), Vec::from_iter(edges.iter().filter_map(link)));
     consensus["probability"] = links.iter().map(|link| link.probability).collect();
-    consensus["directed"] = links.iter().map(|link| link.is_directed()).collect();
+    consensus["directed"] = links.iter().map(|link| link.arrow.is_some()).collect();
     json!({ "variables": names, "best": named(&best), "consensus": consensus })
 }
 
@@ -47,7 +47,7 @@ pub(super) fn chains(fit: &Fit) -> Result<Rows> {
     let chains: Vec<_> = fit.draws().chunk_by(|a, b| a.chain == b.chain).collect();
     let length = chains.iter().map(|own| own.len()).min().ok_or_else(|| {
         Error::input("this fit kept no draws")
-            .help("use the sampler `posterior`, with `draws` above 0")
+            .help("use the sampler `bagged` or `posterior`, with `draws` above 0")
     })?;
     let is_doubtful = |link: &&Link| (DOUBT..1.0 - DOUBT).contains(&link.probability);
     let links: Vec<_> = fit.links().iter().filter(is_doubtful).take(MOST_LINKS).collect();

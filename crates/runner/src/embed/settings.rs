@@ -27,7 +27,8 @@ pub(super) fn request(
     folder: &Path,
     compares: bool,
 ) -> Result<Request> {
-    let mut request = Request([("auto", true.into())].into());
+    let mut request = Request::default();
+    request.0.insert("auto", true.into());
     for (name, value) in arguments.iter().filter(|(_, value)| !value.is_null()) {
         let name = name.replace(['-', '.'], "_");
         let Some((label, key)) = keys().find(|(label, _)| *label == name) else {

@@ -115,8 +115,9 @@ impl Request {
             Origin::Memory(NAME.into(), own.into())
         });
         let request = settings::request(&self.settings, &self.dir, false)?;
-        let (experiment, folder) =
-            (request.experiment(&origin, Some(Sampling::USUAL_DRAWS))?, Folder::new(&self.dir));
+        let folder = Folder::new(&self.dir);
+        let auto = publish::stored_experiment(&folder).map(|own| own.auto).unwrap_or_default();
+        let experiment = request.under(auto).experiment(&origin, Some(Sampling::USUAL_DRAWS))?;
         experiment.announce_choices();
         let inputs = Inputs::read(&experiment)?;
         inputs.check_memory(&experiment, rayon::current_num_threads())?;

@@ -49,7 +49,7 @@ impl<'a> Running<'a> {
         lease: &Arc<Lease>,
     ) -> Result<Self> {
         let (experiment, cell) = (run.experiment, run.experiment.grid.cell(id.cell));
-        let options = experiment.sampling(&cell).options(id.chain, rayon::current_num_threads());
+        let options = experiment.options(&cell, id.chain, rayon::current_num_threads());
         let target = ready.target.clone();
         let checkpoint = run.results.read_checkpoint(id)?;
         let has_checkpoint = checkpoint.is_some();

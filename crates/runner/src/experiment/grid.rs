@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use hoppe_learn::keys::{Key, Section, Values};
 use hoppe_learn::likelihoods::LikelihoodSettings;
-use hoppe_learn::priors::PriorSettings;
+use hoppe_learn::priors::{LearnedRates, PriorSettings};
 use hoppe_learn::samplers::{self, SamplerSettings};
 use hoppe_sampler::Budget;
 use serde::{Deserialize, Serialize};
@@ -87,6 +87,7 @@ impl Grid {
     pub const MAX_CELLS: usize = 1_000_000;
     /// The prior's place among [`AXES`].
     pub const PRIOR: usize = 2;
+    pub const SAMPLER: usize = 3;
 
     /// Data changes slowest, so that cells which share a data set run one after another.
     pub fn product(mut settings: [Vec<Values>; AXES.len()]) -> Result<Self> {
@@ -254,11 +255,11 @@ impl<'a> Cell<'a> {
     }
 
     pub fn sampler(&self) -> &'a SamplerSettings {
-        &self.grid.typed.samplers[self.picks[3]].0
+        &self.grid.typed.samplers[self.picks[Grid::SAMPLER]].0
     }
 
     pub fn budget(&self) -> Budget {
-        self.grid.typed.samplers[self.picks[3]].1
+        self.grid.typed.samplers[self.picks[Grid::SAMPLER]].1
     }
 
     pub fn constraints(&self) -> &'a Known {
@@ -269,11 +270,12 @@ impl<'a> Cell<'a> {
         self.picks[4]
     }
 
-    /// Whether its likelihood and prior are those that `--auto` chooses, however it came by them.
+    /// Whether its likelihood and prior are those that `--auto` chooses or once chose, however it came by them.
     pub fn has_auto_model(&self) -> bool {
         let mut needs = self.likelihood().models();
         needs.gaps &= self.data().samples_gaps();
-        self.prior() == &hoppe_learn::Settings::auto().prior
+        let usual = LearnedRates::default().unlayered;
+        matches!(self.prior(), PriorSettings::LearnedRates(own) if own.unlayered == usual)
             && self.likelihood() == &LikelihoodSettings::suited_to(needs)
     }
 

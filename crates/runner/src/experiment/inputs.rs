@@ -168,7 +168,7 @@ impl Inputs {
         let sizes = self.sizes(experiment);
         let bytes = |cell: Cell| {
             let (options, (nodes, rows)) =
-                (experiment.sampling(&cell).options(1, threads), sizes[cell.picks[0]]);
+                (experiment.options(&cell, 1, threads), sizes[cell.picks[0]]);
             // A file is in memory already.
             let data_sets = cell.data().rows().map_or(0, |_| experiment.grid.cells.len().min(2));
             let at_once = match cell.runs_in_stages() {

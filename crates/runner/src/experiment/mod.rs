@@ -18,7 +18,8 @@ mod seed;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use hoppe_learn::{Budget, Sampling};
+use hoppe_learn::{Auto, Budget, Sampling};
+use hoppe_sampler::{ChainOptions, Method};
 use serde::{Deserialize, Serialize};
 
 use choices::{choose, open_to};
@@ -47,6 +48,10 @@ pub struct Experiment {
     /// Whether hoppe was asked to choose. Only the choices are stored, so a folder never changes.
     #[serde(skip)]
     pub is_auto: bool,
+    /// What `auto` means here. It is stored even if that was not asked for, since a folder can be continued
+    /// with it. Folders from before there was a choice have none.
+    #[serde(default = "first_auto")]
+    pub auto: Auto,
     /// Whether it was left the likelihood.
     #[serde(skip)]
     pub chooses_likelihood: bool,
@@ -66,6 +71,10 @@ pub struct Experiment {
     pub table: Option<Arc<Table>>,
 }
 
+fn first_auto() -> Auto {
+    Auto::Posterior
+}
+
 impl Experiment {
     pub fn read(path: &Path) -> Result<Self> {
         Self::parse(&crate::input::read_text(path)?, path)
@@ -79,6 +88,18 @@ impl Experiment {
         sampling
     }
 
+    /// Those of one of a cell's chains. It gets spare threads only if the whole experiment leaves some.
+    pub fn options(
+        &self,
+        cell: &Cell,
+        chain: usize,
+        threads: usize,
+    ) -> ChainOptions<Arc<dyn Method>> {
+        let mut options = self.sampling(cell).options(chain, threads);
+        options.threads = threads.div_ceil(self.total_chains());
+        options
+    }
+
     /// The seconds after which a cell gives up, if it runs in stages.
     pub fn time_limit(&self, cell: &Cell) -> Option<f64> {
         let Budget::Stages(usual) = cell.budget() else { return None };
@@ -86,11 +107,11 @@ impl Experiment {
     }
 
     /// With what `auto` takes from its tables. If a folder has `stored` the same file, its choices stand.
-    pub fn with_choices(mut self, stored: impl FnOnce() -> Option<Self>) -> Result<Self> {
+    pub fn with_choices(mut self, stored: Option<Self>) -> Result<Self> {
         if !self.is_auto {
             return Ok(self);
         }
-        if let Some(stored) = stored().filter(|stored| stored.toml == self.toml) {
+        if let Some(stored) = stored.filter(|stored| stored.toml == self.toml) {
             (self.grid, self.choices) = (stored.grid, stored.choices);
         } else {
             let [mut data, mut likelihoods, ..] = self.grid.settings.clone();
@@ -111,11 +132,16 @@ impl Experiment {
             kinds.join(", ")
         };
         if self.is_auto {
+            let [likelihood, prior, sampler] = [1, Grid::PRIOR, Grid::SAMPLER].map(kinds);
             tracing::info!(
-                "auto: the likelihood is {}, and the prior is {}",
-                kinds(1),
-                kinds(Grid::PRIOR)
+                "auto: the likelihood is {likelihood}, the prior is {prior}, and the sampler is {sampler}"
             );
+            if self.auto != Auto::default() {
+                tracing::info!(
+                    "auto: an earlier release began this folder, and its choices stand; \
+                     another folder (--out) gets today's"
+                );
+            }
         }
     }
 

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use std::ops::Range;
 use std::path::Path;
 
-use hoppe_learn::auto_kind;
+use hoppe_learn::Auto;
 use hoppe_learn::keys::{Key, Section, Type, Values};
 use hoppe_learn::priors::PriorSettings;
 use hoppe_learn::samplers::SamplerSettings;
@@ -24,13 +24,18 @@ type Placed<T> = (T, Range<usize>);
 impl Experiment {
     /// `path` is where the text is, or would be.
     pub fn parse(text: &str, path: &Path) -> Result<Self> {
-        let mut file = File { path, text, is_auto: false };
+        Self::parse_under(Auto::default(), text, path)
+    }
+
+    /// The same, with the choices of this `auto` if the text asks for any.
+    pub fn parse_under(auto: Auto, text: &str, path: &Path) -> Result<Self> {
+        let mut file = File { path, text, auto: None };
         let mut root =
             DeTable::parse(text).map_err(|error| file.syntax_error(&error))?.into_inner();
         let mut take = |section: &Section| root.remove(section.name);
         let (axes, output, published) = (AXES.map(&mut take), take(&OUTPUT), take(&PUBLISHED));
         let top = file.single(&TOP, &root, 0..0)?;
-        file.is_auto = top.typed::<Top>()?.auto;
+        file.auto = top.typed::<Top>()?.auto.then_some(auto);
 
         let mut lists = AXES.map(|_| Vec::new());
         for ((list, section), node) in lists.iter_mut().zip(AXES).zip(&axes) {
@@ -58,6 +63,7 @@ impl Experiment {
             |node: &Node| node.get_ref().as_table().is_none_or(|table| !table.is_empty());
         Ok(Self {
             published,
+            auto,
             chooses_likelihood: !axes[1].as_ref().is_some_and(has_keys),
             ..single
         })
@@ -75,7 +81,7 @@ impl Experiment {
         let grid = Grid::product(axes)?;
         if max_seconds.is_some() && !grid.iter().any(|cell| cell.runs_in_stages()) {
             return Err(Error::input(
-                "`max_seconds` is for `posterior` or `map` without a budget, and no chain is such",
+                "`max_seconds` is for `bagged`, `posterior` or `map` without a budget, and no chain is such",
             )
             .help("leave out `seconds` and `iterations`, or else `max_seconds`"));
         }
@@ -87,6 +93,7 @@ impl Experiment {
             max_seconds,
             notes,
             is_auto: auto,
+            auto: Auto::default(),
             chooses_likelihood: false,
             choices: Vec::new(),
             output: output.typed()?,
@@ -106,7 +113,7 @@ fn unplaced(list: Vec<Placed<Values>>) -> Vec<Values> {
 struct File<'a> {
     path: &'a Path,
     text: &'a str,
-    is_auto: bool,
+    auto: Option<Auto>,
 }
 
 impl File<'_> {
@@ -194,11 +201,9 @@ impl File<'_> {
             axes.push((key, self.axis(section, key, node)?, name.span()));
         }
         let names: Vec<_> = axes.iter().map(|(key, ..)| key.name).collect();
-        if let Some(key) = section.key("kind").filter(|_| self.is_auto && !names.contains(&"kind"))
-        {
-            axes.extend(
-                auto_kind(section, &names).map(|kind| (key, vec![kind.into()], span.clone())),
-            );
+        let auto = self.auto.filter(|_| !names.contains(&"kind"));
+        for (name, value) in auto.into_iter().flat_map(|auto| auto.choices(section, &names)) {
+            axes.extend(section.key(name).map(|key| (key, vec![value], span.clone())));
         }
         let given_kinds =
             axes.iter().find(|(key, ..)| key.name == "kind").map(|(_, kinds, _)| kinds.clone());

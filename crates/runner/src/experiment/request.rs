@@ -8,7 +8,7 @@ use hoppe_learn::keys::{Section, Type, Values};
 use hoppe_learn::likelihoods::LikelihoodSettings;
 use hoppe_learn::priors::PriorSettings;
 use hoppe_learn::words::listed;
-use hoppe_learn::{Prepared, auto_kind};
+use hoppe_learn::{Auto, Prepared};
 use serde_json::Value;
 
 use super::sections::{AXES, DATA, LIKELIHOOD, OUTPUT, PRIOR, TOP};
@@ -16,13 +16,18 @@ use super::{Experiment, FileOptions, choose, open_to};
 use crate::error::{Error, Result};
 use crate::input::{Notes, Table};
 
-/// Only what was typed, and no defaults.
+/// Only what was typed, and no defaults; and what --auto means if that is among it.
 #[derive(Debug, Clone, Default)]
-pub struct Request(pub BTreeMap<&'static str, Value>);
+pub struct Request(pub BTreeMap<&'static str, Value>, Auto);
 
 impl Request {
     /// What its experiment is called in a folder.
     pub const FILE: &str = "experiment.toml";
+
+    /// The same, with the choices of this `auto`.
+    pub fn under(&self, auto: Auto) -> Self {
+        Self(self.0.clone(), auto)
+    }
 
     pub fn is_auto(&self) -> bool {
         self.0.get("auto") == Some(&Value::Bool(true))
@@ -38,7 +43,7 @@ impl Request {
         if self.is_auto() && given.get("kind").is_none() {
             let keys = section.keys().iter().map(|key| key.name);
             let keys: Vec<_> = keys.filter(|name| given.get(name).is_some()).collect();
-            auto_kind(section, &keys).into_iter().for_each(|kind| given.set("kind", kind));
+            self.1.choices(section, &keys).into_iter().for_each(|(key, own)| given.set(key, own));
         }
         let kind = given
             .get("kind")
@@ -125,7 +130,7 @@ impl Request {
         let output = self.values(&OUTPUT, ("draws", draws))?;
         toml += &format!("\n[{}]\n{}", OUTPUT.name, lines(&OUTPUT, &output)?);
         let experiment = Experiment::new(&top, axes, &output, toml, Path::new(Self::FILE))?;
-        Ok(Experiment { choices, table, ..experiment })
+        Ok(Experiment { choices, table, auto: self.1, ..experiment })
     }
 
     /// A section's values, with paths that work from any folder, one more value unless it is given, and

@@ -31,8 +31,8 @@ const TOP_KEYS: [Key; 6] = [
     Key::new(
         "auto",
         Type::Flag,
-        "Let hoppe choose the likelihood, the prior and what a gap is, unless you do. This \
-         gives the fewest errors",
+        "Let hoppe choose the likelihood, the prior, the sampler and the treatment of missing \
+         values, unless you do. This gives the fewest errors",
     ),
     Key::new("name", Type::Text, "Names the results folder; by default, the file's name"),
     Key::new("seed", Type::Count(0, i64::MAX as u64), "Every other seed is derived from this one")

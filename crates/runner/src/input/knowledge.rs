@@ -1,4 +1,4 @@
-//! Tiers, and required and forbidden edges, as Tetrad's text or benchpress's JSON has them.
+//! Tiers, and required and forbidden edges, as Tetrad's text, benchpress's JSON or a table of tiers has them.
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -10,6 +10,7 @@ use serde::Deserialize;
 use super::matching;
 use super::source::Source;
 use super::text::read_text;
+use super::tiers::{is_table_of_tiers, read_tiers};
 use crate::error::{Error, Result};
 
 /// In a name, `*` stands for any text.
@@ -18,6 +19,8 @@ pub struct KnowledgeFile {
     tiers: Vec<Tier>,
     required: Vec<Group>,
     forbidden: Vec<Group>,
+    /// Whether `*` alone stands only for the variables that are not named, as it does after `--tiers`.
+    has_a_rest: bool,
 }
 
 #[derive(Debug, Default)]
@@ -62,6 +65,10 @@ impl KnowledgeFile {
         let source = Source { path: path.into(), text };
         if source.text.trim_start().starts_with('{') {
             Self::of_benchpress(&source)
+        } else if is_table_of_tiers(&source.text) {
+            let tiers = read_tiers(source.text, path)?.into_iter();
+            let tiers = tiers.map(|names| Tier { names, ..Tier::default() }).collect();
+            Ok(Self { tiers, has_a_rest: true, ..Self::default() })
         } else {
             Self::of_tetrad(&source)
         }
@@ -86,6 +93,7 @@ impl KnowledgeFile {
             tiers: given.tiers.into_iter().flatten().map(tier).collect(),
             required: groups(given.required_edges, given.required_groups),
             forbidden: groups(given.forbidden_edges, given.forbidden_groups),
+            has_a_rest: false,
         })
     }
 
@@ -150,7 +158,8 @@ impl KnowledgeFile {
                 _ => {
                     return Err(error("expected `addtemporal`, `forbiddirect` or `requiredirect`")
                         .help(
-                            "--knowledge takes Tetrad's text or benchpress's JSON; give a \
+                            "--knowledge takes a table with the header `variable,tier`, Tetrad's text or \
+                            benchpress's JSON; give a \
                             graph to --required or --forbidden",
                         ));
                 }
@@ -185,9 +194,15 @@ impl KnowledgeFile {
                 .help("mend it, or remove it"));
         }
         let (places, respelled) = matching::places(&plain, columns, "the data has no variable")?;
+        let is_named = |at: usize| {
+            places.contains(&at) || patterns.iter().any(|&own| own != "*" && fits(own, columns[at]))
+        };
         let resolve = |names: &[String]| -> Vec<String> {
             let found = |name: &String| match plain.binary_search(&tidy(name).as_str()) {
                 Ok(at) => vec![columns[places[at]]],
+                Err(_) if self.has_a_rest && name == "*" => {
+                    (0..columns.len()).filter(|&at| !is_named(at)).map(|at| columns[at]).collect()
+                }
                 Err(_) => {
                     columns.iter().copied().filter(|column| fits(&tidy(name), column)).collect()
                 }

@@ -8,6 +8,7 @@ mod source;
 #[cfg(test)]
 mod tests;
 mod text;
+mod tiers;
 mod weights;
 
 pub use graph::NamedGraph;

@@ -108,6 +108,7 @@ function draw() {
     chosen.node === null ? `${count} link${count === 1 ? "" : "s"}` : `The links of ${variables[chosen.node].name}`;
   const measure = facts.hasDraws ? "a probability" : "a share of the best graphs";
   caption.textContent = `${what} with ${measure} of ${chance(least)} or more. Choose a variable or a link; drag to move.`;
+  if (!facts.hasLayers) caption.textContent += " A variable's place in the drawing means nothing.";
   byId("level").textContent = chance(least);
   const unlinked = [...variables.keys()].filter((node) => !isLinked(node));
   byId("unlinked").hidden = !unlinked.length || chosen.node !== null;

@@ -1,6 +1,6 @@
 //! The drawing that can be touched: its markup, and the facts that its script shows.
 
-use hoppe_learn::{Link, Prepared};
+use hoppe_learn::{Arrow, Link, Prepared};
 use serde_json::{Value, json};
 
 use super::Figure;
@@ -23,14 +23,19 @@ pub struct Explorer {
 
 impl Explorer {
     pub fn new(result: &CellResult, links: &Links, table: Option<&Prepared>) -> Self {
-        let caption = match result.fit.diagnostics() {
-            Some(_) => "The links that are more likely than not, in their layers.",
-            None => "The links that most of the best graphs have, in their layers.",
+        let which = match result.fit.diagnostics() {
+            Some(_) => "The links that are more likely than not",
+            None => "The links that most of the best graphs have",
         };
+        let layout = match links.has_layers {
+            true => ", in their layers.",
+            false => ". A variable's place in the drawing means nothing.",
+        };
+        let caption = &format!("{which}{layout}");
         let figure = Figure::new("cell-1-graph", caption, links.svg(links.likely().len()));
         let has_faint = links.all.len() > links.likely().len();
         let faint = if has_faint {
-            links.svg(links.all.len()).finish("Links, in their layers.")
+            links.svg(links.all.len()).finish(&format!("Links{layout}"))
         } else {
             String::new()
         };
@@ -61,7 +66,9 @@ fn facts(result: &CellResult, links: &Links, table: Option<&Prepared>) -> Value 
     let (fit, names, portraits) = (&result.fit, result.names(), table.and_then(Portraits::new));
     // Each variable's causes, effects and layers.
     let mut lists = vec![[Vec::new(), Vec::new(), Vec::new()]; names.len()];
-    for pair in fit.ancestors().into_iter().filter(|pair| pair.probability >= LEAST_LISTED) {
+    for pair in
+        fit.ancestors_by_arrows().into_iter().filter(|pair| pair.probability >= LEAST_LISTED)
+    {
         lists[pair.to][0].push((pair.from, share(pair.probability)));
         lists[pair.from][1].push((pair.to, share(pair.probability)));
     }
@@ -97,7 +104,8 @@ fn facts(result: &CellResult, links: &Links, table: Option<&Prepared>) -> Value 
             "probability": (link.probability * 1000.0).floor() / 1000.0,
             "direction": share(link.direction),
             "reversible": link.reversible.map(share),
-            "directed": link.is_directed(),
+            "directed": link.arrow.is_some(),
+            "arrow": link.arrow.map(Arrow::name),
             "unsettled": link.settled == Some(false),
             "strength": link.strength.map(|own| strength_in_words(own).trim().to_string()),
             "counts": portraits.as_ref().map(|own| own.together(link.from, link.to)),
@@ -107,6 +115,7 @@ fn facts(result: &CellResult, links: &Links, table: Option<&Prepared>) -> Value 
         "variables": lists.into_iter().enumerate().map(variable).collect::<Value>(),
         "links": links.all.iter().map(link).collect::<Value>(),
         "hasDraws": fit.diagnostics().is_some(),
+        "hasLayers": links.has_layers,
         "hasPaths": !fit.draws().is_empty() || fit.diagnostics().is_none(),
         "isSample": portraits.as_ref().is_some_and(Portraits::is_a_sample),
     })

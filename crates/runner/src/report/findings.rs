@@ -9,7 +9,7 @@ use super::graph::Links;
 use crate::escape::html;
 use crate::experiment::sections::AXES;
 use crate::experiment::{Cell, Grid};
-use crate::summary::{Block, CellResult, Digest, Spread, Text};
+use crate::summary::{Block, CellResult, Digest, HOW_TO_ORDER, Spread, Text, arrows_in_words};
 
 const MOST_NAMED: usize = 5;
 const MOST_RANKED: usize = 8;
@@ -30,12 +30,10 @@ pub fn of_a_table(result: &CellResult, links: &Links) -> String {
     words += &match (likely.len(), has_draws) {
         (0, true) => "no link is more likely than not.".into(),
         (number, true) => format!(
-            "{all} {} more likely than not. The probability is {} or more for {}, and the direction is known \
-             for {}.",
+            "{all} {} more likely than not. The probability is {} or more for {}.",
             are(number),
             Link::SURE,
-            count(|link| link.probability >= Link::SURE),
-            count(Link::is_directed)
+            count(|link| link.probability >= Link::SURE)
         ),
         (number, false) => format!(
             "{all} {} in most of the best graphs. A search gives no probabilities.",
@@ -47,7 +45,7 @@ pub fn of_a_table(result: &CellResult, links: &Links) -> String {
     strongest.retain(|(_, link)| link.probability >= Link::SURE && link.settled != Some(false));
     strongest.sort_by(|a, b| b.0.total_cmp(&a.0));
     let pair = |(_, link): &(f64, &Link)| {
-        named(&[&*names[link.from], &names[link.to]].join(if link.is_directed() {
+        named(&[&*names[link.from], &names[link.to]].join(if link.arrow.is_some() {
             " -> "
         } else {
             " -- "
@@ -58,7 +56,12 @@ pub fn of_a_table(result: &CellResult, links: &Links) -> String {
         words += &format!(" The strongest of the sure links: {}.", in_a_row(pairs));
     }
     let linked: BTreeSet<_> = likely.iter().flat_map(|link| [link.from, link.to]).collect();
-    if let Some(last) = linked.iter().map(|&node| links.layers[node]).max() {
+    if let Some(arrows) = arrows_in_words(result) {
+        let advice = if count(|link| link.arrow.is_none()) > 0 { HOW_TO_ORDER } else { "" };
+        words += &format!("</p>\n<p>{}", html(format!("{arrows} {advice}").trim_end()));
+    }
+    let last = linked.iter().map(|&node| links.layers[node]).max();
+    if let Some(last) = last.filter(|_| links.has_layers) {
         let layer = |at| {
             some(&Vec::from_iter(
                 linked.iter().filter(|&&own| links.layers[own] == at).map(|&own| &*names[own]),
@@ -79,9 +82,11 @@ pub fn of_a_table(result: &CellResult, links: &Links) -> String {
             linked.len(),
             Link::SURE
         );
-        let alone = links.unlinked().len();
-        words.extend((alone > 0).then(|| format!(" Another {alone} {} unlinked.", are(alone))));
     }
+    let alone = if likely.is_empty() { 0 } else { links.unlinked().len() };
+    words.extend(
+        (alone > 0).then(|| format!(" {} {} unlinked.", counted(alone, "variable"), are(alone))),
+    );
     let unsettled = count(|link| link.settled == Some(false));
     words += &match unsettled {
         _ if !has_draws => String::new(),

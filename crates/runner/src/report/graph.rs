@@ -42,6 +42,8 @@ pub struct Links<'a> {
     pub all: Vec<Link>,
     /// The consensus's own layers. A variable that it leaves alone is in its likeliest.
     pub layers: Vec<usize>,
+    /// Whether they are a finding, and not only a way to lay the links out.
+    pub has_layers: bool,
 }
 
 impl<'a> Links<'a> {
@@ -63,7 +65,7 @@ impl<'a> Links<'a> {
                 (layers[own.node], chances[own.node]) = (own.layer.min(last), own.probability);
             }
         }
-        Self { names: result.names(), all, layers }
+        Self { names: result.names(), all, layers, has_layers: result.has_layers() }
     }
 
     pub fn likely(&self) -> &[Link] {
@@ -96,11 +98,12 @@ impl<'a> Links<'a> {
         let stroke = |link: &Link| Stroke {
             look: if link.settled == Some(false) { UNSETTLED } else { SETTLED },
             probability: link.probability,
-            has_arrow: link.is_directed(),
+            has_arrow: link.arrow.is_some(),
         };
-        let mut svg = paint(&self.drawing(links), self.names, links.iter().map(stroke));
+        let mut svg =
+            paint(&self.drawing(links), self.names, self.has_layers, links.iter().map(stroke));
         let has_unsettled = links.iter().any(|link| link.settled == Some(false));
-        let words = "Wider is surer. An arrow marks a known direction.";
+        let words = "Wider is surer. No arrow, no direction shown.";
         svg.text(
             (6.0, 11.0),
             "start",
@@ -123,7 +126,7 @@ impl<'a> Links<'a> {
                 .iter()
                 .flat_map(|curve| (0..=8).map(|step| point_on(curve, f64::from(step) / 8.0)));
             let (x, y): (Vec<_>, Vec<_>) = points.unzip();
-            json!({ "x": x, "y": y, "probability": link.probability, "directed": link.is_directed() })
+            json!({ "x": x, "y": y, "probability": link.probability, "directed": link.arrow.is_some() })
         };
         json!({
             "width": drawing.size.0,
@@ -144,7 +147,7 @@ fn point_on(curve: &Curve, at: f64) -> Point {
         .fold((0.0, 0.0), |(x, y), (own, weight)| (x + weight * own.0, y + weight * own.1))
 }
 
-/// The best graph with every arrow, and how each edge stands to the truth if there is one.
+/// The best graph. If there is a truth, every edge has its direction, and a look for how it stands to that.
 pub fn best(result: &CellResult, graph: &ScoredGraph) -> Figure {
     let truth: Option<BTreeSet<_>> =
         result.true_edges().map(|edges| edges.iter().copied().collect());
@@ -165,14 +168,18 @@ pub fn best(result: &CellResult, graph: &ScoredGraph) -> Figure {
         .collect();
     let edges: Vec<_> = all.iter().map(|own| own.0).collect();
     let drawing = Drawing::new(result.names(), &Vec::from_iter(graph.layer()), &edges, BRIEF);
-    let strokes =
-        all.iter().map(|&(_, look, probability)| Stroke { look, probability, has_arrow: true });
-    let mut svg = paint(&drawing, result.names(), strokes);
+    let arrows = result.fit.links().iter().filter(|link| link.arrow.is_some());
+    let arrows: BTreeSet<_> = arrows.map(|link| (link.from, link.to)).collect();
+    let stroke = |&(edge, look, probability): &(_, Look, f64)| Stroke {
+        look,
+        probability,
+        has_arrow: truth.is_some() || arrows.contains(&edge),
+    };
+    let has_layers = truth.is_some() || result.has_layers();
+    let mut svg = paint(&drawing, result.names(), has_layers, all.iter().map(stroke));
     match truth {
         Some(_) => svg.legend((6.0, 11.0), [RIGHT, REVERSED, FALSE, MISSED]),
-        None => {
-            svg.text((6.0, 11.0), "start", 11.0, "An equivalent graph may turn some arrows round.")
-        }
+        None => svg.text((6.0, 11.0), "start", 11.0, "No arrow, no direction shown."),
     }
     let (meaning, alone) =
         (result.meaning_of_probability(), drawing.boxes.iter().filter(|own| own.is_none()).count());
@@ -183,15 +190,23 @@ pub fn best(result: &CellResult, graph: &ScoredGraph) -> Figure {
     };
     Figure::new(
         "graph",
-        format!("The best graph in its layers. An edge's width shows {meaning}.{note}"),
+        format!(
+            "The best graph{}. An edge's width shows {meaning}.{note}",
+            if has_layers { " in its layers" } else { "" }
+        ),
         svg,
     )
 }
 
-fn paint(drawing: &Drawing, names: &[String], strokes: impl Iterator<Item = Stroke>) -> Svg {
+fn paint(
+    drawing: &Drawing,
+    names: &[String],
+    has_layers: bool,
+    strokes: impl Iterator<Item = Stroke>,
+) -> Svg {
     let mut svg = Svg::new(drawing.size.0, drawing.size.1);
     svg.raw("<g class=\"bands\">");
-    for (&(corner, size), layer) in drawing.bands.iter().zip(1..) {
+    for (&(corner, size), layer) in drawing.bands.iter().zip(1..).filter(|_| has_layers) {
         svg.rectangle(corner, size, "rx=\"6\" fill=\"#f0f3f7\"");
         match drawing.is_sideways {
             true => svg.text(

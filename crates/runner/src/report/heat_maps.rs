@@ -72,7 +72,10 @@ pub fn adjacency_figures(result: &CellResult, best: &ScoredGraph) -> Vec<Figure>
     if result.fit.pooled().diagnostics.is_some() {
         figures.push(Figure::new(
             "posterior",
-            "Each edge's posterior probability.",
+            format!(
+                "For each edge, {}. A direction here is the model's alone.",
+                result.meaning_of_probability()
+            ),
             map(&mut result
                 .fit
                 .pooled()

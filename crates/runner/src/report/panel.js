@@ -19,7 +19,7 @@ const note = (words) => tag("p", { class: "about" }, words);
 function relatives(title, list, unlisted) {
   const items = list.map(([node, share]) => [nodeButton(node), ` ${chance(share)}`]);
   const rest = unlisted ? `, and ${unlisted} more` : "";
-  return [heading(title), tag("p", {}, items.length ? withCommas(items) : "None is likely.", rest)];
+  return [heading(title), tag("p", {}, items.length ? withCommas(items) : "No path of arrows shows one.", rest)];
 }
 
 function aboutVariable(node, least) {
@@ -33,19 +33,23 @@ function aboutVariable(node, least) {
   };
   return [
     tag("h3", {}, own.name),
-    tag(
-      "p",
-      {},
-      `It is in layer ${own.layer} with probability ${chance(share)}`,
-      others.map(([layer, other]) => `, in layer ${layer} with ${chance(other)}`),
-      ".",
-    ),
+    facts.hasLayers &&
+      tag(
+        "p",
+        {},
+        `It is in layer ${own.layer} with probability ${chance(share)}`,
+        others.map(([layer, other]) => `, in layer ${layer} with ${chance(other)}`),
+        ".",
+      ),
     heading("Links"),
     shown.length ? tag("ul", {}, shown.map(item)) : tag("p", {}, `None reaches ${chance(least)}.`),
     facts.hasPaths && relatives("Likely causes", own.causes, own.unlisted[0]),
     facts.hasPaths && relatives("Likely effects", own.effects, own.unlisted[1]),
     facts.hasPaths &&
-      note("Each is the chance of a directed path, and a cause only if nothing unmeasured acts on both."),
+      note(
+        "Each is the chance of a path of arrows, and a cause only if nothing unmeasured acts on both. " +
+          "A link without an arrow may hide others.",
+      ),
     own.words && heading(own.measured ? "Its straight line, in the table" : "Its states, in the table"),
     own.words
       ? tag(
@@ -60,6 +64,12 @@ function aboutVariable(node, least) {
 
 const NO_TABLE = "The folder does not hold the table, so nothing of that is shown.";
 const SAMPLE = "These figures are from a sample of the rows.";
+
+const DIRECTIONS = {
+  knowledge: "as you gave it",
+  intervention: "shown by interventions",
+  data: "suggested by the data, if nothing unmeasured acts on both",
+};
 
 function aboutLink(number) {
   const link = links[number];
@@ -77,8 +87,10 @@ function aboutLink(number) {
     tag(
       "p",
       {},
-      `Direction: ${link.directed ? "known" : "not known"}. It goes from ${from} to ${to} in `,
-      `${percent(link.direction)} of the graphs that have it.${turned}`,
+      `Direction: ${DIRECTIONS[link.arrow] || "the data cannot tell"}. It goes from ${from} to ${to} in `,
+      `${percent(link.direction)} of the graphs that have it`,
+      link.arrow ? "." : ", which alone is no evidence.",
+      turned,
     ),
     link.strength && tag("p", {}, `Strength: ${link.strength}, with the other parents held fixed.${trend}`),
     link.counts ? plot(link) : note(NO_TABLE),

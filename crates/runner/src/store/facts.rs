@@ -1,6 +1,6 @@
 //! What a summary needs to know of a cell's data, so that a folder stands without its inputs.
 
-use hoppe_learn::{Equivalence, Strength};
+use hoppe_learn::{Equivalence, Shown, Strength};
 use serde::{Deserialize, Serialize};
 
 use super::Results;
@@ -56,6 +56,14 @@ impl Results {
         self.folder.read_state(&strengths_file(cell), |bytes| serde_json::from_slice(bytes))
     }
 
+    pub fn write_shown(&self, cell: usize, shown: &Shown) -> Result<()> {
+        self.folder.write(shown_file(cell), &serde_json::to_vec(shown).map_err(Error::failure)?)
+    }
+
+    pub fn read_shown(&self, cell: usize) -> Result<Option<Shown>> {
+        self.folder.read_state(&shown_file(cell), |bytes| serde_json::from_slice(bytes))
+    }
+
     pub(super) fn read_facts(&self, cell: usize) -> Result<Option<CellFacts>> {
         self.folder.read_state(&facts_file(cell), CellFacts::from_bytes)
     }
@@ -67,4 +75,8 @@ fn facts_file(cell: usize) -> String {
 
 fn strengths_file(cell: usize) -> String {
     format!("state/{cell}/strengths.json")
+}
+
+fn shown_file(cell: usize) -> String {
+    format!("state/{cell}/arrows.json")
 }

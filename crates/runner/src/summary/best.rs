@@ -65,15 +65,17 @@ pub fn write_network(folder: &Folder, result: &CellResult) -> Result<()> {
 
 pub fn describe(text: &mut Text, result: &CellResult) {
     let (Some(graph), names) = (result.best(), result.names()) else { return };
-    text.say(format!(
-        "The best graph has {} in {}.",
-        counted(graph.edges().len(), "edge"),
-        counted(graph.layers(), "layer")
-    ));
-    text.0.push(Block::Lists(
-        (1..).map(|layer| format!("layer {layer}")).zip(by_layer(graph, names)).collect(),
-    ));
-    describe_layers(text, result, graph);
+    let edges = counted(graph.edges().len(), "edge");
+    // A prior with fixed rates takes layers for granted, so they are shown with how sure they are.
+    if result.has_layers() || (result.cell.prior().is_layered() && result.rates().is_none()) {
+        text.say(format!("The best graph has {edges} in {}.", counted(graph.layers(), "layer")));
+        text.0.push(Block::Lists(
+            (1..).map(|layer| format!("layer {layer}")).zip(by_layer(graph, names)).collect(),
+        ));
+        describe_layers(text, result, graph);
+    } else {
+        text.say(format!("The best graph has {edges}."));
+    }
     text.say(format!(
         "Its log score is {:.4}: log prior {:.4}, log likelihood {:.4}.",
         graph.log_score(),
@@ -96,12 +98,7 @@ fn describe_layers(text: &mut Text, result: &CellResult, graph: &ScoredGraph) {
     if result.fit.diagnostics().is_none() {
         return;
     }
-    let layers = &result.fit.pooled().layers;
-    let chance = |place| {
-        layers
-            .binary_search_by_key(&place, |own| (own.node, own.layer))
-            .map_or(0.0, |at| layers[at].probability)
-    };
+    let chance = |place| result.layer_probability(place);
     let chances = graph.layer().enumerate().map(chance).zip(result.names());
     let unsure: Vec<_> = chances
         .filter(|&(chance, _)| chance < Link::SURE)
@@ -110,7 +107,7 @@ fn describe_layers(text: &mut Text, result: &CellResult, graph: &ScoredGraph) {
     let (all, sure) = (result.names().len(), Link::SURE);
     text.say(format!(
         "For {} of the {all} variables, the layer that it gives has a probability of {sure} \
-         or more.",
+         or more. Layers group variables that play a like part; only arrows say which comes first.",
         all - unsure.len()
     ));
     if (1..=MOST_NAMED).contains(&unsure.len()) {

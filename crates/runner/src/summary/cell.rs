@@ -1,17 +1,20 @@
 //! One cell's chains, pooled and compared with the truth.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::OnceLock;
 
 use hoppe_learn::priors::PriorSettings;
 use hoppe_learn::{Fit, Link};
 use hoppe_model::{Dag, Metrics, RatesPosterior};
-use hoppe_sampler::ScoredGraph;
+use hoppe_sampler::{Diagnostics, ScoredGraph};
 
 use super::spread::Spread;
 use crate::error::{Error, Result};
 use crate::experiment::{Cell, Experiment, Inputs};
 use crate::store::{CellFacts, Results};
+
+/// The mean probability of the linked variables' layers from which those are a finding.
+const AGREED_LAYERS: f64 = 0.75;
 
 pub struct CellResult<'a> {
     pub experiment: &'a Experiment,
@@ -30,15 +33,34 @@ pub struct CellResult<'a> {
 }
 
 impl<'a> CellResult<'a> {
-    /// Its links have the strengths that the last run stored.
+    /// Its links have the strengths and the arrows that the last run stored.
     pub fn load(results: &'a Results, number: usize) -> Result<Self> {
-        let mut result = Self::pool(results, number)?;
+        let mut result = Self::pool(results, number)?.with_arrows(results)?;
         if result.has_strengths()
             && let Some(strengths) = results.read_strengths(number)?
         {
             result.fit = result.fit.with_strengths(&strengths);
         }
         Ok(result)
+    }
+
+    /// With the arrows that the last run stored, or else those that its table or the folder's copy shows.
+    pub fn with_arrows(mut self, results: &Results) -> Result<Self> {
+        if !self.has_strengths() || self.best().is_none() {
+            return Ok(self);
+        }
+        let stored = results.read_shown(self.cell.number)?;
+        if let Some(shown) = stored.filter(|own| own.is_for(self.names().len())) {
+            self.fit = self.fit.with_shown(shown);
+        } else if self.fit.table().is_none()
+            && let Some(table) = results.read_table(&self.cell)?
+            && table.names() == self.names()
+        {
+            let table = self.cell.likelihood().table(&table)?;
+            let shown = self.fit.clone().with_table(table).shown().clone();
+            self.fit = self.fit.with_shown(shown);
+        }
+        Ok(self)
     }
 
     /// Measures its links in the data, and stores that for summaries that have no inputs.
@@ -58,6 +80,7 @@ impl<'a> CellResult<'a> {
         let measured = |link: &Link| Some(((link.from, link.to), link.strength?));
         results
             .write_strengths(number, &result.fit.links().iter().filter_map(measured).collect())?;
+        results.write_shown(number, result.fit.shown())?;
         Ok(result)
     }
 
@@ -135,6 +158,7 @@ impl<'a> CellResult<'a> {
 
     pub fn meaning_of_probability(&self) -> String {
         match self.fit.pooled().diagnostics {
+            Some(Diagnostics { members: Some(_), .. }) => "the bagged probability".into(),
             Some(_) => "the posterior probability".into(),
             None => format!("the share of the {} best graphs", self.fit.pooled().graphs.len()),
         }
@@ -144,6 +168,25 @@ impl<'a> CellResult<'a> {
     pub fn rates(&self) -> Option<&RatesPosterior> {
         let PriorSettings::LearnedRates(prior) = self.cell.prior() else { return None };
         self.rates.get_or_init(|| self.fit.rates(prior)).as_ref()
+    }
+
+    /// The probability that a variable is in a layer.
+    pub fn layer_probability(&self, place: (usize, usize)) -> f64 {
+        let layers = &self.fit.pooled().layers;
+        let at = layers.binary_search_by_key(&place, |own| (own.node, own.layer));
+        at.map_or(0.0, |at| layers[at].probability)
+    }
+
+    /// Whether layers are a finding: the prior has them, the data do not speak against them, and the graphs
+    /// agree on who is in which.
+    pub fn has_layers(&self) -> bool {
+        let Some(best) = self.best() else { return false };
+        let linked: BTreeSet<_> = best.edges().flat_map(|(from, to)| [from, to]).collect();
+        let places = best.layer().enumerate().filter(|(node, _)| linked.contains(node));
+        let agreement = Spread::of(places.map(|place| self.layer_probability(place)));
+        self.cell.prior().is_layered()
+            && self.rates().is_none_or(|rates| rates.layered >= Link::SURE)
+            && agreement.is_some_and(|own| own.mean >= AGREED_LAYERS)
     }
 
     pub fn best(&self) -> Option<&ScoredGraph> {

@@ -40,6 +40,20 @@ and the chains go on from here.",
         ([(_, diagnostics)], []) => {
             text.verdict(format!("The chains converged: {}.", figures(diagnostics)))
         }
+        // Members are independent, so all that more of them would do is lower an error that is known.
+        ([(_, own @ Diagnostics { members: Some(members), .. })], _) if own.doubts == [Doubt::LinkError] => {
+            text.alarm(format!(
+                "{NOT_CONVERGED} in full. With {members} members, the least precise link has a Monte Carlo error \
+of {:.3} (at most {} passes), so read each probability as give or take {:.2} at worst. {}",
+                own.max_link_error,
+                Diagnostics::MAX_LINK_ERROR,
+                2.0 * own.max_link_error,
+                more_time.unwrap_or_else(|| format!(
+                    "About {:.0} times the `iterations` or `seconds` would pass.",
+                    (1.0 / own.nearness()).ceil()
+                ))
+            ))
+        }
         ([(digest, diagnostics)], _) => text.alarm(format!(
             "{NOT_CONVERGED}, so do not trust the probabilities{}: {}. {advice}",
             if digest.has_settled_links { " that are not settled" } else { "" },
@@ -80,6 +94,12 @@ and at least two did in {several}.{advice}"
 }
 
 fn figures(diagnostics: &Diagnostics) -> String {
+    if let Some(members) = diagnostics.members {
+        return format!(
+            "with {members} members, no link's probability has a Monte Carlo error above {:.3}",
+            diagnostics.max_link_error
+        );
+    }
     let figures = [
         diagnostics.rhat.map(|rhat| format!("R-hat {rhat:.3}")),
         diagnostics.ess.map(|ess| format!("ESS {ess:.0}")),
@@ -114,6 +134,19 @@ fn reasons(diagnostics: &Diagnostics) -> String {
         Doubt::EdgeError => format!(
             "an edge's Monte Carlo error is {max_edge_error:.3} (at most {} passes)",
             Diagnostics::MAX_EDGE_ERROR
+        ),
+        Doubt::FewMembers => format!(
+            "there {} (at least {} pass), too few to tell the errors",
+            match diagnostics.members.unwrap_or_default() {
+                1 => "is 1 member".into(),
+                members => format!("are {members} members"),
+            },
+            Diagnostics::MIN_MEMBERS
+        ),
+        Doubt::LinkError => format!(
+            "a link's Monte Carlo error is {:.3} (at most {} passes)",
+            diagnostics.max_link_error,
+            Diagnostics::MAX_LINK_ERROR
         ),
         Doubt::Confined | _ => {
             "a chain never reached graphs that look as probable as those it drew, \

@@ -1,8 +1,9 @@
 //! What is known of the links, in words.
 
 use hoppe_learn::words::counted;
-use hoppe_learn::{Link, Strength};
+use hoppe_learn::{Arrow, Link, Strength};
 
+use super::arrows;
 use super::cell::CellResult;
 use super::layout::{Block, Text};
 
@@ -29,6 +30,7 @@ pub fn describe(text: &mut Text, result: &CellResult) {
         |is_so: fn(f64) -> bool| links.iter().filter(|link| is_so(link.probability)).count();
     let (likely, sure) = (count(|chance| chance > 0.5), count(|chance| chance >= Link::SURE));
     let has_draws = result.fit.diagnostics().is_some();
+    let is_bagged = result.fit.diagnostics().is_some_and(|own| own.members.is_some());
     text.say(match (has_draws, likely) {
         (true, 0) => "No link is more likely than not.".into(),
         (true, _) => format!(
@@ -54,22 +56,33 @@ pub fn describe(text: &mut Text, result: &CellResult) {
             links.len()
         ));
     }
+    let has_arrows = links.iter().any(|link| link.arrow.is_some());
     let row = |link: &&Link| {
         let [from, to] = [link.from, link.to].map(|node| &result.names()[node]);
-        let arrow = if link.is_directed() { "->" } else { "--" };
+        let arrow = if link.arrow.is_some() { "->" } else { "--" };
         let strength = link.strength.map(strength_in_words).unwrap_or_default();
         let mark = if marks_unsettled && link.settled == Some(false) { " ?" } else { "" };
-        vec![format!("{from} {arrow} {to}{mark}"), format!("{:.2}", link.probability), strength]
+        let mut row = vec![
+            format!("{from} {arrow} {to}{mark}"),
+            format!("{:.2}", link.probability),
+            strength,
+        ];
+        row.extend(has_arrows.then(|| link.arrow.map_or("", Arrow::name).into()));
+        row
     };
-    let header = ["link", "joined", "strength"].map(String::from).into();
+    let header = ["link", "joined", "strength", "arrow from"].map(String::from);
+    let header = header[..3 + usize::from(has_arrows)].into();
     text.0.push(Block::Table(1, [header].into_iter().chain(links.iter().map(row)).collect()));
-    text.say(if links[0].reversible.is_some() {
-        "An arrow marks a direction that is sure, and the same in every equivalent graph; it is a cause only \
-if nothing unmeasured acts on both. Strength is from 0 to 1, with the other parents held fixed. With + the two \
-rise together, and with - one falls."
+    let joined = if is_bagged {
+        "`joined` is the probability of a link, averaged over fits to random parts of the rows. "
     } else {
-        "No direction is shown: telling which are reversible needs `draws` under `[output]`."
-    });
+        ""
+    };
+    text.say(format!(
+        "{joined}Strength is from 0 to 1, with the other parents held fixed. With + the two rise together, \
+and with - one falls."
+    ));
+    arrows::describe(text, result);
 }
 
 pub fn strength_in_words(strength: Strength) -> String {

@@ -1,5 +1,6 @@
 //! From the chains' records to the result tables, and to text for people.
 
+mod arrows;
 mod best;
 mod calibration;
 mod calibration_table;
@@ -22,6 +23,7 @@ use std::collections::HashSet;
 
 use hoppe_learn::parallel;
 
+pub use arrows::{HOW_TO_ORDER, count_in_words as arrows_in_words};
 pub use cell::CellResult;
 pub use convergence::NOT_CONVERGED;
 pub use digest::Digest;

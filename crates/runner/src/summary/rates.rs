@@ -1,5 +1,7 @@
 //! What the `learned-rates` prior learned.
 
+use hoppe_learn::Link;
+use hoppe_learn::priors::PriorSettings;
 use hoppe_model::Beta;
 
 use super::cell::CellResult;
@@ -37,11 +39,18 @@ pub fn table() -> Table {
 
 pub fn describe(text: &mut Text, result: &CellResult) {
     let Some(rates) = result.rates() else { return };
-    let layered =
+    let mut layered =
         format!("That the graph was built in layers has the probability {:.2}.", rates.layered);
-    // Few draws would bear on the settings.
-    if rates.layered < TAIL {
-        return text.say(layered);
+    if !result.has_layers() {
+        let verdict = match rates.layered < 1.0 - Link::SURE {
+            true => "So there are no layers to list.",
+            false if rates.layered < Link::SURE => "That is too unsure for any to be listed.",
+            false => "But the graphs disagree on who is in which, so none is listed.",
+        };
+        return text.say(format!("{layered} {verdict}"));
+    }
+    if matches!(result.cell.prior(), PriorSettings::LearnedRates(own) if !own.learn_density) {
+        layered += " Without --learn-density, any dense graph gets that.";
     }
     let means =
         |betas: &[(Beta, f64)]| betas.iter().map(|(beta, chance)| (beta.mean(), *chance)).collect();

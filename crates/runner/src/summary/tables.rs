@@ -1,7 +1,7 @@
 //! The columns of each result table, beside the rows that fill them.
 
-use hoppe_learn::Link;
 use hoppe_learn::priors::PriorSettings;
+use hoppe_learn::{Arrow, Link};
 use hoppe_sampler::{Diagnostics, ScoredGraph};
 
 use super::cell::CellResult;
@@ -188,10 +188,22 @@ fn links() -> Table {
         ("strength", Float),
         ("sign", Int),
         ("settled", Flag),
+        ("arrow", Text),
+        ("mcse", Float),
     ];
     Table::new("links", &columns, |result, push| {
-        for &Link { from, to, probability, direction, reversible, strength, settled, .. } in
-            result.fit.links()
+        for &Link {
+            from,
+            to,
+            probability,
+            direction,
+            reversible,
+            strength,
+            settled,
+            arrow,
+            error,
+            ..
+        } in result.fit.links()
         {
             let [from, to] = [from, to].map(|node| result.names()[node].as_str());
             let sign = strength
@@ -205,7 +217,9 @@ fn links() -> Table {
                 reversible,
                 strength.map(|own| own.size),
                 sign,
-                settled
+                settled,
+                arrow.map(Arrow::name),
+                error
             ]);
         }
     })

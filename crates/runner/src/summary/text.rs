@@ -7,7 +7,7 @@ use super::digest::Digest;
 use super::groups::{Group, Labels};
 use super::layout::{Block, Text};
 use super::spread::Spread;
-use super::{best, calibration_table, convergence, links, rates};
+use super::{arrows, best, calibration_table, convergence, links, rates};
 use crate::experiment::Experiment;
 
 const ABOUT_METRICS: &str = "TPR is the share of the T true edges that were found, directions ignored. \
@@ -38,7 +38,10 @@ pub fn write(experiment: &Experiment, digests: &[Digest], only_cell: Option<&Cel
     calibration_table::describe(&mut text, &groups, &labels);
     only_cell.into_iter().for_each(|result| rates::describe(&mut text, result));
     convergence::describe(&mut text, experiment, digests);
-    only_cell.into_iter().for_each(|result| links::warn_of_the_priors_work(&mut text, result));
+    if let Some(result) = only_cell {
+        links::warn_of_the_priors_work(&mut text, result);
+        arrows::warn_of_conflicts(&mut text, result);
+    }
     experiment
         .notes
         .iter()

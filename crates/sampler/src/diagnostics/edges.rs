@@ -14,6 +14,8 @@ pub(crate) struct EdgeEstimate {
     chains: Squares,
     lowest: f64,
     highest: f64,
+    /// Whether its batches are independent, as those of a bagged chain's members are.
+    is_bagged: bool,
 }
 
 /// A count of parts, and their squared deviations weighted by their lengths.
@@ -28,9 +30,17 @@ impl Squares {
 }
 
 impl EdgeEstimate {
-    pub fn new(edge: (usize, usize), probability: f64) -> Self {
+    pub fn new(edge: (usize, usize), probability: f64, is_bagged: bool) -> Self {
         let none = Squares::default();
-        Self { edge, probability, batches: none, chains: none, lowest: 1.0, highest: 0.0 }
+        Self {
+            edge,
+            probability,
+            batches: none,
+            chains: none,
+            lowest: 1.0,
+            highest: 0.0,
+            is_bagged,
+        }
     }
 
     /// The Monte Carlo standard error, if there are two batches to compare. It is the larger of those
@@ -39,7 +49,16 @@ impl EdgeEstimate {
     pub fn error(&self, draws: u64) -> Option<f64> {
         let variance =
             |Squares(count, sum)| (count > 1.0).then(|| sum / (count - 1.0) / draws as f64);
-        [self.batches, self.chains].into_iter().filter_map(variance).reduce(f64::max).map(f64::sqrt)
+        let (batches, chains) = (variance(self.batches), variance(self.chains));
+        match batches.zip(chains) {
+            // A chain's members may share hints, which counts only if chains differ far beyond chance.
+            Some((batches, chains))
+                if self.is_bagged && chains < batches * chance_ratio(self.chains.0 - 1.0) =>
+            {
+                Some(batches.sqrt())
+            }
+            _ => batches.into_iter().chain(chains).reduce(f64::max).map(f64::sqrt),
+        }
     }
 
     /// The largest difference between two chains.
@@ -69,6 +88,26 @@ pub(crate) fn add_chain(estimates: &mut [EdgeEstimate], chain: &Draws) {
     }
 }
 
+/// The same for estimates of pairs, which ascend.
+pub(crate) fn add_chain_to_links(estimates: &mut [EdgeEstimate], chain: &Draws) {
+    let counts = |edge| {
+        let at = chain.edges.binary_search_by_key(&edge, |own| own.0);
+        at.map_or(&[][..], |at| &chain.edges[at].1)
+    };
+    for estimate in estimates {
+        let (a, b) = estimate.edge;
+        let (forward, back) = (counts((a, b)), counts((b, a)));
+        let both = |at| forward.get(at).unwrap_or(&0) + back.get(at).unwrap_or(&0);
+        estimate.add(chain, &Vec::from_iter((0..forward.len().max(back.len())).map(both)));
+    }
+}
+
+/// A chi-square over its degrees of `freedom` passes this at most once in 50,000 times, so among some
+/// hundreds of doubtful links hardly one does.
+fn chance_ratio(freedom: f64) -> f64 {
+    1.0 + (4.0 * (2.0 * freedom).sqrt() + 12.0) / freedom
+}
+
 /// Chains that differ by this much on an edge are in different modes, of which there may be more.
 const WIDE_GAP: f64 = 0.25;
 /// An edge within this of 0 or 1.
@@ -95,14 +134,21 @@ pub(crate) fn settled(estimates: &[EdgeEstimate], draws: u64, doubts: &[Doubt]) 
     estimates.iter().map(|own| doubts.is_empty() || (has_basis && is_settled(own))).collect()
 }
 
+/// The same for bagged chains, in which an edge is settled if its link is known well enough.
+pub(crate) fn settled_by_members(link: &EdgeEstimate, draws: u64, doubts: &[Doubt]) -> bool {
+    doubts.iter().all(|&doubt| doubt == Doubt::LinkError)
+        && link.error(draws).is_some_and(|error| error <= Diagnostics::MAX_LINK_ERROR)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
 
     /// Whether each edge is settled, given its counts in two chains of 1,000 draws.
     fn verdicts(counts: &[((usize, usize), [u32; 2])], doubts: &[Doubt]) -> Vec<bool> {
-        let estimate =
-            |&(edge, [a, b]): &(_, [u32; 2])| EdgeEstimate::new(edge, f64::from(a + b) / 2000.0);
+        let estimate = |&(edge, [a, b]): &(_, [u32; 2])| {
+            EdgeEstimate::new(edge, f64::from(a + b) / 2000.0, false)
+        };
         let mut estimates: Vec<_> = counts.iter().map(estimate).collect();
         for chain in 0..2 {
             let draws = Draws {
@@ -113,6 +159,7 @@ mod tests {
                 score_stride: 1,
                 scores: Vec::new(),
                 is_confined: false,
+                member_draws: None,
             };
             add_chain(&mut estimates, &draws);
         }

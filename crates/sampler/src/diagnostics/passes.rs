@@ -22,6 +22,8 @@ pub(crate) struct DrawTotals {
     /// The fewest draws in a chain, and the fewest scores.
     pub shortest: (u64, usize),
     pub is_confined: bool,
+    /// The members of bagged chains that made all their draws.
+    pub members: Option<u64>,
 }
 
 impl DrawTotals {
@@ -31,6 +33,9 @@ impl DrawTotals {
         self.chains += 1;
         self.draws += chain.count;
         self.is_confined |= chain.is_confined;
+        if let Some(length) = chain.member_draws {
+            *self.members.get_or_insert(0) += chain.count / length;
+        }
         for (edge, counts) in &chain.edges {
             *self.edges.entry(*edge).or_default() +=
                 counts.iter().copied().map(u64::from).sum::<u64>();
@@ -45,6 +50,8 @@ impl DrawTotals {
 /// The second pass: the spread about those totals.
 pub(crate) struct Spread {
     pub edges: Vec<EdgeEstimate>,
+    /// Each pair's, the lower node first, with its two directions added up.
+    pub links: Vec<EdgeEstimate>,
     /// Chains with a budget in seconds differ in length, so each is thinned evenly to `length`.
     pub scores: Vec<Vec<f64>>,
     length: usize,
@@ -52,10 +59,16 @@ pub(crate) struct Spread {
 
 impl Spread {
     pub fn new(totals: &DrawTotals) -> Self {
-        let estimate =
-            |(&edge, &seen): (_, &u64)| EdgeEstimate::new(edge, seen as f64 / totals.draws as f64);
+        let estimate = |(&edge, &seen): (_, &u64)| {
+            EdgeEstimate::new(edge, seen as f64 / totals.draws as f64, totals.members.is_some())
+        };
+        let mut links = BTreeMap::new();
+        for (&(from, to), seen) in &totals.edges {
+            *links.entry((from.min(to), from.max(to))).or_insert(0) += seen;
+        }
         Self {
             edges: totals.edges.iter().map(estimate).collect(),
+            links: links.iter().map(estimate).collect(),
             scores: Vec::new(),
             length: totals.shortest.1.min(FEWEST_SCORES.max(MOST_SCORES / totals.chains)),
         }
@@ -63,6 +76,7 @@ impl Spread {
 
     pub fn add(&mut self, chain: &Draws) {
         edges::add_chain(&mut self.edges, chain);
+        edges::add_chain_to_links(&mut self.links, chain);
         let (scores, length) = (&chain.scores, self.length);
         if (self.scores.len() + 1) * length <= MOST_SCORES && scores.len() >= length {
             self.scores.push(
@@ -86,6 +100,7 @@ mod tests {
             score_stride: 1,
             scores: (0..scores).map(|at| at as f64 * TIE).collect(),
             is_confined: false,
+            member_draws: None,
         };
         let mut totals = DrawTotals::default();
         (0..chains).for_each(|_| totals.add(&chain));

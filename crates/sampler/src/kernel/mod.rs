@@ -1,5 +1,6 @@
 //! The samplers. A kernel that claims draws must leave the posterior invariant.
 
+mod bagged;
 mod built_in;
 mod filling;
 mod gibbs;
@@ -12,9 +13,11 @@ mod tests;
 
 use std::fmt::Debug;
 use std::sync::Arc;
+use std::time::Instant;
 
 use hoppe_model::{Dag, Layering, Prior, Random};
 
+pub use bagged::Bagging;
 pub use built_in::Sampler;
 pub use stochastic_search::Repair;
 
@@ -33,6 +36,12 @@ pub trait Method: Debug + Send + Sync {
     /// such a table.
     fn samples_gaps(&self) -> bool {
         false
+    }
+
+    /// If its draws come in runs that are independent of each other, as those of [`Bagging`] do: the length
+    /// of each. Errors then come from the spread of the runs.
+    fn member_draws(&self) -> Option<u64> {
+        None
     }
 
     /// A kernel at its start. Its [`Target::scores`] may take `cache_bytes` in all.
@@ -71,6 +80,10 @@ impl<M: Method + ?Sized> Method for Arc<M> {
         (**self).samples_gaps()
     }
 
+    fn member_draws(&self) -> Option<u64> {
+        (**self).member_draws()
+    }
+
     fn kernel(
         &self,
         target: Arc<Target>,
@@ -97,6 +110,19 @@ impl<M: Method + ?Sized> Method for Arc<M> {
 pub trait Kernel: Send {
     /// Makes one iteration. Only learning allocates, and a sampler stops that after burn-in.
     fn step(&mut self, moment: Moment, random: &mut Random) -> Outcome;
+
+    /// Under a method [with members](Method::member_draws), this comes before each draw. It works towards that
+    /// draw on so many `threads`, and says whether it is ready. If not, it has paused at the time `until`,
+    /// and is called again. Where it pauses may change nothing.
+    fn prepare_draw(
+        &mut self,
+        _moment: Moment,
+        _threads: usize,
+        _until: Option<Instant>,
+        _random: &mut Random,
+    ) -> bool {
+        true
+    }
 
     /// The current state.
     fn view(&self) -> View<'_>;
@@ -136,5 +162,5 @@ pub struct Moment<'a> {
     /// For good graphs that the kernel passes without stopping at.
     pub(crate) top: &'a mut TopGraphs,
     /// Under a budget in seconds, when the chain must end, or else its burn-in.
-    pub(crate) deadline: Option<std::time::Instant>,
+    pub(crate) deadline: Option<Instant>,
 }

@@ -28,7 +28,7 @@ use hoppe_model::Random;
 pub(crate) use mixture::{Mode, ModeMixture, Survey};
 pub(crate) use proposal_weights::ProposalWeights;
 use shortlist::ParentSet;
-pub(crate) use shortlist::Shortlists;
+pub(crate) use shortlist::{Hint, Shortlists};
 pub(crate) use tempering::{Tempering, Totals};
 pub(crate) use visits::Visits;
 

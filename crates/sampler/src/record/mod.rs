@@ -13,8 +13,8 @@ pub(crate) use top::TopGraphs;
 use crate::SamplerError;
 use crate::codec::{Codec, Format, sound_if};
 
-/// Version 2 adds the sample.
-const FORMAT: Format = Format { tag: b"hoppe record\n", version: 2 };
+/// Version 2 adds the sample, and version 3 the length of a bagged chain's members.
+const FORMAT: Format = Format { tag: b"hoppe record\n", version: 3 };
 
 /// The result of one chain. [`Pooled`](crate::Pooled) combines several.
 #[derive(Debug, Clone, PartialEq)]
@@ -53,6 +53,7 @@ impl ChainRecord {
             self.best.put(out);
             self.draws.put(out);
             self.sample.put(out);
+            self.draws.as_ref().and_then(|draws| draws.member_draws).put(out);
         })
     }
 
@@ -60,9 +61,11 @@ impl ChainRecord {
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, SamplerError> {
         let (version, mut fields) = FORMAT.unseal(bytes)?;
         let ((iterations, seconds), (proposals, acceptance_rate)) = Codec::take(&mut fields)?;
-        let (best, draws) = Codec::take(&mut fields)?;
+        let (best, mut draws): (_, Option<Draws>) = Codec::take(&mut fields)?;
         let sample = if version < 2 { Vec::new() } else { Codec::take(&mut fields)? };
-        sound_if(fields.is_empty())?;
+        let member_draws = if version < 3 { None } else { Codec::take(&mut fields)? };
+        sound_if(fields.is_empty() && member_draws != Some(0))?;
+        draws.iter_mut().for_each(|draws| draws.member_draws = member_draws);
         Ok(Self { iterations, seconds, proposals, acceptance_rate, best, draws, sample })
     }
 }

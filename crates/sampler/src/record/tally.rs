@@ -1,7 +1,7 @@
 //! How often each edge and each layer occurred among a chain's draws.
 
 use crate::View;
-use crate::codec::fields;
+use crate::codec::{Codec, Decoded};
 
 /// Draws are counted in 16 to 32 equal batches, whose spread shows the Monte Carlo error.
 const BATCHES: usize = 32;
@@ -22,12 +22,42 @@ pub(crate) struct Draws {
     /// The log score of every `score_stride`th draw.
     pub scores: Vec<f64>,
     pub is_confined: bool,
+    /// Under a bagged sampler, the draws of each member. A batch then holds whole members.
+    pub member_draws: Option<u64>,
 }
-fields!(Draws: count, batch_length, edges, layers, score_stride, scores, is_confined);
+
+/// `member_draws` is not among its bytes: a record adds it, and a chain has it from its sampler.
+impl Codec for Draws {
+    fn put(&self, out: &mut Vec<u8>) {
+        (self.count, self.batch_length).put(out);
+        self.edges.put(out);
+        self.layers.put(out);
+        self.score_stride.put(out);
+        self.scores.put(out);
+        self.is_confined.put(out);
+    }
+
+    fn take(bytes: &mut &[u8]) -> Decoded<Self> {
+        let ((count, batch_length), (edges, layers)) = Codec::take(bytes)?;
+        let ((score_stride, scores), is_confined) = Codec::take(bytes)?;
+        let member_draws = None;
+        Ok(Self {
+            count,
+            batch_length,
+            edges,
+            layers,
+            score_stride,
+            scores,
+            is_confined,
+            member_draws,
+        })
+    }
+}
 
 #[derive(Debug)]
 pub(crate) struct Tally {
     nodes: usize,
+    member_draws: Option<u64>,
     count: u64,
     batch_length: u64,
     /// At `to * nodes + from`: one more than the edge's place in `edges`, or 0 if never seen.
@@ -40,15 +70,16 @@ pub(crate) struct Tally {
 }
 
 impl Tally {
-    pub fn new(nodes: usize) -> Self {
+    pub fn new(nodes: usize, member_draws: Option<u64>) -> Self {
         Self {
             nodes,
+            member_draws,
             count: 0,
-            batch_length: 1,
+            batch_length: member_draws.unwrap_or(1),
             places: vec![0; nodes * nodes],
             edges: Vec::with_capacity(nodes * nodes.min(128)),
             layers: Vec::with_capacity(nodes * nodes.min(128)),
-            score_stride: 1,
+            score_stride: member_draws.unwrap_or(1),
             scores: Vec::with_capacity(SCORES),
         }
     }
@@ -72,7 +103,7 @@ impl Tally {
     }
 
     pub fn clear(&mut self) {
-        *self = Self::new(self.nodes);
+        *self = Self::new(self.nodes, self.member_draws);
     }
 
     /// The share of the draws that have an edge.
@@ -126,6 +157,7 @@ impl Tally {
             score_stride: self.score_stride,
             scores: self.scores.clone(),
             is_confined,
+            member_draws: self.member_draws,
         }
     }
 

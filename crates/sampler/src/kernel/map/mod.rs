@@ -17,8 +17,7 @@ use crate::codec::{Codec, Decoded, fields};
 use crate::moves::{Mover, ProposalWeights, Shortlists, Tempering, Visits};
 use crate::state::State;
 use crate::{Outcome, Scores, Target, View};
-use orders::OrderSearch;
-pub(super) use orders::displaced;
+pub(super) use orders::{OrderSearch, displaced};
 
 /// The share of a cycle after which it is colder than the posterior.
 const WARM_SHARE: f64 = 0.7;
@@ -218,6 +217,19 @@ impl Map {
         moment.top.offer(&self.view());
         neighbours::offer_neighbours(&mut self.mover, moment.top, self.cycles_at_best);
         self.cycles_at_best += 1;
+    }
+
+    /// Takes what is good in a graph that was found elsewhere, and leaves that `state` changed.
+    pub fn learn_from(&mut self, state: &mut State, random: &mut Random) {
+        let before = self.log_score(&self.best);
+        std::mem::swap(&mut self.explorer, state);
+        polish::polish(&mut self.mover, &mut self.explorer, random);
+        self.merge();
+        std::mem::swap(&mut self.explorer, state);
+        if self.log_score(&self.best) > before + 1e-7 {
+            polish::polish(&mut self.mover, &mut self.best, random);
+            self.cycles_at_best = 0;
+        }
     }
 
     /// States that the prior rules out come last, but not equal last.

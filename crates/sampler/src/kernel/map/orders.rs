@@ -33,7 +33,7 @@ impl Ordered {
 
 /// Iterated local search: nodes are reinserted until none gains, and then a few are kicked.
 #[derive(Debug, Default)]
-pub(super) struct OrderSearch {
+pub(in crate::kernel) struct OrderSearch {
     present: Ordered,
     /// The best local optimum, if there has been one.
     kept: Option<Ordered>,

@@ -36,12 +36,16 @@ impl Shortlists {
         if target.nodes() <= MOST_NEAR {
             (0..target.nodes()).for_each(|other| self.bring_near(node, other));
         }
+        self.list_fewest((target, cache), node);
+    }
+
+    pub(super) fn list_fewest(&mut self, (target, cache): Scoring, node: usize) {
         if let Some(required) = ParentSet::of(target.constraints.required().parents(node)) {
             self.extend((target, cache), node, required, true);
         }
     }
 
-    fn bring_near(&mut self, node: usize, other: usize) {
+    pub(super) fn bring_near(&mut self, node: usize, other: usize) {
         let near = &mut self.shortlists[node].near;
         if other != node && near.len() < MOST_NEAR && !near.contains(&other) {
             near.push(other);
@@ -62,12 +66,13 @@ impl Shortlists {
         }
         self.add(cache, node, set);
         let shortlist = &mut self.shortlists[node];
-        let goal = if with_all { WITH_ALL } else { shortlist.near.len() };
+        let tries_all = with_all && !self.stays_near;
+        let goal = if tries_all { WITH_ALL } else { shortlist.near.len() };
         let Some(known) = shortlist.known.get_mut(&set).filter(|known| known.tried < goal) else {
             return Vec::new();
         };
         let others = match std::mem::replace(&mut known.tried, goal) {
-            _ if with_all => (0..target.nodes()).filter(|&other| other != node).collect(),
+            _ if tries_all => (0..target.nodes()).filter(|&other| other != node).collect(),
             tried => shortlist.near[tried..].to_vec(),
         };
         let mut parents: Vec<_> = set.iter().collect();

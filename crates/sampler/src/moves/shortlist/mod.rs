@@ -2,6 +2,7 @@
 
 mod cores;
 mod grow;
+mod hints;
 mod set;
 
 use std::collections::BTreeMap;
@@ -11,6 +12,7 @@ use crate::state::State;
 use crate::{Scores, Target};
 use cores::Cores;
 pub(crate) use cores::MOST_CORES;
+pub(crate) use hints::Hint;
 pub(crate) use set::ParentSet;
 
 /// For one node. A redraw scans them, and a place must fit 16 bits.
@@ -110,6 +112,8 @@ pub(crate) struct Shortlists {
     room: usize,
     /// The parents of all the families that it has scored.
     work: usize,
+    /// Whether only near nodes are tried as parents.
+    stays_near: bool,
 }
 
 impl std::ops::Index<usize> for Shortlists {
@@ -128,6 +132,7 @@ impl Shortlists {
         Self {
             shortlists: (0..nodes).map(shortlist).collect(),
             work: 0,
+            stays_near: false,
             room: (MOST_IN_ALL / nodes).min(MOST_ENTRIES),
         }
     }

@@ -1,0 +1,42 @@
+//! A random part of the cases.
+
+use super::Dataset;
+use crate::{ModelError, Random};
+
+impl Dataset {
+    /// So many of the cases, or all if there are fewer, drawn uniformly without replacement. A row that stands
+    /// for several cases keeps those that are drawn.
+    pub fn subsample(&self, cases: usize, random: &mut Random) -> Result<Self, ModelError> {
+        let drawn = distinct_below(self.cases(), cases.min(self.cases()), random);
+        let nodes = Vec::from_iter(0..self.variables.len());
+        if !self.has_counts() {
+            return self.part(&nodes, &drawn);
+        }
+        let (mut rows, mut counts, mut left, mut end) = (Vec::new(), Vec::new(), &drawn[..], 0);
+        for row in 0..self.rows() {
+            end += self.count(row) as usize;
+            let taken = left.iter().take_while(|&&case| case < end).count();
+            if taken > 0 {
+                rows.push(row);
+                counts.push(taken as u32);
+                left = &left[taken..];
+            }
+        }
+        self.part(&nodes, &rows)?.with_counts(counts)
+    }
+}
+
+/// Ascending. The time goes with `count`, however large the `bound` is.
+fn distinct_below(bound: usize, count: usize, random: &mut Random) -> Vec<usize> {
+    if 2 * count > bound {
+        let mut left_out = distinct_below(bound, bound - count, random).into_iter().peekable();
+        return (0..bound).filter(|case| left_out.next_if_eq(case).is_none()).collect();
+    }
+    let mut drawn = Vec::with_capacity(count);
+    while drawn.len() < count {
+        drawn.extend((drawn.len()..count).map(|_| random.below(bound)));
+        drawn.sort_unstable();
+        drawn.dedup();
+    }
+    drawn
+}

@@ -1,0 +1,200 @@
+//! One short chain on its own rows. It starts from a random order, so it owes its mode to no other member.
+
+use std::sync::Arc;
+
+use hoppe_model::{Layering, Random};
+
+use super::schedule::{Task, schedule};
+use crate::checkpoint::in_layers;
+use crate::codec::fields;
+use crate::kernel::Kernel;
+use crate::kernel::map::{Map, OrderSearch};
+use crate::moves::{Hint, Mover, ProposalWeights, Shortlists, Tempering, Visits};
+use crate::state::State;
+use crate::{Outcome, ScoredGraph, Target};
+
+/// Up to this size a member tries every node as a parent, and owes nothing to burn-in. Hints would make
+/// a chain's members alike where many graphs fit about as well. Beyond it, trying every pair costs too much.
+const MOST_UNGUIDED_NODES: usize = 100;
+/// Cooling starts with this power of the likelihood and this share of a layered prior. Weak edges can
+/// then give way to layers, and strong ones stay.
+const FIRST_LIKELIHOOD: f64 = 0.7;
+const FIRST_LAYERED: f64 = 0.5;
+/// The share of sweeps that do without learned proposals, which rest on few graphs.
+const BLIND: f64 = 0.25;
+
+/// What all of a chain's members have in common from the start.
+#[derive(Clone)]
+pub(super) struct Plan {
+    pub target: Arc<Target>,
+    pub rows: usize,
+    pub length: u64,
+    pub cache_bytes: usize,
+}
+
+/// What burn-in tells the members.
+#[derive(Debug, Clone)]
+pub(super) struct Guide {
+    seed: u64,
+    /// One for each node, or none.
+    hints: Vec<Hint>,
+    /// The best graph on all the rows. Members do not start from it, or they would all share its mode.
+    best: ScoredGraph,
+}
+fields!(Guide: seed, hints, best);
+
+impl Guide {
+    pub fn new(search: &Map, random: &mut Random) -> Self {
+        let hint = |node| search.mover.shortlists.hint(node);
+        let nodes = search.mover.target.nodes();
+        let hints = (0..nodes).filter(|_| nodes > MOST_UNGUIDED_NODES).map(hint).collect();
+        Self { seed: random.bits(), hints, best: ScoredGraph::of(&search.view()) }
+    }
+
+    pub fn is_for(&self, nodes: usize) -> bool {
+        self.best.layer().len() == nodes && self.hints.iter().all(|hint| hint.is_for(nodes))
+    }
+}
+
+pub(super) struct Member {
+    plan: Plan,
+    guide: Arc<Guide>,
+    random: Random,
+    /// The next is last.
+    tasks: Vec<Task>,
+    running: Option<Box<Running>>,
+    pub draws: Vec<ScoredGraph>,
+    pub outcome: Outcome,
+}
+
+struct Running {
+    mover: Mover,
+    state: State,
+    orders: OrderSearch,
+    visits: Visits,
+    proposals: ProposalWeights,
+}
+
+impl Member {
+    pub fn new(plan: &Plan, guide: &Arc<Guide>, number: u64) -> Self {
+        Self {
+            tasks: schedule(plan.length, plan.target.share_of_gaps()).into_iter().rev().collect(),
+            plan: plan.clone(),
+            guide: guide.clone(),
+            random: Random::new(guide.seed.wrapping_add(number)),
+            running: None,
+            draws: Vec::new(),
+            outcome: Outcome::new(0, 0),
+        }
+    }
+
+    pub fn is_finished(&self) -> bool {
+        self.tasks.is_empty()
+    }
+
+    /// Makes some progress, and goes on until it is finished or it is `time_to_pause`.
+    pub fn run(&mut self, time_to_pause: &dyn Fn() -> bool) {
+        if self.is_finished() {
+            return;
+        }
+        let Some(mut running) = self.running.take().or_else(|| self.start()) else { return };
+        while let Some(task) = self.tasks.pop() {
+            self.carry_out(task, &mut running);
+            if !self.is_finished() && time_to_pause() {
+                return self.running = Some(running);
+            }
+        }
+        self.outcome = running.mover.outcome(true);
+    }
+
+    fn start(&mut self) -> Option<Box<Running>> {
+        let Plan { target, rows, cache_bytes, .. } = &self.plan;
+        let scores = target.subsample_scores(*rows, *cache_bytes, &mut self.random)?;
+        let (mut mover, visits) = (Mover::new(target.clone(), scores), Visits::new(target.nodes()));
+        Some(Box::new(Running {
+            state: mover.start(),
+            orders: OrderSearch::default(),
+            proposals: ProposalWeights::new(visits.clone(), &mover.shortlists),
+            visits,
+            mover,
+        }))
+    }
+
+    fn carry_out(&mut self, task: Task, running: &mut Running) {
+        let (target, random) = (&*self.plan.target, &mut self.random);
+        match task {
+            Task::Impute => running.impute(random),
+            Task::StartSearch => running.start_search(&self.guide.hints, random),
+            Task::Search => self.tasks.extend(running.search(random).then_some(task)),
+            Task::Cool(done) => {
+                let layered = FIRST_LAYERED + done * (1.0 - FIRST_LAYERED);
+                let likelihood = libm::pow(FIRST_LIKELIHOOD, 1.0 - done);
+                running.sweep(&Tempering::new(target, likelihood, layered), random);
+                running.visits.add(&running.state);
+            }
+            Task::Learn => {
+                running.mover.explore(&running.state);
+                running.proposals = running.mover.learn_from(&mut running.visits);
+                running.state.forget_shortlist_places();
+            }
+            Task::Settle => {
+                running.sweep(&Tempering::new(target, 1.0, 1.0), random);
+                running.visits.add(&running.state);
+            }
+            Task::EndBurnIn => running.leave_if_impossible(&self.guide.best),
+            Task::Sweep => running.sweep(&Tempering::new(target, 1.0, 1.0), random),
+            Task::Draw => self.draws.push(ScoredGraph::of(&running.state.view(&target.prior))),
+        }
+    }
+}
+
+impl Running {
+    fn impute(&mut self, random: &mut Random) {
+        if let Some(gaps) = self.mover.cache.gaps_mut() {
+            gaps.redraw(self.state.dag(), random);
+        }
+        self.state.rescore(&mut self.mover.cache);
+    }
+
+    fn start_search(&mut self, hints: &[Hint], random: &mut Random) {
+        let Mover { target, cache, shortlists, .. } = &mut self.mover;
+        *shortlists = Shortlists::new(target);
+        for node in 0..target.nodes() {
+            match hints.get(node) {
+                Some(hint) => shortlists.begin_from(hint, (target, cache), node),
+                None => shortlists.begin((target, cache), node),
+            }
+        }
+        shortlists.publish(target);
+        self.orders.start(&self.state, &mut self.mover, random);
+    }
+
+    /// Says whether there is more to do. If not, it has taken the graph that it found.
+    fn search(&mut self, random: &mut Random) -> bool {
+        let Self { mover, state, orders, .. } = self;
+        orders.step(mover, random);
+        if !orders.is_climbing() {
+            let dag = orders.best();
+            state.assign(&dag, Layering::minimal(&dag).as_slice(), &mover.target, &mut mover.cache);
+        }
+        orders.is_climbing()
+    }
+
+    fn sweep(&mut self, tempering: &Tempering, random: &mut Random) {
+        let Self { mover, state, proposals, .. } = self;
+        match random.unit() < BLIND {
+            true => mover.blind_sweep(state, tempering, random),
+            false => mover.guided_sweep(proposals, state, tempering, random),
+        }
+    }
+
+    /// A short chain may never find its way to what a prior with rates of 0 or 1 allows.
+    fn leave_if_impossible(&mut self, allowed: &ScoredGraph) {
+        let Self { mover, state, .. } = self;
+        if state.view(&mover.target.prior).log_prior == f64::NEG_INFINITY
+            && let Ok((dag, layering)) = in_layers(allowed)
+        {
+            state.assign(&dag, layering.as_slice(), &mover.target, &mut mover.cache);
+        }
+    }
+}
