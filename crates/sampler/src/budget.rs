@@ -4,7 +4,7 @@ use crate::codec::{Codec, Decoded};
 
 /// Enough for a table of a dozen variables to pass its checks, in well under a second.
 const FIRST_ITERATIONS: u64 = 20_000;
-/// Gives four bagged chains 88 members, which are enough for a table with few doubtful links.
+/// Gives four bagged chains 88 members on a short table, which are enough if few links are in doubt.
 const FIRST_BAGGED_ITERATIONS: u64 = 2020;
 /// A new burn-in discards the draws before it. Tripling keeps that loss to a third of the whole.
 const GROWTH: u64 = 3;

@@ -9,8 +9,8 @@ use crate::codec::sound_if;
 use crate::error::refuse_if;
 use crate::record::{Sample, Tally, TopGraphs};
 use crate::{
-    Budget, ChainOptions, ChainRecord, Kernel, Method, Moment, Outcome, SamplerError, ScoredGraph,
-    Scores, Target, View,
+    Budget, ChainOptions, ChainRecord, Kernel, Means, Method, Moment, Outcome, SamplerError,
+    ScoredGraph, Scores, Target, View,
 };
 
 /// The share of its time after which a chain with draws learns no more, if its burn-in is shorter.
@@ -43,8 +43,8 @@ pub struct Chain {
     budget: Budget,
     burn_in: f64,
     sample_size: usize,
-    /// Under a bagged sampler: the draws of each member, and the threads that run members.
-    members: Option<(u64, usize)>,
+    /// Under a bagged sampler, the threads that run its members.
+    threads: Option<usize>,
     kernel: Box<dyn Kernel>,
     random: Random,
     stage: Stage,
@@ -77,8 +77,8 @@ impl Chain {
         let ranking = interval.map(|interval| (target.scores(options.cache_bytes / 8), interval));
         let pilots = started.elapsed().as_secs_f64();
         let excused = (pilots - MOST_FOR_PILOTS * options.budget.seconds()).max(0.0);
-        let (nodes, member_draws) = (target.nodes(), options.sampler.member_draws());
         let kernel = options.sampler.kernel(target.clone(), options.cache_bytes)?;
+        let (nodes, member_draws) = (target.nodes(), kernel.member_draws());
         let mut top = TopGraphs::new(options.top, nodes);
         top.offer(&kernel.view());
         Ok(Self {
@@ -87,7 +87,7 @@ impl Chain {
             budget: options.budget,
             burn_in: options.burn_in,
             sample_size: options.sample,
-            members: member_draws.map(|draws| (draws, options.threads.max(1))),
+            threads: member_draws.map(|_| options.threads),
             sample: Sample::default(),
             kernel,
             random: Random::new(seed),
@@ -256,8 +256,9 @@ impl Chain {
         });
         let end = when(self.budget.seconds());
         let pause = started.checked_add(time).into_iter().chain(end).min();
+        let means = self.threads.map(|threads| Means { threads, pause, end });
         for made in 1..=iterations {
-            if self.is_finished() || !self.prepare_draw(pause, end) {
+            if self.is_finished() || means.is_some_and(|own| !self.prepare_draw(own, deadline)) {
                 break;
             }
             let (draw, dag) = self.step(deadline);
@@ -269,7 +270,7 @@ impl Chain {
                     break;
                 }
                 // An iteration can be quicker than the clock, so look about every 50 microseconds.
-                let most = if self.members.is_some() { 1 } else { made.min(256) };
+                let most = if self.threads.is_some() { 1 } else { made.min(256) };
                 next_look +=
                     (made as f64 * 50e-6 / elapsed.as_secs_f64()).clamp(1.0, most as f64) as u64;
             }
@@ -277,15 +278,13 @@ impl Chain {
         self.seconds = seconds_before + started.elapsed().as_secs_f64();
     }
 
-    /// Whether the next iteration can be made. A member's first draw needs work, which stops at `pause`.
-    #[inline]
-    fn prepare_draw(&mut self, pause: Option<Instant>, deadline: Option<Instant>) -> bool {
-        let Some((_, threads)) = self.members else { return true };
+    /// Whether the next iteration can be made. A member's first draw needs work, in which it may pause.
+    fn prepare_draw(&mut self, means: Means, deadline: Option<Instant>) -> bool {
         if self.stage.progress((self.iterations + 1, self.seconds)) <= self.burn_in {
             return true;
         }
         let moment = Moment { burnt_in: 1.0, top: &mut self.top, deadline };
-        self.kernel.prepare_draw(moment, threads, pause, &mut self.random)
+        self.kernel.prepare_draw(moment, means, &mut self.random)
     }
 
     /// Spends the whole budget. Under [`Budget::Stages`] that is every stage there is time for, since

@@ -48,7 +48,7 @@ pub use classes::Classes;
 pub use diagnostics::{Diagnostics, Doubt};
 pub use error::SamplerError;
 pub use expected::ExpectedScores;
-pub use kernel::{Bagging, Kernel, Method, Moment, Repair, Sampler};
+pub use kernel::{Bagging, Kernel, Means, Method, Moment, Repair, Sampler};
 pub use options::ChainOptions;
 pub use pooled::{EdgeProbability, LayerProbability, Pooled, Pooling};
 pub use record::{ChainRecord, SampledGraph, ScoredGraph};

@@ -48,7 +48,7 @@ impl<M: Method> ChainOptions<M> {
         let cache = (self.cache_bytes as f64).min(all_families).min(useful_cache);
         // At four edges for each node, and with the copy that a record takes.
         let graphs = (self.top as f64 + 1.0 + 2.0 * self.sample as f64) * 72.0 * nodes as f64;
-        let members = if self.sampler.member_draws().is_some() { self.threads } else { 1 };
+        let members = if self.sampler.has_members() { 2 * self.threads.max(1) - 1 } else { 1 };
         graphs + members as f64 * (cache + scorers * 60.0 * rows as f64 + self.sampler.bytes(nodes))
     }
 

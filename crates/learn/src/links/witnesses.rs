@@ -8,8 +8,8 @@ use super::{Link, place};
 
 /// Below this a pair counts as independent: p is over 0.01.
 const INDEPENDENT: f64 = 2.33;
-/// Above this it counts as dependent: p is under 0.001.
-const DEPENDENT: f64 = 3.09;
+/// Above this it counts as dependent: p is under 0.0001.
+const DEPENDENT: f64 = 3.72;
 /// The same where the pair is independent only given other variables. On real tables those often make a
 /// faint dependence of their own, so it takes a p under one in a million.
 const DEPENDENT_GIVEN_OTHERS: f64 = 5.0;

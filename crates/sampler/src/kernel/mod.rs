@@ -38,10 +38,9 @@ pub trait Method: Debug + Send + Sync {
         false
     }
 
-    /// If its draws come in runs that are independent of each other, as those of [`Bagging`] do: the length
-    /// of each. Errors then come from the spread of the runs.
-    fn member_draws(&self) -> Option<u64> {
-        None
+    /// Whether its kernel [has members](Kernel::member_draws), several of which can run at once.
+    fn has_members(&self) -> bool {
+        false
     }
 
     /// A kernel at its start. Its [`Target::scores`] may take `cache_bytes` in all.
@@ -80,8 +79,8 @@ impl<M: Method + ?Sized> Method for Arc<M> {
         (**self).samples_gaps()
     }
 
-    fn member_draws(&self) -> Option<u64> {
-        (**self).member_draws()
+    fn has_members(&self) -> bool {
+        (**self).has_members()
     }
 
     fn kernel(
@@ -111,16 +110,15 @@ pub trait Kernel: Send {
     /// Makes one iteration. Only learning allocates, and a sampler stops that after burn-in.
     fn step(&mut self, moment: Moment, random: &mut Random) -> Outcome;
 
-    /// Under a method [with members](Method::member_draws), this comes before each draw. It works towards that
-    /// draw on so many `threads`, and says whether it is ready. If not, it has paused at the time `until`,
-    /// and is called again. Where it pauses may change nothing.
-    fn prepare_draw(
-        &mut self,
-        _moment: Moment,
-        _threads: usize,
-        _until: Option<Instant>,
-        _random: &mut Random,
-    ) -> bool {
+    /// If its draws come in runs that are independent of each other, as those of [`Bagging`] do: the length
+    /// of each. Errors then come from the spread of those members.
+    fn member_draws(&self) -> Option<u64> {
+        None
+    }
+
+    /// In a kernel with members, this comes before each draw. It works towards that draw, and says whether it
+    /// is ready. If not, it has paused, and is called again. Where it pauses may change nothing.
+    fn prepare_draw(&mut self, _moment: Moment, _means: Means, _random: &mut Random) -> bool {
         true
     }
 
@@ -163,4 +161,16 @@ pub struct Moment<'a> {
     pub(crate) top: &'a mut TopGraphs,
     /// Under a budget in seconds, when the chain must end, or else its burn-in.
     pub(crate) deadline: Option<Instant>,
+}
+
+/// What a kernel may use to [prepare a draw](Kernel::prepare_draw).
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub struct Means {
+    /// How many threads of the current rayon pool.
+    pub threads: usize,
+    /// When it should pause.
+    pub pause: Option<Instant>,
+    /// When the chain's time is up.
+    pub end: Option<Instant>,
 }

@@ -13,6 +13,11 @@ use crate::moves::{Hint, Mover, ProposalWeights, Shortlists, Tempering, Visits};
 use crate::state::State;
 use crate::{Outcome, ScoredGraph, Target};
 
+/// The draws of a member with up to so many rows. With more, its time goes with its rows and so do its draws,
+/// so that an iteration costs about the same on any table. Counting categories is what takes that time.
+const FEWEST_DRAWS: usize = 64;
+const ROWS_IF_CATEGORICAL: usize = 1200;
+const ROWS_IF_CONTINUOUS: usize = 4000;
 /// Up to this size a member tries every node as a parent, and owes nothing to burn-in. Hints would make
 /// a chain's members alike where many graphs fit about as well. Beyond it, trying every pair costs too much.
 const MOST_UNGUIDED_NODES: usize = 100;
@@ -28,8 +33,21 @@ const BLIND: f64 = 0.25;
 pub(super) struct Plan {
     pub target: Arc<Target>,
     pub rows: usize,
-    pub length: u64,
-    pub cache_bytes: usize,
+    pub draws: u64,
+    length: u64,
+    cache_bytes: usize,
+}
+
+impl Plan {
+    pub fn new(target: Arc<Target>, rows: usize, length: u64, cache_bytes: usize) -> Self {
+        let unit = if target.has_measurements() { ROWS_IF_CONTINUOUS } else { ROWS_IF_CATEGORICAL };
+        let draws = (FEWEST_DRAWS * rows / unit).max(FEWEST_DRAWS) as u64;
+        Self { target, rows, draws, length, cache_bytes }
+    }
+
+    pub fn needs_hints(&self) -> bool {
+        self.target.nodes() > MOST_UNGUIDED_NODES
+    }
 }
 
 /// What burn-in tells the members.
@@ -44,10 +62,9 @@ pub(super) struct Guide {
 fields!(Guide: seed, hints, best);
 
 impl Guide {
-    pub fn new(search: &Map, random: &mut Random) -> Self {
+    pub fn new(plan: &Plan, search: &Map, random: &mut Random) -> Self {
         let hint = |node| search.mover.shortlists.hint(node);
-        let nodes = search.mover.target.nodes();
-        let hints = (0..nodes).filter(|_| nodes > MOST_UNGUIDED_NODES).map(hint).collect();
+        let hints = (0..plan.target.nodes()).filter(|_| plan.needs_hints()).map(hint).collect();
         Self { seed: random.bits(), hints, best: ScoredGraph::of(&search.view()) }
     }
 
@@ -78,7 +95,10 @@ struct Running {
 impl Member {
     pub fn new(plan: &Plan, guide: &Arc<Guide>, number: u64) -> Self {
         Self {
-            tasks: schedule(plan.length, plan.target.share_of_gaps()).into_iter().rev().collect(),
+            tasks: schedule(plan.length, plan.draws, plan.target.share_of_gaps())
+                .into_iter()
+                .rev()
+                .collect(),
             plan: plan.clone(),
             guide: guide.clone(),
             random: Random::new(guide.seed.wrapping_add(number)),

@@ -16,18 +16,17 @@ use hoppe_model::{Dag, Layering, Random};
 
 use super::map::Map;
 use super::saving::{put_state, take_state};
-use super::{Kernel, Method, Moment};
+use super::{Kernel, Means, Method, Moment};
 use crate::checkpoint::in_layers;
 use crate::codec::{Codec, Decoded, sound_if};
 use crate::error::refuse_if;
 use crate::state::State;
 use crate::{Outcome, Sampler, SamplerError, ScoredGraph, Target, View};
 use member::{Guide, Member, Plan};
-use schedule::DRAWS;
 
 /// The search's steps in each iteration of burn-in, and beside each member that has all the rows.
 const STEPS_IN_BURN_IN: usize = 2;
-const STEPS_FOR_A_MEMBER: f64 = 24.0;
+const STEPS_FOR_A_MEMBER: f64 = 32.0;
 
 /// Short chains on random subsets of the rows, one after another. After burn-in, an iteration is a draw
 /// of one of these members. Its scores, like those of the best graphs, are of all the rows.
@@ -68,8 +67,8 @@ impl Method for Bagging {
         true
     }
 
-    fn member_draws(&self) -> Option<u64> {
-        Some(DRAWS)
+    fn has_members(&self) -> bool {
+        true
     }
 
     fn kernel(
@@ -88,7 +87,7 @@ impl Method for Bagging {
         let (rows, cache_bytes) = (self.member_rows(target.rows()), cache_bytes / self.scorers());
         let mut search = Map::new(target.clone(), target.scores(cache_bytes));
         Ok(Box::new(Bagged {
-            plan: Plan { target, rows, length: self.length, cache_bytes },
+            plan: Plan::new(target, rows, self.length, cache_bytes),
             shown: search.mover.start(),
             search,
             guide: None,
@@ -123,10 +122,11 @@ struct Bagged {
 }
 
 impl Bagged {
-    /// The search's steps for each member. They are dearer than a member's by as much as it has more rows.
+    /// On a table that is far longer than a member, a step costs more than members do, and the search lives
+    /// on their graphs alone.
     fn steps_for_a_member(&self) -> u64 {
         let share = self.plan.rows as f64 / self.plan.target.rows().max(1) as f64;
-        (STEPS_FOR_A_MEMBER * share).ceil() as u64
+        (STEPS_FOR_A_MEMBER * share * share) as u64
     }
 
     /// Runs the next member, and the search's share, until both are done or it is `time_to_pause`. Spare
@@ -137,7 +137,8 @@ impl Bagged {
         time_to_pause: &(dyn Fn() -> bool + Sync),
         random: &mut Random,
     ) -> bool {
-        let steps = if self.draws.is_multiple_of(DRAWS) { self.steps_for_a_member() } else { 0 };
+        let steps =
+            if self.draws.is_multiple_of(self.plan.draws) { self.steps_for_a_member() } else { 0 };
         let Self { search, searched, members, .. } = self;
         let Some((next, later)) = members.make_contiguous().split_first_mut() else { return false };
         let Moment { burnt_in, top, deadline } = moment;
@@ -181,40 +182,49 @@ impl Bagged {
     }
 }
 
+fn has_come(time: Option<Instant>) -> bool {
+    time.is_some_and(|time| Instant::now() >= time)
+}
+
 impl Kernel for Bagged {
-    fn prepare_draw(
-        &mut self,
-        moment: Moment,
-        threads: usize,
-        until: Option<Instant>,
-        random: &mut Random,
-    ) -> bool {
-        let has_come = |time: Option<Instant>| time.is_some_and(|time| Instant::now() >= time);
-        let Moment { burnt_in, top, deadline } = moment;
-        // A burn-in may be too short for the search to reach its first local optimum.
-        while !self.search.has_started() && !has_come(deadline) {
+    fn member_draws(&self) -> Option<u64> {
+        Some(self.plan.draws)
+    }
+
+    fn prepare_draw(&mut self, moment: Moment, means: Means, random: &mut Random) -> bool {
+        let (Moment { burnt_in, top, deadline }, Means { threads, pause, end }) = (moment, means);
+        // A burn-in may be too short for the search to reach the first local optimum, which hints need.
+        while self.guide.is_none()
+            && self.plan.needs_hints()
+            && !self.search.has_started()
+            && !has_come(deadline)
+        {
             self.search.step(Moment { burnt_in, top, deadline }, random);
-            if has_come(until) && !has_come(deadline) {
+            if has_come(pause) {
                 return false;
             }
         }
-        let guide = self.guide.get_or_insert_with(|| Arc::new(Guide::new(&self.search, random)));
-        let ahead = if threads > 1 { 2 * threads } else { 1 };
-        while self.members.len() < ahead {
-            let number = self.draws / DRAWS + self.members.len() as u64;
+        let guide = self
+            .guide
+            .get_or_insert_with(|| Arc::new(Guide::new(&self.plan, &self.search, random)));
+        // With more members than threads, none of those is idle when a member ends.
+        while self.members.len() < 2 * threads.max(1) - 1 {
+            let number = self.draws / self.plan.draws + self.members.len() as u64;
             self.members.push_back(Member::new(&self.plan, guide, number));
         }
-        let is_begun = !self.draws.is_multiple_of(DRAWS) && self.members[0].is_finished();
-        is_begun
-            || (!has_come(deadline)
-                && self.work(Moment { burnt_in, top, deadline }, &|| has_come(until), random))
+        if !self.draws.is_multiple_of(self.plan.draws) && self.members[0].is_finished() {
+            return true;
+        }
+        if has_come(end) {
             // With no time for one member, the search's graph stands in for a draw.
-            || (self.draws == 0 && has_come(deadline))
+            return self.draws == 0;
+        }
+        self.work(Moment { burnt_in, top, deadline: end }, &|| has_come(pause), random)
     }
 
     fn step(&mut self, moment: Moment, random: &mut Random) -> Outcome {
         let (Moment { burnt_in, top, deadline }, target) = (moment, self.plan.target.clone());
-        let at = (self.draws % DRAWS) as usize;
+        let at = (self.draws % self.plan.draws) as usize;
         let Some(member) = self.members.front().filter(|member| member.is_finished()) else {
             for _ in 0..STEPS_IN_BURN_IN {
                 self.search.step(Moment { burnt_in, top, deadline }, random);
@@ -224,7 +234,7 @@ impl Kernel for Bagged {
         };
         let (graph, outcome) = (member.draws[at].clone(), member.outcome);
         self.draws += 1;
-        if self.draws.is_multiple_of(DRAWS) {
+        if self.draws.is_multiple_of(self.plan.draws) {
             self.members.pop_front();
             self.searched = 0;
             self.show(&graph);

@@ -1,12 +1,11 @@
 //! What a member does, in order.
 
-/// Of each member.
-pub(super) const DRAWS: u64 = 64;
 /// Sweeps cost little beside the first search, whose scores they mostly find again. So there are as many as
 /// layers need to form on weak data: these while cooling, and then twice these at the posterior.
 const COOLING_SWEEPS: u64 = 160;
 const SETTLING_SWEEPS: u64 = 128;
-const SWEEPS_FOR_A_DRAW: u64 = 2;
+/// The draws are spread over so many more.
+const DRAWING_SWEEPS: u64 = 128;
 
 /// How a member imputes. It starts from values seen in other rows, which weaken every link. So it searches and
 /// imputes by turns, and each round wins back about half of what is still lost.
@@ -45,7 +44,7 @@ pub(super) enum Task {
 }
 
 /// `length` multiplies all but the draws. `gaps` is the share of the table's values that are missing.
-pub(super) fn schedule(length: u64, gaps: f64) -> Vec<Task> {
+pub(super) fn schedule(length: u64, draws: u64, gaps: f64) -> Vec<Task> {
     let repeat = |task, count: u64| std::iter::repeat_n(task, count as usize);
     let imputing =
         (gaps > 0.0).then_some(if gaps < FEW_GAPS { WITH_FEW_GAPS } else { WITH_MANY_GAPS });
@@ -60,9 +59,11 @@ pub(super) fn schedule(length: u64, gaps: f64) -> Vec<Task> {
     let cool = (0..cooling).map(|at| Task::Cool(at as f64 / cooling as f64));
     let settle =
         (0..2).flat_map(|_| [Task::Learn].into_iter().chain(repeat(Task::Settle, settling)));
-    let draw = |_| repeat(Task::Sweep, length * SWEEPS_FOR_A_DRAW).chain([Task::Draw]);
+    let sweeps_before = |draw: u64| (draw * length * DRAWING_SWEEPS).div_ceil(draws);
+    let draw =
+        |at| repeat(Task::Sweep, sweeps_before(at + 1) - sweeps_before(at)).chain([Task::Draw]);
     let mut sweeps = 0u64;
-    for task in cool.chain(settle).chain([Task::EndBurnIn]).chain((0..DRAWS).flat_map(draw)) {
+    for task in cool.chain(settle).chain([Task::EndBurnIn]).chain((0..draws).flat_map(draw)) {
         if let (Some(own), Task::Cool(_) | Task::Settle | Task::Sweep) = (&imputing, task) {
             sweeps += 1;
             all.extend(sweeps.is_multiple_of(own.interval).then_some(Task::Impute));
