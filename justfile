@@ -40,6 +40,11 @@ prediction: python
     cargo build --release
     .venv/bin/python scripts/bench/prediction.py --max-seconds=10
 
+# Measure time, recurrence and arrows on folders of real tables, beside bnlearn if R has it
+real +folders: python
+    cargo build --release
+    .venv/bin/python scripts/bench/real.py {{ folders }}
+
 # Compare three priors on six networks, into results/study.csv
 study: networks python
     {{ hoppe }} run experiments/study.toml > /dev/null

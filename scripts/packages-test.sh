@@ -1,10 +1,12 @@
 #!/usr/bin/env bash
-# Builds the Python and R packages, installs them outside the checkout, and tests them there.
+# Builds the Python and R packages, installs them outside the checkout, and tests them there, with
+# today's tests and with those of the latest release.
 # It needs scripts/requirements.txt, and R with testthat and lintr. With --git it also installs both from a git URL,
 # which needs remotes, and compiles the workspace twice more.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 checkout=$PWD
+source scripts/releases.sh
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 # Shared, so that only the bindings are left to build.
@@ -35,6 +37,11 @@ export R_LIBS="$scratch/hoppe.Rcheck${R_LIBS:+:$R_LIBS}"
 Rscript -e 'found <- lintr::lint_package(commandArgs(TRUE)); print(found); stopifnot(length(found) == 0)' "$checkout/r"
 # No Rust is on this path.
 PATH="$scratch/venv/bin:/usr/bin:/bin" python -m pytest --quiet -rs "$checkout/python/tests"
+
+mkdir released
+git -C "$checkout" archive "$latest" | tar --extract --directory released
+PATH="$scratch/venv/bin:/usr/bin:/bin" python -m pytest --quiet -rs released/python/tests
+Rscript -e 'testthat::test_dir("released/r/tests/testthat", reporter = "check", package = "hoppe", load_package = "installed")'
 
 if [ "${1:-}" = --git ]; then
     export CARGO_TARGET_DIR="$scratch/target" R_LIBS="$scratch/library"

@@ -1,15 +1,13 @@
 #!/usr/bin/env bash
-# Builds the tests and examples of each release, unchanged, against today's crates.
-# Arguments go to `cargo test`: --no-run only compiles. A release's pinned paths may have changed since.
+# Builds the tests and examples of each release, unchanged, against today's crates, and runs the latest's.
 set -euo pipefail
-releases=(2410ab5)
+# These pin a chain's path, which may change: by its scores, or by a tolerance of about one Monte Carlo error.
+pinned=(paths_are_pinned samplers_give_the_exact_links_under_the_automatic_model)
 checkout=$(git -C "$(dirname "$0")" rev-parse --show-toplevel)
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 cd "$checkout"
-if [ "$(git rev-parse --is-shallow-repository)" = true ]; then
-    git fetch --quiet --unshallow
-fi
+source scripts/releases.sh
 # A copy with the same times, in the same target folder, so that no library is built again.
 export CARGO_TARGET_DIR="$checkout/target"
 
@@ -26,6 +24,9 @@ for release in "${releases[@]}"; do
             source=${source%/main.rs}
             mv "$source" "$(dirname "$source")/released_${release}_$(basename "$source")"
         done
-        cargo test --workspace --locked --test 'released_*' --example 'released_*' "$@"
+        cargo test --workspace --locked --test 'released_*' --example 'released_*' --no-run
+        if [ "$release" = "$latest" ]; then
+            cargo test --workspace --locked --quiet --test 'released_*' -- "${pinned[@]/#/--skip=}"
+        fi
     )
 done

@@ -1,4 +1,4 @@
-"""Times `--auto` until it converges, and checks what it calls converged or settled against a longer run.
+"""Times `posterior` until it converges, and checks what it calls converged or settled against a longer run.
 
 A table is a file, or NETWORK_ROWS for one drawn from networks/.
 """
@@ -12,6 +12,7 @@ import polars as pl
 from common import ROOT, Edges, data_set, gap, hoppe, print_header, print_row, read_edges
 
 Pair = frozenset[str]
+EXACT = ["--auto", "--sampler", "posterior"]
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,7 @@ class Run:
 
 def learn(data: Path, seed: int, limit: float) -> Run:
     with tempfile.TemporaryDirectory() as out:
-        cost = hoppe("learn", data, "--auto", "--seed", seed, "--max-seconds", limit, "--thin", 0, "--out", out)
+        cost = hoppe("learn", data, *EXACT, "--seed", seed, "--max-seconds", limit, "--thin", 0, "--out", out)
         converged = pl.read_parquet(Path(out, "summary"))["converged"][0]
         rows = pl.read_parquet(Path(out, "links")).select("from", "to", "probability", "settled").rows()
         edges = read_edges(Path(out))

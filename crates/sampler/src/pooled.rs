@@ -148,7 +148,7 @@ impl Pooling {
             let pair = (from.min(to), from.max(to));
             let link = &spread.links[spread.links.partition_point(|link| link.edge < pair)];
             let settled = match totals.members {
-                Some(_) => settled_by_members(link, draws, doubts),
+                Some(_) => settled_by_members(link, draws, &diagnostics),
                 None => settled,
             };
             EdgeProbability {

@@ -13,6 +13,9 @@ use super::{Equivalence, Link};
 
 /// The log Bayes factor for one direction over the other that interventions must give: 20 to 1.
 const SHOWN_BY_INTERVENTION: f64 = 3.0;
+/// The share of the graphs in which an edge with an arrow may be reversible. Even a plain collider is so in
+/// those that join its two parents by chance.
+const MOST_REVERSIBLE: f64 = 0.2;
 /// A longer table is tested on a sample of so many rows.
 const MOST_CASES: usize = 20_000;
 
@@ -74,9 +77,9 @@ impl Shown {
             if equivalence.is_known(from, to) {
                 let conflict = |witness| Conflict { earlier: from, later: to, witness };
                 shown.conflicts.extend(witnesses.against(from, to).map(conflict));
-            } else if link.is_directed() && interventions_show(data, from, to) {
+            } else if graphs_agree(link) && interventions_show(data, from, to) {
                 shown.edges.push(((from, to), Arrow::Intervention));
-            } else if link.is_directed() && link.probability >= Link::SURE {
+            } else if graphs_agree(link) && link.probability >= Link::SURE {
                 // A link in doubt is often one of two that near copies share, and so has no direction to show.
                 open.push((from, to));
             }
@@ -114,6 +117,10 @@ impl Shown {
     pub fn is_for(&self, nodes: usize) -> bool {
         self.conflicts.iter().all(|own| own.earlier.max(own.later).max(own.witness) < nodes)
     }
+}
+
+fn graphs_agree(link: &Link) -> bool {
+    link.direction >= Link::SURE && link.reversible.is_some_and(|own| own <= MOST_REVERSIBLE)
 }
 
 /// Without interventions the two directions would score the same, so any difference is their work.

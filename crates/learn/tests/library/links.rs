@@ -13,8 +13,11 @@ fn between<'a>(fit: &'a Fit, a: &str, b: &str) -> &'a Link {
 
 #[test]
 fn samplers_give_the_exact_links_under_the_automatic_model() {
-    for sampler in [SamplerSettings::default(), Gibbs::default().into()] {
-        let mut settings = Settings::auto().with_sampler(sampler).with_iterations(25_000);
+    // `gibbs` is slow to turn an edge round.
+    for (sampler, iterations) in
+        [(SamplerSettings::default(), 25_000), (Gibbs::default().into(), 250_000)]
+    {
+        let mut settings = Settings::auto().with_sampler(sampler).with_iterations(iterations);
         settings.sampling.draws = 10_000;
         let fit = learn(garden(30), &settings).unwrap();
         let mut scorer = AdaptiveScores::new(fit.table().unwrap().data().clone()).scorer();

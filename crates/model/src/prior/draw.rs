@@ -43,7 +43,7 @@ impl Prior {
             }
             Self::LearnedRates(rates) => {
                 let sparse =
-                    rates.edge_weights(nodes).into_iter().map(|own| Outpoints::new(nodes, own));
+                    rates.edge_weights(nodes).into_iter().map(|own| Outpoints::new(nodes, own.0));
                 Method::Learned(*rates, sparse.collect::<Result<_, _>>()?)
             }
             Self::Custom(custom) => {
@@ -81,7 +81,9 @@ impl GraphSource {
             Method::Learned(rates, sparse) => match random.weighted(&rates.shares(self.nodes)) {
                 0 => (),
                 1 => {
-                    let at = if sparse.len() > 1 { random.below(sparse.len()) } else { 0 };
+                    let chances =
+                        Vec::from_iter(rates.edge_weights(self.nodes).iter().map(|own| own.1));
+                    let at = if chances.len() > 1 { random.weighted(&chances) } else { 0 };
                     sparse[at].connect(&order, &mut dag, random)
                 }
                 _ => drop(connect_blocks(&rates.draw(random), true, &mut dag, random)),

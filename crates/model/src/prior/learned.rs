@@ -31,6 +31,9 @@ const MOST_UNLAYERED_NODES: usize = 1000;
 /// A learned density is the mean over edge weights of 1, 2, 4 and so on over the number of nodes. The last
 /// gives 20 nodes two thirds of all their edges, and hundreds of nodes about 16 parents each.
 const DENSITIES: usize = 6;
+/// Each weight is this much less likely than the last. A few variables say little about their density, and
+/// equal chances would make any extra edge among them all but free.
+const DENSER: f64 = 0.25;
 
 /// A log for each of [`BETAS`].
 type Logs = [f64; WIDTH];
@@ -123,23 +126,24 @@ impl LearnedRates {
         })
     }
 
-    /// The edge weights of the graphs without layers, all equally likely. There are none if those have no share.
-    pub(super) fn edge_weights(&self, nodes: usize) -> Vec<f64> {
+    /// The edge weights of the graphs without layers, each with its chance. There are none if those graphs
+    /// have no share.
+    pub(super) fn edge_weights(&self, nodes: usize) -> Vec<(f64, f64)> {
         let count = if self.learn_density { DENSITIES } else { 1 };
-        let weights = (0..count).map(|doublings| f64::from(1 << doublings) / nodes as f64);
-        weights.filter(|_| self.shares(nodes)[1] > 0.0).collect()
+        let odds = std::iter::successors(Some(1.0), |last| Some(last * DENSER)).take(count);
+        let total: f64 = odds.clone().sum();
+        let weights = (0..).map(|doublings| f64::from(1 << doublings) / nodes as f64);
+        let all = odds.zip(weights).map(|(odds, weight)| (weight, odds / total));
+        all.filter(|_| self.shares(nodes)[1] > 0.0).collect()
     }
 
     /// The log chance of a graph without layers by each of those weights: that of the empty graph, and
     /// what each edge adds.
     fn unlayered_terms(&self, nodes: usize) -> Result<Vec<(f64, f64)>, ModelError> {
         let (weights, share) = (self.edge_weights(nodes), self.shares(nodes)[1]);
-        let term = |&weight: &f64| {
+        let term = |&(weight, chance): &(f64, f64)| {
             Ok(match self.learn_density {
-                true => {
-                    let log_share = log(share / weights.len() as f64);
-                    (log_share - quick_log_total(nodes, weight), log(weight))
-                }
+                true => (log(share * chance) - quick_log_total(nodes, weight), log(weight)),
                 false => {
                     (log(share) - Outpoints::new(nodes, weight)?.log_total(), -log(nodes as f64))
                 }

@@ -158,16 +158,19 @@ fn learned_figures(
     random: &mut Random,
 ) -> Result<(Vec<Estimate>, Estimate, Estimate, Estimate), ModelError> {
     let [nothing, unlayered, layered] = rates.shares(nodes);
-    let of = |weight| Prior::Sparse { edge_weight: Some(weight) }.properties(nodes, draws, random);
+    let of = |(weight, chance)| {
+        let prior = Prior::Sparse { edge_weight: Some(weight) };
+        prior.properties(nodes, draws, random).map(|own| (own, chance))
+    };
     let sparse: Vec<_> = rates.edge_weights(nodes).into_iter().map(of).collect::<Result<_, _>>()?;
     let urns: Vec<_> = rates.alphas().map(|alpha| (alpha, Urn::new(alpha, nodes))).collect();
     let mix = |if_empty: f64,
                if_sparse: &dyn Fn(&PriorProperties) -> Option<Estimate>,
                if_layered: &dyn Fn(f64, &Urn) -> f64| {
-        let (each, count) = (|| sparse.iter().filter_map(if_sparse), sparse.len().max(1) as f64);
+        let each = || sparse.iter().filter_map(|(own, chance)| Some((if_sparse(own)?, chance)));
         let sparse = Estimate {
-            value: each().map(|own| own.value).sum::<f64>() / count,
-            error: each().filter_map(|own| own.error).reduce(libm::hypot).map(|all| all / count),
+            value: each().map(|(own, chance)| own.value * chance).sum(),
+            error: each().filter_map(|(own, chance)| Some(own.error? * chance)).reduce(libm::hypot),
         };
         let mean = urns.iter().map(|(alpha, urn)| if_layered(*alpha, urn)).sum::<f64>()
             / urns.len() as f64;

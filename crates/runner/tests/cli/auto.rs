@@ -97,3 +97,36 @@ fn without_draws_no_direction_is_claimed() {
         !printed.contains("->") && likely(&sandbox).iter().all(|link| link["reversible"] == "null")
     );
 }
+
+#[test]
+fn auto_bags_unless_a_sampler_is_named_and_stops_when_its_links_are_precise() {
+    let sandbox = Sandbox::new().with("five.csv", FIVE);
+    assert_says(
+        &sandbox.ok("learn five.csv --auto --out bagged"),
+        &["The chains converged", "members"],
+    );
+    let links = sandbox.table("bagged/links");
+    assert!(links.iter().all(|link| number(link, "mcse") <= 0.025 && link["settled"] == "true"));
+    sandbox.ok("learn five.csv --auto --sampler posterior --iterations 50 --out exact");
+    sandbox.ok("learn five.csv --auto --prior learned-rates --iterations 50 --out named");
+    for (out, sampler, density) in
+        [("bagged", "bagged", "true"), ("exact", "posterior", "true"), ("named", "bagged", "false")]
+    {
+        let cell = &sandbox.table(&format!("{out}/cells"))[0];
+        assert_eq!([&cell["sampler"], &cell["learn_density"]], [sampler, density]);
+    }
+    sandbox.refuses("learn five.csv --auto --member-share 0", &["`member_share` must be above 0"]);
+}
+
+#[test]
+fn bagged_chains_that_are_cut_short_say_how_precise_they_are() {
+    let sandbox = Sandbox::new().with("five.csv", FIVE);
+    let learn = "learn five.csv --auto --member-share 0.4 --iterations 1500";
+    let printed = sandbox.ok(&format!("{learn} --threads 1 --out one")).replace('\n', " ");
+    assert_says(&printed, &["With 64 members", "give or take"]);
+    assert_eq!(sandbox.table("one/summary")[0]["converged"], "false");
+    sandbox.ok(&format!("{learn} --threads 9 --out many"));
+    for table in ["links", "draws", "graphs", "traces"] {
+        assert_eq!(sandbox.files(&format!("one/{table}")), sandbox.files(&format!("many/{table}")));
+    }
+}

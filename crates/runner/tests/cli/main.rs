@@ -1,5 +1,6 @@
 //! The `hoppe` command, run as users run it.
 
+mod arrows;
 mod auto;
 mod commands;
 mod draws;

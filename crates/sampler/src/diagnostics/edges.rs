@@ -134,9 +134,15 @@ pub(crate) fn settled(estimates: &[EdgeEstimate], draws: u64, doubts: &[Doubt]) 
     estimates.iter().map(|own| doubts.is_empty() || (has_basis && is_settled(own))).collect()
 }
 
+/// So many members are too few to tell an error, and enough to believe a link that all of them are sure of.
+const MEMBERS_FOR_SURE: u64 = 16;
+
 /// The same for bagged chains, in which an edge is settled if its link is known well enough.
-pub(crate) fn settled_by_members(link: &EdgeEstimate, draws: u64, doubts: &[Doubt]) -> bool {
-    doubts.iter().all(|&doubt| doubt == Doubt::LinkError)
+pub(crate) fn settled_by_members(link: &EdgeEstimate, draws: u64, checks: &Diagnostics) -> bool {
+    let is_sure = link.probability >= 1.0 - ALL_BUT_SURE;
+    let fewest = if is_sure { MEMBERS_FOR_SURE } else { Diagnostics::MIN_MEMBERS };
+    checks.members >= Some(fewest)
+        && !checks.doubts.contains(&Doubt::OneChain)
         && link.error(draws).is_some_and(|error| error <= Diagnostics::MAX_LINK_ERROR)
 }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use hoppe_model::{Layering, Random};
+use hoppe_model::{Dag, Layering, Random};
 
 use super::schedule::{Task, schedule};
 use crate::checkpoint::in_layers;
@@ -18,13 +18,14 @@ use crate::{Outcome, ScoredGraph, Target};
 const FEWEST_DRAWS: usize = 64;
 const ROWS_IF_CATEGORICAL: usize = 1200;
 const ROWS_IF_CONTINUOUS: usize = 4000;
-/// Up to this size a member tries every node as a parent, and owes nothing to burn-in. Hints would make
+/// Up to this size a member tries every node as a parent, and owes no link to burn-in. Hints would make
 /// a chain's members alike where many graphs fit about as well. Beyond it, trying every pair costs too much.
 const MOST_UNGUIDED_NODES: usize = 100;
-/// Cooling starts with this power of the likelihood and this share of a layered prior. Weak edges can
-/// then give way to layers, and strong ones stay.
+/// Cooling starts with this power of the likelihood, and without a layered prior. Weak edges can then give
+/// way to layers, and strong ones stay.
 const FIRST_LIKELIHOOD: f64 = 0.7;
-const FIRST_LAYERED: f64 = 0.5;
+/// In log prior. For less, members would only copy directions that the prior leaves open.
+const CLEARLY_BETTER_LAYERS: f64 = 3.0;
 /// The share of sweeps that do without learned proposals, which rest on few graphs.
 const BLIND: f64 = 0.25;
 
@@ -147,11 +148,11 @@ impl Member {
             Task::StartSearch => running.start_search(&self.guide.hints, random),
             Task::Search => self.tasks.extend(running.search(random).then_some(task)),
             Task::Cool(done) => {
-                let layered = FIRST_LAYERED + done * (1.0 - FIRST_LAYERED);
                 let likelihood = libm::pow(FIRST_LIKELIHOOD, 1.0 - done);
-                running.sweep(&Tempering::new(target, likelihood, layered), random);
+                running.sweep(&Tempering::new(target, likelihood, done), random);
                 running.visits.add(&running.state);
             }
+            Task::TryLayers => running.try_layers_of(&self.guide.best, random),
             Task::Learn => {
                 running.mover.explore(&running.state);
                 running.proposals = running.mover.learn_from(&mut running.visits);
@@ -205,6 +206,28 @@ impl Running {
         match random.unit() < BLIND {
             true => mover.blind_sweep(state, tempering, random),
             false => mover.guided_sweep(proposals, state, tempering, random),
+        }
+    }
+
+    /// Layerings are narrow modes, between which many edges must turn at once. So it tries its own links,
+    /// turned as the layers of `other` have them, and takes that only for a clearly better prior.
+    fn try_layers_of(&mut self, other: &ScoredGraph, random: &mut Random) {
+        let (Self { mover, state, .. }, layer) = (self, Vec::from_iter(other.layer()));
+        let target = mover.target.clone();
+        let turn = |(from, to): (usize, usize)| {
+            if layer[to] < layer[from] { (to, from) } else { (from, to) }
+        };
+        let is_allowed = |dag: &Dag| {
+            (0..dag.nodes()).all(|node| target.constraints.allows_family(node, dag.parents(node)))
+        };
+        let turned = Dag::from_edges(layer.len(), state.dag().edges().map(turn));
+        let Some(dag) = turned.ok().filter(is_allowed) else { return };
+        let gain = target.prior.log_density(&dag) - state.view(&target.prior).log_prior;
+        if gain > CLEARLY_BETTER_LAYERS {
+            let families = (0..dag.nodes()).map(|node| mover.cache.family(node, dag.parents(node)));
+            if random.accepts(gain + families.sum::<f64>() - state.log_likelihood()) {
+                state.assign(&dag, Layering::minimal(&dag).as_slice(), &target, &mut mover.cache);
+            }
         }
     }
 

@@ -33,6 +33,8 @@ pub(super) enum Task {
     Impute,
     /// A sweep that is this far from a flattened posterior to the true one.
     Cool(f64),
+    /// Tries the layers of the best graph of all the rows.
+    TryLayers,
     /// Learns proposals from the graphs so far.
     Learn,
     /// A sweep at the posterior, whose graph is noted for that.
@@ -57,8 +59,9 @@ pub(super) fn schedule(length: u64, draws: u64, gaps: f64) -> Vec<Task> {
 
     let (cooling, settling) = (length * COOLING_SWEEPS, length * SETTLING_SWEEPS);
     let cool = (0..cooling).map(|at| Task::Cool(at as f64 / cooling as f64));
-    let settle =
-        (0..2).flat_map(|_| [Task::Learn].into_iter().chain(repeat(Task::Settle, settling)));
+    let settle = (0..2).flat_map(|_| {
+        [Task::TryLayers, Task::Learn].into_iter().chain(repeat(Task::Settle, settling))
+    });
     let sweeps_before = |draw: u64| (draw * length * DRAWING_SWEEPS).div_ceil(draws);
     let draw =
         |at| repeat(Task::Sweep, sweeps_before(at + 1) - sweeps_before(at)).chain([Task::Draw]);
