@@ -29,9 +29,8 @@ fn plain(dag: &Dag) -> Vec<(BlockModel, f64)> {
 
 #[test]
 fn it_sums_to_one_and_its_figures_are_those_of_its_graphs() {
-    let all = [rates(0.0), rates(0.9), with_learned_density()];
-    for (nodes, rates) in (1..=5).flat_map(|nodes| all.map(|rates| (nodes, rates))) {
-        let prior = Prior::LearnedRates(rates);
+    for (nodes, unlayered) in (1..=5).flat_map(|nodes| [(nodes, 0.0), (nodes, 0.9)]) {
+        let prior = Prior::LearnedRates(rates(unlayered));
         let (density, dags) = (prior.on(nodes).unwrap(), all_dags(nodes));
         let mean = |figure: &dyn Fn(&Dag) -> usize| {
             dags.iter().map(|dag| density.log_density(dag).exp() * figure(dag) as f64).sum::<f64>()
@@ -106,8 +105,10 @@ fn its_draws_follow_its_density() {
         let (source, density) = (prior.source(3).unwrap(), prior.on(3).unwrap());
         let (dags, mut random, draws) = (all_dags(3), Random::new(3), 50_000);
         let drawn: Vec<_> = (0..draws).map(|_| source.draw(&mut random).0).collect();
+        let total: f64 = dags.iter().map(|dag| density.log_density(dag).exp()).sum();
+        assert!((total - 1.0).abs() < 0.05);
         let misfit = |dag: &Dag| {
-            let expected = density.log_density(dag).exp() * f64::from(draws);
+            let expected = density.log_density(dag).exp() / total * f64::from(draws);
             (drawn.iter().filter(|&own| own == dag).count() as f64 - expected).powi(2) / expected
         };
         // The 99.9th percentile of chi-square with 24 degrees of freedom.
@@ -128,4 +129,19 @@ fn with_a_learned_density_a_dense_graph_is_not_layered_for_that_alone() {
     assert!(count(with_learned_density()) <= 4);
     let layered = hoppe_model::Network::layered_12(&mut random);
     assert!(is_layered(with_learned_density(), layered.dag()));
+}
+
+#[test]
+fn with_a_learned_density_isolated_nodes_stand_outside_the_layers() {
+    let layered = hoppe_model::Network::layered_12(&mut Random::new(1));
+    let beside = Dag::from_edges(15, layered.dag().edges()).unwrap();
+    let mut own = with_learned_density();
+    own.unlayered = 0.0;
+    let log =
+        |rates, dag: &Dag| Prior::LearnedRates(rates).on(dag.nodes()).unwrap().log_density(dag);
+    let alone = log(rates(0.0), layered.dag());
+    assert_eq!(log(own, layered.dag()), alone);
+    // Three nodes outside have the weight 1/12, and can be chosen in 455 ways.
+    assert!((log(own, &beside) - (alone - (12.0f64 * 455.0).ln())).abs() < 1e-9);
+    assert!(own.posterior(15, [Dag::empty(15)]).unwrap().alpha.iter().all(|own| own.1 > 0.0));
 }

@@ -181,7 +181,7 @@ fn no_pause_checkpoint_or_thread_changes_a_bit() {
         }
         let resumed = chain.record();
         assert!(resumed.sample(20).eq(calm.sample(20)) && resumed.proposals == calm.proposals);
-        assert_eq!(Pooled::new(&[resumed], 5), Pooled::new(&[calm.clone()], 5));
+        assert_eq!(Pooled::new(&[resumed], 5), Pooled::new(std::slice::from_ref(&calm), 5));
         // Draws and best graphs are scored on all the rows.
         for graph in calm.sample(3).map(|own| &own.graph).chain(&calm.best[..1]) {
             assert_eq!(graph.log_likelihood, target.log_likelihood(&graph.dag().unwrap()));
@@ -225,7 +225,7 @@ fn its_path_is_pinned_and_its_stored_forms_open() {
     let options = ChainOptions::new(Bagging::default(), Budget::Iterations(1000));
     let (mut chain, mut sum) = (Chain::new(target.clone(), &options, 1).unwrap(), 0.0);
     chain.advance(u64::MAX, Duration::MAX, |draw, _| sum += draw.log_prior + draw.log_likelihood);
-    assert_eq!(sum, -338859.92357909196);
+    assert_eq!(sum, -339363.68907850166);
     assert_eq!(ChainRecord::from_bytes(&chain.record().to_bytes()), Ok(chain.record()));
     // Never remake these: they are of that chain, after 400 iterations and at its end.
     let resumed = Chain::resume(target, &options, include_bytes!("fixtures/version-3.checkpoint"));

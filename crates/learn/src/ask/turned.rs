@@ -1,7 +1,6 @@
 //! Graphs with the same links, in which those without an arrow go another way.
 
-use std::cmp::Reverse;
-use std::collections::{BinaryHeap, VecDeque};
+use std::collections::VecDeque;
 
 use hoppe_model::inference::Structure;
 
@@ -17,20 +16,18 @@ pub(super) fn out_of(
 ) -> Option<Structure> {
     let (nodes, distances) = (graph.nodes(), distances(graph, root));
     // Variables as far from the root as each other keep their order.
-    let mut old_ranks = vec![0; nodes];
-    graph.order().enumerate().for_each(|(rank, node)| old_ranks[node] = rank);
-    let priority = |node: usize| Reverse((distances[node], old_ranks[node], node));
-    let fixed_parents = |node| graph.parents(node).filter(|&from| stays((from, node))).count();
-    let mut waiting: Vec<_> = (0..nodes).map(fixed_parents).collect();
-    let mut ready: BinaryHeap<_> =
-        (0..nodes).filter(|&node| waiting[node] == 0).map(priority).collect();
-    let mut ranks = vec![0; nodes];
-    for rank in 0..nodes {
-        let Reverse((.., node)) = ready.pop()?;
-        ranks[node] = rank;
-        for child in graph.children(node).filter(|&to| stays((node, to))) {
-            waiting[child] -= 1;
-            ready.extend((waiting[child] == 0).then(|| priority(child)));
+    let mut nearest_first = Vec::from_iter(graph.order());
+    nearest_first.sort_by_key(|&node| distances[node]);
+    let (mut ranks, mut placed) = (vec![usize::MAX; nodes], 0);
+    for node in nearest_first {
+        // Only what must precede a variable goes ahead of it.
+        let precedes =
+            graph.reach(node, false, |from, to| ranks[from] == usize::MAX && stays((from, to)));
+        for own in graph.order().filter(|&own| own == node || precedes[own]) {
+            if ranks[own] == usize::MAX {
+                ranks[own] = placed;
+                placed += 1;
+            }
         }
     }
     let turn = |(a, b): (usize, usize)| if ranks[a] < ranks[b] { (a, b) } else { (b, a) };
@@ -60,4 +57,19 @@ fn distances(graph: &Structure, root: usize) -> Vec<usize> {
         }
     }
     distances
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_free_edge_turns_though_the_root_has_fixed_ancestors() {
+        let (fixed, free) = ([(0, 2), (0, 3), (1, 3), (3, 4)], (2, 4));
+        let graph = Structure::new(5, fixed.into_iter().chain([free])).unwrap();
+        let mut turned = Vec::from_iter(out_of(&graph, 4, |edge| edge != free).unwrap().edges());
+        turned.sort_unstable();
+        assert_eq!(turned, [(0, 2), (0, 3), (1, 3), (3, 4), (4, 2)]);
+        assert!(out_of(&graph, 4, |_| true).is_none());
+    }
 }

@@ -13,6 +13,7 @@ pub struct LearnedRates {
     /// The chance that the graph, if it has any structure, is plainly sparse and has no layers.
     pub unlayered: f64,
     /// Whether such a graph's density is learned too, so that a dense graph does not pass for a layered one.
+    /// Variables without an edge then stand outside the layers.
     pub learn_density: bool,
 }
 
@@ -37,7 +38,8 @@ impl Kind for LearnedRates {
         Key::new(
             "learn_density",
             Type::Flag,
-            "Learn the density of a graph without layers too, as --auto does",
+            "Also learn the density of a graph without layers, and keep unlinked variables out of the \
+             layers, as --auto does",
         )
         .default("false"),
     ];

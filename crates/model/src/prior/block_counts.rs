@@ -16,6 +16,9 @@ pub struct BlockCounts {
     /// `Σ ln k_v`, with `k_v` the parents of `v` in the layer just below its own.
     log_skeletons: i64,
     logs: Vec<i64>,
+    /// The edges at each node, and the nodes without any.
+    degrees: Vec<u32>,
+    isolated: usize,
 }
 
 impl BlockCounts {
@@ -26,7 +29,16 @@ impl BlockCounts {
             (0..=nodes).map(|k| libm::round(libm::log(k.max(1) as f64) * ONE) as i64).collect();
         let mut sizes = vec![0; room];
         sizes[0] = nodes as u32;
-        Self { room, layers: 1, sizes, edges: vec![0; room * room], log_skeletons: 0, logs }
+        Self {
+            room,
+            layers: 1,
+            sizes,
+            edges: vec![0; room * room],
+            log_skeletons: 0,
+            logs,
+            degrees: vec![0; nodes],
+            isolated: nodes,
+        }
     }
 
     /// Counts afresh, with node `v` in `layer[v]`.
@@ -36,11 +48,14 @@ impl BlockCounts {
         self.layers = layer.iter().max().map_or(1, |top| top + 1);
         self.make_room(self.layers);
         self.log_skeletons = 0;
+        self.degrees.fill(0);
+        self.isolated = self.degrees.len();
         for (node, &upper) in layer.iter().enumerate() {
             self.sizes[upper] += 1;
             let mut just_below = 0;
             for parent in dag.parents(node) {
                 self.edges[upper * self.room + layer[parent]] += 1;
+                self.join([parent, node]);
                 just_below += usize::from(layer[parent] + 1 == upper);
             }
             self.log_skeletons += self.logs[just_below];
@@ -75,6 +90,30 @@ impl BlockCounts {
     #[inline]
     pub fn remove_edge(&mut self, from_layer: usize, to_layer: usize) {
         self.edges[to_layer * self.room + from_layer] -= 1;
+    }
+
+    /// Notes one more edge between two nodes, which only [`Self::isolated`] needs.
+    #[inline]
+    pub fn join(&mut self, ends: [usize; 2]) {
+        for node in ends {
+            self.isolated -= usize::from(self.degrees[node] == 0);
+            self.degrees[node] += 1;
+        }
+    }
+
+    /// Notes one less.
+    #[inline]
+    pub fn part(&mut self, ends: [usize; 2]) {
+        for node in ends {
+            self.degrees[node] -= 1;
+            self.isolated += usize::from(self.degrees[node] == 0);
+        }
+    }
+
+    /// The number of nodes without any edge.
+    #[inline]
+    pub fn isolated(&self) -> usize {
+        self.isolated
     }
 
     /// Moves a node, but not its edges, to another layer.

@@ -1,5 +1,8 @@
 //! Exact, independent draws from priors.
 
+use std::collections::BTreeSet;
+
+use super::learned::outside_weight;
 use super::outpoints::Outpoints;
 use crate::error::require;
 use crate::{BlockModel, Custom, Dag, Formula, Layering, LearnedRates, ModelError, Prior, Random};
@@ -78,14 +81,12 @@ impl GraphSource {
                 }
             }
             Method::Custom(Custom(prior)) => dag = prior.draw(self.nodes, random).unwrap_or(dag),
+            Method::Learned(rates, sparse) if rates.learn_density => {
+                dag = self.draw_with_a_learned_density(rates, sparse, &order, random)
+            }
             Method::Learned(rates, sparse) => match random.weighted(&rates.shares(self.nodes)) {
                 0 => (),
-                1 => {
-                    let chances =
-                        Vec::from_iter(rates.edge_weights(self.nodes).iter().map(|own| own.1));
-                    let at = if chances.len() > 1 { random.weighted(&chances) } else { 0 };
-                    sparse[at].connect(&order, &mut dag, random)
-                }
+                1 => sparse.iter().for_each(|sparse| sparse.connect(&order, &mut dag, random)),
                 _ => drop(connect_blocks(&rates.draw(random), true, &mut dag, random)),
             },
             Method::Blocks { model, is_minimal } => {
@@ -95,6 +96,43 @@ impl GraphSource {
         }
         let layering = Layering::minimal(&dag);
         (dag, layering)
+    }
+
+    /// A layered graph with an isolated node is rejected, and everything is drawn again.
+    fn draw_with_a_learned_density(
+        &self,
+        rates: &LearnedRates,
+        sparse: &[Outpoints],
+        order: &[usize],
+        random: &mut Random,
+    ) -> Dag {
+        let (outside, mut dag) =
+            (Vec::from_iter((0..self.nodes).map(outside_weight)), Dag::empty(self.nodes));
+        let mut shares = rates.shares(self.nodes);
+        shares[2] *= outside.iter().sum::<f64>();
+        loop {
+            match random.weighted(&shares) {
+                0 => return dag,
+                1 => {
+                    let chances = rates.edge_weights(self.nodes).into_iter().map(|own| own.1);
+                    sparse[random.weighted(&Vec::from_iter(chances))]
+                        .connect(order, &mut dag, random);
+                    return dag;
+                }
+                _ => {
+                    let mut inner = Dag::empty(self.nodes - random.weighted(&outside));
+                    connect_blocks(&rates.draw(random), true, &mut inner, random);
+                    let linked =
+                        BTreeSet::from_iter(inner.edges().flat_map(|(from, to)| [from, to]));
+                    if linked.len() == inner.nodes() {
+                        inner.edges().for_each(|(from, to)| {
+                            dag.set_edge_unchecked(order[from], order[to], true)
+                        });
+                        return dag;
+                    }
+                }
+            }
+        }
     }
 
     /// The log probability of the empty graph, where the method gives it.

@@ -48,6 +48,9 @@ pub struct LearnedRates {
     pub unlayered: f64,
     /// Whether the graphs without layers have a prior over their edge weight too. If not, any dense graph
     /// counts as layered, since only layers can explain its density. False by default.
+    ///
+    /// With it, nodes without an edge also stand outside the layers. In the first layer they would thin out
+    /// its edges, so the prior would rather give each a parent. The density then sums to 1 only within 0.05.
     pub learn_density: bool,
 }
 
@@ -103,9 +106,15 @@ impl LearnedRates {
         for dag in graphs {
             counts.recount(&dag, Layering::minimal(&dag).as_slice());
             let parts @ Parts { rest, adjacent, distant, .. } = density.parts(&counts);
-            let logs = [urns(nodes, counts.layers()).to_vec(), adjacent.into(), distant.into()];
+            let logs = [
+                urns(nodes - density.outside(&counts), counts.layers()).to_vec(),
+                adjacent.into(),
+                distant.into(),
+            ];
             let layered = rest + log_sum(adjacent.into_iter()) + log_sum(distant.into_iter());
-            draws.push((layered - density.mix(parts), logs));
+            // An empty graph may have no node in layers. If all draws are such, they still give the settings.
+            let layered = if rest.is_finite() { layered - density.mix(parts) } else { -1e3 };
+            draws.push((layered, logs));
         }
         let layered = log_sum(draws.iter().map(|(layered, _)| *layered));
         let mut sums = [[0.0; WIDTH]; 3];
@@ -158,6 +167,12 @@ impl LearnedRates {
     }
 }
 
+/// The weight of so many nodes outside the layers, against none. These add up to as much as that has, and
+/// about make up for the layered graphs with isolated nodes, which are no longer counted.
+pub(super) fn outside_weight(count: usize) -> f64 {
+    if count == 0 { 1.0 } else { 1.0 / (count * (count + 1)) as f64 }
+}
+
 fn beta((beta1, beta2): (usize, usize)) -> Beta {
     Beta::new(beta1 as f64, beta2 as f64)
 }
@@ -184,6 +199,10 @@ pub(super) struct LearnedDensity {
     unlayered_terms: Vec<(f64, f64)>,
     /// By number of layers: the urn's factors that do not depend on their sizes, and the grid's weights.
     by_layers: Vec<f64>,
+    /// By number of nodes outside the layers: the log weight of such a set with the grid's, and the urn's
+    /// factor for each `alpha` without its layers. Empty if all nodes are in layers.
+    by_outside: Vec<(f64, [f64; ALPHAS.len()])>,
+    log_alphas: [f64; ALPHAS.len()],
     /// By size `m`: `ln (m - 1)!` and `ln m`.
     by_size: Vec<(f64, f64)>,
     /// By count: the log rising factorials of `beta1`, of `beta2` and of their sum.
@@ -200,6 +219,10 @@ impl LearnedDensity {
         let by_layers = |layers| {
             log_sum(urns(nodes, layers).into_iter()) - log_factorial(layers) + log(layered / grid)
         };
+        let by_outside = |count: usize| {
+            let sets = log_factorial(nodes) - log_factorial(count) - log_factorial(nodes - count);
+            (log(outside_weight(count) * layered / grid) - sets, urns(nodes - count, 0))
+        };
         let largest_beta = BETAS.iter().map(|(beta1, beta2)| beta1 + beta2).max().unwrap_or(0);
         let log_gammas =
             (0..=MOST_FACTORIALS.min(largest_block + largest_beta)).map(|n| lgamma(n as f64));
@@ -207,6 +230,8 @@ impl LearnedDensity {
             by_edges: Vec::new(),
             unlayered_terms: rates.unlayered_terms(nodes)?,
             by_layers: (0..=nodes).map(by_layers).collect(),
+            by_outside: (0..=nodes).filter(|_| rates.learn_density).map(by_outside).collect(),
+            log_alphas: ALPHAS.map(log),
             by_size: (0..=nodes).map(|m| (log_factorial(m.max(1) - 1), log(m as f64))).collect(),
             rising: Vec::new(),
             empty: Vec::new(),
@@ -226,20 +251,42 @@ impl LearnedDensity {
     }
 
     #[inline]
+    fn outside(&self, counts: &BlockCounts) -> usize {
+        if self.by_outside.is_empty() { 0 } else { counts.isolated() }
+    }
+
+    /// The urn's factors that do not depend on the layers' sizes, and the grid's weights.
+    #[inline]
+    fn log_urn(&self, layers: usize, outside: usize) -> f64 {
+        if outside == 0 {
+            return self.by_layers[layers];
+        }
+        let (weight, urns) = self.by_outside[outside];
+        let (top, sum) = top_and_sum::<{ ALPHAS.len() }>(std::array::from_fn(|at| {
+            urns[at] + layers as f64 * self.log_alphas[at]
+        }));
+        let (log_smaller_orders, log_layers) = self.by_size[layers];
+        weight + top + log(sum) - log_smaller_orders - log_layers
+    }
+
+    #[inline]
     fn parts(&self, counts: &BlockCounts) -> Parts {
-        let sizes = counts.sizes();
-        let mut rest = self.by_layers[sizes.len()]
-            + self.by_size[sizes[0] as usize].0
-            + counts.log_skeletons();
+        let (layers, outside) = (counts.layers(), self.outside(counts));
+        let size_of =
+            |layer: usize| counts.sizes()[layer] as usize - if layer == 0 { outside } else { 0 };
+        let mut rest = match size_of(0) {
+            0 => f64::NEG_INFINITY,
+            first => self.log_urn(layers, outside) + self.by_size[first].0 + counts.log_skeletons(),
+        };
         let mut all_edges = 0;
         let (mut adjacent, mut distant) = (Logs::default(), Logs::default());
         let add = |sums: &mut Logs, terms: &Logs| (0..WIDTH).for_each(|at| sums[at] += terms[at]);
-        for upper in 1..sizes.len() {
+        for upper in 1..layers {
             let (size, size_below, edges) =
-                (sizes[upper] as usize, sizes[upper - 1] as usize, counts.edges_into(upper));
+                (size_of(upper), size_of(upper - 1), counts.edges_into(upper));
             rest += self.by_size[size].0 - size as f64 * self.by_size[size_below].1;
-            for (&present, &lower_size) in edges[..upper - 1].iter().zip(sizes) {
-                let (present, pairs) = (present as usize, lower_size as usize * size);
+            for (lower, &present) in edges[..upper - 1].iter().enumerate() {
+                let (present, pairs) = (present as usize, size_of(lower) * size);
                 all_edges += present;
                 match self.empty.get(pairs).filter(|_| present == 0) {
                     Some(terms) => add(&mut distant, terms),

@@ -53,7 +53,11 @@ impl Prior {
     ) -> Result<PriorProperties, ModelError> {
         require(draws >= 2, || "an error needs at least 2 draws".into())?;
         let source = self.source(nodes)?;
-        let needed = if matches!(self, Self::MinimalHoppeBeta(..) | Self::LearnedRates(_)) {
+        let needed = if matches!(
+            self,
+            Self::MinimalHoppeBeta(..)
+                | Self::LearnedRates(LearnedRates { learn_density: false, .. })
+        ) {
             0
         } else {
             draws
@@ -84,11 +88,14 @@ impl Prior {
                     Estimate::exact(urn.expected_edges(model, is_minimal)),
                 )
             }
-            Self::LearnedRates(rates) => learned_figures(rates, nodes, draws, random)?,
+            Self::LearnedRates(rates) if !rates.learn_density => {
+                learned_figures(rates, nodes, draws, random)?
+            }
             Self::Uniform
             | Self::Sparse { .. }
             | Self::Ordered { .. }
             | Self::Concordance(_)
+            | Self::LearnedRates(_)
             | Self::Custom(_) => {
                 let deepest = drawn.iter().map(|&(_, layers)| layers).max().unwrap_or(0);
                 let layers = (1..=deepest)
@@ -158,20 +165,14 @@ fn learned_figures(
     random: &mut Random,
 ) -> Result<(Vec<Estimate>, Estimate, Estimate, Estimate), ModelError> {
     let [nothing, unlayered, layered] = rates.shares(nodes);
-    let of = |(weight, chance)| {
-        let prior = Prior::Sparse { edge_weight: Some(weight) };
-        prior.properties(nodes, draws, random).map(|own| (own, chance))
-    };
-    let sparse: Vec<_> = rates.edge_weights(nodes).into_iter().map(of).collect::<Result<_, _>>()?;
+    let sparse = (unlayered > 0.0)
+        .then(|| Prior::Sparse { edge_weight: None }.properties(nodes, draws, random));
+    let sparse = sparse.transpose()?;
     let urns: Vec<_> = rates.alphas().map(|alpha| (alpha, Urn::new(alpha, nodes))).collect();
     let mix = |if_empty: f64,
                if_sparse: &dyn Fn(&PriorProperties) -> Option<Estimate>,
                if_layered: &dyn Fn(f64, &Urn) -> f64| {
-        let each = || sparse.iter().filter_map(|(own, chance)| Some((if_sparse(own)?, chance)));
-        let sparse = Estimate {
-            value: each().map(|(own, chance)| own.value * chance).sum(),
-            error: each().filter_map(|(own, chance)| Some(own.error? * chance)).reduce(libm::hypot),
-        };
+        let sparse = sparse.as_ref().and_then(if_sparse).unwrap_or(Estimate::exact(0.0));
         let mean = urns.iter().map(|(alpha, urn)| if_layered(*alpha, urn)).sum::<f64>()
             / urns.len() as f64;
         Estimate {

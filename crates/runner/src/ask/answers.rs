@@ -123,6 +123,7 @@ fn chance(value: f64) -> String {
     }
 }
 
+type Figure = fn(&Relative) -> f64;
 /// A probability; and for a path, that by compelled edges and that by arrows.
 type Figures = fn(&Relative) -> (f64, Option<[f64; 2]>);
 
@@ -158,13 +159,13 @@ pub fn relatives_as_json(fit: &Fit, variable: &str, relatives: &[Relative]) -> V
 }
 
 pub fn relatives_in_words(fit: &Fit, variable: &str, relatives: &[Relative]) -> Text {
-    let unordered =
-        |own: &Relative| own.cause + own.effect - own.cause_by_arrows - own.effect_by_arrows;
-    let lists: [(&str, &str, &dyn Fn(&Relative) -> f64); 4] = [
-        ("cause", "No path of arrows shows a cause of it.", &|own| own.cause_by_arrows),
-        ("effect", "No path of arrows shows an effect of it.", &|own| own.effect_by_arrows),
-        ("related, in an order that the data cannot tell", "", &unordered),
-        ("in its Markov blanket", "No variable is likely to be in its Markov blanket.", &|own| {
+    let unordered: Figure =
+        |own| own.cause + own.effect - own.cause_by_arrows - own.effect_by_arrows;
+    let lists: [(&str, &str, Figure); 4] = [
+        ("cause", "No path of arrows shows a cause of it.", |own| own.cause_by_arrows),
+        ("effect", "No path of arrows shows an effect of it.", |own| own.effect_by_arrows),
+        ("related, in an order that the data cannot tell", "", unordered),
+        ("in its Markov blanket", "No variable is likely to be in its Markov blanket.", |own| {
             own.blanket
         }),
     ];

@@ -172,6 +172,7 @@ impl State {
         self.parents[to].insert(at, from);
         self.children[from].push(to);
         self.counts.add_edge(self.layer[from], self.layer[to]);
+        self.counts.join([from, to]);
     }
 
     fn remove_edge(&mut self, from: usize, to: usize) {
@@ -179,6 +180,7 @@ impl State {
         self.parents[to].retain(|&parent| parent != from);
         self.children[from].retain(|&child| child != to);
         self.counts.remove_edge(self.layer[from], self.layer[to]);
+        self.counts.part([from, to]);
     }
 
     fn move_node(&mut self, node: usize, new: usize) {

@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use hoppe_model::{Dataset, Layering, Likelihood, Prior, Random, Scorer, Variable};
+use hoppe_model::{Dataset, Layering, LearnedRates, Likelihood, Prior, Random, Scorer, Variable};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -17,7 +17,11 @@ proptest! {
         let variables = (0..nodes).map(|node| Variable::new(node.to_string(), ["0", "1"])).collect();
         let columns = (0..nodes).map(|_| (0..30).map(|_| random.below(2) as u16).collect()).collect();
         let data = Arc::new(Dataset::new(variables, columns).unwrap());
-        let target = Target::new(data.clone(), Likelihood::default(), &Prior::default()).unwrap();
+        // A learned density also needs the count of isolated nodes.
+        let mut rates = LearnedRates::default();
+        rates.learn_density = true;
+        let prior = if seed % 2 == 0 { Prior::default() } else { Prior::LearnedRates(rates) };
+        let target = Target::new(data.clone(), Likelihood::default(), &prior).unwrap();
         let mut cache = target.scores(1 << 12);
         let mut state = State::start(&target, &mut cache);
         for _ in 0..400 {
