@@ -55,13 +55,16 @@ class Fit(Results):
         return found.set_axis(new.index) if isinstance(new, pd.DataFrame) else found
 
     def causes(self, variable: str) -> pd.DataFrame:
-        """How likely each other variable is to be a cause of this one, an effect, or in its Markov blanket."""
+        """How likely each other variable is to be a cause of this one, an effect, or in its Markov blanket.
+
+        Rely on `cause_by_arrows` and `effect_by_arrows`, which count only paths of links that have an arrow.
+        """
         return self._ask("causes", name=str(variable)).table
 
     def to_networkx(self) -> Any:
         """The links that are more likely than not, as a `networkx.DiGraph` without a cycle.
 
-        Each edge has its `probability`, and `directed` says whether its direction is known.
+        Each edge has its `probability`, and `directed` says whether the link has an arrow.
         """
         return _convert.to_networkx(self._ask("graphs").value)
 

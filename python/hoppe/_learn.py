@@ -17,7 +17,7 @@ Folder = str | os.PathLike[str]
 def learn(
     data: object, *, out: Folder | None = None, threads: int | None = None, quiet: bool = False, **settings: Any
 ) -> Fit:
-    """Learns the posterior over graphs for a table.
+    """Learns a table's links and their probabilities, by bagged chains unless a `sampler` is named.
 
     Args:
         data: A pandas, Polars or Arrow table, or the path of any file that the command reads.

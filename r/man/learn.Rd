@@ -5,7 +5,8 @@
 \alias{hoppe-package}
 \title{Learn a Posterior over Bayesian Networks}
 \description{
-\code{learn} samples the posterior over graphs for a table. \code{validate}
+\code{learn} finds a table's links and their probabilities, by bagged chains unless a
+\code{sampler} is named. \code{validate}
 measures how well that predicts rows which it has not seen. For the same seed
 and iterations, the numbers are those of the \command{hoppe} command.
 }

@@ -5,7 +5,7 @@
 \title{Ask a Fit Questions}
 \description{
 Answers average over the graphs and their parameters. An intervention assumes no
-hidden common cause, and directions only as sure as \code{$links} says.
+hidden common cause, and that the arrows in \code{$links} are right.
 }
 \usage{
 query(fit, target, given = NULL, do = NULL, seed = 1)
@@ -34,7 +34,8 @@ causes(fit, variable)
 or with \code{mean}, \code{sd}, \code{low} and \code{high}.
 
 \code{causes} says how likely each other variable is to be a cause, an effect,
-or in the Markov blanket.
+or in the Markov blanket. Rely on \code{cause_by_arrows} and
+\code{effect_by_arrows}, which count only paths of links that have an arrow.
 }
 \examples{
 clinic <- read.csv(system.file("extdata", "clinic.csv", package = "hoppe"))

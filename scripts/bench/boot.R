@@ -11,5 +11,7 @@ data[] <- lapply(data, function(column) {
 })
 data <- data[vapply(data, function(own) length(unique(own)) > 1, logical(1))]
 set.seed(1)
-found <- suppressWarnings(bnlearn::boot.strength(data, R = 200, algorithm = "hc"))
+found <- suppressWarnings(
+  bnlearn::boot.strength(data, R = 200, algorithm = "hc")
+)
 write.csv(as.data.frame(found), row.names = FALSE)

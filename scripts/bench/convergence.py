@@ -12,7 +12,7 @@ import polars as pl
 from common import ROOT, Edges, data_set, gap, hoppe, print_header, print_row, read_edges
 
 Pair = frozenset[str]
-EXACT = ["--auto", "--sampler", "posterior"]
+EXACT = ["--auto", "--sampler", "posterior", "--prior", "learned-rates"]
 
 
 @dataclass(frozen=True)

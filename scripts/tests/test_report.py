@@ -70,7 +70,9 @@ def learned(folder, table, *flags):
 
 @pytest.fixture(scope="module")
 def clinic(tmp_path_factory):
-    return learned(tmp_path_factory.mktemp("clinic"), ROOT / "configs/clinic.csv", "--iterations", "3000")
+    # These leave some links with an arrow from knowledge, some from the data, and some with none.
+    flags = ["--iterations", "3000", "--tiers", "age,smoker,season;*;chest_pain"]
+    return learned(tmp_path_factory.mktemp("clinic"), ROOT / "configs/clinic.csv", *flags)
 
 
 def shown(page, kind):
@@ -90,7 +92,7 @@ def test_the_threshold_chooses_the_links(visit, clinic):
             f"{a} — {b}" for a, b in wanted.select("from", "to").iter_rows()
         }
         arrows = page.locator("#stage figure .link:not([display=none]) polygon").count()
-        assert arrows == len(wanted.filter(pl.col("direction") - pl.col("reversible") >= 0.9))
+        assert arrows == len(wanted.filter(pl.col("arrow").is_not_null()))
         assert len(shown(page, "node")) + page.locator("#unlinked button").count() == 11
         counts.add(len(wanted))
     assert len(counts) > 1
@@ -115,7 +117,7 @@ def test_a_variable_and_a_link_are_chosen_by_keyboard(visit, clinic):
     page.locator("#panel button", has_text="angina → chest_pain").focus()
     page.keyboard.press("Enter")
     pain = (table.filter(angina="yes")["chest_pain"] == "yes").mean()
-    assert re.search(r"Probability: 1.00.*Direction: known.*Strength: \+0.67", page.inner_text("#panel"), re.S)
+    assert re.search(r"Probability: 1.00.*Direction: as you gave it.*Strength: \+0.67", page.inner_text("#panel"), re.S)
     assert f"{pain:.0%}" in page.locator("#panel svg text").all_text_contents()
     page.keyboard.press("Escape")
     assert len(shown(page, "node")) == 11 and page.locator("#panel").is_hidden()
@@ -140,8 +142,8 @@ def test_the_pointer_chooses_moves_and_saves(visit, clinic):
     page.click("#all")
     middle = """own => { const at = own.getPointAtLength(own.getTotalLength() - 9).matrixTransform(own.getScreenCTM());
         return [at.x, at.y]; }"""
-    page.mouse.click(*page.locator(".link[aria-label^='flu — fever'] .reach").evaluate(middle))
-    assert "Direction: not known" in page.inner_text("#panel")
+    page.mouse.click(*page.locator(".link[aria-label^='flu — cough'] .reach").evaluate(middle))
+    assert "Direction: the data cannot tell" in page.inner_text("#panel")
     flu.click()
     assert page.inner_text("#panel h3") == "flu"
 
