@@ -107,6 +107,27 @@ fn it_averages_the_posteriors_of_subsets_under_every_prior() {
 }
 
 #[test]
+fn members_find_the_empty_graph_of_noise_as_often_as_the_posterior_does() {
+    let (mut random, nodes) = (Random::new(4), 20);
+    let variables = (0..nodes).map(|node| Variable::new(node.to_string(), ["a", "b"])).collect();
+    let tables = RandomTables::new(100.0, 2).unwrap();
+    let network = MixedNetwork::new(variables, Dag::empty(nodes), 0.0, tables, &mut random);
+    let data = Arc::new(network.unwrap().sample(30, &mut random).unwrap());
+    let (prior, likelihood) =
+        (Prior::LearnedRates(Default::default()), Likelihood::Bdeu { ess: 10.0 });
+    let target = Arc::new(Target::new(data, likelihood, &prior).unwrap());
+    let edges = |record: ChainRecord| {
+        let (pooled, pairs) =
+            (Pooled::new(&[record], 1), (0..nodes * nodes).map(|at| (at / nodes, at % nodes)));
+        pairs.map(|edge| pooled.probability(edge)).sum::<f64>()
+    };
+    let exact = ChainOptions::new(hoppe_sampler::Sampler::Posterior, Budget::Iterations(20_000));
+    let exact = edges(Chain::new(target.clone(), &exact, 1).unwrap().run());
+    let bagged = edges(run(&target, with_share(1.0), 4000, 1));
+    assert!((bagged - exact).abs() < 0.6, "{bagged} for {exact}");
+}
+
+#[test]
 fn it_keeps_to_constraints_interventions_and_counts() {
     let data =
         drawn(NODES, 0.0, 7).with_interventions(&[[Some(1)].as_slice(), &[None; 6]].concat());

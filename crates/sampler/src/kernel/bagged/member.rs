@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use hoppe_model::{Dag, Layering, Random};
 
+use super::emptying::Emptying;
 use super::schedule::{Task, schedule};
 use crate::checkpoint::in_layers;
 use crate::codec::fields;
@@ -91,6 +92,7 @@ struct Running {
     orders: OrderSearch,
     visits: Visits,
     proposals: ProposalWeights,
+    emptying: Option<Emptying>,
 }
 
 impl Member {
@@ -136,6 +138,7 @@ impl Member {
             state: mover.start(),
             orders: OrderSearch::default(),
             proposals: ProposalWeights::new(visits.clone(), &mover.shortlists),
+            emptying: None,
             visits,
             mover,
         }))
@@ -157,6 +160,10 @@ impl Member {
                 running.mover.explore(&running.state);
                 running.proposals = running.mover.learn_from(&mut running.visits);
                 running.state.forget_shortlist_places();
+                let may_be_noise = self.guide.best.edges().next().is_none();
+                if may_be_noise && !self.plan.needs_hints() && !target.prior.has_free_classes() {
+                    running.emptying = Some(Emptying::new(&mut running.mover));
+                }
             }
             Task::Settle => {
                 running.sweep(&Tempering::new(target, 1.0, 1.0), random);
@@ -202,7 +209,11 @@ impl Running {
     }
 
     fn sweep(&mut self, tempering: &Tempering, random: &mut Random) {
-        let Self { mover, state, proposals, .. } = self;
+        let Self { mover, state, proposals, emptying, .. } = self;
+        // It exists only once cooling is over.
+        if let Some(emptying) = emptying {
+            emptying.step(state, mover, random);
+        }
         match random.unit() < BLIND {
             true => mover.blind_sweep(state, tempering, random),
             false => mover.guided_sweep(proposals, state, tempering, random),

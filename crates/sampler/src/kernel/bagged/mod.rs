@@ -4,6 +4,7 @@
 //! Burn-in searches for the best graph on all the rows, and on a wide table what it learns steers the members.
 //! A member is a function of that guide and of its own number. So members can run side by side, and none is saved.
 
+mod emptying;
 mod member;
 mod schedule;
 
