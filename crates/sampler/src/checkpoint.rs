@@ -9,6 +9,7 @@ use crate::budget::{Spent, Stage};
 use crate::codec::{Codec, Decoded, Format, sound_if};
 use crate::record::{Draws, Sample};
 use crate::signature::{OTHER_CONSTRAINTS, OTHER_PRIOR, OTHER_SCORES, Signature, is_same_score};
+use crate::target::log_likelihood;
 use crate::{SamplerError, ScoredGraph, Target};
 
 /// Version 2 adds the origin, the sample, the current graph and the kernel's version. Version 3 signs a table
@@ -100,9 +101,8 @@ impl Checkpoint {
             if graph.layer().len() != target.nodes() {
                 return fails(OTHER_SCORES);
             }
-            let ((dag, layering), mut nodes) = (in_layers(graph)?, 0..target.nodes());
-            let log_likelihood =
-                nodes.clone().map(|node| scores.family(node, dag.parents(node))).sum();
+            let (dag, layering) = in_layers(graph)?;
+            let log_likelihood = log_likelihood(&mut scores, &dag);
             if has_gaps {
                 graph.log_likelihood = log_likelihood;
             }
@@ -110,7 +110,7 @@ impl Checkpoint {
                 return fails(OTHER_SCORES);
             } else if !is_same_score(graph.log_prior, target.prior.log_joint(&dag, &layering)) {
                 return fails(OTHER_PRIOR);
-            } else if !nodes.all(|node| target.constraints.allows_family(node, dag.parents(node))) {
+            } else if !target.allows_graph(&dag) {
                 return fails(OTHER_CONSTRAINTS);
             }
         }

@@ -143,8 +143,7 @@ impl Target {
 
     /// A graph's families, added up in the order of their nodes.
     pub fn log_likelihood(&self, dag: &Dag) -> f64 {
-        let mut scores = self.scores(0);
-        (0..dag.nodes()).map(|node| scores.family(node, dag.parents(node))).sum()
+        log_likelihood(&mut self.scores(0), dag)
     }
 
     pub(crate) fn signature(&self) -> &Signature {
@@ -154,6 +153,10 @@ impl Target {
     #[inline]
     pub(crate) fn allows(&self, child: usize, parents: &[usize]) -> bool {
         self.constraints.allows_family(child, parents.iter().copied())
+    }
+
+    pub(crate) fn allows_graph(&self, dag: &Dag) -> bool {
+        (0..dag.nodes()).all(|node| self.constraints.allows_family(node, dag.parents(node)))
     }
 
     #[inline]
@@ -181,6 +184,11 @@ impl Target {
             + self.prior.log_family(child, parents)
             + self.log_stand_in_edge() * parents.len() as f64
     }
+}
+
+/// A graph's families, added up in the order of their nodes.
+pub(crate) fn log_likelihood(scores: &mut Scores, dag: &Dag) -> f64 {
+    (0..dag.nodes()).map(|node| scores.family(node, dag.parents(node))).sum()
 }
 
 /// A long chain keeps meeting new families, and would fill any cache. More than 64 KiB for each

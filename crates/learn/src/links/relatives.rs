@@ -47,6 +47,20 @@ pub struct Relative {
     pub effect_by_arrows: f64,
 }
 
+impl Relative {
+    fn shares(&mut self) -> [&mut f64; 7] {
+        [
+            &mut self.cause,
+            &mut self.compelled_cause,
+            &mut self.cause_by_arrows,
+            &mut self.effect,
+            &mut self.compelled_effect,
+            &mut self.effect_by_arrows,
+            &mut self.blanket,
+        ]
+    }
+}
+
 /// By the paths whose `(from, to)` edges all pass a test.
 pub(crate) fn ancestors(
     nodes: usize,
@@ -81,7 +95,8 @@ pub(crate) fn relatives(
     graphs: &[&ScoredGraph],
     (equivalence, shown): (&Equivalence, &Shown),
 ) -> Vec<Relative> {
-    let mut counts = vec![[0u32; 7]; nodes];
+    let mut relatives =
+        Vec::from_iter((0..nodes).map(|node| Relative { node, ..Relative::default() }));
     for graph in graphs {
         let (Some(own), Ok(dag)) = (Structure::new(nodes, graph.edges()), graph.dag()) else {
             continue;
@@ -99,41 +114,20 @@ pub(crate) fn relatives(
             own.reach(node, is_downwards, |a, b| shown.arrow((a, b), equivalence).is_some())
         };
         let [up, down] = [false, true];
-        let all = [
-            any(up),
-            compelled(up),
-            any(down),
-            compelled(down),
-            blanket,
-            by_arrows(up),
-            by_arrows(down),
-        ];
-        for (at, marks) in all.iter().enumerate() {
-            counts.iter_mut().zip(marks).for_each(|(own, &mark)| own[at] += u32::from(mark));
-        }
+        let mut count = |marks: Vec<bool>, share: fn(&mut Relative) -> &mut f64| {
+            relatives.iter_mut().zip(marks).for_each(|(other, is)| *share(other) += f64::from(is))
+        };
+        count(any(up), |other| &mut other.cause);
+        count(compelled(up), |other| &mut other.compelled_cause);
+        count(by_arrows(up), |other| &mut other.cause_by_arrows);
+        count(any(down), |other| &mut other.effect);
+        count(compelled(down), |other| &mut other.compelled_effect);
+        count(by_arrows(down), |other| &mut other.effect_by_arrows);
+        count(blanket, |other| &mut other.blanket);
     }
-    let relative = |(node, counts): (usize, [u32; 7])| {
-        let [
-            cause,
-            compelled_cause,
-            effect,
-            compelled_effect,
-            blanket,
-            cause_by_arrows,
-            effect_by_arrows,
-        ] = counts.map(|count| f64::from(count) / graphs.len() as f64);
-        Relative {
-            node,
-            cause,
-            compelled_cause,
-            effect,
-            compelled_effect,
-            blanket,
-            cause_by_arrows,
-            effect_by_arrows,
-        }
-    };
-    let others =
-        counts.into_iter().enumerate().filter(|&(other, own)| other != node && own != [0; 7]);
-    others.map(relative).collect()
+    relatives.retain_mut(|relative| {
+        relative.node != node && relative.shares().iter().any(|count| **count > 0.0)
+    });
+    relatives.iter_mut().flat_map(Relative::shares).for_each(|count| *count /= graphs.len() as f64);
+    relatives
 }

@@ -105,7 +105,7 @@ fn a_displaced_node_has_its_edges_turned_round() {
     let (mut state, mut random) = (mover.start(), Random::new(1));
     // The tree that the data were drawn from.
     let tree = Dag::from_edges(4, [(0, 1), (1, 2), (1, 3)]).unwrap();
-    state.assign(&tree, Layering::minimal(&tree).as_slice(), &target, &mut mover.cache);
+    state.assign_minimal(&tree, &target, &mut mover.cache);
     let mut graphs = |most_lost| {
         Vec::from_iter(
             (0..100).filter_map(|_| map::displaced(&state, most_lost, &mut mover, &mut random)),

@@ -95,10 +95,7 @@ impl Exact {
         let mut mover = Mover::new(target.clone(), target.scores(1 << 16));
         let (mut state, layerings) = (mover.start(), all_layerings(target.nodes()));
         let (mut states, mut logs) = (Vec::new(), Vec::new());
-        let is_allowed = |dag: &Dag| {
-            (0..dag.nodes()).all(|node| target.constraints.allows_family(node, dag.parents(node)))
-        };
-        for dag in all_dags(target.nodes()).into_iter().filter(is_allowed) {
+        for dag in all_dags(target.nodes()).into_iter().filter(|dag| target.allows_graph(dag)) {
             let minimal = Layering::minimal(&dag);
             for layering in layerings.iter().filter(|&layering| {
                 *layering == minimal || (target.prior.has_free_classes() && layering.fits(&dag))

@@ -66,8 +66,7 @@ impl State {
             journal: Journal::new(nodes),
             search: Search::new(nodes),
         };
-        let required = target.constraints.required();
-        state.assign(required, Layering::minimal(required).as_slice(), target, cache);
+        state.assign_minimal(target.constraints.required(), target, cache);
         state
     }
 
@@ -175,6 +174,11 @@ impl State {
         }
         self.commit();
         self.set_classes(layer, &target.prior);
+    }
+
+    /// Becomes a graph in its minimal layers.
+    pub fn assign_minimal(&mut self, dag: &Dag, target: &Target, cache: &mut Scores) {
+        self.assign(dag, Layering::minimal(dag).as_slice(), target, cache);
     }
 
     /// Keeps the graph, under other scores.

@@ -3,11 +3,12 @@
 //! A prior may give the empty graph much of its mass. On noise that is a mode of its own, beside the many
 //! graphs of chance links, and a short chain seldom finds it by dropping one edge at a time.
 
-use hoppe_model::{Dag, Layering, Random};
+use hoppe_model::{Dag, Random};
 use libm::{exp, log};
 
 use crate::moves::Mover;
 use crate::state::State;
+use crate::target::log_likelihood;
 
 /// Proposes each pair's edge on its own, with the odds that it would have in an otherwise empty sparse graph.
 pub(super) struct Emptying {
@@ -25,8 +26,7 @@ fn pairs(nodes: usize) -> impl Iterator<Item = (usize, usize)> {
 }
 
 fn log_score(dag: &Dag, Mover { target, cache, .. }: &mut Mover) -> f64 {
-    let families = (0..dag.nodes()).map(|node| cache.family(node, dag.parents(node)));
-    target.prior.log_density(dag) + families.sum::<f64>()
+    target.prior.log_density(dag) + log_likelihood(cache, dag)
 }
 
 impl Emptying {
@@ -49,21 +49,24 @@ impl Emptying {
 
     /// A Metropolis-Hastings step, for a prior whose layers follow from the graph.
     pub fn step(&self, state: &mut State, mover: &mut Mover, random: &mut Random) {
-        let (target, empty) = (mover.target.clone(), Dag::empty(state.dag().nodes()));
-        let is_empty = state.dag().edge_count() == 0;
-        let other =
-            if is_empty { self.draw(empty.nodes(), random) } else { Some(state.dag().clone()) };
-        let is_allowed = |dag: &Dag| {
-            (0..dag.nodes()).all(|node| target.constraints.allows_family(node, dag.parents(node)))
-        };
-        let Some(other) = other.filter(is_allowed) else { return };
-        let odds = other.edges().map(|(from, to)| self.log_odds[from * other.nodes() + to]);
-        let log_proposal = self.log_none + odds.sum::<f64>();
-        let for_edges = log_score(&other, mover) - log_score(&empty, mover) - log_proposal;
-        let (dag, gain) = if is_empty { (other, for_edges) } else { (empty, -for_edges) };
-        if random.accepts(gain) {
-            state.assign(&dag, Layering::minimal(&dag).as_slice(), &target, &mut mover.cache);
+        if state.dag().edge_count() > 0 {
+            if random.accepts(-self.log_ratio(state.dag(), mover)) {
+                let empty = Dag::empty(state.dag().nodes());
+                state.assign_minimal(&empty, &mover.target, &mut mover.cache);
+            }
+        } else if let Some(dag) = self.draw(state.dag().nodes(), random)
+            && mover.target.allows_graph(&dag)
+            && random.accepts(self.log_ratio(&dag, mover))
+        {
+            state.assign_minimal(&dag, &mover.target, &mut mover.cache);
         }
+    }
+
+    /// The log Metropolis-Hastings ratio of a move from the empty graph to `dag`.
+    fn log_ratio(&self, dag: &Dag, mover: &mut Mover) -> f64 {
+        let odds = dag.edges().map(|(from, to)| self.log_odds[from * dag.nodes() + to]);
+        let log_proposal = self.log_none + odds.sum::<f64>();
+        log_score(dag, mover) - log_score(&Dag::empty(dag.nodes()), mover) - log_proposal
     }
 
     /// `None` if its edges make a cycle.

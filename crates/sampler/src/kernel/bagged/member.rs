@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use hoppe_model::{Dag, Layering, Random};
+use hoppe_model::{Dag, Random};
 
 use super::emptying::Emptying;
 use super::schedule::{Task, schedule};
@@ -12,6 +12,7 @@ use crate::kernel::Kernel;
 use crate::kernel::map::{Map, OrderSearch};
 use crate::moves::{Hint, Mover, ProposalWeights, Shortlists, Tempering, Visits};
 use crate::state::State;
+use crate::target::log_likelihood;
 use crate::{Outcome, ScoredGraph, Target};
 
 /// The draws of a member with up to so many rows. With more, its time goes with its rows and so do its draws,
@@ -203,7 +204,7 @@ impl Running {
         orders.step(mover, random);
         if !orders.is_climbing() {
             let dag = orders.best();
-            state.assign(&dag, Layering::minimal(&dag).as_slice(), &mover.target, &mut mover.cache);
+            state.assign_minimal(&dag, &mover.target, &mut mover.cache);
         }
         orders.is_climbing()
     }
@@ -228,17 +229,14 @@ impl Running {
         let turn = |(from, to): (usize, usize)| {
             if layer[to] < layer[from] { (to, from) } else { (from, to) }
         };
-        let is_allowed = |dag: &Dag| {
-            (0..dag.nodes()).all(|node| target.constraints.allows_family(node, dag.parents(node)))
-        };
         let turned = Dag::from_edges(layer.len(), state.dag().edges().map(turn));
-        let Some(dag) = turned.ok().filter(is_allowed) else { return };
+        let Some(dag) = turned.ok().filter(|dag| target.allows_graph(dag)) else { return };
         let gain = target.prior.log_density(&dag) - state.view(&target.prior).log_prior;
-        if gain > CLEARLY_BETTER_LAYERS {
-            let families = (0..dag.nodes()).map(|node| mover.cache.family(node, dag.parents(node)));
-            if random.accepts(gain + families.sum::<f64>() - state.log_likelihood()) {
-                state.assign(&dag, Layering::minimal(&dag).as_slice(), &target, &mut mover.cache);
-            }
+        if gain > CLEARLY_BETTER_LAYERS
+            && random
+                .accepts(gain + log_likelihood(&mut mover.cache, &dag) - state.log_likelihood())
+        {
+            state.assign_minimal(&dag, &target, &mut mover.cache);
         }
     }
 

@@ -150,12 +150,7 @@ impl Map {
         // In the first cycle, the best graph follows the explorer.
         if cycle.done == cycle.sweeps || self.cycles == 0 {
             let dag = orders.best();
-            explorer.assign(
-                &dag,
-                Layering::minimal(&dag).as_slice(),
-                &mover.target,
-                &mut mover.cache,
-            );
+            explorer.assign_minimal(&dag, &mover.target, &mut mover.cache);
         }
         if cycle.done == cycle.sweeps {
             self.visits.add(explorer);

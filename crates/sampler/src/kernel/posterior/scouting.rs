@@ -1,6 +1,6 @@
 //! Scouts look for modes during burn-in, and the mixture keeps those that matter.
 
-use hoppe_model::{Dag, Layering, Random};
+use hoppe_model::{Dag, Random};
 
 use super::Posterior;
 use crate::kernel::map::displaced;
@@ -81,7 +81,7 @@ impl Posterior {
         let found =
             (0..DISPLACEMENTS).find_map(|_| displaced(home, MOST_LOST, &mut search.mover, random));
         let Some(dag) = found else { return DISPLACEMENTS };
-        scout.assign(&dag, Layering::minimal(&dag).as_slice(), &mover.target, &mut mover.cache);
+        scout.assign_minimal(&dag, &mover.target, &mut mover.cache);
         for _ in 0..ADAPTING_SWEEPS {
             mover.guided_sweep(proposals, scout, tempering, random);
         }
