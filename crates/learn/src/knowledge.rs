@@ -100,7 +100,8 @@ impl Knowledge {
     }
 
     /// Each node that is in a tier, ascending, with that tier.
-    pub(crate) fn tiers_of(&self, names: &[&str]) -> Result<Vec<(usize, usize)>> {
+    #[doc(hidden)]
+    pub fn tiers_of(&self, names: &[&str]) -> Result<Vec<(usize, usize)>> {
         let groups = self.tiers.iter().enumerate();
         let (rest, members): (Vec<_>, Vec<_>) = groups
             .flat_map(|(tier, group)| group.iter().map(move |name| (tidy(name), tier)))

@@ -4,12 +4,15 @@ use hoppe_model::Random;
 use hoppe_model::inference::{Case, Marginal, Normal, infer};
 
 use super::average::{Effort, Outcomes};
+use super::readings::RestsOn;
 use super::{Answer, Distribution, Predictor, Question};
 use crate::Control;
 use crate::error::{Error, ErrorKind, Result};
 
 const ASSUMPTIONS: &str =
-    "This assumes no hidden common cause, and that the arrows in links/ are right.";
+    "This assumes no hidden common cause, and that any order that you gave is right.";
+const ARROWS_FROM_DATA: &str = "This assumes no hidden common cause. It also rests on arrows that the data only \
+    suggest, and on real tables those can point the wrong way. If you know what comes first, say so with --tiers.";
 const NO_ARROW: &str = "the data cannot tell what this intervention does: the answer rests on links that have \
     no arrow, and its interval may not cover their going the other way. Say what comes first with --tiers";
 /// The share of the posterior below an interval, and above it.
@@ -71,11 +74,11 @@ impl Predictor {
             }
         };
         let is_causal = !case.set.is_empty();
-        let (readings, rests_on_directions) = match is_causal && !networks.is_given() {
+        let (readings, rests_on) = match is_causal && !networks.is_given() {
             true => self.readings((&case, target), &outcomes, &distribution, &mut random),
             false => Default::default(),
         };
-        warnings.extend(rests_on_directions.then(|| NO_ARROW.into()));
+        warnings.extend((rests_on == RestsOn::LinksWithoutArrows).then(|| NO_ARROW.into()));
         Ok(Answer {
             readings,
             distribution,
@@ -83,6 +86,7 @@ impl Predictor {
             error: self.error(target, &centre, &outcomes),
             assumptions: is_causal.then_some(match networks.is_given() {
                 true => "This assumes no hidden common cause, and that every arrow is a cause.",
+                false if rests_on == RestsOn::ArrowsFromData => ARROWS_FROM_DATA,
                 false => ASSUMPTIONS,
             }),
             warnings,

@@ -8,6 +8,7 @@ use hoppe_model::inference::{Case, Structure, infer};
 use super::average::{Effort, Outcomes};
 use super::equivalents::Class;
 use super::{Distribution, Predictor, Reading, turned};
+use crate::Arrow;
 
 /// Graphs disagree if a probability differs by this much, or a mean by twice as many standard deviations.
 const DIFFERENCE: f64 = 0.05;
@@ -26,6 +27,16 @@ enum Claim {
     Edge(usize, usize),
 }
 
+/// The least sure kind of link whose direction changes an intervention's answer.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(super) enum RestsOn {
+    /// None, or only those that knowledge or interventions direct.
+    #[default]
+    WhatIsKnown,
+    ArrowsFromData,
+    LinksWithoutArrows,
+}
+
 /// A graph's claims, and its answer.
 type Voice = (BTreeSet<Claim>, Vec<f64>);
 
@@ -38,14 +49,14 @@ struct Group<'a> {
 impl Predictor {
     /// The draws are split by the claims that matter most. Then come graphs that are equivalent to the best
     /// and say something else again, since the likelihood or the prior may have passed over them; and last
-    /// those that turn links without an arrow round. It also says whether any of these two kinds disagrees.
+    /// those that turn links without an arrow round. It also says what the answer rests on.
     pub(super) fn readings(
         &self,
         (case, target): (&Case, usize),
         outcomes: &Outcomes,
         whole: &Distribution,
         random: &mut Random,
-    ) -> (Vec<Reading>, bool) {
+    ) -> (Vec<Reading>, RestsOn) {
         let least = match whole {
             Distribution::Category { .. } => DIFFERENCE,
             Distribution::Measurement { spread, .. } => 2.0 * DIFFERENCE * spread,
@@ -75,18 +86,22 @@ impl Predictor {
             (claims(graph, case, target), self.summary(target, &outcome.marginal))
         };
         let best = voice(&self.networks.best);
-        let stays = |edge| self.shown.arrow(edge, &self.equivalence).is_some();
-        let turned = case.set.iter().chain([&target]).take(MOST_ROOTS);
-        let turned = turned.filter_map(|&root| turned::out_of(&self.networks.best, root, stays));
-        let mut rests_on_directions = false;
+        let turned = |stays: fn(Arrow) -> bool| {
+            let stays = move |edge| self.shown.arrow(edge, &self.equivalence).is_some_and(stays);
+            let roots = case.set.iter().copied().chain([target]).take(MOST_ROOTS);
+            roots.filter_map(move |root| turned::out_of(&self.networks.best, root, stays))
+        };
+        let mut rests_on = RestsOn::WhatIsKnown;
         for (claims, values) in
-            self.equivalents(&case.set).into_iter().chain(turned).map(|own| voice(&own))
+            self.equivalents(&case.set).into_iter().chain(turned(|_| true)).map(|own| voice(&own))
         {
             // With the same claims, it differs only by the dependences that turning has lost.
             if claims == best.0 {
                 continue;
             }
-            rests_on_directions |= distance(&best.1, &values) >= least;
+            if distance(&best.1, &values) >= least {
+                rests_on = RestsOn::LinksWithoutArrows;
+            }
             let known = readings.iter().map(|own| &own.values).chain([&best.1]);
             if readings.len() > MOST_READINGS || { known }.any(|own| distance(own, &values) < least)
             {
@@ -96,7 +111,14 @@ impl Predictor {
                 .symmetric_difference(&best.0)
                 .map(|own| (*own, claims.contains(own)))
                 .collect();
-            own.truncate(if matches!(own.first(), Some((Claim::Acts(_), _))) { 1 } else { 2 });
+            // As few claims as tell it from the other readings.
+            let is_new = |count: &usize| {
+                let words = self.in_words(&own[..*count], target);
+                readings.iter().all(|reading| reading.condition != words)
+            };
+            let fewest = if matches!(own.first(), Some((Claim::Acts(_), _))) { 1 } else { 2 };
+            let Some(count) = (fewest.min(own.len())..=own.len()).find(is_new) else { continue };
+            own.truncate(count);
             if let [only] = &mut readings[..] {
                 let claims: Vec<_> = own.iter().map(|&(claim, holds)| (claim, !holds)).collect();
                 let fits = |voice: &&Voice| {
@@ -110,7 +132,14 @@ impl Predictor {
             }
             readings.push(Reading { condition: self.in_words(&own, target), share: None, values });
         }
-        (if readings.len() > 1 { readings } else { Vec::new() }, rests_on_directions)
+        let differs = |graph: Structure| {
+            let (claims, values) = voice(&graph);
+            claims != best.0 && distance(&best.1, &values) >= least
+        };
+        if rests_on == RestsOn::WhatIsKnown && turned(|arrow| arrow != Arrow::Data).any(differs) {
+            rests_on = RestsOn::ArrowsFromData;
+        }
+        (if readings.len() > 1 { readings } else { Vec::new() }, rests_on)
     }
 
     fn in_words(&self, claims: &[(Claim, bool)], target: usize) -> String {

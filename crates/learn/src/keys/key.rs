@@ -198,7 +198,10 @@ impl Type {
             },
             Self::Choice(_) | Self::Text | Self::Path(_) | Self::Nested(_) => json!(text),
             Self::Words => json!(split(text)),
-            Self::Groups => text.split(';').map(|group| json!(split(group))).collect(),
+            Self::Groups => {
+                let groups = text.split(';').filter(|group| !group.trim().is_empty());
+                groups.map(|group| json!(split(group))).collect()
+            }
             Self::NamedGroups | Self::States => {
                 let (name, members) = text
                     .split_once('=')

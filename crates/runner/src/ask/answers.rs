@@ -1,12 +1,12 @@
 //! Answers for people, and for programs.
 
-use hoppe_learn::words::counted;
-use hoppe_learn::{Answer, Distribution, Fit, Question, Reading, Relative};
+use hoppe_learn::words::{counted, tidy};
+use hoppe_learn::{Answer, Arrow, Distribution, Fit, Question, Reading, Relative};
 use serde_json::{Value, json};
 
 use crate::error::Result;
 use crate::store::{Column, Rows, row};
-use crate::summary::{Block, HOW_TO_ORDER, Text};
+use crate::summary::{Block, Text, how_to_order};
 
 /// Less probable relatives are only in the JSON.
 const LEAST_SHOWN: f64 = 0.1;
@@ -89,6 +89,8 @@ pub fn answer_in_words(question: &Question, answer: &Answer) -> Text {
         }
     });
     if !answer.readings.is_empty() {
+        // The readings go ahead of their average, which would otherwise be taken for the answer.
+        let average = text.0.split_off(1);
         text.alarm(
             "Graphs disagree on what this does, and the data cannot rule any of these out. A share is what \
              the model prefers, which is no evidence of a direction:"
@@ -109,6 +111,13 @@ pub fn answer_in_words(question: &Question, answer: &Answer) -> Text {
             named,
             [header].into_iter().chain(answer.readings.iter().map(row)).collect(),
         ));
+        if answer.readings.iter().any(|reading| reading.share.is_none()) {
+            text.say(
+                "The model passed over a reading that is not drawn, and yet no arrow rules it out.",
+            );
+        }
+        text.say("Averaged over the graphs that were drawn:");
+        text.0.extend(average);
     }
     answer.assumptions.into_iter().for_each(|line| text.say(line));
     text
@@ -159,22 +168,42 @@ pub fn relatives_as_json(fit: &Fit, variable: &str, relatives: &[Relative]) -> V
 }
 
 pub fn relatives_in_words(fit: &Fit, variable: &str, relatives: &[Relative]) -> Text {
-    let unordered: Figure =
-        |own| own.cause + own.effect - own.cause_by_arrows - own.effect_by_arrows;
-    let lists: [(&str, &str, Figure); 4] = [
-        ("cause", "No path of arrows shows a cause of it.", |own| own.cause_by_arrows),
-        ("effect", "No path of arrows shows an effect of it.", |own| own.effect_by_arrows),
-        ("related, in an order that the data cannot tell", "", unordered),
-        ("in its Markov blanket", "No variable is likely to be in its Markov blanket.", |own| {
-            own.blanket
-        }),
+    let unordered: Figure = |own| match own.cause_by_arrows + own.effect_by_arrows {
+        by_arrows if by_arrows > 0.5 => 0.0,
+        by_arrows => own.cause + own.effect - by_arrows,
+    };
+    // A list of causes or effects says whether its paths of arrows lead away from the variable.
+    let lists: [(&str, &str, Figure, Option<bool>); 4] = [
+        ("cause", "No path of arrows shows a cause of it.", |own| own.cause_by_arrows, Some(false)),
+        (
+            "effect",
+            "No path of arrows shows an effect of it.",
+            |own| own.effect_by_arrows,
+            Some(true),
+        ),
+        ("related; the data cannot tell whether one causes the other", "", unordered, None),
+        (
+            "in its Markov blanket",
+            "No variable is likely to be in its Markov blanket.",
+            |own| own.blanket,
+            None,
+        ),
     ];
     let mut text = Text(vec![Block::Heading(variable.into())]);
-    for (title, if_none, figure) in lists {
+    for (title, if_none, figure, is_downwards) in lists {
+        let firm = is_downwards.map(|way| reached_without_the_data(fit, variable, way));
         let likely = ranked(relatives, figure).into_iter().filter(|own| figure(own) >= LEAST_SHOWN);
-        let row =
-            |own: &Relative| vec![fit.names()[own.node].clone(), format!("{:.2}", figure(own))];
-        let header = vec![title.into(), "probability".into()];
+        let row = |own: &Relative| {
+            let basis = firm.as_ref().map(|firm| match firm[own.node] {
+                true => "knowledge or interventions".into(),
+                false => "a pattern in the data".into(),
+            });
+            let cells = [fit.names()[own.node].clone(), format!("{:.2}", figure(own))];
+            cells.into_iter().chain(basis).collect()
+        };
+        let header =
+            [title, "share of graphs"].into_iter().chain(is_downwards.map(|_| "direction from"));
+        let header = header.map(String::from).collect();
         let rows: Vec<_> = [header].into_iter().chain(likely.map(row)).collect();
         match rows.len() {
             1 if if_none.is_empty() => (),
@@ -184,11 +213,26 @@ pub fn relatives_in_words(fit: &Fit, variable: &str, relatives: &[Relative]) -> 
     }
     let is_open = relatives.iter().any(|own| unordered(own) >= LEAST_SHOWN);
     text.say(format!(
-        "A cause has a path of arrows to it, which assumes no hidden common cause. Given its Markov blanket, the \
-         rest say nothing of it. {}",
-        if is_open { HOW_TO_ORDER } else { "" }
+        "A cause has a path of arrows to it, which assumes no hidden common cause. A direction from a pattern in \
+         the data is a suggestion, and can be wrong. Given its Markov blanket, the rest say nothing of it. {}",
+        if is_open { how_to_order(fit) } else { "" }
     ));
     text
+}
+
+/// For each variable, whether arrows from knowledge or interventions alone lead to it from `variable`, or back.
+fn reached_without_the_data(fit: &Fit, variable: &str, is_downwards: bool) -> Vec<bool> {
+    let firm = fit.links().iter().filter(|link| link.arrow.is_some_and(|own| own != Arrow::Data));
+    let firm: Vec<_> = firm
+        .map(|link| if is_downwards { (link.from, link.to) } else { (link.to, link.from) })
+        .collect();
+    let mut is_reached = vec![false; fit.names().len()];
+    let mut open = Vec::from_iter(fit.names().iter().position(|name| *name == tidy(variable)));
+    while let Some(node) = open.pop() {
+        let next = firm.iter().filter(|edge| edge.0 == node).map(|edge| edge.1);
+        open.extend(next.filter(|&next| !std::mem::replace(&mut is_reached[next], true)));
+    }
+    is_reached
 }
 
 pub fn doubt_of_relatives(fit: &Fit) -> Option<String> {

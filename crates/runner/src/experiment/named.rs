@@ -50,10 +50,17 @@ impl Known {
         knowledge.required = edges(required.as_ref().map(NamedGraph::read))?;
         knowledge.forbidden = edges(forbidden.as_deref().map(NamedGraph::read_both_ways))?;
         if let Some(path) = &file {
-            let respelled = KnowledgeFile::read(path)?
+            let found = KnowledgeFile::read(path)?
                 .add_to(&mut knowledge, &names)
                 .map_err(|error| error.in_file(path))?;
-            warnings.extend(respelled.map(|words| format!("{}: {words}", path.display())));
+            warnings.extend(found.iter().map(|words| format!("{}: {words}", path.display())));
+        }
+        if self.rest.tiers.len() == 1 {
+            warnings.push(
+                "`tiers` has a single tier, which orders nothing. To put its variables before all the others, \
+                 add a tier for those, as in --tiers \"age,sex;*\""
+                    .into(),
+            );
         }
         warnings.extend(knowledge.pass_over(left_out).map(|note| note.text));
         let constraints = knowledge.constraints(variables).map_err(|error| match error.key() {

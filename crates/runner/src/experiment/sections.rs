@@ -32,7 +32,7 @@ const TOP_KEYS: [Key; 6] = [
         "auto",
         Type::Flag,
         "Let hoppe choose the likelihood, the prior, the sampler and the treatment of missing \
-         values, unless you do. This gives the fewest errors",
+         values, unless you do. The sampler is then `bagged`. This gives the fewest errors",
     ),
     Key::new("name", Type::Text, "Names the results folder; by default, the file's name"),
     Key::new("seed", Type::Count(0, i64::MAX as u64), "Every other seed is derived from this one")

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use hoppe_learn::Knowledge;
-use hoppe_learn::words::tidy;
+use hoppe_learn::words::{listed, tidy};
 use serde::Deserialize;
 
 use super::matching;
@@ -168,8 +168,8 @@ impl KnowledgeFile {
         Ok(Self { tiers: tiers.into_values().collect(), ..file })
     }
 
-    /// Adds all that it says of `columns`. It also tells which names it has respelled.
-    pub fn add_to(&self, knowledge: &mut Knowledge, columns: &[&str]) -> Result<Option<String>> {
+    /// Adds all that it says of `columns`. It returns its warnings.
+    pub fn add_to(&self, knowledge: &mut Knowledge, columns: &[&str]) -> Result<Vec<String>> {
         let groups = self
             .required
             .iter()
@@ -228,11 +228,27 @@ impl KnowledgeFile {
                 }
             }
         }
+        let warnings = respelled.into_iter().chain(clash(knowledge, &tiers, columns)).collect();
         if !has_other_tiers {
             knowledge.tiers = tiers;
         }
-        Ok(respelled)
+        Ok(warnings)
     }
+}
+
+/// Names a pair of variables that `tiers` and those of `knowledge` put in opposite orders.
+fn clash(knowledge: &Knowledge, tiers: &[Vec<String>], columns: &[&str]) -> Option<String> {
+    let in_file = |name: &str| tiers.iter().position(|tier| tier.iter().any(|own| own == name));
+    let given = knowledge.tiers_of(columns).ok()?.into_iter();
+    let mut places: Vec<_> =
+        given.filter_map(|(node, tier)| Some((tier, in_file(columns[node])?, node))).collect();
+    places.sort_unstable();
+    let pair = places.windows(2).find(|pair| pair[0].1 > pair[1].1)?;
+    let [first, second] = [pair[0].2, pair[1].2].map(|node| listed([columns[node]]));
+    Some(format!(
+        "this puts {second} before {first}, and `tiers` puts it after. Both are obeyed, so such a pair can have \
+         no link. Mend one of the two orders"
+    ))
 }
 
 fn add_pairs(edges: &mut Vec<(String, String)>, causes: &[String], effects: &[String]) {

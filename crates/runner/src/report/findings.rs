@@ -9,7 +9,7 @@ use super::graph::Links;
 use crate::escape::html;
 use crate::experiment::sections::AXES;
 use crate::experiment::{Cell, Grid};
-use crate::summary::{Block, CellResult, Digest, HOW_TO_ORDER, Spread, Text, arrows_in_words};
+use crate::summary::{Block, CellResult, Digest, Spread, Text, arrows_in_words};
 
 const MOST_NAMED: usize = 5;
 const MOST_RANKED: usize = 8;
@@ -57,8 +57,7 @@ pub fn of_a_table(result: &CellResult, links: &Links) -> String {
     }
     let linked: BTreeSet<_> = likely.iter().flat_map(|link| [link.from, link.to]).collect();
     if let Some(arrows) = arrows_in_words(result) {
-        let advice = if count(|link| link.arrow.is_none()) > 0 { HOW_TO_ORDER } else { "" };
-        words += &format!("</p>\n<p>{}", html(format!("{arrows} {advice}").trim_end()));
+        words += &format!("</p>\n<p>{}", html(&arrows));
     }
     let last = linked.iter().map(|&node| links.layers[node]).max();
     if let Some(last) = last.filter(|_| links.has_layers) {

@@ -1,7 +1,7 @@
 //! What is shown of the links' directions, in words.
 
 use hoppe_learn::words::{counted, listed};
-use hoppe_learn::{Arrow, Conflict, Link};
+use hoppe_learn::{Arrow, Conflict, Fit, Link};
 
 use super::cell::CellResult;
 use super::layout::Text;
@@ -9,11 +9,20 @@ use super::layout::Text;
 /// Of the conflicts with the user's knowledge.
 const MOST_NAMED: usize = 3;
 
-pub const HOW_TO_ORDER: &str = "If you know what comes first, say so in one line, as in \
+const HOW_TO_ORDER: &str = "If you know what comes first, say so in one line, as in \
     --tiers \"age,sex;*;death\", where * is every other variable.";
 
+const HOW_TO_ORDER_MORE: &str =
+    "If you know more of what comes first, split a tier or add one with --tiers.";
+
+/// How the user can give links an arrow.
+pub fn how_to_order(fit: &Fit) -> &'static str {
+    let has_order = fit.links().iter().any(|link| link.arrow == Some(Arrow::Knowledge));
+    if has_order { HOW_TO_ORDER_MORE } else { HOW_TO_ORDER }
+}
+
 /// How many of the likely links have an arrow, and from what.
-pub fn count_in_words(result: &CellResult) -> Option<String> {
+fn count_in_words(result: &CellResult) -> Option<String> {
     let likely: Vec<&Link> =
         result.fit.links().iter().filter(|own| own.probability > 0.5).collect();
     let count = |basis| likely.iter().filter(|link| link.arrow == basis).count();
@@ -32,15 +41,17 @@ pub fn count_in_words(result: &CellResult) -> Option<String> {
         }
         (_, 0) => format!("Every likely link has an arrow: {parts}."),
         (all, open) => format!(
-            "An arrow marks {} of the {}: {parts}. For the other {open} the data cannot tell the direction.",
+            "An arrow marks {} of the {}: {parts}. The data cannot tell the direction of the other {}.",
             all - open,
-            counted(all, "likely link")
+            counted(all, "likely link"),
+            if open == 1 { "one".into() } else { open.to_string() }
         ),
     })
 }
 
-pub fn describe(text: &mut Text, result: &CellResult) {
-    let Some(mut words) = count_in_words(result) else { return };
+/// The arrows, what they assume, and how to get more. `None` if no link is likely.
+pub fn in_words(result: &CellResult) -> Option<String> {
+    let mut words = count_in_words(result)?;
     let likely = || result.fit.links().iter().filter(|link| link.probability > 0.5);
     if likely().any(|link| link.reversible.is_none() && link.arrow.is_none()) {
         words = "The data give no arrow without `draws` under `[output]`.".into();
@@ -50,9 +61,9 @@ pub fn describe(text: &mut Text, result: &CellResult) {
             unmeasured acts on both ends.";
     }
     if likely().any(|link| link.arrow.is_none()) {
-        words = format!("{words} {HOW_TO_ORDER}");
+        words = format!("{words} {}", how_to_order(&result.fit));
     }
-    text.say(words);
+    Some(words)
 }
 
 pub fn warn_of_conflicts(text: &mut Text, result: &CellResult) {
@@ -61,14 +72,15 @@ pub fn warn_of_conflicts(text: &mut Text, result: &CellResult) {
         let [earlier, later, witness] =
             [own.earlier, own.later, own.witness].map(|node| listed([&result.names()[node]]));
         format!(
-            "{earlier} is put before {later}, yet {later} and {witness} are independent and become dependent \
-             given {earlier}, as two of its causes would."
+            "{earlier} is put before {later}, yet {later} and {witness} show no dependence until \
+             {earlier} is held fixed, as two of its causes would."
         )
     };
     if !conflicts.is_empty() {
         text.alarm(format!(
             "Warning: the data pull strongly against the tiers or edges that you gave, on {}. {} Check the \
-             order. If it is right, look for an unmeasured cause, or for rows that were selected.",
+             order. If it is right, look for an unmeasured cause, for two effects that cancel, or for rows that \
+             were selected.",
             counted(conflicts.len(), "link"),
             Vec::from_iter(conflicts.iter().take(MOST_NAMED).map(in_words)).join(" ")
         ));

@@ -1,5 +1,6 @@
 //! What is known of the links, in words.
 
+use hoppe_learn::samplers::SamplerSettings;
 use hoppe_learn::words::counted;
 use hoppe_learn::{Arrow, Link, Strength};
 
@@ -11,6 +12,8 @@ use super::layout::{Block, Text};
 const LEAST_SHOWN: f64 = 0.25;
 /// A Bayes factor under e is barely worth a mention, by Kass and Raftery's (1995) scale.
 const LEAST_EVIDENCE: f64 = 1.0;
+/// With fewer rows, even a moderate link is often missed.
+const FEWEST_MEMBER_ROWS: usize = 100;
 /// Cohen's names for a correlation, each from the size at which it starts.
 const SIZES: [(f64, &str); 4] =
     [(0.5, "strong"), (0.3, "moderate"), (0.1, "weak"), (0.0, "slight")];
@@ -30,7 +33,6 @@ pub fn describe(text: &mut Text, result: &CellResult) {
         |is_so: fn(f64) -> bool| links.iter().filter(|link| is_so(link.probability)).count();
     let (likely, sure) = (count(|chance| chance > 0.5), count(|chance| chance >= Link::SURE));
     let has_draws = result.fit.diagnostics().is_some();
-    let is_bagged = result.fit.diagnostics().is_some_and(|own| own.members.is_some());
     text.say(match (has_draws, likely) {
         (true, 0) => "No link is more likely than not.".into(),
         (true, _) => format!(
@@ -73,16 +75,34 @@ pub fn describe(text: &mut Text, result: &CellResult) {
     let header = ["link", "joined", "strength", "arrow from"].map(String::from);
     let header = header[..3 + usize::from(has_arrows)].into();
     text.0.push(Block::Table(1, [header].into_iter().chain(links.iter().map(row)).collect()));
-    let joined = if is_bagged {
-        "`joined` is the probability of a link, averaged over fits to random parts of the rows. "
-    } else {
-        ""
-    };
+    let joined = member_rows(result).map_or(String::new(), |(rows, all)| {
+        format!(" `joined` is the probability of a link, averaged over fits to {rows} of the {all} rows.")
+    });
     text.say(format!(
-        "{joined}Strength is from 0 to 1, with the other parents held fixed. With + the two rise together, \
-and with - one falls."
+        "Links under {LEAST_SHOWN} are left out.{joined} Strength is from 0 to 1, with the other parents held \
+         fixed. With + the two rise together, with - one falls as the other rises, and there is no sign where \
+         the states have no order or the trend has no one direction."
     ));
-    arrows::describe(text, result);
+    arrows::in_words(result).into_iter().for_each(|words| text.say(words));
+}
+
+/// Under `bagged`, the rows of each member and of the table.
+fn member_rows(result: &CellResult) -> Option<(usize, usize)> {
+    let SamplerSettings::Bagged(bagged) = result.cell.sampler() else { return None };
+    let rows = result.facts.as_ref()?.rows;
+    Some((bagged.bagging().member_rows(rows), rows))
+}
+
+pub fn warn_of_small_members(text: &mut Text, result: &CellResult) {
+    if let Some((rows, all)) = member_rows(result)
+        && rows < FEWEST_MEMBER_ROWS.min(all / 2)
+    {
+        text.alarm(format!(
+            "Warning: each member has only {} of the {all}, so links that the table shows may be missed. Raise \
+             --member-share or --member-rows.",
+            counted(rows, "row")
+        ));
+    }
 }
 
 pub fn strength_in_words(strength: Strength) -> String {

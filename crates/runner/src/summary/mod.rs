@@ -23,7 +23,7 @@ use std::collections::HashSet;
 
 use hoppe_learn::parallel;
 
-pub use arrows::{HOW_TO_ORDER, count_in_words as arrows_in_words};
+pub use arrows::{how_to_order, in_words as arrows_in_words};
 pub use cell::CellResult;
 pub use convergence::NOT_CONVERGED;
 pub use digest::Digest;

@@ -40,6 +40,7 @@ pub fn write(experiment: &Experiment, digests: &[Digest], only_cell: Option<&Cel
     convergence::describe(&mut text, experiment, digests);
     if let Some(result) = only_cell {
         links::warn_of_the_priors_work(&mut text, result);
+        links::warn_of_small_members(&mut text, result);
         arrows::warn_of_conflicts(&mut text, result);
     }
     experiment

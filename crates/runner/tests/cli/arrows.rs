@@ -47,6 +47,9 @@ fn a_collider_and_the_chain_below_it_earn_arrows_under_every_sampler() {
     // No link is turned round to make a reading that was not drawn.
     assert!(answer["readings"].as_array().unwrap().iter().all(|own| own["share"].is_f64()));
     assert!(!answer["warnings"].to_string().contains("arrow"));
+    assert_says(&answer["assumptions"].to_string(), &["arrows that the data only suggest"]);
+    assert_says(&sandbox.ok("causes bagged d"), &["| a pattern in the data |"]);
+    assert_says(&sandbox.read("bagged/report.html"), &["only if nothing unmeasured"]);
     assert!(sandbox.json("causes bagged d")["causes"][0]["by_arrows"].as_f64() > Some(0.9));
     // A folder from before there were arrows has them found in its copy of the table.
     std::fs::remove_file(sandbox.path("posterior/state/1/arrows.json")).unwrap();
@@ -80,8 +83,10 @@ fn a_collider_that_the_table_does_not_show_gets_no_arrow_and_no_sure_effect() {
 fn tiers_come_in_one_line_or_as_a_table() {
     let sandbox = collider();
     let known = set(["ac knowledge", "bc knowledge", "cd knowledge"]);
-    assert!(!sandbox.ok(&format!("{LEARN} --tiers a,b;*;d --out line")).contains("pull"));
+    assert!(!sandbox.ok(&format!("{LEARN} --tiers a,b;*;d; --out line")).contains("pull"));
     assert_eq!(arrows(&sandbox, "line"), known);
+    assert!(!sandbox.ok("query line d --do c=1").contains("suggest"));
+    assert!(!sandbox.ok("causes line d").contains("| a pattern"));
     for (out, text) in [
         ("plain", "variable,tier\nd,10\nc,2\na,1\nb,1\n"),
         ("untidy", "\u{feff}\"Tier\";\"Variable\"\r\n3.0;d\r\n1;*\r\n2;c\r\n"),
@@ -99,12 +104,22 @@ fn tiers_come_in_one_line_or_as_a_table() {
 }
 
 #[test]
+fn settings_that_defeat_themselves_get_a_warning() {
+    let sandbox = collider().with("tiers.csv", "variable,tier\nc,1\na,2\nd,3\n");
+    let warnings = |flags: &str| sandbox.ends(&format!("{LEARN} {flags}"), 0).1;
+    assert_says(&warnings("--tiers a,b --out one"), &["a single tier"]);
+    assert_says(&warnings("--tiers a;* --knowledge tiers.csv --out two"), &["puts `c` before `a`"]);
+    assert!(!warnings("--tiers *;d --knowledge tiers.csv --out three").contains("before"));
+    assert_says(&sandbox.ok(&format!("{LEARN} --member-rows 5 --out few")), &["only 5 rows"]);
+}
+
+#[test]
 fn the_data_pull_against_wrong_tiers() {
     let sandbox = collider();
     let printed = sandbox.ok(&format!("{LEARN} --tiers c;* --out out")).replace('\n', " ");
     assert_says(
         &printed,
-        &["pull strongly against", "`c` is put before `a`, yet `a` and `b` are independent"],
+        &["pull strongly against", "`c` is put before `a`, yet `a` and `b` show no dependence"],
     );
     assert_says(&sandbox.read("out/report.html"), &["pull strongly against"]);
 }
