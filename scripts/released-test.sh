@@ -13,7 +13,7 @@ export CARGO_TARGET_DIR="$checkout/target"
 
 for release in "${releases[@]}"; do
     mkdir "$scratch/$release"
-    cp -a Cargo.toml Cargo.lock .cargo configs crates experiments "$scratch/$release"
+    cp -a Cargo.toml Cargo.lock configs crates experiments "$scratch/$release"
     git archive "$release" 'crates/*/tests/*' 'crates/*/examples/*' > "$scratch/$release.tar"
     (
         cd "$scratch/$release"

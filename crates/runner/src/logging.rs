@@ -1,55 +1,106 @@
-//! Logs go to standard error, as plain lines. A full subscriber would add seconds to every build.
+//! Logs go to standard error, as plain lines or as JSON. A call from Python or R gets them as news.
 
-use std::fmt::Debug;
-use std::io::Write;
+use std::fmt::{self, Debug};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use hoppe_learn::words::terminal;
 use tracing::field::Field;
-use tracing::{Dispatch, Event, Level, Metadata, Subscriber, span};
+use tracing::{Dispatch, Event, Level, Subscriber};
+use tracing_subscriber::filter::{LevelFilter, Targets};
+use tracing_subscriber::fmt::format::Writer;
+use tracing_subscriber::fmt::{FmtContext, FormatEvent, FormatFields};
+use tracing_subscriber::layer::{Context, Layer, SubscriberExt};
+use tracing_subscriber::registry::{LookupSpan, Registry};
 
+use crate::error::Error;
 use crate::watch::Watch;
 
-pub fn start(level: Level) {
+/// How logs are written.
+#[derive(Debug, Clone, Copy, PartialEq, clap::ValueEnum)]
+pub enum LogFormat {
+    /// Plain lines
+    Text,
+    /// One JSON object on each line, with its time and level
+    Json,
+}
+
+static IS_JSON: AtomicBool = AtomicBool::new(false);
+
+/// `level` is the one that a flag asks for, which comes before `RUST_LOG`.
+pub fn start(level: Option<Level>, format: LogFormat) {
+    let wanted = std::env::var("RUST_LOG").ok().filter(|text| level.is_none() && !text.is_empty());
+    let parsed = wanted.as_deref().map(str::parse::<Targets>);
+    let filter =
+        parsed.as_ref().and_then(|parsed| parsed.as_ref().ok()).cloned().unwrap_or_default();
+    // A setting that is meant for another program must not hide our warnings.
+    let default = filter.default_level().unwrap_or(level.unwrap_or(Level::INFO).into());
+    // A closed standard error is no reason to stop.
+    let lines =
+        tracing_subscriber::fmt::layer().with_writer(std::io::stderr).log_internal_errors(false);
+    let lines = match format {
+        LogFormat::Text => lines.event_format(PlainLines).boxed(),
+        LogFormat::Json => lines.json().flatten_event(true).boxed(),
+    };
+    let subscriber = Registry::default().with(lines).with(filter.with_default(default));
     // A program that has its own subscriber keeps it.
-    let _ = tracing::subscriber::set_global_default(Plain(level, None));
+    let is_ours = tracing::subscriber::set_global_default(subscriber).is_ok();
+    IS_JSON.store(is_ours && format == LogFormat::Json, Ordering::Relaxed);
+    if let Some(Err(why)) = parsed {
+        tracing::warn!("RUST_LOG is ignored ({why}); write it as in RUST_LOG=debug");
+    }
+}
+
+/// Whether everything on standard error must be JSON, which leaves no room for a progress bar.
+pub fn is_json() -> bool {
+    IS_JSON.load(Ordering::Relaxed)
+}
+
+/// Shows the error that ends the command, in the format of the logs.
+pub fn report(error: &Error) -> std::process::ExitCode {
+    match is_json() && tracing::enabled!(Level::ERROR) {
+        true => {
+            tracing::error!(status = error.status(), "{error}");
+            error.status().into()
+        }
+        false => error.report(),
+    }
 }
 
 /// For the threads of one piece of work, whose logs become its news.
 pub fn to_watch(watch: Arc<Watch>) -> Dispatch {
-    Dispatch::new(Plain(Level::INFO, Some(watch)))
+    Dispatch::new(Registry::default().with(AsNews(watch)).with(LevelFilter::INFO))
 }
 
-struct Plain(Level, Option<Arc<Watch>>);
+fn is_warning(event: &Event<'_>) -> bool {
+    *event.metadata().level() <= Level::WARN
+}
 
-impl Subscriber for Plain {
-    fn enabled(&self, metadata: &Metadata<'_>) -> bool {
-        *metadata.level() <= self.0
-    }
+/// Messages quote the user's files, so characters that a terminal would obey are escaped.
+fn message(event: &Event<'_>) -> String {
+    let mut text = String::new();
+    event.record(&mut |_: &Field, message: &dyn Debug| text += &format!("{message:?}"));
+    text.lines().map(terminal).collect::<Vec<_>>().join("\n")
+}
 
-    fn event(&self, event: &Event<'_>) {
-        let is_warning = *event.metadata().level() <= Level::WARN;
-        let mut text = String::from(if is_warning && self.1.is_none() { "warning: " } else { "" });
-        event.record(&mut |_: &Field, message: &dyn Debug| text += &format!("{message:?}"));
-        let lines: String = text.lines().map(|line| terminal(line) + "\n").collect();
-        if let Some(watch) = &self.1 {
-            // The caller asked for those choices, by leaving them open.
-            let is_choice = lines.contains(": auto: ");
-            let news = &mut *watch.news();
-            let list =
-                if is_warning && !is_choice { &mut news.warnings } else { &mut news.remarks };
-            return list.push(lines.trim_end().into());
-        }
-        // A closed standard error is no reason to stop.
-        let _ = std::io::stderr().write_all(lines.as_bytes());
-    }
+struct PlainLines;
 
-    // There are no spans.
-    fn new_span(&self, _: &span::Attributes<'_>) -> span::Id {
-        span::Id::from_u64(1)
+impl<S: Subscriber + for<'a> LookupSpan<'a>, N: for<'a> FormatFields<'a> + 'static>
+    FormatEvent<S, N> for PlainLines
+{
+    fn format_event(&self, _: &FmtContext<S, N>, mut out: Writer, event: &Event) -> fmt::Result {
+        writeln!(out, "{}{}", if is_warning(event) { "warning: " } else { "" }, message(event))
     }
-    fn record(&self, _: &span::Id, _: &span::Record<'_>) {}
-    fn record_follows_from(&self, _: &span::Id, _: &span::Id) {}
-    fn enter(&self, _: &span::Id) {}
-    fn exit(&self, _: &span::Id) {}
+}
+
+struct AsNews(Arc<Watch>);
+
+impl<S: Subscriber> Layer<S> for AsNews {
+    fn on_event(&self, event: &Event<'_>, _: Context<'_, S>) {
+        let message = message(event);
+        // What `auto` chose is no surprise to a caller who left it open.
+        let needs_attention = is_warning(event) && !message.contains(": auto: ");
+        let news = &mut *self.0.news();
+        if needs_attention { &mut news.warnings } else { &mut news.remarks }.push(message);
+    }
 }

@@ -56,7 +56,7 @@ fn exit_if_signalled() {
     if sequel.take().is_some_and(|sequel| signal == WARNING && sequel()) {
         std::process::exit(0);
     }
-    error.report();
+    crate::logging::report(&error);
     std::process::exit(128 + signal);
 }
 

@@ -1,7 +1,4 @@
 //! Parquet tables that R and Polars read as they are: flat, signed, and Snappy-compressed.
-//!
-//! They are written and read column by column. Arrow's arrays would add nothing here, and would
-//! double the time of a first build.
 
 use std::ops::Range;
 use std::sync::Arc;

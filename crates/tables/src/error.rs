@@ -77,6 +77,12 @@ finished work is kept",
         self.status == 2
     }
 
+    /// The status that the command exits with.
+    #[doc(hidden)]
+    pub fn status(&self) -> u8 {
+        self.status
+    }
+
     /// The typed error behind it, with its column and row, if a table or a setting is at fault.
     pub fn learn_error(&self) -> Option<&hoppe_learn::Error> {
         self.cause.as_ref()

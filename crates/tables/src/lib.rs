@@ -8,8 +8,7 @@
 //! # Ok::<(), hoppe_tables::Error>(())
 //! ```
 //!
-//! Every cell passes through this crate, so it is optimised in full, while `hoppe-runner` is optimised
-//! for a short build. The modules are shared with that crate, and are no promise to anyone else.
+//! The modules are shared with `hoppe-runner`, and are no promise to anyone else.
 
 #[doc(hidden)]
 pub mod checksum;

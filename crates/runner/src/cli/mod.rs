@@ -30,6 +30,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 use tracing::Level;
 
 use crate::error::Result;
+use crate::logging::{self, LogFormat};
 
 /// Learn the structure of Bayesian networks, and the layers that their variables fall into
 #[derive(Parser)]
@@ -43,6 +44,15 @@ struct Cli {
     /// Log each chain as it ends
     #[arg(short, long, global = true, conflicts_with = "quiet", help_heading = "Logging")]
     verbose: bool,
+    /// How to write logs and errors. RUST_LOG sets their level, unless a flag does
+    #[arg(
+        long,
+        global = true,
+        value_name = "FORMAT",
+        default_value = "text",
+        help_heading = "Logging"
+    )]
+    log_format: LogFormat,
 }
 
 #[derive(Subcommand)]
@@ -82,15 +92,13 @@ enum Command {
 /// over the process's threads, signals and logs, and may exit, so call it once and from `main`.
 pub fn command(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
     crate::panics::silence_those_caught();
-    run(Cli::parse_from(arguments)).map_or_else(|error| error.report(), |()| ExitCode::SUCCESS)
+    run(Cli::parse_from(arguments))
+        .map_or_else(|error| logging::report(&error), |()| ExitCode::SUCCESS)
 }
 
 fn run(cli: Cli) -> Result<()> {
-    crate::logging::start(match (cli.quiet, cli.verbose) {
-        (true, _) => Level::WARN,
-        (_, true) => Level::DEBUG,
-        _ => Level::INFO,
-    });
+    let level = cli.quiet.then_some(Level::WARN).or(cli.verbose.then_some(Level::DEBUG));
+    logging::start(level, cli.log_format);
     match cli.command {
         Command::Check(command) => command.run(),
         Command::Learn(command) => command.run(),

@@ -35,6 +35,7 @@ impl Progress {
         );
         let has_bar = watch.is_none()
             && std::io::stderr().is_terminal()
+            && !crate::logging::is_json()
             && tracing::enabled!(tracing::Level::INFO)
             && !tracing::enabled!(tracing::Level::DEBUG);
         let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%, {eta} left{msg}")

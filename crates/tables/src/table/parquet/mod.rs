@@ -1,9 +1,9 @@
 //! Parquet, as one file or a folder of parts. Its values become labels like any other table's.
 
-mod brotli;
 mod parts;
 mod values;
 
+use std::collections::HashMap;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -51,8 +51,8 @@ pub(super) fn read_folder(folder: &Path, notes: &mut Notes) -> Result<Raw> {
 #[derive(Default)]
 struct Gathered {
     columns: Vec<Column>,
-    /// For each column that is a factor, its levels and whether they have an order.
-    factors: Vec<Option<(Vec<String>, bool)>>,
+    /// One for each column.
+    factors: Vec<Option<Factor>>,
 }
 
 impl Gathered {
@@ -74,21 +74,17 @@ impl Gathered {
             if root.is_group() || root.get_basic_info().repetition() == Repetition::REPEATED {
                 continue;
             }
-            let (column, levels) = (&mut self.columns[places[at]], &mut self.factors[places[at]]);
+            let (column, factor) = (&mut self.columns[places[at]], &mut self.factors[places[at]]);
             let (meaning, before) = (values::meaning(field), column.rows());
             *column = std::mem::take(column).holding(meaning.holds());
-            let factor = factors
-                .get_mut(at)
-                .and_then(Option::take)
-                .map(|factor| (factor.levels, factor.is_ordered));
-            *levels = levels
+            *factor = factor
                 .take()
-                .or(factor)
+                .or(factors.remove(root.name()))
                 .or((field.converted_type() == ConvertedType::ENUM).then(Default::default));
             for group in about.row_groups() {
                 let open = || pages(&bytes, group.column(leaf), group.num_rows() as usize);
-                if let Some((levels, _)) = levels {
-                    levels.extend(values::dictionary(field, open()?).unwrap_or_default());
+                if let Some(factor) = factor {
+                    factor.levels.extend(values::dictionary(field, open()?).unwrap_or_default());
                 }
                 values::append(column, field, get_column_reader(field.clone(), open()?))?;
             }
@@ -111,14 +107,15 @@ impl Gathered {
 
     /// Where a file's columns go. The first file sets them.
     fn places(&mut self, names: &[&str]) -> Result<Vec<usize>> {
-        let own: Vec<_> = names.iter().map(|name| Column::new(name)).collect();
+        let wanted: Vec<_> = names.iter().map(|name| Column::new(name)).collect();
         if self.columns.is_empty() {
-            (self.columns, self.factors) = (own, vec![None; names.len()]);
+            (self.columns, self.factors) = (wanted, vec![None; names.len()]);
             return Ok((0..names.len()).collect());
         }
         let place =
-            |own: &Column| self.columns.iter().position(|column| column.name() == own.name());
-        own.iter()
+            |wanted: &Column| self.columns.iter().position(|column| column.name() == wanted.name());
+        wanted
+            .iter()
             .map(place)
             .collect::<Option<Vec<_>>>()
             .filter(|places| places.len() == self.columns.len())
@@ -137,8 +134,8 @@ impl Gathered {
     }
 
     fn finish(self, path: &Path) -> Result<Raw> {
-        let with_levels = |(column, factor): (Column, Option<(Vec<String>, bool)>)| match factor {
-            Some((levels, is_ordered)) => column.with_levels(levels, is_ordered),
+        let with_levels = |(column, factor): (Column, Option<Factor>)| match factor {
+            Some(factor) => column.with_levels(factor.levels, factor.is_ordered),
             None => column,
         };
         Raw::of_columns(self.columns.into_iter().zip(self.factors).map(with_levels).collect(), path)
@@ -146,16 +143,10 @@ impl Gathered {
 }
 
 /// Parquet has no factors, so writers mark them in an Arrow schema.
-fn factors(file: &FileMetaData) -> Vec<Option<Factor>> {
+fn factors(file: &FileMetaData) -> HashMap<String, Factor> {
     let pair =
         file.key_value_metadata().into_iter().flatten().find(|pair| pair.key == "ARROW:schema");
-    let fields = pair.and_then(|pair| arrow::embedded(pair.value.as_ref()?)).unwrap_or_default();
-    let own = file.schema().get_fields();
-    fields
-        .into_iter()
-        .zip(own)
-        .map(|(field, own)| field.factor.filter(|_| field.name == own.name()))
-        .collect()
+    pair.and_then(|pair| arrow::embedded_factors(pair.value.as_ref()?)).unwrap_or_default()
 }
 
 fn pages(
@@ -163,20 +154,8 @@ fn pages(
     chunk: &ColumnChunkMetaData,
     rows: usize,
 ) -> Result<Box<dyn PageReader>> {
-    let open = |chunk: &ColumnChunkMetaData| {
-        SerializedPageReader::new(bytes.clone(), chunk, rows, None).map_err(damaged)
-    };
-    Ok(match chunk.compression() {
-        Compression::LZO => {
-            return Err(lacking("Parquet compressed with LZO", "save it with Snappy or Zstandard"));
-        }
-        Compression::BROTLI(_) => {
-            let as_stored = chunk.clone().into_builder().set_compression(Compression::UNCOMPRESSED);
-            Box::new(brotli::Pages::new(
-                open(&as_stored.build().map_err(damaged)?)?,
-                chunk.uncompressed_size() as u64,
-            ))
-        }
-        _ => Box::new(open(chunk)?),
-    })
+    if chunk.compression() == Compression::LZO {
+        return Err(lacking("Parquet compressed with LZO", "save it with Snappy or Zstandard"));
+    }
+    Ok(Box::new(SerializedPageReader::new(bytes.clone(), chunk, rows, None).map_err(damaged)?))
 }
