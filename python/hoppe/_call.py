@@ -87,10 +87,13 @@ def _warn(words: str) -> None:
     warnings.warn(words.removeprefix("data: "), HoppeWarning, stacklevel=level)
 
 
-def call(work: str, data: Given | None = None, quiet: bool = True, **fields: object) -> Reply:
+def call(
+    work: str, data: Given | None = None, quiet: bool = True, handle: _native.Handle | None = None, **fields: object
+) -> Reply:
     data, progress = data or Given(), _Progress(quiet)
-    request = {name: own for name, own in {"work": work, "path": data.path, **fields}.items() if own is not None}
-    running, reply = _native.Call(json.dumps(request, default=_plain, allow_nan=False), data.columns, data.arrow), None
+    request = {name: field for name, field in {"work": work, "path": data.path, **fields}.items() if field is not None}
+    text = json.dumps(request, default=_plain, allow_nan=False)
+    running, reply = _native.Call(text, handle, data.columns, data.arrow), None
     try:
         while reply is None:
             heard, reply = running.wait(GLANCE)

@@ -8,8 +8,8 @@ import pandas as pd
 
 from . import _convert
 from ._answer import Answer
-from ._call import Reply, call
-from ._frames import Given, given, label
+from ._call import call
+from ._frames import given, label
 from ._results import Results
 
 Evidence = Mapping[str, object] | None
@@ -22,9 +22,6 @@ class Fit(Results):
     def load(path: str | os.PathLike[str]) -> "Fit":
         """Opens what `save` or `hoppe learn` wrote."""
         return Fit(call("open", dir=path).value)
-
-    def _ask(self, work: str, data: Given | None = None, **fields: object) -> Reply:
-        return call(work, data, quiet=True, dir=self.path, token=self._token, **fields)
 
     @property
     def converged(self) -> bool:

@@ -9,7 +9,8 @@ import pandas as pd
 from ._call import call
 from ._fit import Fit
 from ._frames import given
-from ._results import Results, temporary_folder
+from ._native import Handle
+from ._results import Results
 
 Folder = str | os.PathLike[str]
 
@@ -21,7 +22,8 @@ def learn(
 
     Args:
         data: A pandas, Polars or Arrow table, or the path of any file that the command reads.
-        out: A folder to keep the results in. The same call continues a run there that was stopped.
+        out: A folder to keep the results in; without it, the fit is in memory. The same call continues a run
+            there that was stopped.
         threads: By default, all cores.
         quiet: Whether to show no progress. Warnings are Python's own, of the class `HoppeWarning`.
         **settings: The flags of `hoppe learn`, such as `iterations`, `seed`, `max_seconds`, `prior`, `drop` and
@@ -30,10 +32,12 @@ def learn(
     Raises:
         HoppeError: If the data or a setting is at fault.
     """
-    table, is_temporary = given(data), out is None
-    folder = temporary_folder() if out is None else os.path.expanduser(out)
-    reply = call("learn", table, quiet, dir=folder, is_temporary=is_temporary, threads=threads, settings=settings)
-    return Fit(reply.value, is_temporary)
+    if out is not None:
+        return Fit(
+            call("learn", given(data), quiet, dir=os.path.expanduser(out), threads=threads, settings=settings).value
+        )
+    handle = Handle.in_memory([])
+    return Fit(call("learn", given(data), quiet, handle, threads=threads, settings=settings).value, handle)
 
 
 def run(experiment: Folder, *, out: Folder | None = None, threads: int | None = None, quiet: bool = False) -> Results:
@@ -62,8 +66,8 @@ def validate(
     `models`, as in `["auto", "bdeu+uniform"]`. A `difference` is from the first model's posterior.
     """
     table, names = given(data), [models] if isinstance(models, str) else list(models)
-    fields = {"name": target, "folds": folds, "models": names, "threads": threads, "settings": settings}
-    return call("validate", table, quiet, dir=temporary_folder(), is_temporary=True, **fields).table
+    fields: dict[str, Any] = {"name": target, "folds": folds, "models": names, "threads": threads, "settings": settings}
+    return call("validate", table, quiet, **fields).table
 
 
 def _of(about: dict[str, Any]) -> Results:

@@ -2,9 +2,20 @@ version: str
 
 _Column = tuple[str, str, bytes | list[str], bytes | None]
 
+class Handle:
+    @staticmethod
+    def on_disk(path: str) -> Handle: ...
+    @staticmethod
+    def in_memory(files: list[tuple[str, bytes]]) -> Handle: ...
+    def files(self) -> list[tuple[str, bytes]]: ...
+
 class Call:
     def __init__(
-        self, request: str, columns: list[tuple[str, str, list[str], bytes]] | None, arrow: bytes | None
+        self,
+        request: str,
+        handle: Handle | None,
+        columns: list[tuple[str, str, list[str], bytes]] | None,
+        arrow: bytes | None,
     ) -> None: ...
     def wait(self, seconds: float) -> tuple[str, tuple[str, list[_Column] | None] | None]: ...
     def cancel(self) -> None: ...

@@ -1,11 +1,10 @@
-"""A results folder."""
+"""Results, in memory or in a folder."""
 
 import html
 import io
 import os
 import shutil
 import tempfile
-import uuid
 import weakref
 import zipfile
 from collections.abc import Iterable
@@ -14,7 +13,9 @@ from typing import Any
 
 import pandas as pd
 
-from ._call import call
+from ._call import Reply, call
+from ._frames import Given
+from ._native import Handle
 
 
 def _remove(folder: Path, owner: int) -> None:
@@ -23,14 +24,10 @@ def _remove(folder: Path, owner: int) -> None:
         shutil.rmtree(folder, ignore_errors=True)
 
 
-def temporary_folder() -> Path:
-    return Path(tempfile.mkdtemp(prefix="hoppe-"))
-
-
 class Results:
-    """What a run wrote. Each of its `tables` is an attribute, such as `edges`, and a pandas data frame.
+    """What a run found. Each of its `tables` is an attribute, such as `edges`, and a pandas data frame.
 
-    A pickle holds the whole folder, and so a copy of the data.
+    A pickle holds all of it, with a copy of the data.
     """
 
     edges: pd.DataFrame
@@ -46,16 +43,26 @@ class Results:
     summary: pd.DataFrame
     traces: pd.DataFrame
 
-    def __init__(self, about: dict[str, Any], is_temporary: bool = False) -> None:
-        self.path: Path = Path(about["dir"]).absolute()
-        """The folder. Unless `out` named it, it goes when this object does."""
+    def __init__(self, about: dict[str, Any], in_memory: Handle | None = None) -> None:
+        self._path = None if in_memory else Path(about["dir"]).absolute()
+        self._handle, self._is_in_memory = in_memory or Handle.on_disk(str(self._path)), in_memory is not None
         self.tables: list[str] = about["tables"]
         """The names of its tables."""
         self.notes: list[str] = [note.removeprefix("data: ") for note in about["notes"]]
         """What was decided about the data."""
-        self._about, self._token = about, uuid.uuid4().hex
-        if is_temporary:
-            weakref.finalize(self, _remove, self.path, os.getpid())
+
+    @property
+    def path(self) -> Path:
+        """The folder. A fit in memory writes a temporary one when this is first read, which goes when the fit does."""
+        if self._path is None:
+            folder = Path(tempfile.mkdtemp(prefix="hoppe-"))
+            weakref.finalize(self, _remove, folder, os.getpid())
+            self._ask("save", dir=folder)
+            self._path = folder
+        return self._path
+
+    def _ask(self, work: str, data: Given | None = None, **fields: object) -> Reply:
+        return call(work, data, True, self._handle, **fields)
 
     def table(
         self, name: str, cells: int | Iterable[int] | None = None, columns: Iterable[str] | None = None
@@ -63,7 +70,7 @@ class Results:
         """One table, or only some of its `cells` and `columns`. No more than that is held in memory."""
         cells = cells if cells is None or isinstance(cells, Iterable) else [cells]
         columns = [columns] if isinstance(columns, str) else columns
-        return call("table", dir=self.path, name=name, cells=cells, columns=columns).table
+        return self._ask("table", name=name, cells=cells, columns=columns).table
 
     def __getattr__(self, name: str) -> pd.DataFrame:
         if name.startswith("_") or name not in vars(self).get("tables", []):
@@ -74,11 +81,11 @@ class Results:
         return sorted({*super().__dir__(), *self.tables})
 
     def __repr__(self) -> str:
-        return str(call("summary", dir=self.path).value).rstrip()
+        return str(self._ask("summary").value).rstrip()
 
     def report(self, path: str | os.PathLike[str] | None = None) -> str:
         """The report, as one page of HTML. It is also written to `path`, if there is one."""
-        page = str(call("report", dir=self.path).value)
+        page = str(self._ask("report").value)
         if path is not None:
             Path(path).write_text(page, encoding="utf-8")
         return page
@@ -91,20 +98,25 @@ class Results:
         )
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Copies the folder to a new or empty one, which `load_results` and the command can open."""
+        """Writes a results folder, new or empty, which `load_results` and the command can open."""
         if Path(path).exists() and (Path(path).is_file() or any(Path(path).iterdir())):
             raise FileExistsError(f"{path} is not empty, and nothing in it was changed; choose another folder")
-        shutil.copytree(self.path, path, dirs_exist_ok=True)
+        if self._is_in_memory:
+            self._ask("save", dir=path)
+        else:
+            shutil.copytree(self.path, path, dirs_exist_ok=True)
 
     def __getstate__(self) -> bytes:
         packed = io.BytesIO()
         with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1, strict_timestamps=False) as archive:
-            for file in sorted(self.path.rglob("*")):
+            for name, contents in self._handle.files():
+                archive.writestr(name, contents)
+            for file in [] if self._is_in_memory else sorted(self.path.rglob("*")):
                 archive.write(file, file.relative_to(self.path))
         return packed.getvalue()
 
     def __setstate__(self, packed: bytes) -> None:
-        folder = temporary_folder()
         with zipfile.ZipFile(io.BytesIO(packed)) as archive:
-            archive.extractall(folder)
-        Results.__init__(self, call("open", dir=folder).value, is_temporary=True)
+            files = [(entry.filename, archive.read(entry)) for entry in archive.infolist() if not entry.is_dir()]
+        handle = Handle.in_memory(files)
+        Results.__init__(self, call("open", handle=handle).value, handle)

@@ -10,6 +10,7 @@ import shutil
 import signal
 import subprocess
 import sys
+import tempfile
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -143,6 +144,31 @@ def test_a_fit_is_saved_and_pickled_and_its_own_folder_goes(clinic, tmp_path):
     assert pickle.loads(pickle.dumps(answer)).states == ["no", "yes"]
     with pytest.raises(hoppe.HoppeError, match="another folder"):
         hoppe.learn(clinic[1:], out=tmp_path / "kept", **BRIEF)
+
+
+def test_a_fit_touches_no_disk_until_its_folder_is_asked_for(clinic, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    known = {"required": [("tired", "age")], **BRIEF}
+    fit = pickle.loads(pickle.dumps(hoppe.learn(clinic, **known)))
+    assert "angina" in repr(fit) and "<svg" in fit.report() and len(fit.traces) and fit.query("flu")
+    assert len(hoppe.validate(clinic, folds=2, **known))
+    assert list(tmp_path.iterdir()) == []
+    assert fit.path.parent == tmp_path
+
+
+def test_a_fit_in_memory_is_the_one_that_a_folder_would_hold(clinic, tmp_path):
+    def files(folder):
+        return {file.relative_to(folder) for file in folder.rglob("*") if file.is_file()}
+
+    settings = {"forbidden": [("flu", "fever")], "changes": True, **BRIEF}
+    in_memory, on_disk = hoppe.learn(clinic, **settings), hoppe.learn(clinic, out=tmp_path / "out", **settings)
+    in_memory.save(tmp_path / "saved")
+    assert files(tmp_path / "saved") == files(tmp_path / "out")
+    for other in [in_memory, hoppe.Fit.load(tmp_path / "saved"), pickle.loads(pickle.dumps(on_disk))]:
+        assert other.tables == on_disk.tables and repr(other) == repr(on_disk)
+        for name in set(on_disk.tables) - {"chains", "cells"}:
+            pd.testing.assert_frame_equal(other.table(name), on_disk.table(name), check_exact=True)
 
 
 def test_it_prints_and_shows_its_report(fit):

@@ -10,14 +10,14 @@ native <- function(name, ...) {
   .Call(paste0("wrap__", name), ..., PACKAGE = "hoppe")
 }
 
-engine <- function(work, ..., data = NULL, quiet = TRUE) {
+engine <- function(work, ..., handle = NULL, data = NULL, quiet = TRUE) {
   request <- list(work = work, ...)
   if (is.character(data)) {
     request$path <- path.expand(data)
   }
   columns <- if (!is.null(data) && !is.character(data)) as_columns(data)
   request <- plain(Filter(Negate(is.null), request))
-  call <- native("start_call", request, columns)
+  call <- native("start_call", request, handle, columns)
   progress <- new_progress(quiet)
   is_done <- FALSE
   on.exit({

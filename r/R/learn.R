@@ -2,13 +2,18 @@
 
 learn <- function(data, ..., whitelist = NULL, blacklist = NULL, out = NULL,
                   threads = NULL, quiet = FALSE) {
+  handle <- if (is.null(out)) native("handle_in_memory", list())
   about <- engine(
     "learn",
     settings = as_settings(list(...), whitelist, blacklist),
-    dir = if (is.null(out)) tempfile("hoppe-") else path.expand(out),
-    is_temporary = is.null(out), threads = threads, data = data, quiet = quiet
+    handle = handle, dir = if (!is.null(out)) path.expand(out),
+    threads = threads, data = data, quiet = quiet
   )$value
-  new_results(about, files = read_files(about$dir), is_temporary = is.null(out))
+  if (is.null(out)) {
+    new_results(about, native("files_of_handle", handle), handle)
+  } else {
+    new_results(about, read_files(about$dir))
+  }
 }
 
 run <- function(experiment, out = NULL, threads = NULL, quiet = FALSE) {
@@ -31,7 +36,6 @@ validate <- function(data, target = NULL, ..., folds = 5, models = NULL,
     "validate",
     name = target, folds = folds, models = as.list(models),
     settings = as_settings(list(...), whitelist, blacklist),
-    dir = tempfile("hoppe-"), is_temporary = TRUE, threads = threads,
-    data = data, quiet = quiet
+    threads = threads, data = data, quiet = quiet
   )$table
 }

@@ -1,10 +1,12 @@
-# A results folder. A fit also holds the folder's files, so that saveRDS keeps
-# it whole.
+# Results, in memory or in a folder. A fit holds its own files, so that saveRDS
+# keeps it whole.
 
-new_results <- function(about, files = NULL, is_temporary = FALSE,
-                        cells = NULL, columns = NULL) {
+new_results <- function(about, files = NULL, handle = NULL, cells = NULL,
+                        columns = NULL) {
   is_fit <- about$cells == 1 || length(cells) == 1
-  place <- new_place(about$dir, is_temporary)
+  place <- new.env(parent = emptyenv())
+  place$handle <- handle
+  place$dir <- if (!is.null(about$dir)) normalizePath(about$dir)
   structure(
     list(
       name = about$name, tables = about$tables,
@@ -15,19 +17,18 @@ new_results <- function(about, files = NULL, is_temporary = FALSE,
   )
 }
 
-new_place <- function(dir, is_temporary) {
-  place <- new.env(parent = emptyenv())
-  move(place, dir, is_temporary)
-}
-
-move <- function(place, dir, is_temporary) {
-  place$dir <- normalizePath(dir)
-  place$token <- basename(tempfile())
-  place$owner <- Sys.getpid()
-  if (is_temporary) {
-    reg.finalizer(place, remove_folder)
+# The engine's side of the results. It is made anew after readRDS.
+handle_of <- function(x) {
+  place <- .subset2(x, ".place")
+  files <- .subset2(x, ".files")
+  if (!native("is_live_handle", place$handle)) {
+    place$handle <- if (length(files)) {
+      native("handle_in_memory", files)
+    } else {
+      native("handle_on_disk", utf8(place$dir))
+    }
   }
-  place
+  place$handle
 }
 
 # A forked child must leave its parent's folder alone.
@@ -41,28 +42,23 @@ read_files <- function(dir) {
   structure(lapply(file.path(dir, names), read), names = names)
 }
 
-write_files <- function(files, dir) {
-  for (name in names(files)) {
-    path <- file.path(dir, name)
-    dir.create(dirname(path), showWarnings = FALSE, recursive = TRUE)
-    writeBin(files[[name]], path)
-  }
-}
-
-# A fit whose folder is gone, or holds another run by now, writes a new one.
+# A fit writes a temporary folder if it has none, or if its own is gone or holds
+# another run by now.
 folder <- function(x) {
   place <- .subset2(x, ".place")
   files <- .subset2(x, ".files")
   record <- grep("[.]records?$", names(files), value = TRUE)
   is_own <- function(name) {
     path <- file.path(place$dir, name)
-    file.exists(path) &&
+    length(path) == 1 && file.exists(path) &&
       identical(readBin(path, "raw", file.size(path)), files[[name]])
   }
   if (length(files) && !(is_own("manifest.json") && is_own(record[1]))) {
     dir <- tempfile("hoppe-")
-    write_files(files, dir)
-    move(place, dir, is_temporary = TRUE)
+    engine("save", handle = handle_of(x), dir = dir)
+    place$dir <- normalizePath(dir)
+    place$owner <- Sys.getpid()
+    reg.finalizer(place, remove_folder)
   }
   place$dir
 }
@@ -74,8 +70,7 @@ ask <- function(x, work, ...) {
   cells <- .subset2(x, ".cells")
   engine(
     work,
-    dir = folder(x), token = .subset2(x, ".place")$token,
-    cell = if (length(cells) == 1) cells, ...
+    handle = handle_of(x), cell = if (length(cells) == 1) cells, ...
   )
 }
 

@@ -1,10 +1,83 @@
-//! What `--auto` chooses, for settings that are given by name.
+//! `--auto`: from a table and what the user set to plain settings. The library, the command, experiment files,
+//! Python and R all choose here.
 
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use crate::keys::Section;
-use crate::{Kind, Settings, likelihoods, priors, samplers};
+use crate::likelihoods::{AdaptiveBdeu, LikelihoodSettings};
+use crate::priors::{LearnedRates, PriorSettings};
+use crate::samplers::Bagged;
+use crate::{
+    Choices, Frame, Kind, Modelled, Note, Preparation, Settings, likelihoods, priors, samplers,
+};
+
+impl Settings {
+    /// Those of `hoppe learn --auto`: the likelihood and the prior that we know to give the fewest errors,
+    /// bagged chains, and a treatment of gaps that suits the table. A later release may choose better ones.
+    pub fn auto() -> Self {
+        let model = Self::default()
+            .with_likelihood(AdaptiveBdeu::default())
+            .with_prior(LearnedRates { learn_density: true, ..LearnedRates::default() })
+            .with_sampler(Bagged::default());
+        Self { chooses_preparation: true, chooses_likelihood: true, ..model }
+    }
+
+    /// With the choices made for a table, and a note on each.
+    pub(crate) fn chosen_for(&self, frame: &Frame) -> (Self, Vec<Note>) {
+        if !self.chooses_preparation {
+            return (self.clone(), Vec::new());
+        }
+        let is_open = self.chooses_likelihood && self.likelihood == Self::auto().likelihood;
+        let mut chooser = Chooser::new(Vec::from_iter((!is_open).then(|| self.likelihood.clone())));
+        let Choices { preparation, notes, .. } = chooser.table(frame, &self.preparation, false);
+        (Self { preparation, likelihood: chooser.likelihoods().remove(0), ..self.clone() }, notes)
+    }
+}
+
+/// Chooses how each of an experiment's tables is prepared, and then one likelihood that suits them all.
+#[derive(Debug)]
+pub struct Chooser {
+    /// The user's likelihoods. With none, the choice is open.
+    fixed: Vec<LikelihoodSettings>,
+    needs: Modelled,
+}
+
+impl Chooser {
+    /// With the likelihoods that the user has `fixed`, if any.
+    pub fn new(fixed: Vec<LikelihoodSettings>) -> Self {
+        Self { fixed, needs: Modelled::default() }
+    }
+
+    /// Completes what is `given` for one table. A user who `names_bins` wants them used, even the usual number.
+    pub fn table(&mut self, frame: &Frame, given: &Preparation, names_bins: bool) -> Choices {
+        let mut can =
+            self.fixed.iter().fold(Modelled::ALL, |can, likelihood| can.and(likelihood.models()));
+        can.measurements &= !names_bins;
+        let choices = Choices::new(frame, given, can);
+        self.needs = self.needs.or(choices.needs);
+        choices
+    }
+
+    /// Takes in data that are yet to be drawn, with these shares of continuous variables and of missing values.
+    pub fn simulation(&mut self, continuous: f64, missing: f64) {
+        let needs = Modelled {
+            categories: continuous < 1.0,
+            measurements: continuous > 0.0,
+            gaps: missing > 0.0,
+        };
+        self.needs = self.needs.or(needs);
+    }
+
+    /// The user's, or else the one that is chosen.
+    pub fn likelihoods(self) -> Vec<LikelihoodSettings> {
+        if self.fixed.is_empty() {
+            vec![LikelihoodSettings::suited_to(self.needs)]
+        } else {
+            self.fixed
+        }
+    }
+}
 
 /// The choices of one release. A results folder keeps those that it began with.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
@@ -18,6 +91,19 @@ pub enum Auto {
 }
 
 impl Auto {
+    /// Whether `--auto` chooses this model for some table, or once did, however the user came by it.
+    pub fn could_choose(
+        likelihood: &LikelihoodSettings,
+        prior: &PriorSettings,
+        imputes: bool,
+    ) -> bool {
+        let mut needs = likelihood.models();
+        needs.gaps &= imputes;
+        let usual = LearnedRates::default().unlayered;
+        matches!(prior, PriorSettings::LearnedRates(prior) if prior.unlayered == usual)
+            && *likelihood == LikelihoodSettings::suited_to(needs)
+    }
+
     /// The values that are chosen for a section in which the user names no kind, and sets `keys`. What the user
     /// sets wins, so the kind is the first that has all those keys: our choice, the usual default, or any other.
     pub fn choices(self, section: &Section, keys: &[&str]) -> Vec<(&'static str, Value)> {

@@ -27,9 +27,17 @@ pub struct Progress {
 /// How a run is carried out. None of it changes the fit that a number of iterations gives.
 #[derive(Default)]
 pub struct Control<'a> {
-    pool: Option<&'a ThreadPool>,
+    threads: Threads<'a>,
     progress: Option<Box<dyn FnMut(Progress) + 'a>>,
     cancelled: Option<&'a AtomicBool>,
+}
+
+#[derive(Default, Clone, Copy)]
+enum Threads<'a> {
+    #[default]
+    Calling,
+    Pool(&'a ThreadPool),
+    CurrentPool,
 }
 
 impl fmt::Debug for Control<'_> {
@@ -41,7 +49,13 @@ impl fmt::Debug for Control<'_> {
 impl<'a> Control<'a> {
     /// Runs the chains on this pool. Without one they take turns on the calling thread.
     pub fn on(self, pool: &'a ThreadPool) -> Self {
-        Self { pool: Some(pool), ..self }
+        Self { threads: Threads::Pool(pool), ..self }
+    }
+
+    /// Runs them on the pool that the calling thread belongs to, or else on rayon's global one.
+    #[doc(hidden)]
+    pub fn on_current_pool(self) -> Self {
+        Self { threads: Threads::CurrentPool, ..self }
     }
 
     /// Calls `report` about ten times a second, always on the calling thread.
@@ -57,7 +71,15 @@ impl<'a> Control<'a> {
     }
 
     pub(crate) fn threads(&self) -> usize {
-        self.pool.map_or(1, ThreadPool::current_num_threads)
+        match self.threads {
+            Threads::Calling => 1,
+            Threads::Pool(pool) => pool.current_num_threads(),
+            Threads::CurrentPool => rayon::current_num_threads(),
+        }
+    }
+
+    pub(crate) fn reports(&self) -> bool {
+        self.progress.is_some()
     }
 
     pub(crate) fn stopper(&self) -> Stopper<'a> {
@@ -75,9 +97,10 @@ impl<'a> Control<'a> {
         items: &mut [T],
         work: impl Fn(&mut T) -> U + Send + Sync,
     ) -> Vec<U> {
-        match self.pool {
-            Some(pool) => pool.install(|| parallel::map(items, work)),
-            None => items.iter_mut().map(work).collect(),
+        match self.threads {
+            Threads::Calling => items.iter_mut().map(work).collect(),
+            Threads::Pool(pool) => pool.install(|| parallel::map(items, work)),
+            Threads::CurrentPool => parallel::map(items, work),
         }
     }
 }

@@ -30,6 +30,8 @@
 mod ask;
 mod auto;
 mod control;
+#[doc(hidden)]
+pub mod driver;
 mod error;
 mod fill;
 mod fit;
@@ -59,7 +61,7 @@ pub use ask::{
     Reading, Score, Validation, validate,
 };
 #[doc(hidden)]
-pub use auto::Auto;
+pub use auto::{Auto, Chooser};
 pub use control::{Control, Progress};
 pub use error::{Error, ErrorKind, Result};
 pub use fill::{Gap, GapPosterior};

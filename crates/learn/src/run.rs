@@ -1,22 +1,20 @@
 //! The whole road, in memory.
 
-use std::convert::Infallible;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use hoppe_model::Prior;
-use hoppe_sampler::{Chain, ChainRecord, Diagnostics, Target};
+use hoppe_sampler::{Chain, ChainRecord, Target};
 
+use crate::control::Stopper;
+use crate::driver::{Keeper, drive};
 use crate::error::{Error, Result};
 use crate::keys::Seeds;
 use crate::likelihoods::LikelihoodSettings;
 use crate::{
     Control, Ending, Equivalence, Fit, Frame, Knowledge, Prepared, Progress, Sampling, Settings,
-    watch_stages,
 };
 
-/// The time between two looks at progress and at the flag that cancels: too short to be noticed.
-const ROUND: Duration = Duration::from_millis(100);
 /// Chains with a budget of their own run so many at a time, or one for each thread, to bound memory.
 const AT_ONCE: usize = 8;
 
@@ -84,11 +82,19 @@ impl Model {
         sampling.check(&self.prior, &constraints)?;
         let target = crate::target(&table, &self.likelihood, &self.prior, constraints)?;
 
-        let mut run = Run { control, sampling, started, turn, records: Vec::new() };
-        let seeds = Seeds::new(self.seed, 1);
-        let is_whole = run.all_chains(&target, |number| seeds.chain(number, &self.fingerprints))?;
+        let keeper = InMemory {
+            model: self,
+            target,
+            threads: control.threads(),
+            cancelled: control.stopper(),
+        };
+        let (records, is_whole) = keeper.run(control, |progress| Progress {
+            share: (turn.0 as f64 + progress.share) / turn.1 as f64,
+            elapsed: started.elapsed(),
+            ..progress
+        })?;
         let fit = Fit::pool(sampling, |visit| {
-            run.records.iter().for_each(|(number, record)| visit(*number, record));
+            records.iter().for_each(|(number, record)| visit(*number, record));
             Ok::<_, Error>(table.names().into_iter().map(Into::into).collect())
         })?;
         Ok(fit
@@ -99,83 +105,67 @@ impl Model {
     }
 }
 
-struct Run<'a, 'c> {
-    control: &'a mut Control<'c>,
-    sampling: &'a Sampling,
-    started: Instant,
-    turn: (usize, usize),
-    /// Each with its chain's number.
-    records: Vec<(usize, ChainRecord)>,
+/// Keeps nothing but the chains themselves.
+struct InMemory<'a> {
+    model: &'a Model,
+    target: Arc<Target>,
+    threads: usize,
+    cancelled: Stopper<'a>,
 }
 
-impl Run<'_, '_> {
-    /// Says whether they all ran to their end.
-    fn all_chains(
-        &mut self,
-        target: &Arc<Target>,
-        seed: impl Fn(usize) -> u64 + Sync,
-    ) -> Result<bool> {
-        let (sampling, threads, cancelled) =
-            (self.sampling, self.control.threads(), self.control.stopper());
+impl Keeper for InMemory<'_> {
+    type Kept = Chain;
+    type Error = Error;
+
+    fn start(&self, number: usize) -> Result<Chain> {
+        let Model { sampling, seed, fingerprints, .. } = self.model;
+        let seed = Seeds::new(*seed, 1).chain(number, fingerprints);
+        Ok(Chain::new(self.target.clone(), &sampling.options(number, self.threads), seed)?)
+    }
+
+    fn advance(&self, chain: &mut Chain, time: Duration) -> Result<()> {
+        chain.advance(u64::MAX, time, |_, _| ());
+        Ok(())
+    }
+
+    fn is_stopped(&self) -> bool {
+        self.cancelled.is_set()
+    }
+}
+
+impl InMemory<'_> {
+    /// Each chain's number and record, and whether they all ran to their end.
+    fn run(
+        &self,
+        control: &mut Control,
+        overall: impl Fn(Progress) -> Progress,
+    ) -> Result<(Vec<(usize, ChainRecord)>, bool)> {
+        let (sampling, mut records) = (&self.model.sampling, Vec::<(usize, ChainRecord)>::new());
         let at_once = if sampling.runs_in_stages() {
             sampling.chains
         } else {
-            AT_ONCE.next_multiple_of(threads)
+            AT_ONCE.next_multiple_of(self.threads)
         };
-        let mut numbers: Vec<_> = (1..=sampling.chains).collect();
-        for numbers in numbers.chunks_mut(at_once) {
-            // Setting up a chain can take seconds, so none is begun once the run is cancelled.
-            let start = |&mut number: &mut usize| {
-                let start =
-                    || Chain::new(target.clone(), &sampling.options(number, threads), seed(number));
-                (!cancelled.is_set()).then(|| start().map(|chain| (number, chain)))
+        for numbers in Vec::from_iter(1..=sampling.chains).chunks(at_once) {
+            let done: u64 = records.iter().map(|(_, record)| record.iterations).sum();
+            let (chains, ending) = drive(self, numbers, &[], control, |progress| {
+                let shares = records.len() as f64 + progress.share * numbers.len() as f64;
+                overall(Progress {
+                    share: shares / sampling.chains as f64,
+                    iterations: done + progress.iterations,
+                    ..progress
+                })
+            })?;
+            let (begun, latest): (Vec<_>, Vec<_>) =
+                chains.into_iter().map(|(number, mut chain)| (number, chain.record())).unzip();
+            let Ending::Stopped(earlier) = ending else {
+                records.extend(begun.into_iter().zip(latest));
+                continue;
             };
-            let begun = self.control.map(numbers, start).into_iter().flatten();
-            let (begun, mut chains): (Vec<_>, Vec<_>) = begun.collect::<Result<_, _>>()?;
-            if begun.len() < numbers.len() {
-                self.records.extend(begun.into_iter().zip(chains.iter_mut().map(Chain::record)));
-                return Ok(false);
-            }
-            let Ok(ending) = watch_stages(&mut chains, &[], |chains, checks| {
-                self.run_stage(chains, checks.map(Diagnostics::nearness));
-                Ok::<_, Infallible>(())
-            });
-            let (latest, is_whole) =
-                (chains.iter_mut().map(Chain::record).collect(), ending == Ending::Finished);
-            let records = match ending {
-                Ending::Finished => latest,
-                Ending::Stopped(earlier) => the_fuller(latest, earlier),
-            };
-            self.records.extend(begun.into_iter().zip(records));
-            if !is_whole {
-                return Ok(false);
-            }
+            records.extend(begun.into_iter().zip(the_fuller(latest, earlier)));
+            return Ok((records, false));
         }
-        Ok(true)
-    }
-
-    /// All the chains advance in each round, so that a cancelled run has something from every one.
-    fn run_stage(&mut self, chains: &mut [Chain], nearness: Option<f64>) {
-        while !self.control.stopper().is_set() {
-            let mut left: Vec<_> = chains.iter_mut().filter(|chain| !chain.is_finished()).collect();
-            if left.is_empty() {
-                return;
-            }
-            let slice = ROUND / left.len().div_ceil(self.control.threads()) as u32;
-            self.control.map(&mut left, |chain| chain.advance(u64::MAX, slice, |_, _| ()));
-            self.control.report(|| {
-                let done = self.records.iter().map(|(_, record)| record.iterations);
-                let shares =
-                    self.records.len() as f64 + chains.iter().map(Chain::progress).sum::<f64>();
-                Progress {
-                    share: (self.turn.0 as f64 + shares / self.sampling.chains as f64)
-                        / self.turn.1 as f64,
-                    iterations: done.chain(chains.iter().map(Chain::iterations)).sum(),
-                    elapsed: self.started.elapsed(),
-                    nearness,
-                }
-            });
-        }
+        Ok((records, true))
     }
 }
 

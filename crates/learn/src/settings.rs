@@ -6,11 +6,11 @@ use hoppe_model::{Constraints, Prior};
 use hoppe_sampler::{Budget, Target};
 
 use crate::error::Result;
-use crate::keys::{Section, fingerprint};
-use crate::likelihoods::{self, AdaptiveBdeu, LikelihoodSettings};
-use crate::priors::{self, LearnedRates, PriorSettings};
-use crate::samplers::{self, Bagged, SamplerSettings};
-use crate::{Choices, Frame, Knowledge, Modelled, Note, Preparation, Prepared, Sampling};
+use crate::keys::{Section, Values, fingerprint};
+use crate::likelihoods::{self, LikelihoodSettings};
+use crate::priors::{self, PriorSettings};
+use crate::samplers::{self, SamplerSettings};
+use crate::{Knowledge, Preparation, Prepared, Sampling};
 
 /// All that a fit depends on, but for the table. The default is that of `hoppe learn`, and
 /// [`Settings::auto`] is better.
@@ -62,16 +62,6 @@ impl Default for Settings {
 }
 
 impl Settings {
-    /// Those of `hoppe learn --auto`: the likelihood and the prior that we know to give the fewest errors,
-    /// bagged chains, and a treatment of gaps that suits the table. A later release may choose better ones.
-    pub fn auto() -> Self {
-        let model = Self::default()
-            .with_likelihood(AdaptiveBdeu::default())
-            .with_prior(LearnedRates { learn_density: true, ..LearnedRates::default() })
-            .with_sampler(Bagged::default());
-        Self { chooses_preparation: true, chooses_likelihood: true, ..model }
-    }
-
     /// With one of [`likelihoods`].
     pub fn with_likelihood(self, likelihood: impl Into<LikelihoodSettings>) -> Self {
         Self { likelihood: likelihood.into(), chooses_likelihood: false, ..self }
@@ -105,21 +95,15 @@ impl Settings {
         Self { seed, ..self }
     }
 
-    /// With the choices made for a table, and a note on each.
-    pub(crate) fn chosen_for(&self, frame: &Frame) -> (Self, Vec<Note>) {
-        if !self.chooses_preparation {
-            return (self.clone(), Vec::new());
-        }
-        let is_open = self.chooses_likelihood && self.likelihood == Self::auto().likelihood;
-        let can = if is_open { Modelled::ALL } else { self.likelihood.models() };
-        let Choices { preparation, needs, notes } = Choices::new(frame, &self.preparation, can);
-        let likelihood =
-            if is_open { LikelihoodSettings::suited_to(needs) } else { self.likelihood.clone() };
-        (Self { preparation, likelihood, ..self.clone() }, notes)
+    /// What the same settings, given by name, would add to a chain's seed.
+    pub(crate) fn fingerprints(&self) -> Result<String> {
+        Ok(self.by_name()?.iter().map(|(section, values)| fingerprint(section, values)).collect())
     }
 
-    /// What the same settings, given by name, would add to a chain's seed. They are checked as those are.
-    pub(crate) fn fingerprints(&self) -> Result<String> {
+    /// The likelihood, the prior, the sampler and the constraints as they would be given by name, and checked as
+    /// those are.
+    #[doc(hidden)]
+    pub fn by_name(&self) -> Result<[(&'static Section, Values); 4]> {
         let mut sampler = self.sampling.sampler.fields();
         match self.sampling.budget {
             Some(Budget::Iterations(iterations)) => sampler["iterations"] = iterations.into(),
@@ -129,18 +113,17 @@ impl Settings {
             }
             Some(Budget::Stages(_) | _) | None => (),
         }
-        let sections = [
-            (likelihoods::SECTION, self.likelihood.fields()),
-            (priors::SECTION, self.prior.fields()),
-            (samplers::SECTION, sampler),
-            (Knowledge::SECTION, serde_json::to_value(&self.knowledge).unwrap_or_default()),
-        ];
-        let of = |(section, fields): &(Section, _)| {
-            Ok(fingerprint(section, &section.values_of(fields)?))
+        let of = |section: &'static Section, fields| {
+            section.values_of(&fields).map(|values| (section, values))
         };
-        let fingerprints = sections.iter().map(of).collect::<Result<_>>()?;
+        let sections = [
+            of(&likelihoods::SECTION, self.likelihood.fields())?,
+            of(&priors::SECTION, self.prior.fields())?,
+            of(&samplers::SECTION, sampler)?,
+            of(&Knowledge::SECTION, serde_json::to_value(&self.knowledge).unwrap_or_default())?,
+        ];
         self.likelihood.check().and(self.prior.check()).and(self.sampling.sampler.check())?;
-        Ok(fingerprints)
+        Ok(sections)
     }
 }
 

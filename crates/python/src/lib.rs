@@ -2,7 +2,9 @@
 #![cfg(feature = "python")]
 
 use std::ffi::OsString;
+use std::path::PathBuf;
 use std::process::ExitCode;
+use std::sync::Arc;
 
 use hoppe_runner::embed::{self, Cells, Given, GivenCells, Series};
 use pyo3::IntoPyObjectExt;
@@ -19,6 +21,28 @@ type Column<'py> = (String, &'static str, Bound<'py, PyAny>, Option<Bound<'py, P
 type Heard<'py> = (String, Option<(String, Option<Vec<Column<'py>>>)>);
 
 #[pyclass(frozen)]
+struct Handle(Arc<embed::Handle>);
+
+#[pymethods]
+impl Handle {
+    #[staticmethod]
+    fn on_disk(path: PathBuf) -> Self {
+        Self(embed::Handle::on_disk(path))
+    }
+
+    #[staticmethod]
+    fn in_memory(files: Vec<(String, PyBackedBytes)>) -> Self {
+        Self(embed::Handle::in_memory(
+            files.into_iter().map(|(name, bytes)| (name, bytes[..].into())),
+        ))
+    }
+
+    fn files<'py>(&self, py: Python<'py>) -> Vec<(String, Bound<'py, PyBytes>)> {
+        self.0.files().into_iter().map(|(name, bytes)| (name, PyBytes::new(py, &bytes))).collect()
+    }
+}
+
+#[pyclass(frozen)]
 struct Call(embed::Call);
 
 #[pymethods]
@@ -26,20 +50,23 @@ impl Call {
     #[new]
     fn new(
         request: &str,
+        handle: Option<PyRef<Handle>>,
         columns: Option<Vec<GivenColumn>>,
         arrow: Option<&[u8]>,
     ) -> PyResult<Self> {
         let request =
             serde_json::from_str(request).map_err(|why| PyValueError::new_err(why.to_string()))?;
         let columns = columns.map(|all| Given::Columns(all.into_iter().map(taken).collect()));
-        Ok(Self(embed::Call::start(request, columns.or(arrow.map(|own| Given::Arrow(own.into()))))))
+        let given = columns.or(arrow.map(|stream| Given::Arrow(stream.into())));
+        Ok(Self(embed::Call::start(request, handle.map(|handle| handle.0.clone()), given)))
     }
 
     /// Other Python threads run meanwhile.
     fn wait<'py>(&self, py: Python<'py>, seconds: f64) -> PyResult<Heard<'py>> {
         let (news, reply) = py.detach(|| self.0.wait(seconds));
         let Some(reply) = reply else { return Ok((news.to_string(), None)) };
-        let table = reply.rows.map(|rows| rows.0.into_iter().map(|own| handed(py, own)).collect());
+        let table =
+            reply.rows.map(|rows| rows.0.into_iter().map(|series| handed(py, series)).collect());
         Ok((news.to_string(), Some((reply.value.to_string(), table.transpose()?))))
     }
 
@@ -58,13 +85,15 @@ fn taken((name, kind, labels, bytes): GivenColumn) -> (String, GivenCells) {
 }
 
 fn handed(py: Python<'_>, series: Series) -> PyResult<Column<'_>> {
-    let flags = |all: &[bool]| Vec::from_iter(all.iter().map(|&own| u8::from(own)));
-    let nulls = series.present.as_ref().filter(|own| own.contains(&false));
-    let present = nulls.map(|own| PyBytes::new(py, &flags(own)));
+    let flags = |all: &[bool]| Vec::from_iter(all.iter().map(|&flag| u8::from(flag)));
+    let nulls = series.present.as_ref().filter(|rows| rows.contains(&false));
+    let present = nulls.map(|rows| PyBytes::new(py, &flags(rows)));
     let (kind, bytes) = match &series.cells {
-        Cells::Int(all) => ("int32", all.iter().flat_map(|own| own.to_ne_bytes()).collect()),
-        Cells::Long(all) => ("int64", all.iter().flat_map(|own| own.to_ne_bytes()).collect()),
-        Cells::Float(all) => ("float64", all.iter().flat_map(|own| own.to_ne_bytes()).collect()),
+        Cells::Int(all) => ("int32", all.iter().flat_map(|value| value.to_ne_bytes()).collect()),
+        Cells::Long(all) => ("int64", all.iter().flat_map(|value| value.to_ne_bytes()).collect()),
+        Cells::Float(all) => {
+            ("float64", all.iter().flat_map(|value| value.to_ne_bytes()).collect())
+        }
         Cells::Flag(all) => ("bool", flags(all)),
         Cells::Text(_, ends) => {
             let texts = Vec::from_iter((0..ends.len()).map(|row| series.text(row)))
@@ -86,5 +115,6 @@ fn command(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("version", env!("CARGO_PKG_VERSION"))?;
     module.add_function(wrap_pyfunction!(command, module)?)?;
+    module.add_class::<Handle>()?;
     module.add_class::<Call>()
 }

@@ -1,4 +1,4 @@
-//! Everything in hoppe that touches files: its readers, its results folders, and its command.
+//! Experiments, their results folders, and the `hoppe` command.
 //!
 //! ```
 //! use hoppe_learn::Settings;
@@ -17,19 +17,14 @@
 
 mod ask;
 mod cli;
-#[cfg(test)]
-mod damage;
 #[doc(hidden)]
 pub mod embed;
-mod escape;
 mod execute;
 mod experiment;
 mod fault;
-mod input;
+mod fits;
 mod logging;
-mod networks;
 mod publish;
-mod report;
 mod results_folder;
 mod signals;
 mod slurm;
@@ -39,6 +34,8 @@ mod watch;
 
 pub use cli::command;
 pub use error::{Error, Result};
+pub use hoppe_tables::{
+    LevelsRow, Lines, NamedGraph, Notes, Reading, Separator, Table, read_network,
+};
 use hoppe_tables::{error, memory, panics};
-pub use input::{LevelsRow, Lines, NamedGraph, Notes, Reading, Separator, Table, read_network};
 pub use results_folder::ResultsFolder;

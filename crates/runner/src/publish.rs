@@ -2,12 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
+use hoppe_learn::parallel;
+use hoppe_report::summary::Text;
+
 use crate::error::{Error, Result};
 use crate::execute::{self, Job, Pace, Shard};
 use crate::experiment::{Experiment, Inputs, Request};
-use crate::report::Report;
 use crate::store::{Folder, Manifest, Results};
-use crate::summary::{self, Summary, Text};
+use crate::summary::{self, Summary};
 
 pub fn usual_folder(name: &str) -> PathBuf {
     Path::new("results").join(name)
@@ -89,6 +91,11 @@ pub fn publish(results: &Results, inputs: Option<&Inputs>, cells: &[usize]) -> R
             None => (),
         }
     }
-    Report::new(results, &summary, cells)?.write(&results.folder)?;
+    let (page, folder) = (summary.page(results, cells)?, &results.folder);
+    parallel::try_map(&page.figures, |figure| {
+        folder.write(format!("figures/{}.svg", figure.name), figure.svg.as_bytes())
+    })?;
+    folder.write("summary.tex", summary.text.latex().as_bytes())?;
+    folder.write("report.html", page.html.as_bytes())?;
     Ok(summary.text)
 }

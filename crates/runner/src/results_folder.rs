@@ -6,9 +6,9 @@ use hoppe_learn::Fit;
 use hoppe_learn::keys::Values;
 
 use crate::error::Result;
-use crate::report::Report;
+use crate::fits;
 use crate::store::{Folder, Results};
-use crate::summary::{CellResult, Summary};
+use crate::summary::Summary;
 
 /// What `hoppe run` or `hoppe learn` wrote. All is made from the finished chains' records, so the
 /// inputs are not needed, and only [`ResultsFolder::write_summary`] changes the folder.
@@ -45,7 +45,7 @@ impl ResultsFolder {
     /// What a cell's finished chains say together.
     pub fn fit(&self, cell: usize) -> Result<Fit> {
         self.0.experiment().grid.find(cell)?;
-        CellResult::load(&self.0, cell).map(|result| result.fit)
+        fits::load(&self.0, cell).map(|result| result.fit)
     }
 
     /// The summary that ends a run, as Markdown.
@@ -55,7 +55,7 @@ impl ResultsFolder {
 
     /// The report, as one HTML page. It shows `cells` in full; with none, the first comparison.
     pub fn report(&self, cells: &[usize]) -> Result<String> {
-        Ok(Report::new(&self.0, &Summary::read(&self.0)?, cells)?.page)
+        Ok(Summary::read(&self.0)?.page(&self.0, cells)?.html)
     }
 
     /// Remakes every table but the traces, the summary and the report, as `hoppe summarize` does.

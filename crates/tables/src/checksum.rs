@@ -2,7 +2,6 @@
 //!
 //! The sum is taken with zeros in the place of its own digits.
 
-use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 
 use crc32fast::Hasher;
@@ -16,7 +15,7 @@ const TAIL: u64 = 4096;
 /// Where the digits are.
 fn find(tail: &[u8]) -> Option<usize> {
     let mark = &BLANK.as_bytes()[..BLANK.len() - DIGITS];
-    tail.windows(BLANK.len()).rposition(|own| own.starts_with(mark)).map(|at| at + mark.len())
+    tail.windows(BLANK.len()).rposition(|window| window.starts_with(mark)).map(|at| at + mark.len())
 }
 
 /// Fills in the digits. `sum` has had all the bytes before `rest`.
@@ -28,8 +27,8 @@ pub(crate) fn seal(mut sum: Hasher, rest: &mut [u8]) {
 }
 
 /// Whether the file is as it was written; `None` if it holds no sum.
-pub fn matches(mut file: &File) -> io::Result<Option<bool>> {
-    let (start, mut tail) = (file.metadata()?.len().saturating_sub(TAIL), Vec::new());
+pub fn matches(mut file: impl Read + Seek) -> io::Result<Option<bool>> {
+    let (start, mut tail) = (file.seek(SeekFrom::End(0))?.saturating_sub(TAIL), Vec::new());
     file.seek(SeekFrom::Start(start))?;
     file.read_to_end(&mut tail)?;
     let Some(at) = find(&tail) else { return Ok(None) };
@@ -45,8 +44,6 @@ pub fn matches(mut file: &File) -> io::Result<Option<bool>> {
 
 #[cfg(test)]
 mod tests {
-    use std::io::Write;
-
     use super::*;
     use crate::encode::Encoder;
     use crate::rows::{Cells, Rows, Series};
@@ -57,11 +54,7 @@ mod tests {
         let mut encoder = Encoder::new(&rows, &["cell"]).unwrap();
         encoder.append(rows).unwrap();
         let bytes = encoder.finish().unwrap();
-        let verdict = |bytes: &[u8]| {
-            let mut file = tempfile::tempfile().unwrap();
-            file.write_all(bytes).unwrap();
-            matches(&file).unwrap()
-        };
+        let verdict = |bytes: &[u8]| matches(io::Cursor::new(bytes)).unwrap();
         assert_eq!(verdict(&bytes), Some(true));
         for at in 0..bytes.len() {
             let mut changed = bytes.clone();

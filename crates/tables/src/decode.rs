@@ -1,7 +1,6 @@
 //! Reads back what [`encode`](crate::encode) wrote, one group of rows at a time.
 
-use std::fs::File;
-
+use bytes::Bytes;
 use parquet::basic::Type;
 use parquet::column::reader::{ColumnReader, ColumnReaderImpl};
 use parquet::data_type::DataType;
@@ -12,13 +11,19 @@ use parquet::schema::types::ColumnDescPtr;
 
 use crate::encode::GROUP_ROWS;
 use crate::rows::{Cells, Column, Rows, Series};
+use crate::stored::Stored;
 
 /// An open file. Its methods can panic if it is damaged.
-pub struct Decoder(SerializedFileReader<File>);
+pub struct Decoder(Box<dyn FileReader>);
 
 impl Decoder {
-    pub fn new(file: File) -> ParquetResult<Self> {
-        SerializedFileReader::new(file).map(Self)
+    pub fn new(file: Stored) -> ParquetResult<Self> {
+        Ok(Self(match file {
+            Stored::OnDisk(file) => Box::new(SerializedFileReader::new(file)?),
+            Stored::InMemory(bytes) => {
+                Box::new(SerializedFileReader::new(Bytes::from_owner(bytes.into_inner()))?)
+            }
+        }))
     }
 
     pub fn groups(&self) -> usize {

@@ -1,4 +1,4 @@
-//! Tables in files: as people save them, and as hoppe stores its results.
+//! Tables, graphs and networks in files: as people save them, and as hoppe stores its results.
 //!
 //! ```
 //! use hoppe_tables::{Reading, Table};
@@ -19,17 +19,38 @@ pub mod encode;
 #[doc(hidden)]
 pub mod error;
 #[doc(hidden)]
+pub mod escape;
+#[doc(hidden)]
+pub mod export;
+#[doc(hidden)]
+pub mod graph;
+#[doc(hidden)]
+pub mod knowledge;
+mod matching;
+#[doc(hidden)]
 pub mod memory;
+#[doc(hidden)]
+pub mod network;
 #[doc(hidden)]
 pub mod panics;
 #[doc(hidden)]
 pub mod rows;
+mod source;
+#[doc(hidden)]
+pub mod stored;
 #[doc(hidden)]
 pub mod table;
 #[doc(hidden)]
 pub mod text;
+mod tiers;
+#[doc(hidden)]
+pub mod weights;
 
 #[doc(inline)]
 pub use error::{Error, Result};
+#[doc(inline)]
+pub use graph::NamedGraph;
+#[doc(inline)]
+pub use network::read_network;
 #[doc(inline)]
 pub use table::{LevelsRow, Lines, Notes, Reading, Separator, Table};

@@ -11,6 +11,15 @@ use crate::memory;
 pub const STANDARD_INPUT: &str = "-";
 const USE_LESS: &str = "use a part of the rows, or a larger machine";
 
+/// For files with no option for their encoding.
+pub fn read_text(path: &Path) -> Result<String> {
+    let decoded = decode(read_bytes(path)?, None).map_err(|error| error.in_file(path))?;
+    if decoded.is_a_guess {
+        tracing::warn!("{} is not UTF-8, so it is read as Windows-1252", path.display());
+    }
+    Ok(decoded.text)
+}
+
 pub struct Decoded {
     /// With every line end made `\n`.
     pub text: String,

@@ -62,6 +62,17 @@ test_that("bnlearn's lists hold", {
   expect_error(brief(clinic, whitelist = never), "both ways")
 })
 
+test_that("a fit has no folder until that is asked for", {
+  folders <- function() list.files(tempdir(), "^hoppe-")
+  before <- folders()
+  kept <- unserialize(serialize(brief(clinic), NULL))
+  expect_identical(kept$edges, brief(clinic)$edges)
+  expect_s3_class(query(kept, "flu"), "hoppe_answer")
+  expect_length(setdiff(folders(), before), 0)
+  expect_true(file.exists(file.path(kept$dir, "report.html")))
+  expect_length(setdiff(folders(), before), 1)
+})
+
 test_that("a fit outlives its folder", {
   file <- tempfile()
   saveRDS(fit, file)

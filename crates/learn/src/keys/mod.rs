@@ -6,10 +6,12 @@
 //!
 //! This module serves hoppe's own front ends, which must handle every [`Type`]. It may change with them.
 
+mod design;
 mod key;
 mod seed;
 mod values;
 
+pub use design::{Cell, Design, Point};
 pub use key::{Key, Section, Type};
 pub use seed::{Seeds, fingerprint};
 pub use values::Values;

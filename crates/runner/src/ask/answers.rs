@@ -2,11 +2,11 @@
 
 use hoppe_learn::words::{counted, tidy};
 use hoppe_learn::{Answer, Arrow, Distribution, Fit, Question, Reading, Relative};
+use hoppe_report::summary::{Block, Text, how_to_order};
 use serde_json::{Value, json};
 
 use crate::error::Result;
 use crate::store::{Column, Rows, row};
-use crate::summary::{Block, Text, how_to_order};
 
 /// Less probable relatives are only in the JSON.
 const LEAST_SHOWN: f64 = 0.1;

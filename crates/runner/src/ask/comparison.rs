@@ -5,13 +5,13 @@ use hoppe_learn::likelihoods::LikelihoodSettings;
 use hoppe_learn::priors::PriorSettings;
 use hoppe_learn::words::{counted, listed, nearest};
 use hoppe_learn::{Basis, Budget, Control, Folds, Loss, Model, Score, Validation, validate_model};
+use hoppe_report::summary::{Block, Text};
 use serde_json::{Value, json};
 
 use crate::error::{Error, Result};
 use crate::experiment::sections::{LIKELIHOOD, PRIOR};
 use crate::experiment::{Inputs, Origin, Request};
 use crate::store::{Column, Rows, row};
-use crate::summary::{Block, Text};
 
 /// What is predicted: the place of its losses, and its name in JSON.
 const SUBJECTS: [(usize, &str); 2] = [(0, "row"), (1, "target")];
@@ -22,13 +22,13 @@ pub fn models(request: &Request, words: &[String]) -> Result<Vec<Request>> {
     all.extend(words.is_empty().then(|| request.clone()));
     for section in [&LIKELIHOOD, &PRIOR] {
         let expand = |request: &Request| {
-            let Some(Value::Array(kinds)) = request.0.get(section.name) else {
+            let Some(Value::Array(kinds)) = request.typed.get(section.name) else {
                 return vec![request.clone()];
             };
             let with = |kind: &Value| {
-                let mut own = request.clone();
-                own.0.insert(section.name, kind.clone());
-                own
+                let mut model = request.clone();
+                model.typed.insert(section.name, kind.clone());
+                model
             };
             kinds.iter().map(with).collect()
         };
@@ -39,14 +39,16 @@ pub fn models(request: &Request, words: &[String]) -> Result<Vec<Request>> {
 }
 
 fn named(request: &Request, word: &str) -> Result<Request> {
-    let mut own = request.clone();
+    let mut model = request.clone();
     for part in word.split('+') {
         match part {
-            "auto" | "default" => own.0.insert("auto", (part == "auto").into()),
+            "auto" | "default" => model.typed.insert("auto", (part == "auto").into()),
             _ if LikelihoodSettings::NAMES.contains(&part) => {
-                own.0.insert(LIKELIHOOD.name, part.into())
+                model.typed.insert(LIKELIHOOD.name, part.into())
             }
-            _ if PriorSettings::NAMES.contains(&part) => own.0.insert(PRIOR.name, part.into()),
+            _ if PriorSettings::NAMES.contains(&part) => {
+                model.typed.insert(PRIOR.name, part.into())
+            }
             _ => {
                 let known = [&["auto", "default"], LikelihoodSettings::NAMES, PriorSettings::NAMES]
                     .concat();
@@ -58,20 +60,22 @@ fn named(request: &Request, word: &str) -> Result<Request> {
             }
         };
     }
-    Ok(own)
+    Ok(model)
 }
 
 /// A setting such as `ess` goes to the models that have it. If none has, it stays, and is refused.
 fn share_out(all: &mut [Request], section: &Section) {
     for key in section.keys() {
         let has_it = |request: &Request| {
-            let kind = request.0.get(section.name).and_then(Value::as_str);
+            let kind = request.typed.get(section.name).and_then(Value::as_str);
             let usual =
                 section.key("kind").and_then(|key| key.default).filter(|_| !request.is_auto());
             kind.or(usual).is_none_or(|kind| key.goes_with(kind))
         };
         if all.iter().any(has_it) {
-            all.iter_mut().filter(|own| !has_it(own)).for_each(|own| drop(own.0.remove(key.name)));
+            all.iter_mut()
+                .filter(|model| !has_it(model))
+                .for_each(|model| drop(model.typed.remove(key.name)));
         }
     }
 }
@@ -98,8 +102,8 @@ impl Comparison {
             let table = cell.likelihood().table(&inputs.observe(&experiment, &cell)?.table)?;
             let mut sampling = experiment.sampling(&cell);
             // The folds then share a minute.
-            sampling.budget.take_if(|own| {
-                matches!(own, Budget::Stages(_)) && experiment.max_seconds.is_none()
+            sampling.budget.take_if(|budget| {
+                matches!(budget, Budget::Stages(_)) && experiment.max_seconds.is_none()
             });
             let model = Model {
                 likelihood: cell.likelihood().clone(),

@@ -9,4 +9,6 @@ pub use answers::{
     relatives_in_words,
 };
 pub use comparison::{Comparison, models};
-pub use source::{Asked, best_network, finished, predictor};
+pub use source::{
+    Asked, best_network, cell_asked, fit_with_table, predictor, predictor_of, require_a_graph,
+};

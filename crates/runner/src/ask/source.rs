@@ -4,12 +4,16 @@ use std::path::{Path, PathBuf};
 
 use hoppe_learn::{Control, Fit, Predictor, Prepared};
 use hoppe_model::{Dag, Network, Variable};
+use hoppe_report::cell::CellResult;
+use hoppe_sampler::ScoredGraph;
+use hoppe_tables::Table;
+use hoppe_tables::network::NetworkFile;
+use hoppe_tables::read_network;
 
 use crate::error::{Error, Result};
 use crate::experiment::{Cell, Data, checksum};
-use crate::input::{Table, read_network, read_text};
+use crate::fits;
 use crate::store::{Folder, Results};
-use crate::summary::CellResult;
 
 /// What a question goes to.
 #[derive(Debug, Clone)]
@@ -23,16 +27,21 @@ pub struct Asked {
 }
 
 impl Asked {
-    /// With the number of a cell that has a graph.
+    /// With the number of the cell.
     pub fn open(&self) -> Result<(Results, usize)> {
         let results = Results::open(Folder::new(&self.path))?;
-        let cells = results.experiment().grid.cells.len();
-        if self.cell.is_none() && cells > 1 {
-            tracing::warn!("this is the first of {cells} cells; --cell chooses another");
-        }
-        let number = results.experiment().grid.find(self.cell.unwrap_or(1))?.number;
+        let number = cell_asked(&results, self.cell)?;
         Ok((results, number))
     }
+}
+
+/// The number of the cell that is named, or else of the first.
+pub fn cell_asked(results: &Results, cell: Option<usize>) -> Result<usize> {
+    let cells = results.experiment().grid.cells.len();
+    if cell.is_none() && cells > 1 {
+        tracing::warn!("this is the first of {cells} cells; --cell chooses another");
+    }
+    Ok(results.experiment().grid.find(cell.unwrap_or(1))?.number)
 }
 
 /// The table that the folder kept, or else the one in the run's own file, or in `file`.
@@ -40,10 +49,10 @@ fn stored_table(results: &Results, cell: &Cell, file: Option<&Path>) -> Result<O
     if let Some(table) = results.read_table(cell)? {
         return Ok(Some(table));
     }
-    let Data::File { file: own, options, .. } = cell.data() else { return Ok(None) };
-    let path = file.unwrap_or(Path::new(own));
+    let Data::File { file: original, options, .. } = cell.data() else { return Ok(None) };
+    let path = file.unwrap_or(Path::new(original));
     match (checksum(path), file) {
-        (Ok(sum), _) if results.manifest.checksums.get(own) == Some(&sum) => {
+        (Ok(sum), _) if results.manifest.checksums.get(original) == Some(&sum) => {
             Ok(Some(Table::read(path, &options.reading)?.prepare(&options.preparation)?.0))
         }
         (_, None) => Ok(None),
@@ -53,32 +62,20 @@ fn stored_table(results: &Results, cell: &Cell, file: Option<&Path>) -> Result<O
     }
 }
 
-/// A cell that has a graph.
-pub fn finished(results: &Results, number: usize) -> Result<CellResult<'_>> {
-    pooled(results, number)?.with_arrows(results)
+/// A cell's fit, with its table if that can be found.
+pub fn fit_with_table(results: &Results, number: usize, file: Option<&Path>) -> Result<CellResult> {
+    fits::load_with(
+        results,
+        number,
+        stored_table(results, &results.experiment().grid.cell(number), file)?,
+    )
 }
 
-fn pooled(results: &Results, number: usize) -> Result<CellResult<'_>> {
-    let result = CellResult::pool(results, number)?;
-    if result.best().is_none() {
-        return Err(Error::input(format!("cell {number} has no finished chain"))
-            .help("the command that began the run continues it"));
-    }
-    Ok(result)
-}
-
-/// The same, with its table if that can be found.
-fn fit_with_table<'a>(
-    results: &'a Results,
-    number: usize,
-    file: Option<&Path>,
-) -> Result<CellResult<'a>> {
-    let mut result = pooled(results, number)?;
-    let table = stored_table(results, &result.cell, file)?;
-    if let Some(table) = table.filter(|table| table.names() == result.names()) {
-        result.fit = result.fit.with_table(result.cell.likelihood().table(&table)?);
-    }
-    result.with_arrows(results)
+pub fn require_a_graph(result: &CellResult) -> Result<&ScoredGraph> {
+    result.best().ok_or_else(|| {
+        Error::input(format!("cell {} has no finished chain", result.number))
+            .help("the command that began the run continues it")
+    })
 }
 
 pub fn predictor(asked: &Asked, control: &Control) -> Result<Predictor> {
@@ -88,40 +85,40 @@ pub fn predictor(asked: &Asked, control: &Control) -> Result<Predictor> {
         return Ok(Predictor::of_network(network)?);
     }
     let (results, number) = asked.open()?;
-    let CellResult { fit, facts, .. } = fit_with_table(&results, number, asked.data.as_deref())?;
-    let path = asked.path.join("best.bif");
-    match facts {
-        _ if fit.table().is_some() => Ok(Predictor::new(&fit, control)?),
-        Some(facts) if path.exists() => {
-            let network = under_its_own_names(&path, &fit)?;
-            Ok(Predictor::of_fitted(network, Some((facts.rows, facts.equivalence)))?)
-        }
-        _ => Err(lacks_both(asked)),
+    predictor_of(
+        &results.folder,
+        &fit_with_table(&results, number, asked.data.as_deref())?,
+        control,
+    )
+}
+
+pub fn predictor_of(folder: &Folder, result: &CellResult, control: &Control) -> Result<Predictor> {
+    require_a_graph(result)?;
+    if result.fit.table().is_some() {
+        return Ok(Predictor::new(&result.fit, control)?);
     }
+    let facts = result.facts.as_ref().map(|facts| (facts.rows, facts.equivalence.clone()));
+    Ok(Predictor::of_fitted(stored_network(folder, &result.fit)?, facts)?)
 }
 
 /// The best graph with its tables, under the variables' own names.
-pub fn best_network(asked: &Asked) -> Result<Network> {
-    let (results, number) = asked.open()?;
-    let CellResult { fit, cell, .. } = fit_with_table(&results, number, asked.data.as_deref())?;
-    let path = asked.path.join("best.bif");
-    match fit.table().zip(fit.best()) {
-        Some((table, _)) if table.has_measurements() => {
+pub fn best_network(results: &Results, result: &CellResult) -> Result<Network> {
+    let (best, cell) = (require_a_graph(result)?, results.experiment().grid.cell(result.number));
+    match result.fit.table() {
+        Some(table) if table.has_measurements() => {
             Err(Error::input("a network with measurements has no probability tables")
                 .help("learn with `bins` set to 3, which makes them categories"))
         }
-        Some((table, best)) => {
-            Ok(cell.likelihood().network(table, &best.dag().map_err(Error::input)?)?)
-        }
-        None if path.exists() => under_its_own_names(&path, &fit),
-        None => Err(lacks_both(asked)),
+        Some(table) => Ok(cell.likelihood().network(table, &best.dag().map_err(Error::input)?)?),
+        None => stored_network(&results.folder, &result.fit),
     }
 }
 
-fn lacks_both(asked: &Asked) -> Error {
+fn lacks_both(folder: &Folder) -> Error {
+    let name = if folder.is_in_memory() { Path::new("this fit") } else { folder.root() };
     Error::input(format!(
             "{} holds neither its table nor a fitted network, and so cannot answer",
-            asked.path.display()
+name.display()
         ))
         .help(
             "name the run's table with --data, or repeat the command that made the folder, which adds \
@@ -130,8 +127,10 @@ fn lacks_both(asked: &Asked) -> Error {
 }
 
 /// `best.bif` has plain names and states, and a comment above each variable that was respelled.
-fn under_its_own_names(path: &Path, fit: &Fit) -> Result<Network> {
-    let ((network, _), text) = (read_network(path)?, read_text(path)?);
+fn stored_network(folder: &Folder, fit: &Fit) -> Result<Network> {
+    let (bytes, path) = (folder.read("best.bif")?, &folder.root().join("best.bif"));
+    let text = String::from_utf8_lossy(&bytes.ok_or_else(|| lacks_both(folder))?).into_owned();
+    let network = NetworkFile::parse(text.clone(), path)?.network(&mut Vec::new())?;
     let misfit = || {
         Error::reading(path, "its variables are not the run's")
             .help("run the experiment again, which remakes it")
@@ -145,13 +144,13 @@ fn under_its_own_names(path: &Path, fit: &Fit) -> Result<Network> {
     let (mut variables, mut tables) = (Vec::new(), Vec::new());
     for (node, (name, comment)) in fit.names().iter().zip(above).enumerate() {
         let written = &network.variables()[node].states;
-        let own = comment
+        let original = comment
             .strip_prefix(&format!("// {name}: "))
             .map(|list| Vec::from_iter(list.split(", ")));
         // A constant was given a second state.
         let is_constant = network.table(node) == [1.0, 0.0];
         let count = if is_constant { 1 } else { written.len() };
-        let states = own.filter(|own| own.len() == count);
+        let states = original.filter(|states| states.len() == count);
         variables.push(Variable::new(
             name,
             states.unwrap_or(written[..count].iter().map(String::as_str).collect()),

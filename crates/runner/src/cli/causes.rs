@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::output;
-use crate::ask::{Asked, finished, relatives_as_json, relatives_in_words};
+use crate::ask::{Asked, relatives_as_json, relatives_in_words, require_a_graph};
 use crate::error::Result;
 
 /// List a variable's likely causes and effects, and its Markov blanket
@@ -25,7 +25,9 @@ pub struct Causes {
 impl Causes {
     pub fn run(self) -> Result<()> {
         let (results, number) = Asked { path: self.dir, cell: self.cell, data: None }.open()?;
-        let fit = finished(&results, number)?.fit;
+        let result = crate::fits::load(&results, number)?;
+        require_a_graph(&result)?;
+        let fit = result.fit;
         let relatives = fit.relatives(&self.variable)?;
         super::asking::warn(crate::ask::doubt_of_relatives(&fit).as_slice());
         match self.json {

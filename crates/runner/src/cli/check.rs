@@ -4,12 +4,12 @@ use clap::Args;
 use hoppe_learn::Prepared;
 use hoppe_learn::keys::Section;
 use hoppe_learn::words::counted;
+use hoppe_tables::escape::terminal;
 use serde_json::{Value, json};
 
 use super::flags::{Flags, Offered};
 use super::output;
 use crate::error::Result;
-use crate::escape::terminal;
 use crate::experiment::sections::{DATA, LIKELIHOOD, SOURCES, TOP};
 
 const MOST_SHOWN: usize = 25;

@@ -6,7 +6,9 @@ use hoppe_learn::keys::{Key, Section};
 use hoppe_learn::priors::HoppeBeta;
 use hoppe_learn::words::listed;
 use hoppe_model::Layering;
+use hoppe_report::summary::{Block, Text};
 use hoppe_sampler::Classes as Found;
+use hoppe_tables::NamedGraph;
 use serde_json::{Value, json};
 
 use super::flags::{Flags, Offered};
@@ -14,8 +16,6 @@ use super::output;
 use crate::error::{Error, Result};
 
 use crate::experiment::sections::PRIOR;
-use crate::input::NamedGraph;
-use crate::summary::{Block, Text};
 
 /// A wider table of pairs would not fit a terminal.
 const MOST_SHOWN_TOGETHER: usize = 14;

@@ -2,11 +2,12 @@ use std::path::PathBuf;
 
 use clap::Args;
 use hoppe_model::Metrics;
+use hoppe_report::summary::{METRICS, describe_metrics};
+use hoppe_tables::NamedGraph;
 
 use super::output;
 use crate::error::Result;
-use crate::input::NamedGraph;
-use crate::summary::{METRICS, describe_metrics, metric_fields};
+use crate::summary::metric_fields;
 
 /// Compare a graph with the true one
 #[derive(Args)]

@@ -4,14 +4,15 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum};
 use hoppe_learn::words::listed;
 use hoppe_model::Network;
+use hoppe_report::cell::CellResult;
+use hoppe_tables::escape::csv_line;
+use hoppe_tables::export::{hugin, xdsl};
+use hoppe_tables::read_network;
 
 use super::output;
 use crate::error::{Error, Result};
-use crate::escape::csv_line;
-use crate::input::read_network;
-use crate::networks::{hugin, xdsl};
+use crate::fits;
 use crate::store::{ChainId, Folder, Results};
-use crate::summary::CellResult;
 
 /// Print a graph or a chain's graphs for benchpress, or the fitted network for GeNIe or Hugin
 #[derive(Args)]
@@ -51,7 +52,7 @@ impl Export {
     pub fn run(self) -> Result<()> {
         let results = Results::open(Folder::new(&self.dir))?;
         results.experiment().grid.find(self.cell)?;
-        let result = CellResult::pool(&results, self.cell)?;
+        let result = fits::pool(&results, self.cell)?;
         match self.format {
             Format::Adjacency => self.adjacency(&result),
             Format::Trajectory => self.trajectory(&results, &result),
@@ -112,7 +113,7 @@ impl Export {
     /// length, so a row without changes ends it.
     fn trajectory(&self, results: &Results, result: &CellResult) -> Result<()> {
         let (id, names) = (ChainId { cell: self.cell, chain: self.chain }, result.names());
-        if !result.experiment.output.changes {
+        if !results.experiment().output.changes {
             return Err(Error::input("this run did not store its chains' graphs").help(
                 "run it into a new folder with `changes = true` under `[output]`, \
 or `learn --changes`",

@@ -4,14 +4,14 @@ use std::path::PathBuf;
 
 use clap::Args;
 use hoppe_learn::{Column, Frame, Gap, GapPosterior, Prepared};
+use hoppe_tables::Table;
+use hoppe_tables::escape::verbatim_line;
 
 use super::output;
 use crate::error::{Error, Result};
-use crate::escape::verbatim_line;
 use crate::experiment::{Data, checksum};
-use crate::input::Table;
+use crate::fits;
 use crate::store::{Folder, Results};
-use crate::summary::CellResult;
 
 /// Print a run's table with its sampled gaps filled, as CSV
 #[derive(Args)]
@@ -41,7 +41,7 @@ impl Fill {
     pub fn run(self) -> Result<()> {
         let results = Results::open(Folder::new(&self.dir))?;
         let (frame, table) = self.read(&results)?;
-        let fit = CellResult::pool(&results, self.cell)?.fit;
+        let fit = fits::pool(&results, self.cell)?.fit;
         if fit.best().is_none() || fit.names() != table.names() {
             return Err(Error::input(format!(
                 "cell {} has no finished chain on this table",

@@ -88,7 +88,7 @@ impl<O: Offered> FromArgMatches for Flags<O> {
                 true => Some(values.cloned().collect()),
                 false => values.cloned().reduce(joined),
             };
-            request.0.extend(value.map(|value| (section.label(key.name), value)));
+            request.typed.extend(value.map(|value| (section.label(key.name), value)));
         }
         Ok(Self(request, PhantomData))
     }

@@ -5,7 +5,7 @@ use clap::{Args, ValueEnum};
 
 use super::output;
 use crate::error::{Error, Result};
-use crate::escape::shell;
+use crate::slurm::shell;
 
 /// Write an experiment file to start from
 #[derive(Args)]

@@ -4,6 +4,9 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use hoppe_learn::keys::Section;
 use hoppe_learn::{Auto, Sampling};
+use hoppe_tables::Table;
+use hoppe_tables::text::STANDARD_INPUT;
+use hoppe_tables::text::read_bytes;
 use sha2::{Digest, Sha256};
 
 use super::flags::{Flags, Offered};
@@ -12,7 +15,6 @@ use super::run::Place;
 use crate::error::Result;
 use crate::experiment::sections::{CONSTRAINTS, DATA, LIKELIHOOD, OUTPUT, PRIOR, SAMPLER, TOP};
 use crate::experiment::{Experiment, Inputs, Origin, Request};
-use crate::input::{STANDARD_INPUT, Table, read_bytes};
 use crate::publish::{check_room_for_its_file, stored_experiment, usual_folder};
 use crate::store::{Folder, Manifest, Results};
 

@@ -5,14 +5,14 @@ use std::path::PathBuf;
 use clap::Args;
 use hoppe_learn::Control;
 use hoppe_learn::keys::{Key, Section};
+use hoppe_tables::escape::csv_line;
+use hoppe_tables::table::read_parts;
 
 use super::asking::{Threads, Which, warn};
 use super::flags::{Flags, Offered};
 use crate::ask::predictor;
 use crate::error::{Error, Result};
-use crate::escape::csv_line;
 use crate::experiment::sections::DATA;
-use crate::input::read_parts;
 
 /// Print a variable's distribution for each row of a new table, as CSV
 #[derive(Args)]

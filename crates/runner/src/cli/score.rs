@@ -3,6 +3,7 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use hoppe_learn::Prepared;
 use hoppe_learn::keys::Section;
+use hoppe_tables::NamedGraph;
 
 use hoppe_learn::words::listed;
 use hoppe_model::Dataset;
@@ -12,8 +13,7 @@ use super::output;
 use crate::error::{Error, Result};
 
 use crate::experiment::sections::{CONSTRAINTS, DATA, LIKELIHOOD, PRIOR, SOURCES, TOP};
-use crate::experiment::{Known, prior_on};
-use crate::input::NamedGraph;
+use crate::experiment::{Files, Known, prior_on};
 
 /// Score one graph on a data set
 #[derive(Args)]
@@ -52,7 +52,7 @@ impl Score {
         if known != Default::default() {
             let (variables, mut warnings) = (table.data().variables(), Vec::new());
             let (_, constraints) = Known::parse(&known)?.read(
-                Path::new(""),
+                &Files::default(),
                 variables,
                 table.left_out(),
                 &mut warnings,

@@ -3,11 +3,11 @@ use std::path::Path;
 
 use clap::Args;
 use hoppe_model::{Dataset, MixedNetwork, ModelError, Random, RandomTables, Variable};
+use hoppe_tables::escape::{csv_field, csv_line};
+use hoppe_tables::network::NetworkSource;
 
 use super::output;
 use crate::error::Result;
-use crate::escape::{csv_field, csv_line};
-use crate::input::NetworkSource;
 
 /// Rows are drawn this many at a time, so that any number of them fits in memory.
 const BLOCK: usize = 1 << 14;

@@ -4,6 +4,7 @@ use std::sync::Arc;
 use clap::Args;
 use hoppe_learn::keys::{Key, Section};
 use hoppe_learn::{Control, Folds};
+use hoppe_tables::Table;
 
 use super::asking::Threads;
 use super::flags::{Flags, Offered};
@@ -12,7 +13,6 @@ use crate::ask::{Comparison, models};
 use crate::error::Result;
 use crate::experiment::Origin;
 use crate::experiment::sections::{CONSTRAINTS, DATA, LIKELIHOOD, PRIOR, SAMPLER, SOURCES, TOP};
-use crate::input::Table;
 
 /// Measure how well a model predicts rows that it has not seen, or compare several
 #[derive(Args)]

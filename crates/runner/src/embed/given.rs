@@ -4,9 +4,9 @@ use std::collections::BTreeSet;
 use std::path::Path;
 
 use hoppe_learn::{Column, ColumnType};
+use hoppe_tables::Table;
 
 use crate::error::{Error, Result};
-use crate::input::Table;
 
 /// What a table in memory is called.
 pub(super) const NAME: &str = "data";

@@ -2,11 +2,11 @@
 
 use hoppe_learn::{Fit, Link};
 use hoppe_model::Network;
+use hoppe_report::cell::CellResult;
 use hoppe_tables::rows::{Column, Field, Rows};
 use serde_json::{Value, json};
 
 use crate::error::{Error, Result};
-use crate::summary::CellResult;
 
 /// Links that are surer than this, either way, tell nothing of how chains mix.
 const DOUBT: f64 = 0.05;
@@ -35,7 +35,8 @@ pub(super) fn graphs(result: &CellResult) -> Value {
 pub(super) fn network(network: &Network) -> Value {
     let variables = network.variables();
     let of = |node: usize| {
-        let parents: Vec<_> = network.dag().parents(node).map(|own| &variables[own].name).collect();
+        let parents: Vec<_> =
+            network.dag().parents(node).map(|parent| &variables[parent].name).collect();
         let (name, states) = (&variables[node].name, &variables[node].states);
         json!({ "name": name, "states": states, "parents": parents, "table": network.table(node) })
     };
@@ -45,7 +46,7 @@ pub(super) fn network(network: &Network) -> Value {
 /// As many draws from each chain, with their scores, their edges, and whether they have each doubtful link.
 pub(super) fn chains(fit: &Fit) -> Result<Rows> {
     let chains: Vec<_> = fit.draws().chunk_by(|a, b| a.chain == b.chain).collect();
-    let length = chains.iter().map(|own| own.len()).min().ok_or_else(|| {
+    let length = chains.iter().map(|draws| draws.len()).min().ok_or_else(|| {
         Error::input("this fit kept no draws")
             .help("use the sampler `bagged` or `posterior`, with `draws` above 0")
     })?;
@@ -63,7 +64,9 @@ pub(super) fn chains(fit: &Fit) -> Result<Rows> {
         for (draw, number) in draws[..length].iter().zip(1usize..) {
             let graph = &draw.graph;
             let has = |link: &&Link| {
-                graph.edges().any(|own| own == (link.from, link.to) || own == (link.to, link.from))
+                graph
+                    .edges()
+                    .any(|edge| edge == (link.from, link.to) || edge == (link.to, link.from))
             };
             // Equivalent graphs can differ in a score's last digits, which would count in its ranks.
             let logs = [graph.log_score(), graph.log_prior].map(|log| (log * 1e6).round() / 1e6);

@@ -1,11 +1,12 @@
 //! What the Python and R packages call. It is no promise to anyone else.
 //!
 //! A [`Call`] runs on threads of its own, while the interpreter asks for news in a loop of its own. So the
-//! interpreter sees Ctrl-C as it always does, and none of its objects is touched from another thread. All work
-//! goes through a results folder, which is why the numbers are the command's.
+//! interpreter sees Ctrl-C as it always does, and none of its objects is touched from another thread. A
+//! [`Handle`] holds the fit between calls. It is learned by the command's own code, so the numbers are the same.
 
 mod given;
 mod graphs;
+mod handle;
 mod settings;
 mod tables;
 mod work;
@@ -17,6 +18,7 @@ use std::sync::{Arc, Condvar, Mutex, PoisonError};
 use std::time::Duration;
 
 pub use given::{Cells as GivenCells, Given};
+pub use handle::Handle;
 pub use hoppe_tables::rows::{Cells, Rows, Series};
 use serde_json::{Value, json};
 
@@ -54,12 +56,12 @@ pub struct Call {
 }
 
 impl Call {
-    /// The `request` is an object, whose `work` names the work.
-    pub fn start(request: Value, given: Option<Given>) -> Self {
+    /// The `request` is an object, whose `work` names the work. It is about the results behind the `handle`.
+    pub fn start(request: Value, handle: Option<Arc<Handle>>, given: Option<Given>) -> Self {
         let (watch, ending) = (Arc::<Watch>::default(), Arc::<Ending>::default());
         let call = Self { watch: watch.clone(), ending: ending.clone() };
         let work = move || {
-            let outcome = catch_panic(|| carry_out(request, given, &watch));
+            let outcome = catch_panic(|| carry_out(request, handle, given, &watch));
             let fault = |why| Err(Error::failure(format!("a fault in hoppe: {why}")));
             ending.finish(outcome.unwrap_or_else(fault));
         };
@@ -73,7 +75,7 @@ impl Call {
     pub fn wait(&self, seconds: f64) -> (Value, Option<Reply>) {
         let reply = self.ending.reply.lock().unwrap_or_else(PoisonError::into_inner);
         let time = Duration::try_from_secs_f64(seconds).unwrap_or_default();
-        let waited = self.ending.has_come.wait_timeout_while(reply, time, |own| own.is_none());
+        let waited = self.ending.has_come.wait_timeout_while(reply, time, |reply| reply.is_none());
         let reply = waited.unwrap_or_else(PoisonError::into_inner).0.take();
         let news = std::mem::take(&mut *self.watch.news());
         (
@@ -100,8 +102,8 @@ impl Ending {
             let cause = error.learn_error();
             Reply::from(json!({
                 "error": error.to_string(),
-                "column": cause.and_then(|own| own.column()),
-                "row": cause.and_then(|own| own.row()),
+                "column": cause.and_then(|cause| cause.column()),
+                "row": cause.and_then(|cause| cause.row()),
                 "is_bad_input": error.is_bad_input(),
             }))
         };
@@ -124,13 +126,19 @@ impl From<Rows> for Reply {
 }
 
 /// Each call has a new pool, since a shared one would be dead in a forked process.
-fn carry_out(request: Value, given: Option<Given>, watch: &Arc<Watch>) -> Result<Reply> {
+fn carry_out(
+    request: Value,
+    handle: Option<Arc<Handle>>,
+    given: Option<Given>,
+    watch: &Arc<Watch>,
+) -> Result<Reply> {
     let request: work::Request = serde_json::from_value(request)
         .map_err(|why| Error::input(format!("an argument is not of its type: {why}")))?;
-    if request.threads.is_some_and(|own| !(1..=4096).contains(&own)) {
+    if request.threads.is_some_and(|threads| !(1..=4096).contains(&threads)) {
         return Err(Error::input("`threads` must be from 1 to 4096"));
     }
     let logs = logging::to_watch(watch.clone());
     let pool = execute::pool_with_logs(request.threads, logs)?;
-    pool.install(|| request.carry_out(given, watch, &pool))
+    let handle = handle.unwrap_or_else(|| Handle::on_disk(request.dir.clone()));
+    pool.install(|| request.carry_out(&handle, given, watch, &pool))
 }

@@ -1,16 +1,14 @@
 //! A function's arguments, as the flags of the same names.
 
-use std::path::Path;
-
 use hoppe_learn::keys::{Key, Section, Type};
 use hoppe_learn::words::{listed, nearest};
+use hoppe_tables::escape::csv_line;
 use serde_json::{Map, Value};
 use sha2::{Digest, Sha256};
 
 use crate::error::{Error, Result};
-use crate::escape::csv_line;
-use crate::experiment::Request;
 use crate::experiment::sections::{AXES, OUTPUT, SOURCES, TOP};
+use crate::experiment::{Files, Request};
 use crate::store::Folder;
 
 fn keys() -> impl Iterator<Item = (&'static str, &'static Key)> {
@@ -24,11 +22,11 @@ fn keys() -> impl Iterator<Item = (&'static str, &'static Key)> {
 /// there may be several priors or likelihoods.
 pub(super) fn request(
     arguments: &Map<String, Value>,
-    folder: &Path,
+    folder: &Folder,
     compares: bool,
 ) -> Result<Request> {
     let mut request = Request::default();
-    request.0.insert("auto", true.into());
+    request.typed.insert("auto", true.into());
     for (name, value) in arguments.iter().filter(|(_, value)| !value.is_null()) {
         let name = name.replace(['-', '.'], "_");
         let Some((label, key)) = keys().find(|(label, _)| *label == name) else {
@@ -47,14 +45,14 @@ pub(super) fn request(
                 continue;
             }
             (Value::Array(edges), "required" | "forbidden" | "truth") => {
-                keep(label, edges, folder)?
+                keep(label, edges, folder, &mut request.files)?
             }
             (Value::Array(kinds), "prior" | "likelihood") if compares => {
                 kinds.iter().map(accept).collect::<Result<_>>()?
             }
             _ => accept(value)?,
         };
-        request.0.insert(label, value);
+        request.typed.insert(label, value);
     }
     Ok(request)
 }
@@ -72,7 +70,7 @@ fn as_typed(value: &Value) -> Option<String> {
 }
 
 /// The file is named after its contents, so that no other run's is replaced.
-fn keep(label: &str, edges: &[Value], folder: &Path) -> Result<Value> {
+fn keep(label: &str, edges: &[Value], folder: &Folder, files: &mut Files) -> Result<Value> {
     let line = |edge: &Value| match edge.as_array().map(|ends| ends.iter().map(as_typed).collect())
     {
         Some(Some::<Vec<_>>(ends)) if ends.len() == 2 => Ok(csv_line(ends)),
@@ -82,6 +80,9 @@ fn keep(label: &str, edges: &[Value], folder: &Path) -> Result<Value> {
     let sum: String =
         Sha256::digest(&text).iter().take(6).map(|byte| format!("{byte:02x}")).collect();
     let name = format!("{label}-{sum}.csv");
-    Folder::new(folder).write(&name, text.as_bytes())?;
-    Ok(folder.join(name).to_string_lossy().into())
+    folder.write(&name, text.as_bytes())?;
+    if folder.is_in_memory() {
+        files.attached.insert(name.clone().into(), text);
+    }
+    Ok(folder.root().join(name).to_string_lossy().into())
 }

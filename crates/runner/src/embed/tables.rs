@@ -1,16 +1,16 @@
 //! A folder's tables, a group of rows at a time, so that a part of a huge one can be had.
 
 use std::collections::BTreeSet;
-use std::fs::File;
 use std::path::{Path, PathBuf};
 
 use hoppe_learn::words::{listed, nearest};
 use hoppe_tables::decode::Decoder;
 use hoppe_tables::rows::{Cells, Rows};
 
+use super::Handle;
 use crate::error::{Error, Result};
 use crate::panics::catch_panic;
-use crate::store::Results;
+use crate::store::{Folder, Results};
 use crate::summary;
 use crate::watch::Watch;
 
@@ -22,11 +22,12 @@ pub(super) fn names(results: &Results) -> Vec<&'static str> {
 
 /// Only these `cells` and `columns`, if any are named. `cell` is always among the columns.
 pub(super) fn read(
-    results: &Results,
+    handle: &Handle,
     name: &str,
     (cells, columns): (Option<&[usize]>, Option<&[String]>),
     watch: &Watch,
 ) -> Result<Rows> {
+    let results = &handle.open()?;
     let known = names(results);
     if !known.contains(&name) {
         return Err(Error::input(format!("this folder has no table {}", listed([name])))
@@ -35,14 +36,15 @@ pub(super) fn read(
     let grid = &results.experiment().grid;
     cells.into_iter().flatten().try_for_each(|&cell| grid.find(cell).map(drop))?;
     let cells = cells.map(|cells| BTreeSet::from_iter(cells.iter().map(|&cell| cell as i32)));
-    let is_wanted =
-        |own: &str| own == "cell" || columns.is_none_or(|all| all.iter().any(|name| name == own));
+    let is_wanted = |column: &str| {
+        column == "cell" || columns.is_none_or(|all| all.iter().any(|name| name == column))
+    };
     let (mut all, mut offered) = (None::<Rows>, Vec::new());
     let mut add = |mut rows: Rows| {
         rows.0.retain(|series| is_wanted(&series.name));
         let all = all.get_or_insert_with(|| rows.emptied());
         let (true, Some(Cells::Int(numbers))) =
-            (all.has_columns_of(&rows), rows.get("cell").map(|own| &own.cells))
+            (all.has_columns_of(&rows), rows.get("cell").map(|series| &series.cells))
         else {
             return Err(Error::input(format!("the files of `{name}` differ in their columns"))
                 .help("`hoppe summarize` remakes all tables but the traces"));
@@ -58,18 +60,23 @@ pub(super) fn read(
     };
     let files = files(results, name);
     for path in &files {
-        offered = visit(path, cells.as_ref(), &is_wanted, &mut add)?;
+        offered = visit(&results.folder, path, cells.as_ref(), &is_wanted, &mut add)?;
     }
     if files.is_empty() {
-        // The run is unfinished, or older than this table.
+        // The fit is in memory, or its folder is unfinished or older than this table.
         let numbers = (1..=grid.cells.len())
-            .filter(|&own| cells.as_ref().is_none_or(|all| all.contains(&(own as i32))));
-        summary::make_table(results, name, numbers, |rows| {
-            offered = rows.0.iter().map(|series| series.name.clone()).collect();
-            add(rows)
-        })?;
+            .filter(|&cell| cells.as_ref().is_none_or(|all| all.contains(&(cell as i32))));
+        summary::make_table(
+            results.experiment(),
+            name,
+            numbers.map(|cell| handle.fit(results, cell)),
+            |rows| {
+                offered = rows.0.iter().map(|series| series.name.clone()).collect();
+                add(rows)
+            },
+        )?;
     }
-    if let Some(unknown) = columns.into_iter().flatten().find(|own| !offered.contains(own)) {
+    if let Some(unknown) = columns.into_iter().flatten().find(|column| !offered.contains(column)) {
         let guess = listed(nearest(unknown, offered.iter().map(String::as_str)));
         return Err(Error::input(format!("`{name}` has no column {}", listed([unknown])))
             .help(format!("the nearest is {guess}")));
@@ -78,26 +85,26 @@ pub(super) fn read(
 }
 
 fn files(results: &Results, name: &str) -> Vec<PathBuf> {
-    let entries =
-        std::fs::read_dir(results.folder.root().join(name)).into_iter().flatten().flatten();
-    let is_table = |path: &PathBuf| path.extension().is_some_and(|own| own == "parquet");
-    let mut all: Vec<_> = entries.map(|entry| entry.path()).filter(is_table).collect();
+    let is_table = |path: &PathBuf| path.extension().is_some_and(|ending| ending == "parquet");
+    let mut all: Vec<_> = results.folder.list(name).filter(is_table).collect();
     all.sort();
     all
 }
 
 /// First come its columns with no rows, and then each group that may hold the `cells`. It gives all their names.
 fn visit(
-    path: &Path,
+    folder: &Folder,
+    name: &Path,
     cells: Option<&BTreeSet<i32>>,
     is_wanted: &dyn Fn(&str) -> bool,
     add: &mut dyn FnMut(Rows) -> Result<()>,
 ) -> Result<Vec<String>> {
+    let path = &folder.root().join(name);
     let damaged = |why: &dyn std::fmt::Display| {
         Error::reading(path, why).help("running the experiment again remakes it")
     };
     let read = || {
-        let file = File::open(path).map_err(|why| Error::reading(path, why))?;
+        let file = folder.open(name).map_err(|why| Error::reading(path, why))?;
         let decoder = Decoder::new(file).map_err(|why| damaged(&why))?;
         let model = decoder.columns().ok_or_else(|| damaged(&"hoppe did not write it"))?;
         let names = model.0.iter().map(|series| series.name.clone()).collect();

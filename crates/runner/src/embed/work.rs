@@ -1,33 +1,32 @@
 //! What each call does.
 
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 use std::time::Duration;
 
 use hoppe_learn::words::listed;
 use hoppe_learn::{Control, Folds, Predictor, Question, Sampling};
+use hoppe_report::page::Links;
+use hoppe_report::summary::{Block, Text};
+use hoppe_tables::Reading;
+use hoppe_tables::Table;
 use hoppe_tables::rows::{Cells, Rows, Series};
+use hoppe_tables::table::read_parts;
 use serde::Deserialize;
 use serde_json::{Map, Value, json};
 
 use super::given::{Given, NAME};
-use super::{Reply, graphs, settings, tables};
-use crate::ask::{self, Asked, Comparison};
+use super::{Handle, Reply, graphs, settings, tables};
+use crate::ask::{self, Comparison};
 use crate::error::{Error, Result};
 use crate::execute::Pace;
 use crate::experiment::{self, Experiment, Inputs, Origin};
-use crate::input::{Reading, Table, read_parts};
-use crate::publish;
-use crate::report::{Links, Report};
-use crate::store::{Folder, Manifest, Results};
-use crate::summary::{Block, Summary};
+use crate::store::{Folder, InMemory, Manifest, Results};
+use crate::summary::Summary;
 use crate::watch::Watch;
+use crate::{fits, publish};
 
 const CHECKPOINT_EVERY: Duration = Duration::from_secs(30);
-
-/// The predictor that was used last, with its token and cell. One with gaps takes a second to make.
-type Remembered = ((String, Option<usize>), Arc<Predictor>);
-static LATEST: Mutex<Option<Remembered>> = Mutex::new(None);
 
 #[derive(Debug, Clone, Copy, Default, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -35,6 +34,7 @@ enum Work {
     Learn,
     Run,
     Validate,
+    Save,
     #[default]
     Open,
     Table,
@@ -55,12 +55,8 @@ enum Work {
 pub(super) struct Request {
     work: Work,
     pub threads: Option<usize>,
-    /// The results folder; for `run`, empty is the usual one.
-    dir: PathBuf,
-    /// Whether the folder is to be removed if the work fails.
-    is_temporary: bool,
-    /// The same for as long as the folder holds the same fit.
-    token: String,
+    /// The folder to save in, or to work in if there is no handle. For `run`, empty is the usual one.
+    pub dir: PathBuf,
     /// A table's file, or an experiment's.
     path: Option<PathBuf>,
     settings: Map<String, Value>,
@@ -79,27 +75,28 @@ pub(super) struct Request {
 impl Request {
     pub fn carry_out(
         &self,
+        handle: &Handle,
         given: Option<Given>,
         watch: &Arc<Watch>,
         pool: &rayon::ThreadPool,
     ) -> Result<Reply> {
         let control = Control::default().on(pool).cancelled_by(&watch.cancelled);
-        let outcome = given.map(Given::table).transpose().and_then(|table| match self.work {
-            Work::Learn => self.learn(table, watch),
+        let table = given.map(Given::table).transpose()?;
+        match self.work {
+            Work::Learn => self.learn(handle, table, watch),
             Work::Run => self.run(watch),
             Work::Validate => self.validate(table, watch, control),
-            Work::Query => self.query(&control),
-            Work::Predict => self.predict(table, &control),
-            _ => self.read(watch),
-        });
-        if self.is_temporary && (outcome.is_err() || matches!(self.work, Work::Validate)) {
-            let _ = std::fs::remove_dir_all(&self.dir);
+            Work::Save => handle.save(&self.dir).map(|()| Reply::default()),
+            Work::Query => self.query(&*handle.predictor(self.cell, &control)?, &control),
+            Work::Predict => {
+                self.predict(&*handle.predictor(self.cell, &control)?, table, &control)
+            }
+            Work::Table => {
+                let part = (self.cells.as_deref(), self.columns.as_deref());
+                tables::read(handle, self.name(), part, watch).map(Reply::from)
+            }
+            _ => self.read(handle),
         }
-        outcome
-    }
-
-    fn asked(&self) -> Asked {
-        Asked { path: self.dir.clone(), cell: self.cell, data: None }
     }
 
     fn name(&self) -> &str {
@@ -110,80 +107,77 @@ impl Request {
         self.path.as_deref().unwrap_or(Path::new(""))
     }
 
-    fn learn(&self, table: Option<Table>, watch: &Arc<Watch>) -> Result<Reply> {
-        let origin = table.map_or(Origin::File(self.file().into()), |own| {
-            Origin::Memory(NAME.into(), own.into())
+    fn learn(&self, handle: &Handle, table: Option<Table>, watch: &Arc<Watch>) -> Result<Reply> {
+        let origin = table.map_or(Origin::File(self.file().into()), |table| {
+            Origin::Memory(NAME.into(), table.into())
         });
-        let request = settings::request(&self.settings, &self.dir, false)?;
-        let folder = Folder::new(&self.dir);
-        let auto = publish::stored_experiment(&folder).map(|own| own.auto).unwrap_or_default();
+        let folder = &handle.folder;
+        let request = settings::request(&self.settings, folder, false)?;
+        let auto = publish::stored_experiment(folder).map(|stored| stored.auto).unwrap_or_default();
         let experiment = request.under(auto).experiment(&origin, Some(Sampling::USUAL_DRAWS))?;
         experiment.announce_choices();
-        let inputs = Inputs::read(&experiment)?;
-        inputs.check_memory(&experiment, rayon::current_num_threads())?;
-        publish::check_room_for_its_file(&folder)?;
-        let manifest = Manifest::settle(&folder, &experiment, &inputs, 1)?;
+        let inputs = read_inputs(&experiment)?;
+        publish::check_room_for_its_file(folder)?;
+        let manifest = Manifest::settle(folder, &experiment, &inputs, 1)?;
         folder.write(experiment::Request::FILE, experiment.toml.as_bytes())?;
-        finish(Results::new(folder, manifest), &inputs, watch)
+        let results = run_chains(Results::new(folder.clone(), manifest), &inputs, watch)?;
+        if !folder.is_in_memory() {
+            return finish(&results, publish::publish(&results, Some(&inputs), &[])?, watch);
+        }
+        fits::keep_table(&results, &experiment.grid.cell(1), &inputs)?;
+        results.ensure_traces()?;
+        let fit = handle.keep(fits::measure(&results, 1, &inputs)?);
+        finish(&results, Summary::of(&results, |_| Ok(fit.clone()))?.text, watch)
     }
 
     fn run(&self, watch: &Arc<Watch>) -> Result<Reply> {
         let out = Some(self.dir.clone()).filter(|dir| !dir.as_os_str().is_empty());
-        let (experiment, folder): (Experiment, _) = publish::open(self.file(), out)?;
-        let inputs = Inputs::read(&experiment)?;
-        inputs.check_memory(&experiment, rayon::current_num_threads())?;
+        let (experiment, folder) = publish::open(self.file(), out)?;
+        let inputs = read_inputs(&experiment)?;
         let manifest = Manifest::settle(&folder, &experiment, &inputs, 1)?;
-        finish(Results::new(folder, manifest), &inputs, watch)
+        let results = run_chains(Results::new(folder, manifest), &inputs, watch)?;
+        finish(&results, publish::publish(&results, Some(&inputs), &[])?, watch)
     }
 
     fn validate(&self, table: Option<Table>, watch: &Watch, control: Control) -> Result<Reply> {
-        let request = settings::request(&self.settings, &self.dir, true)?;
+        let request =
+            settings::request(&self.settings, &Folder::in_memory(InMemory::default()), true)?;
         let table =
             table.map_or_else(|| Table::read(self.file(), &request.file_options()?.reading), Ok)?;
         let mut folds = Folds::default();
         (folds.count, folds.target) = (self.folds.unwrap_or(folds.count), self.name.clone());
-        let mut control = control.with_progress(|own| {
+        let mut control = control.with_progress(|progress| {
             watch.news().progress =
-                Some(format!("{:.0}% of this model's folds", 100.0 * own.share));
+                Some(format!("{:.0}% of this model's folds", 100.0 * progress.share));
         });
         let (origin, models) =
             (Origin::Memory(NAME.into(), table.into()), ask::models(&request, &self.models)?);
         Ok(Comparison::new(&origin, &models, folds, &mut control)?.as_rows().into())
     }
 
-    fn predictor(&self, control: &Control) -> Result<Arc<Predictor>> {
-        let (key, latest) = ((self.token.clone(), self.cell), || {
-            LATEST.lock().unwrap_or_else(PoisonError::into_inner)
-        });
-        if let Some((_, predictor)) =
-            latest().as_ref().filter(|own| own.0 == key && !key.0.is_empty())
-        {
-            return Ok(predictor.clone());
-        }
-        let predictor = Arc::new(ask::predictor(&self.asked(), control)?);
-        *latest() = Some((key, predictor.clone()));
-        Ok(predictor)
-    }
-
-    fn query(&self, control: &Control) -> Result<Reply> {
+    fn query(&self, predictor: &Predictor, control: &Control) -> Result<Reply> {
         let mut question = Question::new(self.name());
         (question.given, question.set) = (self.given.clone(), self.set.clone());
         question.seed = self.seed.unwrap_or(question.seed);
-        let answer = self.predictor(control)?.query(&question, control)?;
+        let answer = predictor.query(&question, control)?;
         answer.warnings.iter().for_each(|warning| tracing::warn!("{warning}"));
         let text = ask::answer_in_words(&question, &answer).whole();
         Ok(json!({ "answer": ask::answer_as_json(&question, &answer), "text": text }).into())
     }
 
-    fn predict(&self, table: Option<Table>, control: &Control) -> Result<Reply> {
-        let predictor = self.predictor(control)?;
+    fn predict(
+        &self,
+        predictor: &Predictor,
+        table: Option<Table>,
+        control: &Control,
+    ) -> Result<Reply> {
         let (mut predicting, mut rows, mut target) = (None, Vec::new(), self.name.clone());
         let mut visit = |table: Table| {
             let predicting = match &mut predicting {
-                Some(own) => own,
+                Some(begun) => begun,
                 None => {
                     let name =
-                        target.take().map_or_else(|| only_one_lacking(&predictor, &table), Ok)?;
+                        target.take().map_or_else(|| only_one_lacking(predictor, &table), Ok)?;
                     predicting.insert(predictor.predicting(target.insert(name))?)
                 }
             };
@@ -198,60 +192,69 @@ impl Request {
         }
         predicting
             .iter()
-            .flat_map(|own| own.warnings())
+            .flat_map(|predicting| predicting.warnings())
             .for_each(|warning| tracing::warn!("{warning}"));
         let series = |(at, name): (usize, String)| {
             Series::required(&name, Cells::Float(rows.iter().map(|row| row[at]).collect()))
         };
-        let columns = predicting.iter().flat_map(|own| own.columns()).enumerate().map(series);
+        let columns =
+            predicting.iter().flat_map(|predicting| predicting.columns()).enumerate().map(series);
         Ok(Reply { value: json!({ "target": target }), rows: Some(Rows(columns.collect())) })
     }
 
-    fn read(&self, watch: &Watch) -> Result<Reply> {
-        let open = || Results::open(Folder::new(&self.dir));
+    fn read(&self, handle: &Handle) -> Result<Reply> {
+        let results = &handle.open()?;
+        let summary = || Summary::of(results, |cell| handle.fit(results, cell));
+        let cell = || ask::cell_asked(results, self.cell);
+        let finished = || {
+            let result = handle.fit(results, cell()?)?;
+            ask::require_a_graph(&result)?;
+            Ok::<_, Error>(result)
+        };
         Ok(match self.work {
-            Work::Table => {
-                let part = (self.cells.as_deref(), self.columns.as_deref());
-                tables::read(&open()?, self.name(), part, watch)?.into()
+            Work::Summary => Value::from(summary()?.text.terminal()).into(),
+            Work::Report => Value::from(
+                summary()?.page(results, self.cells.as_deref().unwrap_or_default())?.html,
+            )
+            .into(),
+            Work::Network => {
+                let result = handle.fit_with_table(results, cell()?)?;
+                graphs::network(&ask::best_network(results, &result)?).into()
             }
-            Work::Summary => Value::from(Summary::read(&open()?)?.text.terminal()).into(),
-            Work::Report => {
-                let (results, cells) = (open()?, self.cells.as_deref().unwrap_or_default());
-                Value::from(Report::new(&results, &Summary::read(&results)?, cells)?.page).into()
-            }
-            Work::Network => graphs::network(&ask::best_network(&self.asked())?).into(),
-            Work::Graphs | Work::Drawing | Work::Chains | Work::Causes => {
-                let (results, number) = self.asked().open()?;
-                let result = ask::finished(&results, number)?;
-                match self.work {
-                    Work::Graphs => graphs::graphs(&result).into(),
-                    Work::Drawing => Links::new(&result).as_json().into(),
-                    Work::Chains => graphs::chains(&result.fit)?.into(),
-                    _ => ask::relatives_as_rows(&result.fit, self.name())?.into(),
-                }
-            }
-            _ => describe(&open()?).into(),
+            Work::Graphs => graphs::graphs(&*finished()?).into(),
+            Work::Drawing => Links::new(&*finished()?).as_json().into(),
+            Work::Chains => graphs::chains(&finished()?.fit)?.into(),
+            Work::Causes => ask::relatives_as_rows(&finished()?.fit, self.name())?.into(),
+            _ => describe(results).into(),
         })
     }
 }
 
-/// Runs the chains, and warns of whatever the summary does.
-fn finish(results: Results, inputs: &Inputs, watch: &Arc<Watch>) -> Result<Reply> {
+fn read_inputs(experiment: &Experiment) -> Result<Inputs> {
+    let inputs = Inputs::read(experiment)?;
+    inputs.check_memory(experiment, rayon::current_num_threads()).map(|()| inputs)
+}
+
+fn run_chains(results: Results, inputs: &Inputs, watch: &Arc<Watch>) -> Result<Results> {
     let pace = Pace { checkpoint_every: CHECKPOINT_EVERY, watch: Some(watch.clone()) };
     let (results, _) = publish::run_chains(results, inputs, None, &pace)?;
-    watch.check()?;
     watch.news().progress = Some("summarizing".into());
-    for block in publish::publish(&results, Some(inputs), &[])?.0 {
+    watch.check().map(|()| results)
+}
+
+/// Warns of whatever the `summary` does.
+fn finish(results: &Results, summary: Text, watch: &Watch) -> Result<Reply> {
+    for block in summary.0 {
         if let Block::Alarm(words) = block {
             tracing::warn!("{words}");
         }
     }
-    watch.check().map(|()| describe(&results).into())
+    watch.check().map(|()| describe(results).into())
 }
 
 fn describe(results: &Results) -> Value {
     json!({
-        "dir": results.folder.root().to_string_lossy(),
+        "dir": (!results.folder.is_in_memory()).then(|| results.folder.root().to_string_lossy()),
         "name": results.experiment().name,
         "cells": results.experiment().grid.cells.len(),
         "tables": tables::names(results),

@@ -3,10 +3,9 @@
 
 mod cells;
 mod jobs;
+mod keeper;
 mod progress;
 mod repair;
-mod running;
-mod together;
 mod worker;
 mod writer;
 
@@ -95,7 +94,7 @@ fn no_threads(why: rayon::ThreadPoolBuildError) -> Error {
 /// Returns when all of `jobs` are finished, by this process or another.
 pub fn execute(results: &Results, inputs: &Inputs, jobs: Vec<Job>, pace: &Pace) -> Result<()> {
     repair::forget_damaged(&jobs, results)?;
-    together::unpause(&jobs, results)?;
+    repair::unpause(&jobs, results)?;
     let left = jobs.iter().map(|job| Ok(job.unfinished(results)?.len())).sum::<Result<_>>()?;
     let run = Run {
         experiment: results.experiment(),

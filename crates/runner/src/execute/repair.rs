@@ -1,9 +1,9 @@
-//! Jobs whose traces are damaged or gone are run again.
+//! Finished jobs that must run again: their traces are damaged or gone, or they have been given more time.
 
 use hoppe_learn::parallel;
 
 use super::Job;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::store::{Damage, Results};
 
 /// For each job, its first bad file. Whoever deletes all the traces wants the room, so none is then missed.
@@ -26,6 +26,25 @@ pub(super) fn forget_damaged(jobs: &[Job], results: &Results) -> Result<()> {
         {
             tracing::warn!("{damage}, so its chains are run again");
             results.forget(&lease, &job.chains)?;
+        }
+    }
+    Ok(())
+}
+
+/// Makes the cells unfinished that gave up at a lower limit than they have now.
+pub(super) fn unpause(jobs: &[Job], results: &Results) -> Result<()> {
+    let experiment = results.experiment();
+    for job in jobs.iter().filter(|job| job.is_whole_cell()) {
+        let (cell, limit) =
+            (job.id.cell, experiment.time_limit(&experiment.grid.cell(job.id.cell)));
+        let has_more_time =
+            || Ok::<_, Error>(results.paused_at(cell)?.is_some_and(|then| Some(then) < limit));
+        if has_more_time()?
+            && let Some(lease) = results.lease(job.id)?
+            && has_more_time()?
+        {
+            tracing::info!("cell {cell} has more time, and goes on from where it was");
+            results.unpause(&lease, cell, &job.chains)?;
         }
     }
     Ok(())

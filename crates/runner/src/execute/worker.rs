@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::cells::ReadyCell;
-use super::running::Running;
+use super::keeper::InFolder;
 use super::writer::{Output, Writer};
-use super::{Job, Panic, Run, together};
+use super::{Job, Panic, Run};
 use crate::error::Result;
 use crate::panics::catch_panic;
 use crate::store::{ChainId, Lease};
@@ -50,16 +50,7 @@ impl<'a> Worker<'a> {
     fn run_chains(&mut self, ids: &[ChainId], lease: &Arc<Lease>) -> Result<()> {
         let cell = self.run.experiment.grid.cell(ids[0].cell);
         let ready = self.held.insert(self.run.cells.get(&cell)?);
-        let finished = if cell.runs_in_stages() {
-            together::run_cell(self.run, ids, ready, lease)?
-        } else {
-            let mut running = Running::start(self.run, ids[0], ready, lease)?;
-            running.run_stage(self.writer)?;
-            if !running.chain.is_finished() {
-                return running.save(self.writer);
-            }
-            vec![running.finish()]
-        };
-        self.writer.send(lease, Output::Finished(ready.facts.clone(), finished))
+        InFolder { run: self.run, cell, ready, lease, writer: self.writer, is_lost: false.into() }
+            .run_chains(ids)
     }
 }

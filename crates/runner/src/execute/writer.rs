@@ -18,6 +18,11 @@ pub(super) enum Output {
     Checkpoint(ChainId, Checkpoint),
     /// Chains of one cell. A bundle stores all of them or none.
     Finished(Arc<CellFacts>, Vec<Finished>),
+    /// A cell has run out of time at this limit, in seconds.
+    Pause {
+        cell: usize,
+        limit: f64,
+    },
     EndOfJob,
 }
 
@@ -83,6 +88,7 @@ impl Desk<'_> {
             Output::Finished(facts, chains) => {
                 chains.into_iter().try_for_each(|chain| self.finish(&lease, &facts, chain))
             }
+            Output::Pause { cell, limit } => results.pause(&lease, cell, limit),
             Output::Checkpoint(id, checkpoint) => results.write_checkpoint(&lease, id, &checkpoint),
             Output::Trace(id, segment) => results.write_segment(&lease.folder, id, segment),
         }

@@ -1,22 +1,15 @@
 //! What `auto` takes from a table, as plain settings.
 
+use std::borrow::Cow;
 use std::path::Path;
 
 use hoppe_learn::keys::Values;
 use hoppe_learn::likelihoods::LikelihoodSettings;
-use hoppe_learn::{Choices, Missing, Modelled};
+use hoppe_learn::{Choices, Chooser, Missing};
+use hoppe_tables::Table;
 
 use super::Data;
 use crate::error::Result;
-use crate::input::Table;
-
-/// What may be modelled in the `data`, under all these likelihoods. With none, the likelihood is yet to be chosen.
-pub fn open_to(data: &Values, likelihoods: &[LikelihoodSettings]) -> Modelled {
-    let mut can = likelihoods.iter().fold(Modelled::ALL, |can, own| can.and(own.models()));
-    // Whoever asks for bins wants them used.
-    can.measurements &= data.get("bins").is_none();
-    can
-}
 
 /// Adds the choices to the settings of `[data]`, whose paths start from a folder unless the table is given, and
 /// tells them. If the likelihood `is_open`, it becomes one that suits them all.
@@ -27,38 +20,39 @@ pub fn choose(
     origin: (&Path, Option<&Table>),
 ) -> Result<Vec<String>> {
     let fixed = likelihoods.iter().filter(|_| !is_open).map(LikelihoodSettings::parse);
-    let fixed: Vec<_> = fixed.collect::<Result<_, _>>()?;
-    let (mut needs, mut told) = (Modelled::default(), Vec::new());
+    let (mut chooser, mut told) = (Chooser::new(fixed.collect::<Result<_, _>>()?), Vec::new());
     for values in data {
-        needs = needs.or(choose_one(values, open_to(values, &fixed), origin, &mut told)?);
+        told.extend(choose_one(values, &mut chooser, origin)?);
     }
     if is_open {
-        *likelihoods = vec![LikelihoodSettings::suited_to(needs).values()?];
+        *likelihoods = chooser
+            .likelihoods()
+            .iter()
+            .map(LikelihoodSettings::values)
+            .collect::<Result<_, _>>()?;
     }
     Ok(told)
 }
 
 fn choose_one(
     values: &mut Values,
-    can: Modelled,
+    chooser: &mut Chooser,
     (folder, table): (&Path, Option<&Table>),
-    told: &mut Vec<String>,
-) -> Result<Modelled> {
+) -> Result<Vec<String>> {
     let (file, options) = match Data::parse(values)? {
         Data::File { file, options, .. } => (file, options),
         Data::Network { variety, .. } | Data::Prior { variety, .. } => {
-            let mut needs = Modelled::default();
-            (needs.categories, needs.measurements) =
-                (variety.measured < 1.0, variety.measured > 0.0);
-            needs.gaps = variety.gaps > 0.0;
-            return Ok(needs);
+            chooser.simulation(variety.measured, variety.gaps);
+            return Ok(Vec::new());
         }
     };
     let (path, given) = (folder.join(file), options.preparation);
-    let Choices { preparation: chosen, needs, notes, .. } = match table {
-        Some(table) => Choices::new(&table.frame, &given, can),
-        None => Choices::new(&Table::read(&path, &options.reading)?.frame, &given, can),
-    };
+    let table = table.map_or_else(
+        || Table::read(&path, &options.reading).map(Cow::Owned),
+        |table| Ok(Cow::Borrowed(table)),
+    )?;
+    let Choices { preparation: chosen, notes, .. } =
+        chooser.table(&table.frame, &given, values.get("bins").is_some());
     if chosen.missing != given.missing {
         values.set(
             "missing",
@@ -78,6 +72,5 @@ fn choose_one(
         }
     }
     let name = path.file_name().unwrap_or_default().display();
-    told.extend(notes.iter().map(|note| format!("{name}: {}", note.text)));
-    Ok(needs)
+    Ok(notes.iter().map(|note| format!("{name}: {}", note.text)).collect())
 }

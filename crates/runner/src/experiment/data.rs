@@ -4,9 +4,9 @@ use hoppe_learn::keys::{Key, Section, Type, Values};
 use hoppe_learn::priors::{self, PriorSettings};
 use hoppe_learn::{Error, Missing, Preparation, Result};
 use hoppe_sampler::Target;
+use hoppe_tables::Reading;
+use hoppe_tables::network::BUILT_IN_NETWORKS;
 use serde::Deserialize;
-
-use crate::input::{BUILT_IN_NETWORKS, Reading};
 
 /// The keys that say where the data come from. All the others say how to read a `file`.
 pub const SOURCES: &[&str] = &[

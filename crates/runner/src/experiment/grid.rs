@@ -1,10 +1,12 @@
 //! The product of an experiment's tables.
 
 use std::collections::{HashMap, HashSet};
+use std::ops::Deref;
 
-use hoppe_learn::keys::{Key, Section, Values};
+use hoppe_learn::Auto;
+use hoppe_learn::keys::{self, Design, Point, Values};
 use hoppe_learn::likelihoods::LikelihoodSettings;
-use hoppe_learn::priors::{LearnedRates, PriorSettings};
+use hoppe_learn::priors::PriorSettings;
 use hoppe_learn::samplers::{self, SamplerSettings};
 use hoppe_sampler::Budget;
 use serde::{Deserialize, Serialize};
@@ -16,10 +18,8 @@ use crate::error::{Error, Result};
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(try_from = "Stored")]
 pub struct Grid {
-    /// The distinct settings of each of [`AXES`], as they are stored, shown and hashed.
-    pub settings: [Vec<Values>; AXES.len()],
-    /// Cell `n` is at `n - 1`.
-    pub cells: Vec<Point>,
+    #[serde(flatten)]
+    pub design: Design,
     #[serde(skip)]
     typed: Typed,
 }
@@ -67,26 +67,37 @@ impl TryFrom<Stored> for Grid {
             samplers: each(samplers, sampler)?,
             constraints: each(constraints, Known::parse)?,
         };
-        Ok(Self { settings, cells, typed })
+        Ok(Self { design: Design { sections: AXES, settings, cells }, typed })
     }
 }
 
-/// A replicate, and an index into each list of settings.
-pub type Point = (u32, [usize; AXES.len()]);
-
-/// One point of the grid.
+/// One point of the grid, with its typed settings.
 #[derive(Debug, Clone, Copy)]
 pub struct Cell<'a> {
-    pub number: usize,
-    pub replicate: u32,
-    pub picks: [usize; AXES.len()],
+    by_name: keys::Cell<'a>,
     grid: &'a Grid,
+}
+
+impl Deref for Grid {
+    type Target = Design;
+
+    fn deref(&self) -> &Design {
+        &self.design
+    }
+}
+
+impl<'a> Deref for Cell<'a> {
+    type Target = keys::Cell<'a>;
+
+    fn deref(&self) -> &keys::Cell<'a> {
+        &self.by_name
+    }
 }
 
 impl Grid {
     pub const MAX_CELLS: usize = 1_000_000;
     /// The prior's place among [`AXES`].
-    pub const PRIOR: usize = 2;
+    pub const PRIOR: usize = Design::PRIOR;
     pub const SAMPLER: usize = 3;
 
     /// Data changes slowest, so that cells which share a data set run one after another.
@@ -119,7 +130,7 @@ impl Grid {
             return Err(Error::input("`auto` makes two `data` settings the same")
                 .help("remove one, or set `missing` in both"));
         }
-        let Self { mut settings, cells, .. } = self;
+        let Design { mut settings, cells, .. } = self.design;
         (settings[0], settings[1]) = (data, likelihoods);
         Ok(Stored { settings, cells }.try_into()?)
     }
@@ -149,8 +160,7 @@ impl Grid {
     }
 
     pub fn cell(&self, number: usize) -> Cell<'_> {
-        let (replicate, picks) = self.cells[number - 1];
-        Cell { number, replicate, picks, grid: self }
+        Cell { by_name: self.design.cell(number), grid: self }
     }
 
     pub fn iter(&self) -> impl Iterator<Item = Cell<'_>> + Clone {
@@ -177,7 +187,8 @@ impl Grid {
             cells.push(unclaimed.take(&point).ok_or(cell)?);
         }
         cells.extend(self.cells.iter().filter(|point| unclaimed.contains(point)));
-        Ok(Self { settings: self.settings.clone(), cells, typed: self.typed.clone() })
+        let design = Design { sections: AXES, settings: self.settings.clone(), cells };
+        Ok(Self { design, typed: self.typed.clone() })
     }
 
     /// Why this grid does not hold `cell`, which is another grid's.
@@ -217,31 +228,9 @@ impl Grid {
                 picks.iter().zip(&self.settings).all(|(&pick, list)| pick < list.len())
             })
     }
-
-    /// The keys whose values differ between cells that have them, each with its axis. A kind's own
-    /// keys do not count merely because another kind lacks them.
-    pub fn varying(&self) -> Vec<(usize, &'static str)> {
-        let keys = AXES
-            .iter()
-            .enumerate()
-            .flat_map(|(axis, section)| section.keys().iter().map(move |key| (axis, key)));
-        let varies = |&(axis, key): &(usize, &Key)| {
-            let mut values = self.settings[axis]
-                .iter()
-                .filter(|settings| key.goes_with(settings.kind()))
-                .map(|settings| settings.get(key.name));
-            let first = values.next();
-            values.any(|value| Some(value) != first)
-        };
-        keys.filter(varies).map(|(axis, key)| (axis, key.name)).collect()
-    }
 }
 
 impl<'a> Cell<'a> {
-    pub fn values(&self, axis: usize) -> &'a Values {
-        &self.grid.settings[axis][self.picks[axis]]
-    }
-
     pub fn data(&self) -> &'a Data {
         &self.grid.typed.data[self.picks[0]]
     }
@@ -270,41 +259,12 @@ impl<'a> Cell<'a> {
         self.picks[4]
     }
 
-    /// Whether its likelihood and prior are those that `--auto` chooses or once chose, however it came by them.
     pub fn has_auto_model(&self) -> bool {
-        let mut needs = self.likelihood().models();
-        needs.gaps &= self.data().samples_gaps();
-        let usual = LearnedRates::default().unlayered;
-        matches!(self.prior(), PriorSettings::LearnedRates(own) if own.unlayered == usual)
-            && self.likelihood() == &LikelihoodSettings::suited_to(needs)
+        Auto::could_choose(self.likelihood(), self.prior(), self.data().samples_gaps())
     }
 
     /// Its chains then depend on each other for when to stop.
     pub fn runs_in_stages(&self) -> bool {
         matches!(self.budget(), Budget::Stages(_))
-    }
-
-    /// Equal for cells that differ only in their prior and replicate.
-    pub fn picks_but_prior(&self) -> [usize; AXES.len()] {
-        let mut picks = self.picks;
-        picks[Grid::PRIOR] = 0;
-        picks
-    }
-
-    pub fn sections(&self) -> impl Iterator<Item = (&'static Section, &'a Values)> {
-        AXES.into_iter().enumerate().map(|(axis, section)| (section, self.values(axis)))
-    }
-
-    /// Every setting that is not at its default, on one line.
-    pub fn describe(&self) -> String {
-        let mut words = Vec::new();
-        for (section, settings) in self.sections() {
-            for key in section.keys().iter().filter(|key| settings.get(key.name).is_some()) {
-                if key.name == "kind" || settings.get(key.name) != key.default_value().as_ref() {
-                    words.push(format!("{}={}", section.label(key.name), settings.shown(key.name)));
-                }
-            }
-        }
-        format!("replicate={} {}", self.replicate, words.join(" "))
     }
 }

@@ -11,12 +11,14 @@ use hoppe_learn::{Knowledge, Prepared};
 use hoppe_model::{
     Constraints, Dag, GraphSource, MixedNetwork, Prior, Random, RandomTables, Variable,
 };
+use hoppe_tables::Table;
+use hoppe_tables::network::NetworkSource;
+use hoppe_tables::table::parts;
 use sha2::{Digest, Sha256};
 
 use super::sections::AXES;
 use super::{Cell, Costs, Data, Experiment, Grid, prior_on};
 use crate::error::{Error, Result};
-use crate::input::{NamedGraph, NetworkSource, Table, parts};
 use crate::memory;
 
 /// One data set.
@@ -39,7 +41,7 @@ impl Source {
         networks: &mut BTreeMap<String, Arc<NetworkSource>>,
         warnings: &mut Vec<String>,
     ) -> Result<Self> {
-        let folder = &experiment.folder;
+        let folder = &experiment.files.folder;
         Ok(match data {
             Data::File { file, truth, options } => {
                 let path = folder.join(file);
@@ -49,8 +51,9 @@ impl Source {
                     .prepare_for(&options.preparation, experiment.grid.likelihoods())?;
                 let name = path.file_name().unwrap_or_default().display();
                 warnings.extend(notes.warnings.iter().map(|warning| format!("{name}: {warning}")));
-                let read =
-                    |truth| NamedGraph::read(folder.join(truth))?.on(&table.names(), "the data");
+                let read = |truth| {
+                    experiment.files.graph(truth)?.directed()?.on(&table.names(), "the data")
+                };
                 Self::File(Arc::new(Observed {
                     truth: truth.as_ref().map(read).transpose()?,
                     table,
@@ -147,7 +150,7 @@ impl Inputs {
                 Source::Network(_) | Source::Prior { .. } => &[],
             };
             let known = cell.constraints().read(
-                &experiment.folder,
+                &experiment.files,
                 &variables,
                 left_out,
                 &mut self.warnings,
@@ -158,7 +161,8 @@ impl Inputs {
         if !self.priors.contains_key(&prior_key) {
             let variables = self.variables(cell);
             let names: Vec<_> = variables.iter().map(|variable| variable.name.as_str()).collect();
-            self.priors.insert(prior_key, prior_on(cell.prior(), &experiment.folder, &names)?);
+            self.priors
+                .insert(prior_key, prior_on(cell.prior(), &experiment.files.folder, &names)?);
         }
         Ok(experiment.sampling(cell).check(self.prior(cell), self.constraints(cell))?)
     }
@@ -287,8 +291,11 @@ fn checksums(experiment: &Experiment) -> Result<BTreeMap<String, String>> {
             }
             for name in list.iter().filter_map(|settings| settings.get(key.name)?.as_str()) {
                 if !built_in.contains(&name) && !sums.contains_key(name) {
-                    let path = experiment.folder.join(name);
-                    sums.insert(name.into(), checksum(&path)?);
+                    let sum = match experiment.files.attached.get(Path::new(name)) {
+                        Some(text) => hex(Sha256::new_with_prefix(text)),
+                        None => checksum(&experiment.files.path(name))?,
+                    };
+                    sums.insert(name.into(), sum);
                 }
             }
         }

@@ -6,6 +6,7 @@
 mod choices;
 mod cost;
 mod data;
+mod files;
 mod grid;
 mod inputs;
 mod named;
@@ -15,25 +16,27 @@ mod schema;
 pub mod sections;
 mod seed;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
 use hoppe_learn::{Auto, Budget, Sampling};
+use hoppe_report::study::Published;
 use hoppe_sampler::{ChainOptions, Method};
+use hoppe_tables::Table;
 use serde::{Deserialize, Serialize};
 
-use choices::{choose, open_to};
+use choices::choose;
 pub use cost::Costs;
 pub use data::{Data, FileOptions};
+pub use files::Files;
 pub use grid::{Cell, Grid};
 pub use inputs::{Inputs, Observed, checksum};
 pub use named::{Known, prior_on};
 pub use request::{Origin, Request};
 pub use schema::schema;
-use sections::{Output, Published};
+use sections::Output;
 
 use crate::error::Result;
-use crate::input::Table;
 
 /// A valid experiment.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -63,9 +66,8 @@ pub struct Experiment {
     pub grid: Grid,
     /// The file as it was written.
     pub toml: String,
-    /// Where its paths start from.
     #[serde(skip)]
-    pub folder: PathBuf,
+    pub files: Files,
     /// What stands in for its one data file, which then need not exist.
     #[serde(skip)]
     pub table: Option<Arc<Table>>,
@@ -77,7 +79,7 @@ fn first_auto() -> Auto {
 
 impl Experiment {
     pub fn read(path: &Path) -> Result<Self> {
-        Self::parse(&crate::input::read_text(path)?, path)
+        Self::parse(&hoppe_tables::text::read_text(path)?, path)
     }
 
     pub fn sampling(&self, cell: &Cell) -> Sampling {
@@ -115,8 +117,12 @@ impl Experiment {
             (self.grid, self.choices) = (stored.grid, stored.choices);
         } else {
             let [mut data, mut likelihoods, ..] = self.grid.settings.clone();
-            self.choices =
-                choose(&mut data, &mut likelihoods, self.chooses_likelihood, (&self.folder, None))?;
+            self.choices = choose(
+                &mut data,
+                &mut likelihoods,
+                self.chooses_likelihood,
+                (&self.files.folder, None),
+            )?;
             self.grid = self.grid.with_choices(data, likelihoods)?;
         }
         self.announce_choices();
@@ -147,5 +153,24 @@ impl Experiment {
 
     pub fn total_chains(&self) -> usize {
         self.grid.cells.len() * self.chains
+    }
+}
+
+#[cfg(test)]
+#[path = "../../tests/cli/damage.rs"]
+mod damage;
+
+#[cfg(test)]
+mod tests {
+    use super::damage::survives;
+    use super::*;
+
+    #[test]
+    fn damaged_experiments_are_read_or_refused() {
+        let sample = "seed = 1\n[data]\nnetwork = 'layered-12'\nrows = [5, 6]\n[[prior]]\n\
+distant = [{ beta1 = 1, beta2 = 2 }]\n[constraints]\ntiers = [['x1'], ['x2']]\n";
+        survives(sample.as_bytes(), |bytes| {
+            Experiment::parse(&String::from_utf8_lossy(&bytes), Path::new("x.toml")).map(drop)
+        });
     }
 }

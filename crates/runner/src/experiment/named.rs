@@ -6,10 +6,13 @@ use hoppe_learn::Knowledge;
 use hoppe_learn::keys::Values;
 use hoppe_learn::priors::PriorSettings;
 use hoppe_model::{Constraints, Prior, Variable};
+use hoppe_tables::NamedGraph;
+use hoppe_tables::knowledge::KnowledgeFile;
+use hoppe_tables::weights::read_weights;
 use serde::Deserialize;
 
+use super::Files;
 use crate::error::{Error, Result};
-use crate::input::{KnowledgeFile, NamedGraph, read_weights};
 
 /// `[constraints]`, whose edges are still in their files.
 #[derive(Debug, Clone, Deserialize)]
@@ -26,18 +29,18 @@ impl Known {
         Ok(Self { rest: values.typed()?, ..values.typed()? })
     }
 
-    /// Its paths start from `folder`. What it says of columns that are `left_out` is passed over.
+    /// What it says of columns that are `left_out` is passed over.
     pub fn read(
         &self,
-        folder: &Path,
+        files: &Files,
         variables: &[Variable],
         left_out: &[String],
         warnings: &mut Vec<String>,
     ) -> Result<(Knowledge, Constraints)> {
         let names = variables.iter().map(|variable| &variable.name).chain(left_out);
         let names: Vec<_> = names.map(String::as_str).collect();
-        let [required, forbidden, file] = [&self.required, &self.forbidden, &self.knowledge]
-            .map(|path| Some(folder.join(path.as_ref()?)));
+        let [required, file] =
+            [&self.required, &self.knowledge].map(|name| Some(files.path(name.as_ref()?)));
         let edges = |graph: Option<Result<NamedGraph>>| -> Result<Vec<_>> {
             let edges = graph.map(|graph| graph?.edges_on(&names, "the data")).transpose()?;
             Ok(edges
@@ -47,8 +50,10 @@ impl Known {
                 .collect())
         };
         let mut knowledge = self.rest.clone();
-        knowledge.required = edges(required.as_ref().map(NamedGraph::read))?;
-        knowledge.forbidden = edges(forbidden.as_deref().map(NamedGraph::read_both_ways))?;
+        knowledge.required =
+            edges(self.required.as_ref().map(|name| files.graph(name)?.directed()))?;
+        knowledge.forbidden =
+            edges(self.forbidden.as_ref().map(|name| files.graph(name)?.both_ways()))?;
         if let Some(path) = &file {
             let found = KnowledgeFile::read(path)?
                 .add_to(&mut knowledge, &names)

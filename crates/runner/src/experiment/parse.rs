@@ -15,7 +15,7 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::sections::{AXES, OUTPUT, PUBLISHED, TOP, Top};
-use super::{Experiment, Grid};
+use super::{Experiment, Files, Grid};
 use crate::error::{Error, Result};
 
 type Node<'a> = Spanned<DeValue<'a>>;
@@ -100,7 +100,10 @@ impl Experiment {
             published: Vec::new(),
             grid,
             toml,
-            folder: path.parent().unwrap_or(Path::new("")).into(),
+            files: Files {
+                folder: path.parent().unwrap_or(Path::new("")).into(),
+                ..Files::default()
+            },
             table: None,
         })
     }

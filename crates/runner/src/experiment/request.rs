@@ -8,17 +8,23 @@ use hoppe_learn::keys::{Section, Type, Values};
 use hoppe_learn::likelihoods::LikelihoodSettings;
 use hoppe_learn::priors::PriorSettings;
 use hoppe_learn::words::listed;
-use hoppe_learn::{Auto, Prepared};
+use hoppe_learn::{Auto, Chooser, Prepared};
+use hoppe_tables::Notes;
+use hoppe_tables::Table;
 use serde_json::Value;
 
 use super::sections::{AXES, DATA, LIKELIHOOD, OUTPUT, PRIOR, TOP};
-use super::{Experiment, FileOptions, choose, open_to};
+use super::{Experiment, FileOptions, Files, choose};
 use crate::error::{Error, Result};
-use crate::input::{Notes, Table};
 
-/// Only what was typed, and no defaults; and what --auto means if that is among it.
 #[derive(Debug, Clone, Default)]
-pub struct Request(pub BTreeMap<&'static str, Value>, Auto);
+pub struct Request {
+    /// Only what was typed, and no defaults.
+    pub typed: BTreeMap<&'static str, Value>,
+    pub files: Files,
+    /// What --auto means, if it was typed.
+    auto: Auto,
+}
 
 impl Request {
     /// What its experiment is called in a folder.
@@ -26,24 +32,27 @@ impl Request {
 
     /// The same, with the choices of this `auto`.
     pub fn under(&self, auto: Auto) -> Self {
-        Self(self.0.clone(), auto)
+        Self { auto, ..self.clone() }
     }
 
     pub fn is_auto(&self) -> bool {
-        self.0.get("auto") == Some(&Value::Bool(true))
+        self.typed.get("auto") == Some(&Value::Bool(true))
     }
 
     /// The values that were typed or that --auto chooses, and no defaults.
     pub fn given(&self, section: &Section) -> Result<Values> {
         let mut given = Values::default();
         for key in section.keys() {
-            let value = self.0.get(section.label(key.name));
+            let value = self.typed.get(section.label(key.name));
             value.into_iter().for_each(|value| given.set(key.name, value.clone()));
         }
         if self.is_auto() && given.get("kind").is_none() {
             let keys = section.keys().iter().map(|key| key.name);
             let keys: Vec<_> = keys.filter(|name| given.get(name).is_some()).collect();
-            self.1.choices(section, &keys).into_iter().for_each(|(key, own)| given.set(key, own));
+            self.auto
+                .choices(section, &keys)
+                .into_iter()
+                .for_each(|(key, value)| given.set(key, value));
         }
         let kind = given
             .get("kind")
@@ -72,7 +81,7 @@ impl Request {
     /// Whether --auto may choose it from the table.
     fn leaves_likelihood_open(&self) -> bool {
         let mut labels = LIKELIHOOD.keys().iter().map(|key| LIKELIHOOD.label(key.name));
-        self.is_auto() && !labels.any(|label| self.0.contains_key(label))
+        self.is_auto() && !labels.any(|label| self.typed.contains_key(label))
     }
 
     /// The table as the likelihood sees it, with what --auto chooses.
@@ -81,12 +90,10 @@ impl Request {
             (self.file_options()?.preparation, self.leaves_likelihood_open());
         let mut likelihood = LikelihoodSettings::parse(&self.given(&LIKELIHOOD)?)?;
         if self.is_auto() {
-            let fixed = if is_open { &[] } else { std::slice::from_ref(&likelihood) };
-            let choices = table.choose(&options, open_to(&self.given(&DATA)?, fixed));
-            options = choices.preparation;
-            if is_open {
-                likelihood = LikelihoodSettings::suited_to(choices.needs);
-            }
+            let mut chooser = Chooser::new(Vec::from_iter((!is_open).then_some(likelihood)));
+            let choices = chooser.table(&table.frame, &options, self.typed.contains_key("bins"));
+            table.notes.extend(&choices.notes);
+            (options, likelihood) = (choices.preparation, chooser.likelihoods().remove(0));
         }
         let (table, notes) = table.prepare_for(&options, std::slice::from_ref(&likelihood))?;
         Ok((likelihood.table(&table)?, likelihood, notes))
@@ -130,7 +137,7 @@ impl Request {
         let output = self.values(&OUTPUT, ("draws", draws))?;
         toml += &format!("\n[{}]\n{}", OUTPUT.name, lines(&OUTPUT, &output)?);
         let experiment = Experiment::new(&top, axes, &output, toml, Path::new(Self::FILE))?;
-        Ok(Experiment { choices, table, auto: self.1, ..experiment })
+        Ok(Experiment { choices, table, files: self.files.clone(), auto: self.auto, ..experiment })
     }
 
     /// A section's values, with paths that work from any folder, one more value unless it is given, and
@@ -142,10 +149,9 @@ impl Request {
     ) -> Result<Values> {
         let mut given = self.given(section)?;
         for key in section.keys().iter().filter(|key| matches!(key.holds, Type::Path(_))) {
-            if let Some(path) =
-                given.get(key.name).and_then(Value::as_str).map(absolute).transpose()?
-            {
-                given.set(key.name, path);
+            let is_a_file = |name: &&str| !self.files.attached.contains_key(Path::new(name));
+            if let Some(path) = given.get(key.name).and_then(Value::as_str).filter(is_a_file) {
+                given.set(key.name, absolute(path)?);
             }
         }
         if let Some(value) = value.filter(|_| given.get(key).is_none()) {

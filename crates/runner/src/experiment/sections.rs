@@ -142,20 +142,6 @@ impl<'a> Deserialize<'a> for Output {
     }
 }
 
-/// Figures to show beside a prior's.
-#[derive(Debug, Clone, Serialize, Deserialize)]
-pub struct Published {
-    pub prior: String,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub spc: Option<f64>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub spc_sd: Option<f64>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub tpr: Option<f64>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub tpr_sd: Option<f64>,
-}
-
 const PUBLISHED_KEYS: [Key; 5] = [
     Key::new(
         "prior",

@@ -9,8 +9,9 @@ use std::sync::OnceLock;
 pub use commands::{JobId, requeue_when_warned};
 pub use profile::Profile;
 
+use hoppe_learn::words::terminal;
+
 use crate::error::{Error, Result};
-use crate::escape::{shell, terminal};
 
 /// What starts the command, where the process itself is an interpreter.
 pub static PROGRAM: OnceLock<PathBuf> = OnceLock::new();
@@ -208,4 +209,11 @@ fn send_after(sent: &[JobId], batch: &Batch) -> Result<JobId> {
             _ => error.about(format!("job {} was submitted, but then ", JobId::list(sent))),
         }
     })
+}
+
+/// One word to a shell.
+pub fn shell(text: &str) -> String {
+    let is_plain = !text.is_empty()
+        && text.chars().all(|c| c.is_ascii_alphanumeric() || "-_./=:,%".contains(c));
+    if is_plain { text.into() } else { format!("'{}'", text.replace('\'', "'\\''")) }
 }

@@ -3,10 +3,10 @@
 use std::num::NonZeroUsize;
 use std::path::Path;
 
+use hoppe_tables::text::read_text;
 use serde::Deserialize;
 
 use crate::error::{Error, Result};
-use crate::input::read_text;
 
 const USUAL_PATH: &str = "configs/slurm.toml";
 

@@ -51,7 +51,9 @@ impl AtomicFile {
     }
 
     pub fn append(&mut self, bytes: &[u8]) -> Result<()> {
-        self.write_all(bytes).map_err(|cause| Error::writing(&self.destination, cause))
+        in_writing()
+            .and_then(|()| self.file.write_all(bytes))
+            .map_err(|cause| Error::writing(&self.destination, cause))
     }
 
     /// It does nothing if its lease is lost, which it asks after the sync, as that may take long.
@@ -89,16 +91,6 @@ impl AtomicFile {
 
 pub(super) fn prefix(name: &Path) -> String {
     name.iter().map(|part| format!("{}.", part.display())).collect()
-}
-
-impl Write for AtomicFile {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        in_writing().and_then(|()| self.file.write(bytes))
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.file.flush()
-    }
 }
 
 impl Drop for AtomicFile {

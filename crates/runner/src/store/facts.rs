@@ -1,48 +1,27 @@
 //! What a summary needs to know of a cell's data, so that a folder stands without its inputs.
 
-use hoppe_learn::{Equivalence, Shown, Strength};
-use serde::{Deserialize, Serialize};
+use hoppe_learn::{Shown, Strength};
+use hoppe_report::cell::CellFacts;
 
 use super::Results;
 use crate::error::{Error, Result};
 
-#[derive(Debug, Clone, Serialize, Deserialize)]
-pub struct CellFacts {
-    pub rows: usize,
-    pub variables: Vec<String>,
-    pub truth: Option<Truth>,
-    #[serde(default, skip_serializing_if = "Equivalence::is_empty")]
-    pub equivalence: Equivalence,
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub required: Vec<(usize, usize)>,
-}
-
-#[derive(Debug, Clone, Serialize, Deserialize)]
-pub struct Truth {
-    pub edges: Vec<(usize, usize)>,
-    /// `None` if the prior rules the graph out.
-    pub log_prior: Option<f64>,
-    pub log_likelihood: f64,
-}
-
 /// Each measured link, by its two variables.
 pub type Strengths = Vec<((usize, usize), Strength)>;
 
-impl CellFacts {
-    pub(super) fn to_bytes(&self) -> Result<Vec<u8>> {
-        serde_json::to_vec(self).map_err(Error::failure)
-    }
+pub(super) fn to_bytes(facts: &CellFacts) -> Result<Vec<u8>> {
+    serde_json::to_vec(facts).map_err(Error::failure)
+}
 
-    pub(super) fn from_bytes(bytes: &[u8]) -> serde_json::Result<Self> {
-        serde_json::from_slice(bytes)
-    }
+pub(super) fn from_bytes(bytes: &[u8]) -> serde_json::Result<CellFacts> {
+    serde_json::from_slice(bytes)
 }
 
 impl Results {
     /// Bundles keep the facts themselves, so only a cell with other chains gets a file.
     pub fn write_facts(&self, cell: usize, facts: &CellFacts) -> Result<()> {
         match self.lone_chains(cell).next() {
-            Some(_) => self.folder.write(facts_file(cell), &facts.to_bytes()?),
+            Some(_) => self.folder.write(facts_file(cell), &to_bytes(facts)?),
             None => Ok(()),
         }
     }
@@ -65,7 +44,7 @@ impl Results {
     }
 
     pub(super) fn read_facts(&self, cell: usize) -> Result<Option<CellFacts>> {
-        self.folder.read_state(&facts_file(cell), CellFacts::from_bytes)
+        self.folder.read_state(&facts_file(cell), from_bytes)
     }
 }
 

@@ -2,12 +2,15 @@
 
 use std::fmt::Display;
 use std::fs;
-use std::io::ErrorKind;
+use std::io::{self, Cursor, ErrorKind};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use hoppe_tables::stored::Stored;
+
 use super::atomic::{AtomicFile, STAGING, prefix};
 use super::claim::Claim;
+use super::in_memory::{InMemory, NewFile};
 use super::paths::refresh;
 use crate::error::{Error, Result};
 
@@ -22,19 +25,30 @@ pub struct ChainId {
 
 #[derive(Debug, Clone)]
 pub struct Folder {
+    /// Empty for a folder in memory.
     pub(super) root: PathBuf,
+    pub(super) memory: Option<InMemory>,
     /// What the names of its staged files start with, and the claim that its changes depend on.
     lease: Option<(String, Arc<Claim>)>,
 }
 
 impl Folder {
     pub fn new(root: impl Into<PathBuf>) -> Self {
-        Self { root: root.into(), lease: None }
+        Self { root: root.into(), memory: None, lease: None }
+    }
+
+    /// It touches no disk, and needs no leases.
+    pub fn in_memory(files: InMemory) -> Self {
+        Self { root: PathBuf::new(), memory: Some(files), lease: None }
+    }
+
+    pub fn is_in_memory(&self) -> bool {
+        self.memory.is_some()
     }
 
     /// The same folder, to be changed only while the claim of the lease `name` holds.
     pub(super) fn under(&self, name: &str, claim: Arc<Claim>) -> Self {
-        Self { root: self.root.clone(), lease: Some((prefix(name.as_ref()), claim)) }
+        Self { lease: Some((prefix(name.as_ref()), claim)), ..self.clone() }
     }
 
     pub(super) fn is_lost(&self) -> bool {
@@ -43,7 +57,9 @@ impl Folder {
 
     /// Makes sure that what other machines have written in an inner folder can be seen.
     pub(super) fn refresh(&self, name: &str) {
-        refresh(&self.root.join(name));
+        if !self.is_in_memory() {
+            refresh(&self.root.join(name));
+        }
     }
 
     pub fn root(&self) -> &Path {
@@ -51,8 +67,48 @@ impl Folder {
     }
 
     /// Begins a file, given by its path within the folder.
-    pub fn create(&self, name: impl AsRef<Path>) -> Result<AtomicFile> {
-        AtomicFile::new(&self.root, name.as_ref(), self.lease.as_ref())
+    pub fn create(&self, name: impl AsRef<Path>) -> Result<NewFile> {
+        match self.memory.clone() {
+            Some(folder) => {
+                Ok(NewFile::InMemory { folder, name: name.as_ref().into(), bytes: Vec::new() })
+            }
+            None => {
+                AtomicFile::new(&self.root, name.as_ref(), self.lease.as_ref()).map(NewFile::OnDisk)
+            }
+        }
+    }
+
+    pub fn has(&self, name: impl AsRef<Path>) -> bool {
+        match &self.memory {
+            Some(memory) => memory.files().contains_key(name.as_ref()),
+            None => self.root.join(name).exists(),
+        }
+    }
+
+    /// The files in an inner folder, in no order, by their paths within this one.
+    pub fn list(&self, inner: &str) -> Box<dyn Iterator<Item = PathBuf>> {
+        let Some(memory) = &self.memory else {
+            let (entries, inner) = (fs::read_dir(self.root.join(inner)), PathBuf::from(inner));
+            return Box::new(
+                entries
+                    .into_iter()
+                    .flatten()
+                    .flatten()
+                    .map(move |entry| inner.join(entry.file_name())),
+            );
+        };
+        let names: Vec<_> =
+            memory.files().keys().filter(|name| name.starts_with(inner)).cloned().collect();
+        Box::new(names.into_iter())
+    }
+
+    /// For reading parts of a file.
+    pub fn open(&self, name: impl AsRef<Path>) -> io::Result<Stored> {
+        let Some(memory) = &self.memory else {
+            return fs::File::open(self.root.join(name)).map(Stored::OnDisk);
+        };
+        let bytes = memory.files().get(name.as_ref()).cloned().ok_or(ErrorKind::NotFound)?;
+        Ok(Stored::InMemory(Cursor::new(bytes)))
     }
 
     /// Writes a whole file, given by its path within the folder.
@@ -64,6 +120,9 @@ impl Folder {
 
     /// `None` if there is no such file.
     pub fn read(&self, name: impl AsRef<Path>) -> Result<Option<Vec<u8>>> {
+        if let Some(memory) = &self.memory {
+            return Ok(memory.files().get(name.as_ref()).map(|bytes| bytes.to_vec()));
+        }
         let path = self.root.join(name);
         match fs::read(&path) {
             Err(cause)
@@ -92,6 +151,10 @@ impl Folder {
 
     /// For one that must go, if it is there.
     pub(super) fn remove(&self, name: &Path) -> Result<()> {
+        if let Some(memory) = &self.memory {
+            memory.files().remove(name);
+            return Ok(());
+        }
         let path = self.root.join(name);
         if !path.exists() || self.is_lost() {
             return Ok(());
@@ -126,7 +189,8 @@ impl Folder {
     }
 
     fn staged(&self) -> impl Iterator<Item = fs::DirEntry> {
-        fs::read_dir(self.root.join(STAGING)).into_iter().flatten().flatten()
+        let entries = (!self.is_in_memory()).then(|| fs::read_dir(self.root.join(STAGING)));
+        entries.into_iter().flatten().flatten().flatten()
     }
 }
 

@@ -1,7 +1,6 @@
 //! Noticing trace files that are damaged or gone, and making way for their chains to run again.
 
 use std::fmt;
-use std::fs::File;
 use std::io::ErrorKind;
 use std::path::PathBuf;
 use std::sync::PoisonError;
@@ -114,21 +113,21 @@ impl Results {
         if sound().contains(name) {
             return None;
         }
-        let open = || File::open(&path);
+        let open = || self.folder.open(name);
         let opened = open().or_else(|_| {
             ["", name.split('/').next().unwrap_or_default()]
                 .into_iter()
                 .for_each(|folder| self.folder.refresh(folder));
             open()
         });
-        let file = match opened {
+        let mut file = match opened {
             Err(cause) if cause.kind() == ErrorKind::NotFound => {
                 return Some(Damage { path, is_absence: true });
             }
             opened => opened.ok()?,
         };
         let opens = |file| catch_panic(|| Decoder::new(file).is_ok()).unwrap_or(false);
-        if !checksum::matches(&file).ok()?.unwrap_or_else(|| opens(file)) {
+        if !checksum::matches(&mut file).ok()?.unwrap_or_else(|| opens(file)) {
             return Some(Damage { path, is_absence: false });
         }
         sound().insert(name.into());

@@ -19,6 +19,9 @@ pub struct Lease {
 impl Lease {
     /// `None` if a live process has it.
     pub(super) fn take(folder: &Folder, name: &str) -> Result<Option<Self>> {
+        if folder.is_in_memory() {
+            return Ok(Some(Self { folder: folder.clone() }));
+        }
         let Some(claim) = Claim::take(&folder.root.join(name))? else { return Ok(None) };
         let folder = folder.under(name, Arc::new(claim));
         Ok(folder.withdraw_staged().then_some(Self { folder }))

@@ -94,8 +94,7 @@ impl Manifest {
             return Err(refusal("is a file, not a folder".into()));
         }
         // Looked for first: another process writes its manifest before any of these.
-        let in_the_way: Vec<_> =
-            OURS.iter().filter(|name| folder.root.join(name).exists()).collect();
+        let in_the_way: Vec<_> = OURS.iter().filter(|name| folder.has(name)).collect();
         let older = Self::find(folder)?;
         if let Some(older) = &older {
             manifest

@@ -1,4 +1,4 @@
-//! The results folder.
+//! The results folder, on a disk or in memory.
 //!
 //! Every file appears whole or not at all, and is named after its chain or its bundle. What the
 //! chains leave in `state/` is all that the other tables are made from.
@@ -10,6 +10,7 @@ mod checkpoint;
 mod claim;
 mod facts;
 mod folder;
+mod in_memory;
 mod integrity;
 mod lease;
 mod manifest;
@@ -27,10 +28,11 @@ mod traces;
 pub use bundle::Bundle;
 pub use changes::Changes;
 pub use checkpoint::Checkpoint;
-pub use facts::{CellFacts, Truth};
 pub use folder::{ChainId, Folder};
+pub use hoppe_report::cell::{CellFacts, Truth};
 pub use hoppe_tables::row;
 use hoppe_tables::rows;
+pub use in_memory::InMemory;
 pub use integrity::Damage;
 pub use lease::Lease;
 pub use manifest::Manifest;

@@ -1,7 +1,6 @@
 //! Reading a chain's trace back, one group of rows at a time.
 
 use std::fmt::Display;
-use std::fs::File;
 use std::ops::Range;
 use std::path::PathBuf;
 
@@ -57,9 +56,9 @@ impl Results {
         mut visit: impl FnMut(&Rows, Range<usize>) -> Option<()>,
     ) -> Result<()> {
         let shared = self.bundle_of(id).map(|bundle| bundle.table_file(table));
-        let shared = shared.filter(|name| self.folder.root.join(name).exists());
+        let shared = shared.filter(|name| self.folder.has(name));
         for name in self.segment_files(table, id, 0).chain(shared) {
-            let mut file = ChainRows::open(self.source(&name)?, Wanted::Around(columns))?;
+            let mut file = self.chain_rows(&name, Wanted::Around(columns))?;
             let foreign = file.source.failed(FOREIGN);
             file.visit(id, |rows, part| visit(rows, part).ok_or_else(|| foreign.clone()))?;
         }
@@ -70,12 +69,15 @@ impl Results {
     pub(super) fn rows_like(&self, name: &str, model: &Rows) -> Result<ChainRows> {
         // A copy would get a checksum of its own, so an earlier verdict will not do.
         self.forget_verdict(name);
-        ChainRows::open(self.source(name)?, Wanted::Like(model.emptied()))
+        self.chain_rows(name, Wanted::Like(model.emptied()))
     }
 
-    fn source(&self, name: &str) -> Result<Source> {
-        self.damage_in(name)
-            .map_or(Ok(Source { path: self.folder.root.join(name) }), |damage| Err(damage.error()))
+    fn chain_rows(&self, name: &str, wanted: Wanted) -> Result<ChainRows> {
+        self.damage_in(name).map_or(Ok(()), |damage| Err(damage.error()))?;
+        let source = Source { path: self.folder.root.join(name) };
+        let file = source.guard(|| self.folder.open(name))?;
+        let file = source.guard(|| Decoder::new(file))?;
+        Ok(ChainRows { source, file, wanted, next_group: 0, held: None })
     }
 }
 
@@ -119,12 +121,6 @@ pub(super) struct ChainRows {
 }
 
 impl ChainRows {
-    fn open(source: Source, wanted: Wanted) -> Result<Self> {
-        let file = source.guard(|| File::open(&source.path))?;
-        let file = source.guard(|| Decoder::new(file))?;
-        Ok(Self { source, file, wanted, next_group: 0, held: None })
-    }
-
     /// Passes over earlier chains, and visits the rows of this one.
     pub fn visit(
         &mut self,
@@ -172,8 +168,9 @@ fn rows_of(rows: &Rows, id: ChainId) -> Option<Range<usize>> {
     };
     let narrow = |part: Range<usize>, (keys, key): (&Vec<i32>, usize)| {
         let (keys, key) = (&keys[part.clone()], key as i32);
-        let start = keys.partition_point(|&own| own < key);
-        part.start + start..part.start + start + keys[start..].partition_point(|&own| own <= key)
+        let start = keys.partition_point(|&other| other < key);
+        part.start + start
+            ..part.start + start + keys[start..].partition_point(|&other| other <= key)
     };
     Some([(cells, id.cell), (chains, id.chain)].into_iter().fold(0..rows.len(), narrow))
 }

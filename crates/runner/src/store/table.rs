@@ -5,14 +5,14 @@ use std::ops::Range;
 
 use hoppe_tables::encode::Encoder;
 
-use super::atomic::AtomicFile;
+use super::in_memory::NewFile;
 use super::{Field, Folder, Rows};
 use crate::error::{Error, Result};
 
 /// The file appears only when it is finished.
 pub struct TableWriter {
     encoder: Encoder,
-    file: AtomicFile,
+    file: NewFile,
 }
 
 impl TableWriter {
@@ -43,7 +43,7 @@ impl TableWriter {
         self.finish()?.publish()
     }
 
-    pub(super) fn finish(self) -> Result<AtomicFile> {
+    pub(super) fn finish(self) -> Result<NewFile> {
         let Self { encoder, mut file } = self;
         let rest = encoder.finish().map_err(|cause| Error::writing(file.destination(), cause))?;
         file.append(&rest).map(|()| file)

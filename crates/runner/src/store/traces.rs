@@ -48,9 +48,7 @@ impl Results {
     }
 
     pub fn has_traces(&self) -> bool {
-        let mut files =
-            std::fs::read_dir(self.folder.root.join("traces")).into_iter().flatten().flatten();
-        files.any(|file| !file.path().ends_with(segment_file("traces", NOBODY, 0)))
+        self.folder.list("traces").any(|name| !name.ends_with(segment_file("traces", NOBODY, 0)))
     }
 
     /// A chain's own files in order, from segment `first`. Their names follow from `thin`, so no
@@ -61,9 +59,7 @@ impl Results {
         id: ChainId,
         first: u64,
     ) -> impl Iterator<Item = String> {
-        let is_there = |name: &String| {
-            self.experiment().output.thin > 0 && self.folder.root.join(name).exists()
-        };
+        let is_there = |name: &String| self.experiment().output.thin > 0 && self.folder.has(name);
         (first..).map(move |segment| self.segment_name(table, id, segment)).take_while(is_there)
     }
 

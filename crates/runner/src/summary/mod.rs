@@ -1,64 +1,56 @@
-//! From the chains' records to the result tables, and to text for people.
+//! From the cells' fits to a folder's result tables, its summary and its report.
 
-mod arrows;
 mod best;
-mod calibration;
-mod calibration_table;
-mod cell;
-mod convergence;
-mod digest;
-mod groups;
-mod layout;
-mod links;
-mod markup;
-mod metrics;
-mod rates;
 mod settings_table;
-mod spread;
 mod table;
 mod tables;
-mod text;
 
 use std::collections::HashSet;
+use std::sync::Arc;
 
 use hoppe_learn::parallel;
+use hoppe_report::cell::CellResult;
+use hoppe_report::page::{self, Opening, Page, Part, Trace};
+use hoppe_report::study::Study;
+use hoppe_report::summary::{self, Digest, Text};
 
-pub use arrows::{how_to_order, in_words as arrows_in_words};
-pub use cell::CellResult;
-pub use convergence::NOT_CONVERGED;
-pub use digest::Digest;
-pub use groups::Labels;
-pub use layout::{Block, Text};
-pub use links::strength_in_words;
-pub use metrics::{METRICS, describe_metrics, metric_fields};
-pub use spread::Spread;
+pub use tables::metric_fields;
 
 use crate::error::Result;
 use crate::experiment::{Experiment, Inputs};
-use crate::store::{Results, Rows, TableWriter, table_key};
+use crate::fits;
+use crate::store::{ChainId, Results, Rows, TableWriter, table_key};
 
 /// Cells are summarized this many at a time for each thread, so memory does not grow with the grid.
 const CELLS_AT_ONCE: usize = 8;
 
-pub struct Summary<'a> {
+pub struct Summary {
     pub text: Text,
     /// One for each cell.
-    pub digests: Vec<Digest>,
+    digests: Vec<Digest>,
     /// Kept whole, since these are usually the ones that the report shows.
-    pub first_cells: Vec<CellResult<'a>>,
+    first_cells: Vec<Arc<CellResult>>,
 }
 
-impl<'a> Summary<'a> {
+impl Summary {
     /// Writes nothing.
-    pub fn read(results: &'a Results) -> Result<Self> {
-        Self::gather(results, None, |_| Ok(()))
+    pub fn read(results: &Results) -> Result<Self> {
+        Self::of(results, |number| fits::load(results, number).map(Arc::new))
+    }
+
+    /// The same, with each cell's fit from `fit`.
+    pub fn of(
+        results: &Results,
+        fit: impl Fn(usize) -> Result<Arc<CellResult>> + Sync,
+    ) -> Result<Self> {
+        Self::gather(results, fit, |_| Ok(()))
     }
 
     /// `visit` sees all the cells in order, a few at a time.
     fn gather(
-        results: &'a Results,
-        inputs: Option<&Inputs>,
-        mut visit: impl FnMut(&[CellResult]) -> Result<()>,
+        results: &Results,
+        fit: impl Fn(usize) -> Result<Arc<CellResult>> + Sync,
+        mut visit: impl FnMut(&[Arc<CellResult>]) -> Result<()>,
     ) -> Result<Self> {
         let experiment = results.experiment();
         let numbers: Vec<_> = (1..=experiment.grid.cells.len()).collect();
@@ -66,77 +58,130 @@ impl<'a> Summary<'a> {
         // A cell's draws can outweigh all the rest of it.
         let at_once = if experiment.output.draws() > 0 { 1 } else { CELLS_AT_ONCE };
         for numbers in numbers.chunks(at_once * rayon::current_num_threads()) {
-            let load = |&number: &usize| match inputs {
-                Some(inputs) => CellResult::measure(results, number, inputs),
-                None => CellResult::load(results, number),
-            };
-            let cells = parallel::try_map(numbers, load)?;
+            let cells = parallel::try_map(numbers.iter().copied(), &fit)?;
             visit(&cells)?;
-            digests.extend(parallel::map(&cells, Digest::new));
+            digests.extend(parallel::map(&cells, |cell| Digest::new(cell)));
             if first_cells.is_empty() {
                 first_cells = cells.into_iter().take(at_once).collect();
             }
         }
-        let text =
-            text::write(experiment, &digests, first_cells.first().filter(|_| numbers.len() == 1));
+        let only = first_cells.first().filter(|_| numbers.len() == 1);
+        let text = summary::write(&study(results), &digests, only.map(Arc::as_ref));
         Ok(Self { text, digests, first_cells })
     }
+
+    fn only_cell(&self) -> Option<&CellResult> {
+        self.first_cells.first().filter(|_| self.digests.len() == 1).map(Arc::as_ref)
+    }
+
+    /// `chosen` are the cells to show in full; by default, the priors of the first comparison.
+    pub fn page(&self, results: &Results, chosen: &[usize]) -> Result<Page> {
+        let study = study(results);
+        chosen.iter().try_for_each(|&cell| results.experiment().grid.find(cell).map(drop))?;
+        let shown = if chosen.is_empty() {
+            page::first_comparison(&study, &self.digests)
+        } else {
+            chosen.into()
+        };
+        let part = |cell: usize| match self.first_cells.get(cell - 1) {
+            Some(result) => cell_part(results, result),
+            None => cell_part(results, &fits::load(results, cell)?),
+        };
+        let opening = || match self.only_cell().filter(|result| result.best().is_some()) {
+            Some(result) => fits::table_of(results, result)
+                .map(|table| Opening::of_a_table(result, table.as_deref())),
+            None => Ok(Opening::of_a_sweep(&study, &self.digests)),
+        };
+        let (parts, opening) = rayon::join(|| parallel::try_map(shown, part), opening);
+        Ok(Page::new(&study, (&self.text, &self.digests), opening?, parts?))
+    }
+}
+
+fn study(results: &Results) -> Study<'_> {
+    let experiment = results.experiment();
+    Study {
+        name: &experiment.name,
+        design: &experiment.grid,
+        chains: experiment.chains,
+        top: experiment.output.top,
+        published: &experiment.published,
+        notes: experiment.notes.as_deref(),
+        warnings: &results.manifest.warnings,
+        source: &experiment.toml,
+    }
+}
+
+fn cell_part(results: &Results, result: &CellResult) -> Result<Part> {
+    let id = |chain| ChainId { cell: result.number, chain };
+    let mut traces = Trace::for_each_chain(&result.fit);
+    parallel::try_map(&mut traces, |trace| {
+        results.read_trace(id(trace.chain), |iteration, logs| trace.add(iteration, logs))
+    })?;
+    let first_two =
+        result.fit.chains().iter().take(2).map(|chain| results.read_record(id(chain.number)));
+    let records: Vec<_> = first_two.filter_map(Result::transpose).collect::<Result<_>>()?;
+    Ok(Part::of_cell(&study(results), result, &traces, &records))
 }
 
 pub fn table_names(experiment: &Experiment) -> Vec<&'static str> {
     tables::of(experiment).iter().map(|table| table.name).collect()
 }
 
-/// Makes a table from the chains' records. `visit` gets its columns with no rows, and then each cell's rows.
+/// Makes a table from some cells' fits. `visit` gets its columns with no rows, and then each cell's rows.
 pub fn make_table(
-    results: &Results,
+    experiment: &Experiment,
     name: &str,
-    cells: impl Iterator<Item = usize>,
+    cells: impl Iterator<Item = Result<Arc<CellResult>>>,
     mut visit: impl FnMut(Rows) -> Result<()>,
 ) -> Result<()> {
-    let Some(table) = tables::of(results.experiment()).into_iter().find(|own| own.name == name)
-    else {
+    let Some(table) = tables::of(experiment).into_iter().find(|table| table.name == name) else {
         return Ok(());
     };
     visit(table.no_rows())?;
-    for cell in cells {
-        let mut rows = table.no_rows();
-        (table.rows)(&CellResult::load(results, cell)?, &mut |row| {
-            rows.push(&[&[cell.into()], row].concat())
+    for result in cells {
+        let (result, mut rows) = (result?, table.no_rows());
+        (table.rows)(experiment, &result, &mut |row| {
+            rows.push(&[&[result.number.into()], row].concat())
         });
         visit(rows)?;
     }
     Ok(())
 }
 
-/// Writes every table but the traces. With `inputs`, links are measured, the data are kept, and a single cell
-/// gets `best.bif`.
-pub fn summarize<'a>(results: &'a Results, inputs: Option<&Inputs>) -> Result<Summary<'a>> {
-    let (folder, tables) = (&results.folder, tables::of(results.experiment()));
-    let inputs = inputs.filter(|inputs| inputs.are_those_of(results.experiment()));
+/// Writes every table but the traces. With `inputs`, links are measured and the data are kept.
+pub fn summarize(results: &Results, inputs: Option<&Inputs>) -> Result<Summary> {
+    let (folder, experiment) = (&results.folder, results.experiment());
+    let (tables, inputs) =
+        (tables::of(experiment), inputs.filter(|inputs| inputs.are_those_of(experiment)));
     let mut csv = folder.create("summary.csv")?;
     csv.append(tables::csv_header(&tables).as_bytes())?;
     let mut writers = parallel::try_map(&tables, |table| table.create(folder))?;
     let mut kept = HashSet::new();
-    let summary = Summary::gather(results, inputs, |cells| {
-        for (result, inputs) in cells.iter().filter_map(|result| Some((result, inputs?))) {
-            if result.keeps_its_table() && kept.insert(table_key(&result.cell)) {
-                let bytes =
-                    || Ok(inputs.observe(result.experiment, &result.cell)?.table.to_bytes());
-                results.keep_table(&result.cell, bytes)?;
+    let fit = |number| match inputs {
+        Some(inputs) => fits::measure(results, number, inputs).map(Arc::new),
+        None => fits::load(results, number).map(Arc::new),
+    };
+    let summary = Summary::gather(results, fit, |cells| {
+        for cell in cells.iter().map(|result| experiment.grid.cell(result.number)) {
+            if let Some(inputs) = inputs.filter(|_| kept.insert(table_key(&cell))) {
+                fits::keep_table(results, &cell, inputs)?;
             }
         }
         let pairs = writers.iter_mut().zip(&tables);
-        parallel::try_map(pairs, |(writer, table)| table.write(cells, writer))?;
-        csv.append(parallel::map(cells, |cell| tables::csv_row(&tables, cell)).concat().as_bytes())
+        parallel::try_map(pairs, |(writer, table)| table.write(experiment, cells, writer))?;
+        csv.append(
+            parallel::map(cells, |cell| tables::csv_row(&tables, experiment, cell))
+                .concat()
+                .as_bytes(),
+        )
     })?;
     parallel::try_map(writers, TableWriter::publish)?;
     results.ensure_traces()?;
     csv.publish()?;
-    match summary.first_cells.first().filter(|_| summary.digests.len() == 1) {
+    match summary.only_cell() {
         Some(cell) => {
             best::write_files(folder, cell)?;
-            best::write_network(folder, cell)?;
+            best::write_network(results, cell)?;
         }
         // The experiment may have had a single cell before it grew.
         None => ["best.csv", "best.dot", "best.bif", "consensus.csv"]

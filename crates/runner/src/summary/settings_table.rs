@@ -2,7 +2,7 @@
 
 use hoppe_learn::keys::{Key, Section, Type, Values};
 
-use super::table::Table;
+use super::table::ResultTable;
 use crate::experiment::sections::AXES;
 use crate::store::Column::{self, Float, Int, Long, Text};
 use crate::store::{Field, row};
@@ -36,7 +36,7 @@ pub fn newer_columns() -> usize {
         .sum()
 }
 
-pub fn cells() -> Table {
+pub fn cells() -> ResultTable {
     let first = [
         ("data", Text),
         ("rows", Int),
@@ -45,8 +45,8 @@ pub fn cells() -> Table {
         ("likelihood", Text),
         ("sampler", Text),
     ];
-    let mut table = Table::new("cells", &first, |result, push| {
-        let cell = &result.cell;
+    let mut table = ResultTable::new("cells", &first, |experiment, result, push| {
+        let cell = experiment.grid.cell(result.number);
         let rows = result.facts.as_ref().map(|facts| facts.rows).or(cell.data().rows());
         let mut row = row![cell.data().name(), rows, u64::from(cell.replicate)].to_vec();
         row.extend(row![cell.prior().name(), cell.likelihood().name(), cell.sampler().name()]);

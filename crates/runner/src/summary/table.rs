@@ -1,23 +1,27 @@
 //! A result table: its columns, and how a cell fills them.
 
-use super::cell::CellResult;
+use std::sync::Arc;
+
+use hoppe_report::cell::CellResult;
+
 use crate::error::Result;
+use crate::experiment::Experiment;
 use crate::store::{Column, Field, Folder, Rows, TableWriter};
 
 pub type Push<'a> = &'a mut dyn FnMut(&[Field]);
 
-pub struct Table {
+pub struct ResultTable {
     pub name: &'static str,
     /// All but the first, which is always `cell`.
     pub columns: Vec<(String, Column)>,
-    pub rows: fn(&CellResult, Push),
+    pub rows: fn(&Experiment, &CellResult, Push),
 }
 
-impl Table {
+impl ResultTable {
     pub fn new(
         name: &'static str,
         columns: &[(&str, Column)],
-        rows: fn(&CellResult, Push),
+        rows: fn(&Experiment, &CellResult, Push),
     ) -> Self {
         Self {
             name,
@@ -34,12 +38,17 @@ impl Table {
         Rows::new(&[&[("cell".into(), Column::Int)], &self.columns[..]].concat())
     }
 
-    pub fn write(&self, cells: &[CellResult], writer: &mut TableWriter) -> Result<()> {
+    pub fn write(
+        &self,
+        experiment: &Experiment,
+        cells: &[Arc<CellResult>],
+        writer: &mut TableWriter,
+    ) -> Result<()> {
         let mut written = Ok(());
         for result in cells {
-            (self.rows)(result, &mut |row| {
+            (self.rows)(experiment, result, &mut |row| {
                 if written.is_ok() {
-                    written = writer.push(result.cell.number, row);
+                    written = writer.push(result.number, row);
                 }
             });
         }

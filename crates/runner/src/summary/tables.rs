@@ -2,19 +2,20 @@
 
 use hoppe_learn::priors::PriorSettings;
 use hoppe_learn::{Arrow, Link};
+use hoppe_model::Metrics;
+use hoppe_report::cell::CellResult;
+use hoppe_report::summary::{METRICS, metric_values};
 use hoppe_sampler::{Diagnostics, ScoredGraph};
+use hoppe_tables::escape::csv_line;
 
-use super::cell::CellResult;
-use super::metrics::{METRICS, metric_fields};
 use super::settings_table::{cells, newer_columns};
-use super::table::{Push, Table};
-use crate::escape::csv_line;
+use super::table::{Push, ResultTable};
 use crate::experiment::Experiment;
-use crate::store::Column::{Flag, Float, Int, Long, Text};
+use crate::store::Column::{self, Flag, Float, Int, Long, Text};
 use crate::store::{Field, row};
 
 /// `cells` and `summary` come first.
-pub fn of(experiment: &Experiment) -> Vec<Table> {
+pub fn of(experiment: &Experiment) -> Vec<ResultTable> {
     let mut tables = vec![
         cells(),
         summary(),
@@ -28,7 +29,7 @@ pub fn of(experiment: &Experiment) -> Vec<Table> {
     ];
     if experiment.grid.priors().iter().any(|prior| matches!(prior, PriorSettings::LearnedRates(_)))
     {
-        tables.push(super::rates::table());
+        tables.push(rates());
     }
     if experiment.output.draws() > 0 {
         tables.extend([draws(), draw_edges(), ancestors()]);
@@ -37,7 +38,7 @@ pub fn of(experiment: &Experiment) -> Vec<Table> {
 }
 
 /// `summary.csv` is `cells` joined with `summary`. Both have an `ess`, so the likelihood's is renamed.
-pub fn csv_header(tables: &[Table]) -> String {
+pub fn csv_header(tables: &[ResultTable]) -> String {
     let names = |at: usize| tables[at].columns.iter().map(|(name, _)| name.as_str());
     let settings = names(0).map(|name| if name == "ess" { "bdeu_ess" } else { name });
     csv_line(newer_keys_last(
@@ -46,23 +47,25 @@ pub fn csv_header(tables: &[Table]) -> String {
     ))
 }
 
-pub fn csv_row(tables: &[Table], result: &CellResult) -> String {
-    let mut fields = vec![result.cell.number.to_string()];
+pub fn csv_row(tables: &[ResultTable], experiment: &Experiment, result: &CellResult) -> String {
+    let mut fields = vec![result.number.to_string()];
     for table in &tables[..2] {
-        (table.rows)(result, &mut |row| fields.extend(row.iter().map(Field::to_string)));
+        (table.rows)(experiment, result, &mut |row| {
+            fields.extend(row.iter().map(Field::to_string))
+        });
     }
     fields.resize(1 + tables[0].columns.len() + tables[1].columns.len(), String::new());
     csv_line(newer_keys_last(fields, tables))
 }
 
 /// No released column may move, since a script may read the file by position.
-fn newer_keys_last<T>(mut fields: Vec<T>, tables: &[Table]) -> Vec<T> {
+fn newer_keys_last<T>(mut fields: Vec<T>, tables: &[ResultTable]) -> Vec<T> {
     let newer = newer_columns();
     fields[1 + tables[0].columns.len() - newer..].rotate_left(newer);
     fields
 }
 
-fn summary() -> Table {
+fn summary() -> ResultTable {
     let columns = [
         ("best_log_score", Float),
         ("tpr_mean", Float),
@@ -78,7 +81,7 @@ fn summary() -> Table {
         ("max_edge_mcse", Float),
         ("chains_at_best", Int),
     ];
-    Table::new("summary", &columns, |result, push| {
+    ResultTable::new("summary", &columns, |_, result, push| {
         let (tpr, spc) =
             (result.spread(|metrics| metrics.tpr), result.spread(|metrics| metrics.spc));
         let truth = result.facts.as_ref().and_then(|facts| facts.truth.as_ref());
@@ -108,7 +111,7 @@ fn summary() -> Table {
     })
 }
 
-fn chains() -> Table {
+fn chains() -> ResultTable {
     let columns = [
         ("chain", Int),
         ("seed", Text),
@@ -119,11 +122,13 @@ fn chains() -> Table {
         ("burn_in", Long),
         ("proposals", Long),
     ];
-    Table::new("chains", &columns, |result, push| {
+    ResultTable::new("chains", &columns, |experiment, result, push| {
         for chain in result.fit.chains() {
             push(&row![
                 chain.number,
-                result.experiment.chain_seed(&result.cell, chain.number).to_string(),
+                experiment
+                    .chain_seed(&experiment.grid.cell(result.number), chain.number)
+                    .to_string(),
                 chain.iterations,
                 chain.seconds,
                 chain.acceptance_rate,
@@ -135,7 +140,7 @@ fn chains() -> Table {
     })
 }
 
-fn graphs() -> Table {
+fn graphs() -> ResultTable {
     let columns = [
         ("rank", Int),
         ("log_prior", Float),
@@ -144,7 +149,7 @@ fn graphs() -> Table {
         ("edges", Int),
         ("layers", Int),
     ];
-    Table::new("graphs", &[&columns[..], &METRICS].concat(), |result, push| {
+    ResultTable::new("graphs", &[&columns[..], &metric_columns()].concat(), |_, result, push| {
         for (at, graph) in result.fit.pooled().graphs.iter().enumerate() {
             let row = row![
                 at + 1,
@@ -159,17 +164,21 @@ fn graphs() -> Table {
     })
 }
 
-fn graph_edges() -> Table {
-    Table::new("graph_edges", &[("rank", Int), ("from", Text), ("to", Text)], |result, push| {
-        push_edges(result, result.fit.graphs().iter(), push);
-    })
+fn graph_edges() -> ResultTable {
+    ResultTable::new(
+        "graph_edges",
+        &[("rank", Int), ("from", Text), ("to", Text)],
+        |_, result, push| {
+            push_edges(result, result.fit.graphs().iter(), push);
+        },
+    )
 }
 
-fn edges() -> Table {
-    Table::new(
+fn edges() -> ResultTable {
+    ResultTable::new(
         "edges",
         &[("from", Text), ("to", Text), ("probability", Float), ("mcse", Float)],
-        |result, push| {
+        |_, result, push| {
             result
                 .fit
                 .edges()
@@ -178,7 +187,7 @@ fn edges() -> Table {
     )
 }
 
-fn links() -> Table {
+fn links() -> ResultTable {
     let columns = [
         ("from", Text),
         ("to", Text),
@@ -191,7 +200,7 @@ fn links() -> Table {
         ("arrow", Text),
         ("mcse", Float),
     ];
-    Table::new("links", &columns, |result, push| {
+    ResultTable::new("links", &columns, |_, result, push| {
         for &Link {
             from,
             to,
@@ -207,7 +216,7 @@ fn links() -> Table {
         {
             let [from, to] = [from, to].map(|node| result.names()[node].as_str());
             let sign = strength
-                .and_then(|own| own.sign)
+                .and_then(|strength| strength.sign)
                 .map_or(Field::Null, |sign| Field::Whole(sign.into()));
             push(&row![
                 from,
@@ -215,7 +224,7 @@ fn links() -> Table {
                 probability,
                 direction,
                 reversible,
-                strength.map(|own| own.size),
+                strength.map(|strength| strength.size),
                 sign,
                 settled,
                 arrow.map(Arrow::name),
@@ -225,11 +234,11 @@ fn links() -> Table {
     })
 }
 
-fn layers() -> Table {
-    Table::new(
+fn layers() -> ResultTable {
+    ResultTable::new(
         "layers",
         &[("variable", Text), ("layer", Int), ("probability", Float)],
-        |result, push| {
+        |_, result, push| {
             result
                 .fit
                 .layers()
@@ -238,8 +247,8 @@ fn layers() -> Table {
     )
 }
 
-fn true_edges() -> Table {
-    Table::new("true_edges", &[("from", Text), ("to", Text)], |result, push| {
+fn true_edges() -> ResultTable {
+    ResultTable::new("true_edges", &[("from", Text), ("to", Text)], |_, result, push| {
         let (names, truth) = (result.names(), result.facts.iter().flat_map(|facts| &facts.truth));
         truth
             .flat_map(|truth| &truth.edges)
@@ -247,7 +256,7 @@ fn true_edges() -> Table {
     })
 }
 
-fn draws() -> Table {
+fn draws() -> ResultTable {
     let columns = [
         ("draw", Int),
         ("chain", Int),
@@ -256,7 +265,7 @@ fn draws() -> Table {
         ("log_likelihood", Float),
         ("log_score", Float),
     ];
-    Table::new("draws", &columns, |result, push| {
+    ResultTable::new("draws", &columns, |_, result, push| {
         for (at, draw) in result.fit.draws().iter().enumerate() {
             let graph = &draw.graph;
             push(&row![
@@ -271,15 +280,19 @@ fn draws() -> Table {
     })
 }
 
-fn draw_edges() -> Table {
-    Table::new("draw_edges", &[("draw", Int), ("from", Text), ("to", Text)], |result, push| {
-        push_edges(result, result.fit.draws().iter().map(|draw| &draw.graph), push);
-    })
+fn draw_edges() -> ResultTable {
+    ResultTable::new(
+        "draw_edges",
+        &[("draw", Int), ("from", Text), ("to", Text)],
+        |_, result, push| {
+            push_edges(result, result.fit.draws().iter().map(|draw| &draw.graph), push);
+        },
+    )
 }
 
-fn ancestors() -> Table {
+fn ancestors() -> ResultTable {
     let columns = [("from", Text), ("to", Text), ("probability", Float)];
-    Table::new("ancestors", &columns, |result, push| {
+    ResultTable::new("ancestors", &columns, |_, result, push| {
         for pair in result.fit.ancestors() {
             push(&row![&*result.names()[pair.from], &*result.names()[pair.to], pair.probability]);
         }
@@ -294,4 +307,40 @@ fn push_edges<'a>(result: &CellResult, graphs: impl Iterator<Item = &'a ScoredGr
             .named_edges(graph)
             .for_each(|(from, to)| push(&[number.into(), from.into(), to.into()]));
     }
+}
+
+fn rates() -> ResultTable {
+    let columns = [
+        ("setting", Text),
+        ("value", Float),
+        ("beta1", Float),
+        ("beta2", Float),
+        ("probability", Float),
+    ];
+    ResultTable::new("rates", &columns, |_, result, push| {
+        let Some(rates) = result.rates() else { return };
+        for (value, chance) in [(0.0, 1.0 - rates.layered), (1.0, rates.layered)] {
+            push(&row!["layered", value, None::<f64>, None::<f64>, chance]);
+        }
+        for &(alpha, chance) in &rates.alpha {
+            push(&row!["alpha", alpha, None::<f64>, None::<f64>, chance]);
+        }
+        for (name, betas) in [("adjacent", &rates.adjacent), ("distant", &rates.distant)] {
+            for &(beta, chance) in betas {
+                push(&row![name, beta.mean(), beta.beta1, beta.beta2, chance]);
+            }
+        }
+    })
+}
+
+fn metric_columns() -> [(&'static str, Column); METRICS.len()] {
+    METRICS.map(|(name, is_count)| (name, if is_count { Int } else { Float }))
+}
+
+pub fn metric_fields(metrics: Option<&Metrics>) -> Vec<Field<'static>> {
+    let field = |((_, is_count), value): ((_, bool), Option<f64>)| match is_count {
+        true => value.map(|count| count as u64).into(),
+        false => value.into(),
+    };
+    METRICS.into_iter().zip(metrics.map(metric_values).unwrap_or_default()).map(field).collect()
 }

@@ -113,7 +113,8 @@ pub struct Notes {
 }
 
 impl Notes {
-    pub(super) fn extend(&mut self, notes: &[Note]) {
+    #[doc(hidden)]
+    pub fn extend(&mut self, notes: &[Note]) {
         for note in notes {
             if note.is_warning() { self.warn(&note.text) } else { self.decide(&note.text) }
         }

@@ -4,16 +4,16 @@
 //! The file is the slots' bytes, then where each starts and the last ends, as little-endian 64-bit
 //! numbers, then a tag with the format version.
 
-use std::fs::File;
 use std::io::{self, ErrorKind, Read, Seek, SeekFrom};
 use std::path::PathBuf;
 
 use hoppe_sampler::ChainRecord;
+use hoppe_tables::stored::Stored;
 
 use crate::error::{Error, Result};
-use crate::store::atomic::AtomicFile;
 use crate::store::folder::{DAMAGED, unreadable_state};
-use crate::store::{Bundle, CellFacts, ChainId, Lease, Results};
+use crate::store::in_memory::NewFile;
+use crate::store::{Bundle, CellFacts, ChainId, Lease, Results, facts};
 
 const TAG: &[u8; 16] = b"\nhoppe bundle 2\n";
 
@@ -27,7 +27,7 @@ impl Bundle {
     }
 
     fn facts_slot(&self, cell: usize) -> usize {
-        self.cells.partition_point(|&own| own < cell) * self.slots_per_cell()
+        self.cells.partition_point(|&other| other < cell) * self.slots_per_cell()
     }
 
     fn record_slot(&self, id: ChainId) -> usize {
@@ -38,7 +38,7 @@ impl Bundle {
 pub struct Records<'a> {
     bundle: &'a Bundle,
     path: PathBuf,
-    file: File,
+    file: Stored,
     /// Where the slots end and their positions begin.
     index: u64,
 }
@@ -46,8 +46,9 @@ pub struct Records<'a> {
 impl<'a> Records<'a> {
     /// `None` until a chain has finished.
     pub fn open(results: &Results, bundle: &'a Bundle) -> Result<Option<Self>> {
-        let path = results.folder.root.join(results.record_file(bundle.id()));
-        let mut file = match File::open(&path) {
+        let name = results.record_file(bundle.id());
+        let path = results.folder.root.join(&name);
+        let mut file = match results.folder.open(name) {
             Err(cause) if cause.kind() == ErrorKind::NotFound => return Ok(None),
             opened => opened.map_err(|cause| Error::reading(&path, cause))?,
         };
@@ -64,7 +65,7 @@ impl<'a> Records<'a> {
     }
 
     pub fn facts(&mut self, cell: usize) -> Result<Option<CellFacts>> {
-        self.decode(self.bundle.facts_slot(cell), CellFacts::from_bytes)
+        self.decode(self.bundle.facts_slot(cell), facts::from_bytes)
     }
 
     pub fn record(&mut self, id: ChainId) -> Result<Option<ChainRecord>> {
@@ -104,9 +105,9 @@ impl<'a> Records<'a> {
     }
 }
 
-fn find_index(file: &mut File, slots: usize) -> io::Result<u64> {
+fn find_index(file: &mut Stored, slots: usize) -> io::Result<u64> {
     let mut tail = [0; 8 + TAG.len()];
-    let length = file.metadata()?.len();
+    let length = file.seek(SeekFrom::End(0))?;
     let index = length.checked_sub((8 * slots + tail.len()) as u64).ok_or_else(damaged)?;
     file.seek(SeekFrom::Start(length - tail.len() as u64))?;
     file.read_exact(&mut tail)?;
@@ -120,7 +121,7 @@ fn damaged() -> io::Error {
 /// Takes chains in ascending order.
 pub(super) struct RecordsWriter<'a> {
     bundle: &'a Bundle,
-    file: AtomicFile,
+    file: NewFile,
     /// Of the slots written or passed over.
     starts: Vec<u64>,
     length: u64,
@@ -134,7 +135,7 @@ impl<'a> RecordsWriter<'a> {
     }
 
     pub fn add(&mut self, id: ChainId, facts: &CellFacts, record: &ChainRecord) -> Result<()> {
-        self.fill(self.bundle.facts_slot(id.cell), || facts.to_bytes())?;
+        self.fill(self.bundle.facts_slot(id.cell), || facts::to_bytes(facts))?;
         self.fill(self.bundle.record_slot(id), || Ok(record.to_bytes()))
     }
 
@@ -144,7 +145,7 @@ impl<'a> RecordsWriter<'a> {
             .try_for_each(|slot| self.fill(slot, || older.slot(slot)))
     }
 
-    pub fn finish(mut self) -> Result<AtomicFile> {
+    pub fn finish(mut self) -> Result<NewFile> {
         self.starts.resize(self.bundle.slots() + 1, self.length);
         let index = self.starts.iter().flat_map(|start| start.to_le_bytes());
         self.file.append(&index.chain(*TAG).collect::<Vec<_>>())?;

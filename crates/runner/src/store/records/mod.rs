@@ -27,7 +27,7 @@ impl Results {
     pub fn unfinished(&self, chains: &[ChainId]) -> Result<Vec<ChainId>> {
         let mut chains = chains.to_vec();
         match chains.first().and_then(|&id| self.bundle_of(id)) {
-            None => chains.retain(|&id| !self.folder.root.join(self.record_file(id)).exists()),
+            None => chains.retain(|&id| !self.folder.has(self.record_file(id))),
             Some(bundle) => {
                 if let Some(mut records) = Records::open(self, bundle)? {
                     let finished = records.finished()?;

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use super::Finished;
 use super::bundled::{Records, RecordsWriter};
 use crate::error::Result;
-use crate::store::atomic::AtomicFile;
+use crate::store::in_memory::NewFile;
 use crate::store::reading::ChainRows;
 use crate::store::traces::open_table;
 use crate::store::{Bundle, CellFacts, ChainId, Lease, Results, TableWriter};
@@ -65,7 +65,7 @@ impl<'a> BundleWriter<'a> {
         let tables: Vec<_> = self.tables.into_iter().map(|(table, _)| table).collect();
         drop(self.older);
         let files = tables.into_iter().map(TableWriter::finish).chain([self.records.finish()]);
-        files.collect::<Result<Vec<_>>>()?.into_iter().try_for_each(AtomicFile::publish)?;
+        files.collect::<Result<Vec<_>>>()?.into_iter().try_for_each(NewFile::publish)?;
         self.checkpointed
             .into_iter()
             .for_each(|id| self.results.discard_checkpoint(&self.lease, id));

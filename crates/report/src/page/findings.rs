@@ -1,0 +1,201 @@
+//! What a report opens with: what one table showed, or which setting won a sweep.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use hoppe_learn::Link;
+use hoppe_learn::keys::{Cell, Design};
+use hoppe_learn::words::counted;
+
+use super::graph::Links;
+use crate::cell::CellResult;
+use crate::escape::html;
+use crate::spread::Spread;
+use crate::summary::{Block, Digest, Text, arrows_in_words};
+
+const MOST_NAMED: usize = 5;
+const MOST_RANKED: usize = 8;
+
+/// As HTML.
+pub fn of_a_table(result: &CellResult, links: &Links) -> String {
+    let (names, likely) = (result.names(), links.likely());
+    let named = |name: &str| format!("<em>{}</em>", html(name));
+    let some = |all: &[&str]| {
+        let more = (all.len() > MOST_NAMED).then(|| format!("{} more", all.len() - MOST_NAMED));
+        in_a_row(all.iter().take(MOST_NAMED).map(|name| named(name)).chain(more).collect())
+    };
+    let count = |is_so: fn(&Link) -> bool| likely.iter().filter(|link| is_so(link)).count();
+    let rows = counted(result.facts.as_ref().map_or(0, |facts| facts.rows), "row");
+    let mut words = format!("In {rows} of {}, ", counted(names.len(), "variable"));
+    let are = |count: usize| if count == 1 { "is" } else { "are" };
+    let (has_draws, all) = (result.fit.diagnostics().is_some(), counted(likely.len(), "link"));
+    words += &match (likely.len(), has_draws) {
+        (0, true) => "no link is more likely than not.".into(),
+        (number, true) => format!(
+            "{all} {} more likely than not. The probability is {} or more for {}.",
+            are(number),
+            Link::SURE,
+            count(|link| link.probability >= Link::SURE)
+        ),
+        (number, false) => format!(
+            "{all} {} in most of the best graphs. A search gives no probabilities.",
+            are(number)
+        ),
+    };
+    let mut strongest: Vec<_> =
+        likely.iter().filter_map(|link| Some((link.strength?.size, link))).collect();
+    strongest.retain(|(_, link)| link.probability >= Link::SURE && link.settled != Some(false));
+    strongest.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let pair = |(_, link): &(f64, &Link)| {
+        named(&[&*names[link.from], &names[link.to]].join(if link.arrow.is_some() {
+            " -> "
+        } else {
+            " -- "
+        }))
+    };
+    if !strongest.is_empty() {
+        let pairs: Vec<_> = strongest.iter().take(3).map(pair).collect();
+        words += &format!(" The strongest of the sure links: {}.", in_a_row(pairs));
+    }
+    let linked: BTreeSet<_> = likely.iter().flat_map(|link| [link.from, link.to]).collect();
+    if let Some(arrows) = arrows_in_words(result) {
+        words += &format!("</p>\n<p>{}", html(&arrows));
+    }
+    let last = linked.iter().map(|&node| links.layers[node]).max();
+    if let Some(last) = last.filter(|_| links.has_layers) {
+        let layer = |at| {
+            some(&Vec::from_iter(
+                linked.iter().filter(|&&own| links.layers[own] == at).map(|&own| &*names[own]),
+            ))
+        };
+        let is_sure = |own: &&hoppe_sampler::LayerProbability| {
+            linked.contains(&own.node)
+                && own.layer == links.layers[own.node]
+                && own.probability >= Link::SURE
+        };
+        words += &format!(
+            "</p>\n<p>The linked variables fall into {}, from {} in the first to {} in the last. For {} of the {}, \
+             that layer has a probability of {} or more.",
+            counted(last + 1, "layer"),
+            layer(0),
+            layer(last),
+            result.fit.pooled().layers.iter().filter(is_sure).count(),
+            linked.len(),
+            Link::SURE
+        );
+    }
+    let alone = if likely.is_empty() { 0 } else { links.unlinked().len() };
+    words.extend(
+        (alone > 0).then(|| format!(" {} {} unlinked.", counted(alone, "variable"), are(alone))),
+    );
+    let unsettled = count(|link| link.settled == Some(false));
+    words += &match unsettled {
+        _ if !has_draws => String::new(),
+        _ if result.fit.converged() => " The chains converged.".into(),
+        _ if unsettled == likely.len() => String::new(),
+        0 => " All of these links are settled, though the chains need more time for the rest of the posterior.".into(),
+        _ => format!(
+            " The chains need more time for {}, drawn with dashes; the other {} {} settled.",
+            counted(unsettled, "link"),
+            likely.len() - unsettled,
+            are(likely.len() - unsettled)
+        ),
+    };
+    format!("<p>{words}</p>\n")
+}
+
+fn in_a_row(items: Vec<String>) -> String {
+    match items.split_last() {
+        Some((last, rest)) if !rest.is_empty() => format!("{} and {last}", rest.join(", ")),
+        _ => items.concat(),
+    }
+}
+
+/// By replicate and data setting.
+type Figures = BTreeMap<(u32, usize), f64>;
+
+/// Settings are ranked on the data sets that all of them have finished. If only the data vary, those are ranked.
+pub fn of_a_sweep(design: &Design, digests: &[Digest]) -> Text {
+    let (mut text, mut keys) = (Text::default(), design.varying());
+    let has_truth = digests.iter().any(|digest| digest.shd.is_some());
+    let is_of_models = keys.iter().any(|&(axis, _)| axis > 0);
+    keys.retain(|&(axis, _)| axis > 0 || !is_of_models);
+    let (measure, sign) =
+        if has_truth { ("structural Hamming distance", 1.0) } else { ("best log score", -1.0) };
+    if !has_truth && keys.iter().any(|&(axis, _)| axis <= Design::PRIOR) {
+        text.say(
+            "No setting can be called the winner here. There is no true graph, and scores under different data, priors \
+             or likelihoods are not comparable. `hoppe validate` compares models by the rows that they predict.",
+        );
+        return text;
+    }
+    let mut settings = BTreeMap::<_, (Cell, Figures)>::new();
+    for digest in digests {
+        let (cell, figure) = (design.cell(digest.number), digest.shd.map(|own| own.mean));
+        let (mut picks, data) = (cell.picks, if is_of_models { cell.picks[0] } else { 0 });
+        picks[0] -= data;
+        let figure = if has_truth { figure } else { digest.best_log_score };
+        let own = figure.map(|figure| ((cell.replicate, data), figure));
+        own.into_iter().for_each(|own| {
+            settings.entry(picks).or_insert((cell, Figures::new())).1.extend([own])
+        });
+    }
+    let is_shared = |key: &(u32, usize)| settings.values().all(|(_, own)| own.contains_key(key));
+    let shared: Vec<_> =
+        settings.values().take(1).flat_map(|own| own.1.keys().copied()).filter(is_shared).collect();
+    // Data sets of one replicate may share their network, so a replicate counts once.
+    let spread = |figure: &dyn Fn(&(u32, usize)) -> f64| {
+        let means =
+            shared.chunk_by(|a, b| a.0 == b.0).filter_map(|own| Spread::of(own.iter().map(figure)));
+        Spread::of(means.map(|own| own.mean))
+    };
+    let ranked =
+        settings.values().filter_map(|(cell, own)| Some((spread(&|key| own[key])?, cell, own)));
+    let mut ranked: Vec<_> = ranked.collect();
+    ranked.sort_by(|a, b| (sign * a.0.mean).total_cmp(&(sign * b.0.mean)));
+    let Some(&(first, winner, best)) = ranked.first() else { return text };
+    let behind = |own: &Figures| spread(&|key| sign * (own[key] - best[key])).unwrap_or(first);
+    let shown = |own: Spread| match own.standard_error() {
+        Some(error) => format!("{:.2} (standard error {error:.2})", own.mean),
+        None => format!("{:.2}", own.mean),
+    };
+    let name = |cell: &Cell| {
+        let values = keys
+            .iter()
+            .map(|&(axis, key)| (design.sections[axis].label(key), cell.values(axis).shown(key)));
+        let values =
+            values.filter(|own| !own.1.is_empty()).map(|(key, value)| format!("{key} {value}"));
+        values.collect::<Vec<_>>().join(", ")
+    };
+    let over = counted(shared.len(), if has_truth { "data set" } else { "run" });
+    let Some(&(_, second, next)) = ranked.get(1) else {
+        text.verdict(format!(
+            "With one setting there is no winner. Its mean {measure} over {over} is {}.",
+            shown(first)
+        ));
+        return text;
+    };
+    let gap = behind(next);
+    let weight = match gap.standard_error() {
+        _ if gap.mean < 0.005 => "That is a tie.",
+        Some(error) if gap.mean > 2.0 * error => "That lead is over two standard errors.",
+        Some(_) => "That lead is within two standard errors, so it may be chance.",
+        None => {
+            "A single replicate gives no standard error, so that may be chance; raise `replicates`."
+        }
+    };
+    text.verdict(format!(
+        "The winner is {}, with the {} {measure}: {:.2} on average over {over}. It leads the next, {}, by {}. {weight}",
+        name(winner),
+        if has_truth { "lowest" } else { "highest" },
+        first.mean,
+        name(second),
+        shown(gap)
+    ));
+    let header = ["setting", measure, "behind the winner, paired"].map(String::from).into();
+    let row = |(at, &(own, cell, figures)): (usize, &(Spread, &Cell, &Figures))| {
+        vec![name(cell), shown(own), if at > 0 { shown(behind(figures)) } else { String::new() }]
+    };
+    let rows = ranked.iter().take(MOST_RANKED).enumerate().map(row);
+    text.0.push(Block::Table(1, [header].into_iter().chain(rows).collect()));
+    text
+}

@@ -1,0 +1,88 @@
+//! What is shown of the links' directions, in words.
+
+use hoppe_learn::words::{counted, listed};
+use hoppe_learn::{Arrow, Conflict, Fit, Link};
+
+use super::layout::Text;
+use crate::cell::CellResult;
+
+/// Of the conflicts with the user's knowledge.
+const MOST_NAMED: usize = 3;
+
+const HOW_TO_ORDER: &str = "If you know what comes first, say so in one line, as in \
+    --tiers \"age,sex;*;death\", where * is every other variable.";
+
+const HOW_TO_ORDER_MORE: &str =
+    "If you know more of what comes first, split a tier or add one with --tiers.";
+
+/// How the user can give links an arrow.
+pub fn how_to_order(fit: &Fit) -> &'static str {
+    let has_order = fit.links().iter().any(|link| link.arrow == Some(Arrow::Knowledge));
+    if has_order { HOW_TO_ORDER_MORE } else { HOW_TO_ORDER }
+}
+
+/// How many of the likely links have an arrow, and from what.
+fn count_in_words(result: &CellResult) -> Option<String> {
+    let likely: Vec<&Link> =
+        result.fit.links().iter().filter(|own| own.probability > 0.5).collect();
+    let count = |basis| likely.iter().filter(|link| link.arrow == basis).count();
+    let bases = [
+        (Arrow::Knowledge, "from what you gave"),
+        (Arrow::Intervention, "from interventions"),
+        (Arrow::Data, "suggested by the data"),
+    ];
+    let parts = bases.iter().map(|&(basis, words)| (count(Some(basis)), words));
+    let parts = parts.filter(|own| own.0 > 0).map(|(count, words)| format!("{count} {words}"));
+    let (parts, open) = (Vec::from_iter(parts).join(", "), count(None));
+    Some(match (likely.len(), open) {
+        (0, _) => return None,
+        (all, open) if all == open => {
+            "The data cannot order these variables: no likely link has an arrow.".into()
+        }
+        (_, 0) => format!("Every likely link has an arrow: {parts}."),
+        (all, open) => format!(
+            "An arrow marks {} of the {}: {parts}. The data cannot tell the direction of the other {}.",
+            all - open,
+            counted(all, "likely link"),
+            if open == 1 { "one".into() } else { open.to_string() }
+        ),
+    })
+}
+
+/// The arrows, what they assume, and how to get more. `None` if no link is likely.
+pub fn in_words(result: &CellResult) -> Option<String> {
+    let mut words = count_in_words(result)?;
+    let likely = || result.fit.links().iter().filter(|link| link.probability > 0.5);
+    if likely().any(|link| link.reversible.is_none() && link.arrow.is_none()) {
+        words = "The data give no arrow without `draws` under `[output]`.".into();
+    }
+    if likely().any(|link| link.arrow == Some(Arrow::Data)) {
+        words += " An arrow from the data rests on a pattern of independences, and is a cause only if nothing \
+            unmeasured acts on both ends.";
+    }
+    if likely().any(|link| link.arrow.is_none()) {
+        words = format!("{words} {}", how_to_order(&result.fit));
+    }
+    Some(words)
+}
+
+pub fn warn_of_conflicts(text: &mut Text, result: &CellResult) {
+    let conflicts = result.fit.conflicts();
+    let in_words = |own: &Conflict| {
+        let [earlier, later, witness] =
+            [own.earlier, own.later, own.witness].map(|node| listed([&result.names()[node]]));
+        format!(
+            "{earlier} is put before {later}, yet {later} and {witness} show no dependence until \
+             {earlier} is held fixed, as two of its causes would."
+        )
+    };
+    if !conflicts.is_empty() {
+        text.alarm(format!(
+            "Warning: the data pull strongly against the tiers or edges that you gave, on {}. {} Check the \
+             order. If it is right, look for an unmeasured cause, for two effects that cancel, or for rows that \
+             were selected.",
+            counted(conflicts.len(), "link"),
+            Vec::from_iter(conflicts.iter().take(MOST_NAMED).map(in_words)).join(" ")
+        ));
+    }
+}

@@ -1,0 +1,71 @@
+//! The best graph of an experiment with a single cell.
+
+use hoppe_learn::Link;
+use hoppe_learn::words::counted;
+use hoppe_sampler::ScoredGraph;
+
+use super::layout::{Block, Text};
+use super::metrics::describe_metrics;
+use crate::cell::CellResult;
+
+/// Beyond so many unsure variables, the layers as a whole are what is unsure.
+const MOST_NAMED: usize = 12;
+
+pub fn describe(text: &mut Text, result: &CellResult) {
+    let (Some(graph), names) = (result.best(), result.names()) else { return };
+    let edges = counted(graph.edges().len(), "edge");
+    // A prior with fixed rates takes layers for granted, so they are shown with how sure they are.
+    if result.has_layers() || (result.prior.is_layered() && result.rates().is_none()) {
+        text.say(format!("The best graph has {edges} in {}.", counted(graph.layers(), "layer")));
+        text.0.push(Block::Lists(
+            (1..).map(|layer| format!("layer {layer}")).zip(by_layer(graph, names)).collect(),
+        ));
+        describe_layers(text, result, graph);
+    } else {
+        text.say(format!("The best graph has {edges}."));
+    }
+    text.say(format!(
+        "Its log score is {:.4}: log prior {:.4}, log likelihood {:.4}.",
+        graph.log_score(),
+        graph.log_prior,
+        graph.log_likelihood
+    ));
+    if let Some(metrics) = result.metrics.first() {
+        text.say(format!(
+            "Against the truth it has {} true and {} false edges, directions ignored:",
+            metrics.true_positives, metrics.false_positives
+        ));
+        let (header, row) =
+            describe_metrics(metrics).map(|(name, value)| (name.to_string(), value)).unzip();
+        text.0.push(Block::Table(0, vec![header, row]));
+    }
+}
+
+/// How far the draws agree with the layers of the best graph.
+fn describe_layers(text: &mut Text, result: &CellResult, graph: &ScoredGraph) {
+    if result.fit.diagnostics().is_none() {
+        return;
+    }
+    let chance = |place| result.layer_probability(place);
+    let chances = graph.layer().enumerate().map(chance).zip(result.names());
+    let unsure: Vec<_> = chances
+        .filter(|&(chance, _)| chance < Link::SURE)
+        .map(|(chance, name)| format!("{name} ({chance:.2})"))
+        .collect();
+    let (all, sure) = (result.names().len(), Link::SURE);
+    text.say(format!(
+        "For {} of the {all} variables, the layer that it gives has a probability of {sure} \
+         or more. Layers group variables that play a like part; only arrows say which comes first.",
+        all - unsure.len()
+    ));
+    if (1..=MOST_NAMED).contains(&unsure.len()) {
+        text.0.push(Block::Lists(vec![("less sure".into(), unsure)]));
+    }
+}
+
+/// The names in each of its layers.
+pub fn by_layer(graph: &ScoredGraph, names: &[String]) -> Vec<Vec<String>> {
+    let mut layers = vec![Vec::new(); graph.layers()];
+    graph.layer().zip(names).for_each(|(layer, name)| layers[layer].push(name.clone()));
+    layers
+}
