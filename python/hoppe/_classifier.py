@@ -59,8 +59,8 @@ class Classifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         while self._target in table.columns:
             self._target += "_"
         classes = pd.Categorical([STATE.format(code) for code in codes])
-        own = {name: value for name, value in self.get_params().items() if name != "settings" and value is not None}
-        self.fit_ = learn(table.assign(**{self._target: classes}), **{"quiet": True, **own, **(self.settings or {})})
+        given = {name: value for name, value in self.get_params().items() if name != "settings" and value is not None}
+        self.fit_ = learn(table.assign(**{self._target: classes}), **{"quiet": True, **given, **(self.settings or {})})
         return self
 
     def predict_proba(self, X: Any) -> NDArray[np.float64]:

@@ -28,12 +28,12 @@ def to_networkx(graphs: dict[str, Any]) -> Any:
 def to_pgmpy(network: Network) -> Any:
     model = optional("pgmpy.models", "pgmpy").DiscreteBayesianNetwork()
     table = optional("pgmpy.factors.discrete", "pgmpy").TabularCPD
-    states = {own["name"]: own["states"] for own in network}
+    states = {node["name"]: node["states"] for node in network}
     model.add_nodes_from(states)
-    for own in network:
-        name, parents = own["name"], own["parents"]
+    for node in network:
+        name, parents = node["name"], node["parents"]
         model.add_edges_from([(parent, name) for parent in parents])
-        values, sizes = np.reshape(own["table"], (-1, len(states[name]))).T, [len(states[one]) for one in parents]
+        values, sizes = np.reshape(node["table"], (-1, len(states[name]))).T, [len(states[one]) for one in parents]
         named = {one: states[one] for one in [name, *parents]}
         model.add_cpds(table(name, len(values), values, parents or None, sizes or None, state_names=named))
     return model
@@ -42,13 +42,13 @@ def to_pgmpy(network: Network) -> Any:
 def to_pyagrum(network: Network) -> Any:
     pyagrum = optional("pyagrum", "pyAgrum")
     model = pyagrum.BayesNet()
-    for own in network:
-        model.add(pyagrum.LabelizedVariable(own["name"], own["name"], own["states"]))
-    for own in network:
+    for node in network:
+        model.add(pyagrum.LabelizedVariable(node["name"], node["name"], node["states"]))
+    for node in network:
         # In pyAgrum's tables the first parent changes fastest.
-        for parent in reversed(own["parents"]):
-            model.addArc(parent, own["name"])
-        model.cpt(own["name"]).fillWith(own["table"])
+        for parent in reversed(node["parents"]):
+            model.addArc(parent, node["name"])
+        model.cpt(node["name"]).fillWith(node["table"])
     return model
 
 

@@ -38,7 +38,9 @@ class Fit(Results):
 
         It averages over graphs and their parameters, and its 95% interval covers both.
         """
-        seen, changed = ([(str(name), label(own)) for name, own in dict(part).items()] for part in _parts(given, do))
+        seen, changed = (
+            [(str(name), label(value)) for name, value in dict(part).items()] for part in _parts(given, do)
+        )
         found = self._ask("query", name=str(target), given=seen, set=changed, seed=seed).value
         return Answer(found["answer"], found["text"])
 

@@ -80,10 +80,10 @@ def _column(name: str, values: "pd.Series[Any]") -> Column:
     except (TypeError, NotImplementedError):
         return name, "nested", [], _codes(np.full(len(values), -1))
     kinds: dict[str, Any] = {"flag": bool | np.bool_, "date": datetime.date | datetime.time}
-    kind = next((kind for kind, types in kinds.items() if all(isinstance(own, types) for own in distinct)), "text")
-    if len(distinct) and all(isinstance(own, Decimal) for own in distinct):
+    kind = next((kind for kind, types in kinds.items() if all(isinstance(value, types) for value in distinct)), "text")
+    if len(distinct) and all(isinstance(value, Decimal) for value in distinct):
         return _column(name, values.map(float, na_action="ignore").astype(float))
-    return name, kind, [label(own) for own in distinct], _codes(codes)
+    return name, kind, [label(value) for value in distinct], _codes(codes)
 
 
 def _codes(codes: object) -> bytes:

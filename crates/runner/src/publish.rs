@@ -20,7 +20,9 @@ pub fn open(path: &Path, out: Option<PathBuf>) -> Result<(Experiment, Folder)> {
     let mut experiment = Experiment::read(path)?;
     let folder = Folder::new(out.unwrap_or_else(|| usual_folder(&experiment.name)));
     let stored = stored_experiment(&folder);
-    if let Some(auto) = stored.as_ref().map(|own| own.auto).filter(|&own| own != experiment.auto) {
+    if let Some(auto) =
+        stored.as_ref().map(|stored| stored.auto).filter(|&stored| stored != experiment.auto)
+    {
         experiment = Experiment::parse_under(auto, &experiment.toml, path)?;
     }
     Ok((experiment.with_choices(stored)?, folder))

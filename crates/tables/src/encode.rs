@@ -45,7 +45,7 @@ impl Encoder {
                 keys.iter().fold(properties.set_statistics_enabled(EnabledStatistics::None), set);
         }
         for series in &model.0 {
-            // Measurements seldom repeat, and Snappy alone shrinks the runs in a sorted file.
+            // Floats seldom repeat, and Snappy alone shrinks the runs in a sorted file.
             let has_dictionary = match series.column() {
                 Column::Float => false,
                 Column::Text => true,

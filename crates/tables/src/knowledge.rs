@@ -195,7 +195,8 @@ impl KnowledgeFile {
         }
         let (places, respelled) = matching::places(&plain, columns, "the data has no variable")?;
         let is_named = |at: usize| {
-            places.contains(&at) || patterns.iter().any(|&own| own != "*" && fits(own, columns[at]))
+            places.contains(&at)
+                || patterns.iter().any(|&pattern| pattern != "*" && fits(pattern, columns[at]))
         };
         let resolve = |names: &[String]| -> Vec<String> {
             let found = |name: &String| match plain.binary_search(&tidy(name).as_str()) {
@@ -238,7 +239,8 @@ impl KnowledgeFile {
 
 /// Names a pair of variables that `tiers` and those of `knowledge` put in opposite orders.
 fn clash(knowledge: &Knowledge, tiers: &[Vec<String>], columns: &[&str]) -> Option<String> {
-    let in_file = |name: &str| tiers.iter().position(|tier| tier.iter().any(|own| own == name));
+    let in_file =
+        |name: &str| tiers.iter().position(|tier| tier.iter().any(|member| member == name));
     let given = knowledge.tiers_of(columns).ok()?.into_iter();
     let mut places: Vec<_> =
         given.filter_map(|(node, tier)| Some((tier, in_file(columns[node])?, node))).collect();

@@ -56,15 +56,15 @@ fn available_by(read: &dyn Fn(&str) -> Option<String>) -> Option<f64> {
         // A batch system confines a job to a control group, or to one inside it.
         for group in Path::new(group).ancestors() {
             let folder = format!("{}{}", controller.root, group.display());
-            let own = |file: &str, label| {
+            let figure = |file: &str, label| {
                 number(&format!("{}/{file}", folder.trim_end_matches('/')), label)
             };
             let used = || {
                 let cached: f64 =
-                    controller.caches.iter().filter_map(|label| own("memory.stat", label)).sum();
-                (own(controller.usage, "").unwrap_or(0.0) - cached).max(0.0)
+                    controller.caches.iter().filter_map(|label| figure("memory.stat", label)).sum();
+                (figure(controller.usage, "").unwrap_or(0.0) - cached).max(0.0)
             };
-            bounds.push(own(controller.limit, "").map(|limit| (limit - used()).max(0.0)));
+            bounds.push(figure(controller.limit, "").map(|limit| (limit - used()).max(0.0)));
         }
     }
     bounds.into_iter().flatten().reduce(f64::min)
@@ -95,7 +95,7 @@ mod tests {
         let all =
             || files.iter().chain(&[("/proc/meminfo", "MemTotal: 99 kB\nMemAvailable: 8 kB\n")]);
         super::available_by(&|path| {
-            all().find(|(own, _)| *own == path).map(|(_, text)| text.to_string())
+            all().find(|(name, _)| *name == path).map(|(_, text)| text.to_string())
         })
     }
 

@@ -149,18 +149,18 @@ impl Series {
     }
 
     fn extend(&mut self, other: &Self, rows: Range<usize>) {
-        if let Some((own, theirs)) = self.present.as_mut().zip(other.present.as_ref()) {
-            own.extend(&theirs[rows.clone()]);
+        if let Some((ours, theirs)) = self.present.as_mut().zip(other.present.as_ref()) {
+            ours.extend(&theirs[rows.clone()]);
         }
         match (&mut self.cells, &other.cells) {
-            (Cells::Int(own), Cells::Int(theirs)) => own.extend(&theirs[rows]),
-            (Cells::Long(own), Cells::Long(theirs)) => own.extend(&theirs[rows]),
-            (Cells::Float(own), Cells::Float(theirs)) => own.extend(&theirs[rows]),
-            (Cells::Flag(own), Cells::Flag(theirs)) => own.extend(&theirs[rows]),
-            (Cells::Text(own, own_ends), Cells::Text(theirs, ends)) => {
-                let (before, first) = (own.len(), start(ends, rows.start));
-                own.push_str(&theirs[first..start(ends, rows.end)]);
-                own_ends.extend(ends[rows].iter().map(|end| before + end - first));
+            (Cells::Int(ours), Cells::Int(theirs)) => ours.extend(&theirs[rows]),
+            (Cells::Long(ours), Cells::Long(theirs)) => ours.extend(&theirs[rows]),
+            (Cells::Float(ours), Cells::Float(theirs)) => ours.extend(&theirs[rows]),
+            (Cells::Flag(ours), Cells::Flag(theirs)) => ours.extend(&theirs[rows]),
+            (Cells::Text(ours, our_ends), Cells::Text(theirs, ends)) => {
+                let (before, first) = (ours.len(), start(ends, rows.start));
+                ours.push_str(&theirs[first..start(ends, rows.end)]);
+                our_ends.extend(ends[rows].iter().map(|end| before + end - first));
             }
             _ => unreachable!("only rows with the same columns are joined"),
         }
@@ -234,7 +234,10 @@ impl Rows {
 
     /// Adds some rows of `other`, which has the same columns.
     pub fn extend(&mut self, other: &Self, rows: Range<usize>) {
-        self.0.iter_mut().zip(&other.0).for_each(|(own, theirs)| own.extend(theirs, rows.clone()));
+        self.0
+            .iter_mut()
+            .zip(&other.0)
+            .for_each(|(ours, theirs)| ours.extend(theirs, rows.clone()));
     }
 }
 

@@ -25,7 +25,7 @@ pub fn read_tiers(text: String, path: &Path) -> Result<Vec<Vec<String>>> {
     };
     let mut tiers = BTreeMap::<i64, Vec<String>>::new();
     for row in (0..raw.rows()).filter(|&row| !["", "NA"].contains(&numbers.label(row))) {
-        let number = numbers.label(row).parse::<f64>().ok().filter(|own| own.fract() == 0.0);
+        let number = numbers.label(row).parse::<f64>().ok().filter(|number| number.fract() == 0.0);
         let number = number.ok_or_else(|| {
             raw.lines.error_at(row, "a tier must be a whole number").help(
                 "number the tiers from the earliest, and leave one empty to keep a variable free",

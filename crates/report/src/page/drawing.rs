@@ -40,7 +40,7 @@ impl Drawing {
         edges.iter().flat_map(|&(a, b)| [a, b]).for_each(|node| drawn[node] = Some(layers[node]));
         let (arrangement, labels) = (
             Arrangement::new(&drawn, edges, work),
-            Vec::from_iter(names.iter().map(|own| shortened(own))),
+            Vec::from_iter(names.iter().map(|name| shortened(name))),
         );
         let [down, right] =
             [false, true].map(|is_sideways| Self::of(&arrangement, &labels, edges, is_sideways));
@@ -87,7 +87,7 @@ impl Drawing {
         let start = MARGIN
             + if is_sideways { 0.0 } else { (NARROWEST - MARGIN - breadth).max(0.0) / 2.0 + 12.0 };
         let (across, mut layer_of) =
-            (Vec::from_iter(across.iter().map(|own| own + start)), vec![0; across.len()]);
+            (Vec::from_iter(across.iter().map(|centre| centre + start)), vec![0; across.len()]);
         for (layer, row) in rows.iter().enumerate() {
             row.iter().for_each(|&item| layer_of[item] = layer);
         }
@@ -118,11 +118,11 @@ impl Drawing {
         sorted
             .iter_mut()
             .flatten()
-            .for_each(|own| own.sort_by(|a, b| across[a.1].total_cmp(&across[b.1])));
+            .for_each(|side| side.sort_by(|a, b| across[a.1].total_cmp(&across[b.1])));
         // From the box to the end of its layer.
         let stub = |node: usize, side: usize, edge: usize| {
             let (all, (depth, breadth)) = (&sorted[node][side], size(node));
-            let place = all.iter().position(|own| own.0 == edge).unwrap_or(0) as f64 + 0.5;
+            let place = all.iter().position(|port| port.0 == edge).unwrap_or(0) as f64 + 0.5;
             let step = ((breadth - if is_sideways { 0.0 } else { 10.0 }) / all.len() as f64)
                 .min(2.0 * LANE);
             let at = across[node] + step * (place - all.len() as f64 / 2.0);
@@ -157,7 +157,7 @@ impl Drawing {
             let mut curves: Vec<Curve> = points.windows(2).map(curve).collect();
             if chain.first() == Some(&b) {
                 curves.reverse();
-                curves.iter_mut().for_each(|own| own.reverse());
+                curves.iter_mut().for_each(|curve| curve.reverse());
             }
             curves
         };
@@ -167,7 +167,7 @@ impl Drawing {
             true => ((from, MARGIN - 20.0), (to - from, size_of_all.1 - MARGIN + 20.0)),
             false => ((0.0, from), (size_of_all.0, to - from)),
         };
-        let is_drawn = |node: usize| ports[node].iter().any(|own| !own.is_empty());
+        let is_drawn = |node: usize| ports[node].iter().any(|side| !side.is_empty());
         let place =
             |node| is_drawn(node).then(|| (turn((middle(node), across[node])), turn(size(node))));
         Self {

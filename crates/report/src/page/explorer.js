@@ -16,15 +16,15 @@ function enliven(svg, linksAreStops) {
   if (svg.dataset.live) return svg;
   svg.dataset.live = true;
   const nodes = svg.querySelectorAll(".node");
-  for (const own of nodes) {
-    const name = variables[own.dataset.node].name;
-    fill(own, { role: "button", "aria-label": name, tabindex: nodes.length > MOST_STOPS ? -1 : 0 }, []);
+  for (const element of nodes) {
+    const name = variables[element.dataset.node].name;
+    fill(element, { role: "button", "aria-label": name, tabindex: nodes.length > MOST_STOPS ? -1 : 0 }, []);
   }
-  for (const own of svg.querySelectorAll(".link")) {
-    const [link, d] = [links[own.dataset.link], own.querySelector("path").getAttribute("d")];
+  for (const element of svg.querySelectorAll(".link")) {
+    const [link, d] = [links[element.dataset.link], element.querySelector("path").getAttribute("d")];
     const title = `${titleOf(link)}: ${chance(link.probability)}`;
     const reach = shape("path", { class: "reach", d, fill: "none", stroke: "transparent", "stroke-width": 9 });
-    fill(own, { role: "button", "aria-label": title, tabindex: linksAreStops ? 0 : -1 }, [
+    fill(element, { role: "button", "aria-label": title, tabindex: linksAreStops ? 0 : -1 }, [
       reach,
       shape("title", {}, title),
     ]);
@@ -43,21 +43,21 @@ function neighbourhood(node, least) {
   const [gap, half, most] = [70, variables[node].width / 2, Math.max(2, ...sides.map((side) => side.length))];
   const [middle, height] = [10 + before + (before && gap) + half, 34 * most + 20];
   const tall = Math.max(22, 8 * most);
-  const box = (own, x, y, size) =>
+  const box = (variable, x, y, size) =>
     shape(
       "g",
-      { class: "node", "data-node": own },
-      shape("title", {}, variables[own].name),
+      { class: "node", "data-node": variable },
+      shape("title", {}, variables[variable].name),
       shape("rect", {
-        x: x - variables[own].width / 2,
+        x: x - variables[variable].width / 2,
         y: y - size / 2,
-        width: variables[own].width,
+        width: variables[variable].width,
         height: size,
         rx: 5,
         fill: "#fff",
         stroke: "#555",
       }),
-      shape("text", { x, y: y + 4.5, "text-anchor": "middle", "font-size": 13 }, variables[own].label),
+      shape("text", { x, y: y + 4.5, "text-anchor": "middle", "font-size": 13 }, variables[variable].label),
     );
   const parts = sides.flatMap((side, at) =>
     side.flatMap((number, place) => {
@@ -97,11 +97,11 @@ function draw() {
   const whole = (least < LIKELY && drawings.faint) || drawings.likely;
   const svg = chosen.node === null ? enliven(whole, false) : enliven(neighbourhood(chosen.node, least), true);
   view.show(svg);
-  for (const own of svg.querySelectorAll(".link, .node")) {
-    const [kind, number] = own.dataset.link ? ["link", Number(own.dataset.link)] : ["node", Number(own.dataset.node)];
+  for (const element of svg.querySelectorAll(".link, .node")) {
+    const [kind, number] = element.dataset.link ? ["link", Number(element.dataset.link)] : ["node", Number(element.dataset.node)];
     const isShown = kind === "link" ? links[number].probability >= least : isLinked(number) || number === chosen.node;
-    own.setAttribute("display", isShown ? "inline" : "none");
-    own.classList.toggle("chosen", chosen[kind] === number);
+    element.setAttribute("display", isShown ? "inline" : "none");
+    element.classList.toggle("chosen", chosen[kind] === number);
   }
   const count = links.filter((link) => link.probability >= least).length;
   const what =
@@ -135,8 +135,8 @@ function matches() {
 function mark() {
   const [found, isSearching] = [matches(), search.value.trim() !== ""];
   const marked = new Set(found);
-  for (const own of view.svg.querySelectorAll(".node"))
-    own.classList.toggle("match", marked.has(Number(own.dataset.node)));
+  for (const element of view.svg.querySelectorAll(".node"))
+    element.classList.toggle("match", marked.has(Number(element.dataset.node)));
   view.svg.classList.toggle("searched", isSearching);
   const rest = found.length > MOST_MATCHES && `, and ${found.length - MOST_MATCHES} more`;
   const listed = found.length
@@ -157,11 +157,11 @@ function choose(node, link) {
 }
 
 function pick(event) {
-  const own = event.target.closest("[data-node], [data-link]");
-  if (!own || (view.wasDragged && event.type === "click" && view.svg.contains(own))) return;
+  const element = event.target.closest("[data-node], [data-link]");
+  if (!element || (view.wasDragged && event.type === "click" && view.svg.contains(element))) return;
   event.preventDefault();
-  if (own.dataset.link) choose(chosen.node, Number(own.dataset.link));
-  else choose(Number(own.dataset.node), null);
+  if (element.dataset.link) choose(chosen.node, Number(element.dataset.link));
+  else choose(Number(element.dataset.node), null);
 }
 
 function showAll() {

@@ -73,9 +73,11 @@ fn facts(result: &CellResult, links: &Links, table: Option<&Prepared>) -> Value 
         lists[pair.to][0].push((pair.from, share(pair.probability)));
         lists[pair.from][1].push((pair.to, share(pair.probability)));
     }
-    for own in &fit.pooled().layers {
-        let is_listed = own.probability >= LEAST_LISTED || own.layer == links.layers[own.node];
-        lists[own.node][2].extend(is_listed.then_some((own.layer + 1, share(own.probability))));
+    for place in &fit.pooled().layers {
+        let is_listed =
+            place.probability >= LEAST_LISTED || place.layer == links.layers[place.node];
+        lists[place.node][2]
+            .extend(is_listed.then_some((place.layer + 1, share(place.probability))));
     }
     let consensus = fit.consensus();
     let variable = |(node, mut lists): (usize, [Vec<(usize, f64)>; 3])| {
@@ -93,8 +95,8 @@ fn facts(result: &CellResult, links: &Links, table: Option<&Prepared>) -> Value 
             "effects": effects,
             "unlisted": [lists[0].len() - causes.len(), lists[1].len() - effects.len()],
             "measured": table.is_some_and(|table| table.is_measured(node)),
-            "axis": portraits.as_ref().map(|own| &own.axes[node].0),
-            "words": portraits.as_ref().map(|own| own.given(node, &parents)),
+            "axis": portraits.as_ref().map(|portraits| &portraits.axes[node].0),
+            "words": portraits.as_ref().map(|portraits| portraits.given(node, &parents)),
         })
     };
     let link = |link: &Link| {
@@ -108,8 +110,8 @@ fn facts(result: &CellResult, links: &Links, table: Option<&Prepared>) -> Value 
             "directed": link.arrow.is_some(),
             "arrow": link.arrow.map(Arrow::name),
             "unsettled": link.settled == Some(false),
-            "strength": link.strength.map(|own| strength_in_words(own).trim().to_string()),
-            "counts": portraits.as_ref().map(|own| own.together(link.from, link.to)),
+            "strength": link.strength.map(|strength| strength_in_words(strength).trim().to_string()),
+            "counts": portraits.as_ref().map(|portraits| portraits.together(link.from, link.to)),
         })
     };
     json!({

@@ -64,13 +64,13 @@ pub fn of_a_table(result: &CellResult, links: &Links) -> String {
     if let Some(last) = last.filter(|_| links.has_layers) {
         let layer = |at| {
             some(&Vec::from_iter(
-                linked.iter().filter(|&&own| links.layers[own] == at).map(|&own| &*names[own]),
+                linked.iter().filter(|&&node| links.layers[node] == at).map(|&node| &*names[node]),
             ))
         };
-        let is_sure = |own: &&hoppe_sampler::LayerProbability| {
-            linked.contains(&own.node)
-                && own.layer == links.layers[own.node]
-                && own.probability >= Link::SURE
+        let is_sure = |place: &&hoppe_sampler::LayerProbability| {
+            linked.contains(&place.node)
+                && place.layer == links.layers[place.node]
+                && place.probability >= Link::SURE
         };
         words += &format!(
             "</p>\n<p>The linked variables fall into {}, from {} in the first to {} in the last. For {} of the {}, \
@@ -130,40 +130,48 @@ pub fn of_a_sweep(design: &Design, digests: &[Digest]) -> Text {
     }
     let mut settings = BTreeMap::<_, (Cell, Figures)>::new();
     for digest in digests {
-        let (cell, figure) = (design.cell(digest.number), digest.shd.map(|own| own.mean));
+        let (cell, figure) = (design.cell(digest.number), digest.shd.map(|shd| shd.mean));
         let (mut picks, data) = (cell.picks, if is_of_models { cell.picks[0] } else { 0 });
         picks[0] -= data;
         let figure = if has_truth { figure } else { digest.best_log_score };
-        let own = figure.map(|figure| ((cell.replicate, data), figure));
-        own.into_iter().for_each(|own| {
-            settings.entry(picks).or_insert((cell, Figures::new())).1.extend([own])
+        let entry = figure.map(|figure| ((cell.replicate, data), figure));
+        entry.into_iter().for_each(|entry| {
+            settings.entry(picks).or_insert((cell, Figures::new())).1.extend([entry])
         });
     }
-    let is_shared = |key: &(u32, usize)| settings.values().all(|(_, own)| own.contains_key(key));
-    let shared: Vec<_> =
-        settings.values().take(1).flat_map(|own| own.1.keys().copied()).filter(is_shared).collect();
+    let is_shared =
+        |key: &(u32, usize)| settings.values().all(|(_, figures)| figures.contains_key(key));
+    let shared: Vec<_> = settings
+        .values()
+        .take(1)
+        .flat_map(|setting| setting.1.keys().copied())
+        .filter(is_shared)
+        .collect();
     // Data sets of one replicate may share their network, so a replicate counts once.
     let spread = |figure: &dyn Fn(&(u32, usize)) -> f64| {
-        let means =
-            shared.chunk_by(|a, b| a.0 == b.0).filter_map(|own| Spread::of(own.iter().map(figure)));
-        Spread::of(means.map(|own| own.mean))
+        let means = shared
+            .chunk_by(|a, b| a.0 == b.0)
+            .filter_map(|replicate| Spread::of(replicate.iter().map(figure)));
+        Spread::of(means.map(|spread| spread.mean))
     };
-    let ranked =
-        settings.values().filter_map(|(cell, own)| Some((spread(&|key| own[key])?, cell, own)));
+    let ranked = settings
+        .values()
+        .filter_map(|(cell, figures)| Some((spread(&|key| figures[key])?, cell, figures)));
     let mut ranked: Vec<_> = ranked.collect();
     ranked.sort_by(|a, b| (sign * a.0.mean).total_cmp(&(sign * b.0.mean)));
     let Some(&(first, winner, best)) = ranked.first() else { return text };
-    let behind = |own: &Figures| spread(&|key| sign * (own[key] - best[key])).unwrap_or(first);
-    let shown = |own: Spread| match own.standard_error() {
-        Some(error) => format!("{:.2} (standard error {error:.2})", own.mean),
-        None => format!("{:.2}", own.mean),
+    let behind =
+        |figures: &Figures| spread(&|key| sign * (figures[key] - best[key])).unwrap_or(first);
+    let shown = |spread: Spread| match spread.standard_error() {
+        Some(error) => format!("{:.2} (standard error {error:.2})", spread.mean),
+        None => format!("{:.2}", spread.mean),
     };
     let name = |cell: &Cell| {
         let values = keys
             .iter()
             .map(|&(axis, key)| (design.sections[axis].label(key), cell.values(axis).shown(key)));
         let values =
-            values.filter(|own| !own.1.is_empty()).map(|(key, value)| format!("{key} {value}"));
+            values.filter(|pair| !pair.1.is_empty()).map(|(key, value)| format!("{key} {value}"));
         values.collect::<Vec<_>>().join(", ")
     };
     let over = counted(shared.len(), if has_truth { "data set" } else { "run" });
@@ -174,10 +182,10 @@ pub fn of_a_sweep(design: &Design, digests: &[Digest]) -> Text {
         ));
         return text;
     };
-    let gap = behind(next);
-    let weight = match gap.standard_error() {
-        _ if gap.mean < 0.005 => "That is a tie.",
-        Some(error) if gap.mean > 2.0 * error => "That lead is over two standard errors.",
+    let lead = behind(next);
+    let weight = match lead.standard_error() {
+        _ if lead.mean < 0.005 => "That is a tie.",
+        Some(error) if lead.mean > 2.0 * error => "That lead is over two standard errors.",
         Some(_) => "That lead is within two standard errors, so it may be chance.",
         None => {
             "A single replicate gives no standard error, so that may be chance; raise `replicates`."
@@ -189,11 +197,11 @@ pub fn of_a_sweep(design: &Design, digests: &[Digest]) -> Text {
         if has_truth { "lowest" } else { "highest" },
         first.mean,
         name(second),
-        shown(gap)
+        shown(lead)
     ));
     let header = ["setting", measure, "behind the winner, paired"].map(String::from).into();
-    let row = |(at, &(own, cell, figures)): (usize, &(Spread, &Cell, &Figures))| {
-        vec![name(cell), shown(own), if at > 0 { shown(behind(figures)) } else { String::new() }]
+    let row = |(at, &(spread, cell, figures)): (usize, &(Spread, &Cell, &Figures))| {
+        vec![name(cell), shown(spread), if at > 0 { shown(behind(figures)) } else { String::new() }]
     };
     let rows = ranked.iter().take(MOST_RANKED).enumerate().map(row);
     text.0.push(Block::Table(1, [header].into_iter().chain(rows).collect()));

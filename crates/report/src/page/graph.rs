@@ -60,9 +60,10 @@ impl<'a> Links<'a> {
             (Layering::minimal(&consensus).as_slice().to_vec(), vec![0.0; nodes]);
         consensus.edges().for_each(|(from, to)| (chances[from], chances[to]) = (2.0, 2.0));
         let last = layers.iter().copied().max().unwrap_or(0).max(1);
-        for own in &fit.pooled().layers {
-            if own.probability > chances[own.node] {
-                (layers[own.node], chances[own.node]) = (own.layer.min(last), own.probability);
+        for place in &fit.pooled().layers {
+            if place.probability > chances[place.node] {
+                (layers[place.node], chances[place.node]) =
+                    (place.layer.min(last), place.probability);
             }
         }
         Self { names: result.names(), all, layers, has_layers: result.has_layers() }
@@ -144,7 +145,7 @@ fn point_on(curve: &Curve, at: f64) -> Point {
     curve
         .iter()
         .zip(weights)
-        .fold((0.0, 0.0), |(x, y), (own, weight)| (x + weight * own.0, y + weight * own.1))
+        .fold((0.0, 0.0), |(x, y), (point, weight)| (x + weight * point.0, y + weight * point.1))
 }
 
 /// The best graph. If there is a truth, every edge has its direction, and a look for how it stands to that.
@@ -166,7 +167,7 @@ pub fn best(result: &CellResult, graph: &ScoredGraph) -> Figure {
         .map(|&edge| (edge, look(edge), result.probability(edge)))
         .chain(missed)
         .collect();
-    let edges: Vec<_> = all.iter().map(|own| own.0).collect();
+    let edges: Vec<_> = all.iter().map(|stroke| stroke.0).collect();
     let drawing = Drawing::new(result.names(), &Vec::from_iter(graph.layer()), &edges, BRIEF);
     let arrows = result.fit.links().iter().filter(|link| link.arrow.is_some());
     let arrows: BTreeSet<_> = arrows.map(|link| (link.from, link.to)).collect();
@@ -181,8 +182,10 @@ pub fn best(result: &CellResult, graph: &ScoredGraph) -> Figure {
         Some(_) => svg.legend((6.0, 11.0), [RIGHT, REVERSED, FALSE, MISSED]),
         None => svg.text((6.0, 11.0), "start", 11.0, "No arrow, no direction shown."),
     }
-    let (meaning, alone) =
-        (result.meaning_of_probability(), drawing.boxes.iter().filter(|own| own.is_none()).count());
+    let (meaning, alone) = (
+        result.meaning_of_probability(),
+        drawing.boxes.iter().filter(|place| place.is_none()).count(),
+    );
     let note = if alone > 0 {
         format!(" Variables without an edge are left out: {alone}.")
     } else {

@@ -36,7 +36,7 @@ pub fn write(study: &Study, text: &Text, opening: &Opening, parts: &[Part]) -> S
         .warnings
         .iter()
         .take(MOST_NOTES)
-        .map(|own| format!("<li>{}</li>\n", prose(&paths.hide(own))));
+        .map(|warning| format!("<li>{}</li>\n", prose(&paths.hide(warning))));
     page += &match notes.collect::<String>() {
         notes if !notes.is_empty() => format!("<h2>What was done to the table</h2>\n<ul>\n{notes}</ul>\n"),
         _ if is_sweep => String::new(),

@@ -23,42 +23,42 @@ function relatives(title, list, unlisted) {
 }
 
 function aboutVariable(node, least) {
-  const own = variables[node];
-  const [, share] = own.layers.find(([layer]) => layer === own.layer) || [own.layer, 0];
-  const others = own.layers.filter(([layer]) => layer !== own.layer);
+  const variable = variables[node];
+  const [, share] = variable.layers.find(([layer]) => layer === variable.layer) || [variable.layer, 0];
+  const others = variable.layers.filter(([layer]) => layer !== variable.layer);
   const shown = linksOf[node].filter((number) => links[number].probability >= least);
   const item = (number) => {
     const button = tag("button", { class: "name", "data-link": number }, titleOf(links[number]));
     return tag("li", {}, button, ` ${chance(links[number].probability)}`, links[number].unsettled && ", not settled");
   };
   return [
-    tag("h3", {}, own.name),
+    tag("h3", {}, variable.name),
     facts.hasLayers &&
       tag(
         "p",
         {},
-        `It is in layer ${own.layer} with probability ${chance(share)}`,
+        `It is in layer ${variable.layer} with probability ${chance(share)}`,
         others.map(([layer, other]) => `, in layer ${layer} with ${chance(other)}`),
         ".",
       ),
     heading("Links"),
     shown.length ? tag("ul", {}, shown.map(item)) : tag("p", {}, `None reaches ${chance(least)}.`),
-    facts.hasPaths && relatives("Likely causes", own.causes, own.unlisted[0]),
-    facts.hasPaths && relatives("Likely effects", own.effects, own.unlisted[1]),
+    facts.hasPaths && relatives("Likely causes", variable.causes, variable.unlisted[0]),
+    facts.hasPaths && relatives("Likely effects", variable.effects, variable.unlisted[1]),
     facts.hasPaths &&
       note(
         "Each is the chance of a path of arrows, and a cause only if nothing unmeasured acts on both. " +
           "A link without an arrow may hide others.",
       ),
-    own.words && heading(own.measured ? "Its straight line, in the table" : "Its states, in the table"),
-    own.words
+    variable.words && heading(variable.measured ? "Its straight line, in the table" : "Its states, in the table"),
+    variable.words
       ? tag(
           "ul",
           {},
-          own.words.map((words) => tag("li", {}, words)),
+          variable.words.map((words) => tag("li", {}, words)),
         )
       : note(NO_TABLE),
-    own.words && facts.isSample && note(SAMPLE),
+    variable.words && facts.isSample && note(SAMPLE),
   ];
 }
 

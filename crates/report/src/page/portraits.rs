@@ -12,9 +12,9 @@ use hoppe_model::{Dataset, Scale};
 
 /// A larger table is shown by a sample of about so many rows.
 const MOST_ROWS: usize = 20_000;
-/// The steps of a measurement's axis, and the most of a category's.
+/// The steps of a continuous variable's axis, and the most of a categorical one's.
 const STEPS: usize = 12;
-const GAP: u8 = u8::MAX;
+const MISSING: u8 = u8::MAX;
 /// A variable's table is told for its commonest configurations, and in each for its likeliest states.
 const MOST_LINES: usize = 12;
 const MOST_STATES: usize = 5;
@@ -53,10 +53,13 @@ impl<'a> Portraits<'a> {
 
     /// The cases at each step of one axis, and within that at each step of the other.
     pub fn together(&self, first: usize, second: usize) -> Vec<u64> {
-        let ((rows, own), (columns, other)) = (&self.axes[first], &self.axes[second]);
+        let ((rows, places), (columns, other)) = (&self.axes[first], &self.axes[second]);
         let mut counts = vec![0; rows.len() * columns.len()];
-        for (row, (&a, &b)) in
-            own.iter().zip(other).enumerate().filter(|(_, (a, b))| **a != GAP && **b != GAP)
+        for (row, (&a, &b)) in places
+            .iter()
+            .zip(other)
+            .enumerate()
+            .filter(|(_, (a, b))| **a != MISSING && **b != MISSING)
         {
             counts[usize::from(a) * columns.len() + usize::from(b)] +=
                 u64::from(self.data.count(row));
@@ -72,7 +75,10 @@ impl<'a> Portraits<'a> {
             false => shares(&self.data, &family).filter(|all| !all.is_empty()),
         };
         sentences.unwrap_or_else(|| {
-            vec!["Its parents have too many states, or too many gaps, for a summary.".into()]
+            vec![
+                "Its parents have too many states, or too many missing values, for a summary."
+                    .into(),
+            ]
         })
     }
 }
@@ -84,7 +90,7 @@ fn axis(data: &Dataset, node: usize, is_measured: bool) -> (Vec<String>, Vec<u8>
             seen.sort_by(f64::total_cmp);
             // The end steps take in the outliers.
             let ends = [seen.get(seen.len() / 100), seen.iter().rev().nth(seen.len() / 100)];
-            let [low, high] = ends.map(|own| own.copied().unwrap_or(0.0));
+            let [low, high] = ends.map(|end| end.copied().unwrap_or(0.0));
             let step = if high > low { (high - low) / (STEPS - 1) as f64 } else { 1.0 };
             let labels =
                 (0..STEPS).map(|at| rounded(low + step * at as f64, 10.0 * step)).collect();
@@ -109,7 +115,7 @@ fn axis(data: &Dataset, node: usize, is_measured: bool) -> (Vec<String>, Vec<u8>
             (labels, data.column(node).iter().map(place).collect())
         }
     };
-    data.gaps(node).iter().for_each(|&row| places[row as usize] = GAP);
+    data.gaps(node).iter().for_each(|&row| places[row as usize] = MISSING);
     (labels, places)
 }
 
@@ -142,7 +148,7 @@ fn shares(data: &Dataset, family: &[usize]) -> Option<Vec<String>> {
     }
     let cases = |counts: &[usize]| counts.iter().sum::<usize>();
     let mut rows: Vec<_> =
-        cells.chunks(states(child).len()).enumerate().filter(|own| cases(own.1) > 0).collect();
+        cells.chunks(states(child).len()).enumerate().filter(|line| cases(line.1) > 0).collect();
     rows.sort_by_key(|(_, counts)| Reverse(cases(counts)));
     let rest = rows.split_off(rows.len().min(MOST_LINES));
     rows.sort();

@@ -101,8 +101,9 @@ fn figure(design: &Design, digests: &[&Digest], (axis, key): (usize, &'static st
         );
         draw(&mut svg, &plot, points, labels.len());
     }
-    let is_drawn =
-        |kind: usize| panels.iter().any(|(_, points)| points.keys().any(|&(own, _)| own == kind));
+    let is_drawn = |kind: usize| {
+        panels.iter().any(|(_, points)| points.keys().any(|&(drawn, _)| drawn == kind))
+    };
     svg.legend(
         (70.0, 12.0),
         (0..PriorSettings::NAMES.len())
@@ -121,13 +122,13 @@ fn draw(svg: &mut Svg, plot: &Plot, points: &Points, places: usize) {
             svg.line([-0.5, places as f64].map(|x| plot.at((x, level.mean))), colour, 1.5, DASHED);
         }
         // Each prior is set a little aside, so that error bars do not hide each other.
-        let own = points.iter().filter_map(|(&(own, place), spread)| {
-            Some((place.filter(|_| own == kind)? as f64 + 0.04 * (kind as f64 - 1.5), spread))
+        let series = points.iter().filter_map(|(&(drawn, place), spread)| {
+            Some((place.filter(|_| drawn == kind)? as f64 + 0.04 * (kind as f64 - 1.5), spread))
         });
-        if own.clone().count() > 1 {
-            svg.line(own.clone().map(|(x, spread)| plot.at((x, spread.mean))), colour, 1.5, "");
+        if series.clone().count() > 1 {
+            svg.line(series.clone().map(|(x, spread)| plot.at((x, spread.mean))), colour, 1.5, "");
         }
-        for (x, spread) in own.step_by(places.div_ceil(40).max(1)) {
+        for (x, spread) in series.step_by(places.div_ceil(40).max(1)) {
             let error = spread.standard_error().unwrap_or(0.0);
             svg.line([-error, error].map(|step| plot.at((x, spread.mean + step))), colour, 1.5, "");
             svg.dot(plot.at((x, spread.mean)), if places > 15 { 1.5 } else { 3.0 }, colour, "");

@@ -47,7 +47,7 @@ class View {
 
   move(scale, centre) {
     this.scale = Math.min(Math.max(scale, 0.5), 4 + Math.max(...this.size) / 150);
-    this.centre = centre.map((own, at) => Math.min(Math.max(own, 0), this.size[at]));
+    this.centre = centre.map((coordinate, at) => Math.min(Math.max(coordinate, 0), this.size[at]));
     const [width, height] = this.size.map((length) => length / this.scale);
     this.svg.setAttribute(
       "viewBox",
@@ -62,7 +62,7 @@ class View {
     this.move(before * factor, this.centre);
     this.move(
       this.scale,
-      this.centre.map((own, at) => about[at] + ((own - about[at]) * before) / this.scale),
+      this.centre.map((coordinate, at) => about[at] + ((coordinate - about[at]) * before) / this.scale),
     );
   }
 
@@ -97,7 +97,7 @@ class View {
       if (this.wasDragged)
         this.move(
           this.scale,
-          start.map((own, at) => own - steps[at] / this.pixels()),
+          start.map((coordinate, at) => coordinate - steps[at] / this.pixels()),
         );
     };
     addEventListener("pointermove", drag, { signal: ended.signal });
@@ -114,7 +114,7 @@ class View {
     else
       this.move(
         this.scale,
-        this.centre.map((own, at) => own + (80 * step[at]) / this.pixels()),
+        this.centre.map((coordinate, at) => coordinate + (80 * step[at]) / this.pixels()),
       );
   }
 

@@ -24,7 +24,7 @@ pub fn how_to_order(fit: &Fit) -> &'static str {
 /// How many of the likely links have an arrow, and from what.
 fn count_in_words(result: &CellResult) -> Option<String> {
     let likely: Vec<&Link> =
-        result.fit.links().iter().filter(|own| own.probability > 0.5).collect();
+        result.fit.links().iter().filter(|link| link.probability > 0.5).collect();
     let count = |basis| likely.iter().filter(|link| link.arrow == basis).count();
     let bases = [
         (Arrow::Knowledge, "from what you gave"),
@@ -32,7 +32,7 @@ fn count_in_words(result: &CellResult) -> Option<String> {
         (Arrow::Data, "suggested by the data"),
     ];
     let parts = bases.iter().map(|&(basis, words)| (count(Some(basis)), words));
-    let parts = parts.filter(|own| own.0 > 0).map(|(count, words)| format!("{count} {words}"));
+    let parts = parts.filter(|part| part.0 > 0).map(|(count, words)| format!("{count} {words}"));
     let (parts, open) = (Vec::from_iter(parts).join(", "), count(None));
     Some(match (likely.len(), open) {
         (0, _) => return None,
@@ -68,9 +68,9 @@ pub fn in_words(result: &CellResult) -> Option<String> {
 
 pub fn warn_of_conflicts(text: &mut Text, result: &CellResult) {
     let conflicts = result.fit.conflicts();
-    let in_words = |own: &Conflict| {
-        let [earlier, later, witness] =
-            [own.earlier, own.later, own.witness].map(|node| listed([&result.names()[node]]));
+    let in_words = |conflict: &Conflict| {
+        let [earlier, later, witness] = [conflict.earlier, conflict.later, conflict.witness]
+            .map(|node| listed([&result.names()[node]]));
         format!(
             "{earlier} is put before {later}, yet {later} and {witness} show no dependence until \
              {earlier} is held fixed, as two of its causes would."

@@ -37,16 +37,16 @@ and the chains go on from here.",
             text.verdict(format!("The chains converged: {}.", figures(diagnostics)))
         }
         // Members are independent, so all that more of them would do is lower an error that is known.
-        ([(_, own @ Diagnostics { members: Some(members), .. })], _) if own.doubts == [Doubt::LinkError] => {
+        ([(_, checks @ Diagnostics { members: Some(members), .. })], _) if checks.doubts == [Doubt::LinkError] => {
             text.alarm(format!(
                 "{NOT_CONVERGED} in full. With {members} members, the least precise link has a Monte Carlo error \
 of {:.3} (at most {} passes), so read each probability as give or take {:.2} at worst. {}",
-                own.max_link_error,
+                checks.max_link_error,
                 Diagnostics::MAX_LINK_ERROR,
-                2.0 * own.max_link_error,
+                2.0 * checks.max_link_error,
                 more_time.unwrap_or_else(|| format!(
                     "About {:.0} times the `iterations` or `seconds` would pass.",
-                    (1.0 / own.nearness()).ceil()
+                    (1.0 / checks.nearness()).ceil()
                 ))
             ))
         }

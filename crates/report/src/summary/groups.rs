@@ -34,8 +34,8 @@ impl<'a> Group<'a> {
         other: &Self,
         value: impl Fn(&Digest) -> Option<f64>,
     ) -> Option<Spread> {
-        Spread::of(self.members.iter().filter_map(|(replicate, own)| {
-            Some(value(own)? - value(other.members.get(replicate)?)?)
+        Spread::of(self.members.iter().filter_map(|(replicate, digest)| {
+            Some(value(digest)? - value(other.members.get(replicate)?)?)
         }))
     }
 

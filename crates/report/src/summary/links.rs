@@ -26,7 +26,8 @@ pub fn describe(text: &mut Text, result: &CellResult) {
         result.fit.links().iter().filter(|link| link.probability >= LEAST_SHOWN).collect();
     // Links that print as equally sure go by their strength.
     let rank = |link: &Link| {
-        (link.probability * 100.0).round() + link.strength.map_or(0.0, |own| own.size / 2.0)
+        (link.probability * 100.0).round()
+            + link.strength.map_or(0.0, |strength| strength.size / 2.0)
     };
     links.sort_by(|a, b| rank(b).total_cmp(&rank(a)));
     let count =

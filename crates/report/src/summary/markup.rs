@@ -48,7 +48,7 @@ impl Text {
                 )
             }
         };
-        self.0.iter().filter(|own| is_wanted(own)).map(block).collect()
+        self.0.iter().filter(|block| is_wanted(block)).map(block).collect()
     }
 
     /// Each table as a `tabular`, which needs no package, with the prose in comments.

@@ -138,14 +138,18 @@ type Figures = fn(&Relative) -> (f64, Option<[f64; 2]>);
 
 /// The lists of the JSON.
 const KINDS: [(&str, Figures); 3] = [
-    ("causes", |own| (own.cause, Some([own.compelled_cause, own.cause_by_arrows]))),
-    ("effects", |own| (own.effect, Some([own.compelled_effect, own.effect_by_arrows]))),
-    ("blanket", |own| (own.blanket, None)),
+    ("causes", |relative| {
+        (relative.cause, Some([relative.compelled_cause, relative.cause_by_arrows]))
+    }),
+    ("effects", |relative| {
+        (relative.effect, Some([relative.compelled_effect, relative.effect_by_arrows]))
+    }),
+    ("blanket", |relative| (relative.blanket, None)),
 ];
 
 /// Those with a figure above 0, the highest first.
 fn ranked(relatives: &[Relative], figure: impl Fn(&Relative) -> f64) -> Vec<&Relative> {
-    let mut all: Vec<_> = relatives.iter().filter(|own| figure(own) > 0.0).collect();
+    let mut all: Vec<_> = relatives.iter().filter(|relative| figure(relative) > 0.0).collect();
     all.sort_by(|a, b| figure(b).total_cmp(&figure(a)));
     all
 }
@@ -155,50 +159,58 @@ pub fn relatives_as_json(fit: &Fit, variable: &str, relatives: &[Relative]) -> V
     for (name, figures) in KINDS {
         let one = |relative: &Relative| {
             let (probability, paths) = figures(relative);
-            let mut own =
+            let mut entry =
                 json!({ "variable": fit.names()[relative.node], "probability": probability });
             if let Some([compelled, by_arrows]) = paths {
-                (own["compelled"], own["by_arrows"]) = (compelled.into(), by_arrows.into());
+                (entry["compelled"], entry["by_arrows"]) = (compelled.into(), by_arrows.into());
             }
-            own
+            entry
         };
-        fields[name] = ranked(relatives, |own| figures(own).0).into_iter().map(one).collect();
+        fields[name] =
+            ranked(relatives, |relative| figures(relative).0).into_iter().map(one).collect();
     }
     fields
 }
 
 pub fn relatives_in_words(fit: &Fit, variable: &str, relatives: &[Relative]) -> Text {
-    let unordered: Figure = |own| match own.cause_by_arrows + own.effect_by_arrows {
+    let unordered: Figure = |relative| match relative.cause_by_arrows + relative.effect_by_arrows {
         by_arrows if by_arrows > 0.5 => 0.0,
-        by_arrows => own.cause + own.effect - by_arrows,
+        by_arrows => relative.cause + relative.effect - by_arrows,
     };
     // A list of causes or effects says whether its paths of arrows lead away from the variable.
     let lists: [(&str, &str, Figure, Option<bool>); 4] = [
-        ("cause", "No path of arrows shows a cause of it.", |own| own.cause_by_arrows, Some(false)),
+        (
+            "cause",
+            "No path of arrows shows a cause of it.",
+            |relative| relative.cause_by_arrows,
+            Some(false),
+        ),
         (
             "effect",
             "No path of arrows shows an effect of it.",
-            |own| own.effect_by_arrows,
+            |relative| relative.effect_by_arrows,
             Some(true),
         ),
         ("related; the data cannot tell whether one causes the other", "", unordered, None),
         (
             "in its Markov blanket",
             "No variable is likely to be in its Markov blanket.",
-            |own| own.blanket,
+            |relative| relative.blanket,
             None,
         ),
     ];
     let mut text = Text(vec![Block::Heading(variable.into())]);
     for (title, if_none, figure, is_downwards) in lists {
         let firm = is_downwards.map(|way| reached_without_the_data(fit, variable, way));
-        let likely = ranked(relatives, figure).into_iter().filter(|own| figure(own) >= LEAST_SHOWN);
-        let row = |own: &Relative| {
-            let basis = firm.as_ref().map(|firm| match firm[own.node] {
+        let likely = ranked(relatives, figure)
+            .into_iter()
+            .filter(|relative| figure(relative) >= LEAST_SHOWN);
+        let row = |relative: &Relative| {
+            let basis = firm.as_ref().map(|firm| match firm[relative.node] {
                 true => "knowledge or interventions".into(),
                 false => "a pattern in the data".into(),
             });
-            let cells = [fit.names()[own.node].clone(), format!("{:.2}", figure(own))];
+            let cells = [fit.names()[relative.node].clone(), format!("{:.2}", figure(relative))];
             cells.into_iter().chain(basis).collect()
         };
         let header =
@@ -211,7 +223,7 @@ pub fn relatives_in_words(fit: &Fit, variable: &str, relatives: &[Relative]) -> 
             _ => text.0.push(Block::Table(1, rows)),
         }
     }
-    let is_open = relatives.iter().any(|own| unordered(own) >= LEAST_SHOWN);
+    let is_open = relatives.iter().any(|relative| unordered(relative) >= LEAST_SHOWN);
     text.say(format!(
         "A cause has a path of arrows to it, which assumes no hidden common cause. A direction from a pattern in \
          the data is a suggestion, and can be wrong. Given its Markov blanket, the rest say nothing of it. {}",
@@ -222,7 +234,8 @@ pub fn relatives_in_words(fit: &Fit, variable: &str, relatives: &[Relative]) -> 
 
 /// For each variable, whether arrows from knowledge or interventions alone lead to it from `variable`, or back.
 fn reached_without_the_data(fit: &Fit, variable: &str, is_downwards: bool) -> Vec<bool> {
-    let firm = fit.links().iter().filter(|link| link.arrow.is_some_and(|own| own != Arrow::Data));
+    let firm =
+        fit.links().iter().filter(|link| link.arrow.is_some_and(|arrow| arrow != Arrow::Data));
     let firm: Vec<_> = firm
         .map(|link| if is_downwards { (link.from, link.to) } else { (link.to, link.from) })
         .collect();
@@ -260,19 +273,19 @@ pub fn relatives_as_rows(fit: &Fit, variable: &str) -> Result<Rows> {
         "effect_by_arrows",
     ];
     let mut rows = Rows::new(
-        &[&[("variable", Column::Text)], &figures.map(|own| (own, Column::Float))[..]].concat(),
+        &[&[("variable", Column::Text)], &figures.map(|name| (name, Column::Float))[..]].concat(),
     );
-    for own in fit.relatives(variable)? {
-        let name = fit.names()[own.node].as_str();
+    for relative in fit.relatives(variable)? {
+        let name = fit.names()[relative.node].as_str();
         rows.push(&row![
             name,
-            own.cause,
-            own.compelled_cause,
-            own.effect,
-            own.compelled_effect,
-            own.blanket,
-            own.cause_by_arrows,
-            own.effect_by_arrows
+            relative.cause,
+            relative.compelled_cause,
+            relative.effect,
+            relative.compelled_effect,
+            relative.blanket,
+            relative.cause_by_arrows,
+            relative.effect_by_arrows
         ]);
     }
     doubt_of_relatives(fit).into_iter().for_each(|doubt| tracing::warn!("{doubt}"));

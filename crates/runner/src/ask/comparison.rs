@@ -134,7 +134,7 @@ impl Comparison {
     fn scores(&self) -> impl Iterator<Item = (String, &Score)> {
         self.models
             .iter()
-            .flat_map(|(kinds, found)| found.scores.iter().map(|own| (kinds.join("+"), own)))
+            .flat_map(|(kinds, found)| found.scores.iter().map(|score| (kinds.join("+"), score)))
     }
 
     /// Differences are from the first model's posterior.
@@ -144,10 +144,11 @@ impl Comparison {
 
     pub fn as_json(&self) -> Value {
         let of_score = |score: &Score| {
-            let (losses, gaps) = ([score.row(), score.target()], score.beyond(self.reference()));
+            let (losses, differences) =
+                ([score.row(), score.target()], score.beyond(self.reference()));
             let of = |(at, name): (usize, &str)| {
                 let fields = losses[at].map(|loss| {
-                    let (difference, error) = gaps[at].map(|own| (own.mean, own.error)).unzip();
+                    let (difference, error) = differences[at].map(|loss| (loss.mean, loss.error)).unzip();
                     json!({ "log_loss": loss.mean, "se": loss.error, "difference": difference, "difference_se": error })
                 });
                 (name.into(), fields.into())
@@ -164,7 +165,7 @@ impl Comparison {
             found
                 .scores
                 .iter()
-                .for_each(|own| fields[basis(own).replace(' ', "_")] = of_score(own));
+                .for_each(|score| fields[basis(score).replace(' ', "_")] = of_score(score));
             fields
         };
         let models: Value = self.models.iter().map(of_model).collect();
@@ -173,16 +174,26 @@ impl Comparison {
 
     /// A row for each model, basis and thing that is predicted.
     pub fn as_rows(&self) -> Rows {
-        let names = ["model", "basis", "predicted"].map(|own| (own, Column::Text));
+        let names = ["model", "basis", "predicted"].map(|name| (name, Column::Text));
         let figures =
-            ["log_loss", "se", "difference", "difference_se"].map(|own| (own, Column::Float));
+            ["log_loss", "se", "difference", "difference_se"].map(|name| (name, Column::Float));
         let mut rows = Rows::new(&[&names[..], &figures].concat());
         for (name, score) in self.scores() {
-            let (losses, gaps) = ([score.row(), score.target()], score.beyond(self.reference()));
+            let (losses, differences) =
+                ([score.row(), score.target()], score.beyond(self.reference()));
             for (at, subject) in SUBJECTS {
                 let Some(loss) = losses[at] else { continue };
-                let (gap, error) = gaps[at].map(|own| (own.mean, own.error)).unzip();
-                rows.push(&row![&*name, basis(score), subject, loss.mean, loss.error, gap, error]);
+                let (difference, error) =
+                    differences[at].map(|loss| (loss.mean, loss.error)).unzip();
+                rows.push(&row![
+                    &*name,
+                    basis(score),
+                    subject,
+                    loss.mean,
+                    loss.error,
+                    difference,
+                    error
+                ]);
             }
         }
         rows
@@ -205,11 +216,17 @@ impl Comparison {
         let mut rows = vec![Vec::from_iter(header.map(String::from))];
         let (width, mut is_mixed) = (rows[0].len(), false);
         for (name, score) in self.scores() {
-            let (losses, gaps) = ([score.row(), score.target()], score.beyond(self.reference()));
-            is_mixed |= losses.iter().zip(gaps).any(|(loss, gap)| loss.is_some() && gap.is_none());
-            let gap =
-                |at: usize| if rows.len() == 1 { String::new() } else { shown(gaps[at], true) };
-            let numbers = [0, 1].into_iter().flat_map(|at| [shown(losses[at], false), gap(at)]);
+            let (losses, differences) =
+                ([score.row(), score.target()], score.beyond(self.reference()));
+            is_mixed |= losses
+                .iter()
+                .zip(differences)
+                .any(|(loss, difference)| loss.is_some() && difference.is_none());
+            let difference = |at: usize| {
+                if rows.len() == 1 { String::new() } else { shown(differences[at], true) }
+            };
+            let numbers =
+                [0, 1].into_iter().flat_map(|at| [shown(losses[at], false), difference(at)]);
             rows.push([name, basis(score).into()].into_iter().chain(numbers).take(width).collect());
         }
         text.0.push(Block::Table(width, rows));
@@ -227,9 +244,10 @@ impl Comparison {
     /// Which model is best, for the target if there is one.
     fn verdict(&self) -> Option<String> {
         let at = usize::from(self.folds.target.is_some());
-        let posteriors = self.scores().filter(|(_, own)| own.basis() == Basis::Posterior);
-        let gap = |(name, own)| Some((Score::beyond(own, self.reference())[at]?.mean, name, own));
-        let mut ranked: Vec<_> = posteriors.map(gap).collect::<Option<_>>()?;
+        let posteriors = self.scores().filter(|(_, score)| score.basis() == Basis::Posterior);
+        let difference =
+            |(name, score)| Some((Score::beyond(score, self.reference())[at]?.mean, name, score));
+        let mut ranked: Vec<_> = posteriors.map(difference).collect::<Option<_>>()?;
         ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
         let [(_, first, best), (_, second, next), ..] = &ranked[..] else { return None };
         let Loss { mean, error, .. } = next.beyond(best)[at]?;

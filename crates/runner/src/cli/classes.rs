@@ -46,22 +46,20 @@ impl Offered for Classes {
     const SECTIONS: &[&Section] = &[&PRIOR];
 
     fn takes(key: &Key) -> bool {
-        HoppeBeta::KEYS.iter().any(|own| own.name == key.name)
+        HoppeBeta::KEYS.iter().any(|known| known.name == key.name)
     }
 }
 
 impl Classes {
     pub fn run(self) -> Result<()> {
         let model = self.flags.settings(&PRIOR)?.typed::<HoppeBeta>()?.blocks.model();
-        let (graph, mut unobserved) = NamedGraph::read_with_gaps(&self.graph)?;
+        let (graph, mut unobserved) = NamedGraph::read_with_missing(&self.graph)?;
         let hidden = self.unobserved.as_deref().map(NamedGraph::read).transpose()?;
         let mut names: Vec<_> = graph.names().collect();
         // An edge list cannot name a node without edges, and this file may.
-        names.extend(
-            hidden.iter().flat_map(NamedGraph::names).filter(|&name| {
-                !graph.names_every_variable && graph.names().all(|own| own != name)
-            }),
-        );
+        names.extend(hidden.iter().flat_map(NamedGraph::names).filter(|&name| {
+            !graph.names_every_variable && graph.names().all(|named| named != name)
+        }));
         let dag = graph.on(&names, "the graph")?;
         if names.is_empty() {
             return Err(Error::input("the graph has no nodes").in_file(&self.graph));

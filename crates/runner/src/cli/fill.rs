@@ -64,8 +64,7 @@ impl Fill {
 
     fn read(&self, results: &Results) -> Result<(Frame, Prepared)> {
         let cell = results.experiment().grid.find(self.cell)?;
-        let (Data::File { file, options, .. }, true) = (cell.data(), cell.data().samples_gaps())
-        else {
+        let (Data::File { file, options, .. }, true) = (cell.data(), cell.data().imputes()) else {
             return Err(Error::input("this run sampled no gaps of a file")
                 .help("learn again with --auto or --missing sample"));
         };
@@ -111,11 +110,11 @@ fn write_probabilities(table: &Prepared, gaps: &[Gap], out: &mut dyn Write) -> i
     Ok(())
 }
 
-/// A gap is written as a value that its column has, which keeps its units and its spelling.
+/// A missing value is written as a value that its column has, which keeps its units and its spelling.
 struct Donors<'a> {
     column: &'a Column,
     states: &'a [String],
-    /// What a gap may hold, ascending, each with a row that has it. Within a bin, rows go by their numbers.
+    /// What a missing value may be, ascending, each with a row that has it. Within a bin, rows go by their numbers.
     seen: Vec<(f64, usize)>,
     is_measured: bool,
 }
@@ -141,7 +140,7 @@ impl<'a> Donors<'a> {
                     && (value > 0.0 || low < 0.0) =>
             {
                 let has_fractions =
-                    end.fract() != 0.0 || self.seen.iter().any(|(own, _)| own.fract() != 0.0);
+                    end.fract() != 0.0 || self.seen.iter().any(|(number, _)| number.fract() != 0.0);
                 (if has_fractions { (value as f32).to_string() } else { value.round().to_string() })
                     .into()
             }
@@ -149,11 +148,11 @@ impl<'a> Donors<'a> {
         }
     }
 
-    /// The nearest measurement, or the middle one of a bin.
+    /// The nearest number, or the middle one of a bin.
     fn label(&self, value: f64) -> &'a str {
         let [start, end] = [
-            self.seen.partition_point(|own| own.0 < value),
-            self.seen.partition_point(|own| own.0 <= value),
+            self.seen.partition_point(|seen| seen.0 < value),
+            self.seen.partition_point(|seen| seen.0 <= value),
         ];
         if start == end && !self.is_measured {
             return &self.states[value as usize];

@@ -60,10 +60,10 @@ impl<O: Offered> Args for Flags<O> {
     fn augment_args(command: Command) -> Command {
         let argument = |section, key| match (argument(section, key), is_compared::<O>(section, key))
         {
-            (own, true) => {
-                own.action(ArgAction::Append).value_delimiter(',').value_name("KIND,...")
+            (flag, true) => {
+                flag.action(ArgAction::Append).value_delimiter(',').value_name("KIND,...")
             }
-            (own, false) => own,
+            (flag, false) => flag,
         };
         command.args(
             O::SECTIONS
@@ -81,7 +81,7 @@ impl<O: Offered> FromArgMatches for Flags<O> {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
         let mut request = Request::default();
         for (section, key) in
-            O::SECTIONS.iter().flat_map(|own| keys::<O>(own).map(move |key| (own, key)))
+            O::SECTIONS.iter().flat_map(|section| keys::<O>(section).map(move |key| (section, key)))
         {
             let Some(values) = matches.get_many::<Value>(&flag(section, key)) else { continue };
             let value = match is_compared::<O>(section, key) {
@@ -94,7 +94,7 @@ impl<O: Offered> FromArgMatches for Flags<O> {
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
-        Self::from_arg_matches(matches).map(|own| *self = own)
+        Self::from_arg_matches(matches).map(|parsed| *self = parsed)
     }
 }
 

@@ -114,8 +114,8 @@ impl Learn {
             let folder = Folder::new(path);
             // A folder from before `draws` was a key is the same experiment, and goes on without them.
             // One from an earlier --auto goes on with that one's choices.
-            let own = |stored: Experiment| (stored.auto, stored.output.draws.and(usual.1));
-            let experiment = match stored_experiment(&folder).map(own) {
+            let choices = |stored: Experiment| (stored.auto, stored.output.draws.and(usual.1));
+            let experiment = match stored_experiment(&folder).map(choices) {
                 Some((auto, draws)) if (auto, draws) != usual => self.experiment(auto, draws)?,
                 _ => experiment.clone(),
             };

@@ -43,7 +43,8 @@ impl Query {
         let control = Control::default().on(&pool);
         let predictor = predictor(&self.which.of(self.dir), &control)?;
         let names = predictor.names();
-        let pairs = |all: &[String]| all.iter().map(|own| pair(own, &names)).collect::<Result<_>>();
+        let pairs =
+            |all: &[String]| all.iter().map(|text| pair(text, &names)).collect::<Result<_>>();
         let mut question = Question::new(&self.target);
         (question.given, question.set, question.seed) =
             (pairs(&self.given)?, pairs(&self.set)?, self.seed);

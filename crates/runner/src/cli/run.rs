@@ -97,15 +97,15 @@ fn list_cells(experiment: &Experiment, jobs: Vec<Job>, out: &mut dyn Write) -> s
     let mut ids: Vec<_> = jobs.into_iter().flat_map(|job| job.chains).collect();
     ids.sort_unstable();
     for ids in ids.chunk_by(|a, b| a.cell == b.cell) {
-        let (cell, own) = (experiment.grid.cell(ids[0].cell), ids.len());
+        let (cell, count) = (experiment.grid.cell(ids[0].cell), ids.len());
         writeln!(out, "cell {}: {}", cell.number, cell.describe())?;
-        (cells, chains) = (cells + 1, chains + own);
+        (cells, chains) = (cells + 1, chains + count);
         match cell.iterations() {
             Some(iterations) => {
                 rows += u128::from(iterations.checked_div(experiment.output.thin).unwrap_or(0))
-                    * own as u128
+                    * count as u128
             }
-            None => timed += own,
+            None => timed += count,
         }
     }
     write!(out, "{}, {}, {rows} trace rows", counted(cells, "cell"), counted(chains, "chain"))?;

@@ -23,9 +23,9 @@ pub enum Given {
 /// One column's values.
 #[derive(Debug)]
 pub enum Cells {
-    /// NaN is a gap.
+    /// NaN is a missing value.
     Numbers(Vec<f64>),
-    /// Each row's place among some labels. A place beyond them is a gap.
+    /// Each row's place among some labels. A place beyond them is a missing value.
     Coded {
         /// `text`, `flag`, `category`, `ordered`, `date` or `nested`.
         kind: String,
@@ -69,7 +69,8 @@ fn column(name: &str, cells: Cells) -> Column {
 
 /// A frame has nulls of its own, so a level `NA` is meant, and may be North America.
 fn keeping_its_levels(column: Column) -> Column {
-    let Some(levels) = column.levels().filter(|own| own.iter().any(|level| level == "NA")) else {
+    let Some(levels) = column.levels().filter(|levels| levels.iter().any(|level| level == "NA"))
+    else {
         return column;
     };
     let used: BTreeSet<_> = column.tally().map(|(label, _)| label).collect();

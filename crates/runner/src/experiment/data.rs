@@ -157,7 +157,7 @@ pub enum Data {
     },
 }
 
-/// The shares of measurements among the variables that are drawn, and of gaps among the cells.
+/// The shares of continuous variables among those that are drawn, and of missing values among the values.
 #[derive(Debug, Clone, Copy, Default, Deserialize)]
 #[serde(default)]
 pub struct Variety {
@@ -259,7 +259,7 @@ impl Data {
         }
     }
 
-    pub fn samples_gaps(&self) -> bool {
+    pub fn imputes(&self) -> bool {
         match self {
             Self::File { options, .. } => options.preparation.missing == Some(Missing::Sample),
             Self::Network { variety, .. } | Self::Prior { variety, .. } => variety.gaps > 0.0,

@@ -260,7 +260,7 @@ impl<'a> Cell<'a> {
     }
 
     pub fn has_auto_model(&self) -> bool {
-        Auto::could_choose(self.likelihood(), self.prior(), self.data().samples_gaps())
+        Auto::could_choose(self.likelihood(), self.prior(), self.data().imputes())
     }
 
     /// Its chains then depend on each other for when to stop.

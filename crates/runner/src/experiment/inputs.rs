@@ -184,11 +184,11 @@ impl Inputs {
                 true => experiment.chains,
             };
             let chains = at_once.min(experiment.total_chains());
-            // Each rung of a usual ladder has a copy of the table.
-            let fillings =
-                if cell.data().samples_gaps() { (6 * 4 * nodes) as f64 * rows as f64 } else { 0.0 };
+            // Under parallel tempering, each of about six temperatures has a copy of the table.
+            let imputations =
+                if cell.data().imputes() { (6 * 4 * nodes) as f64 * rows as f64 } else { 0.0 };
             (3 * data_sets * nodes) as f64 * rows as f64
-                + chains as f64 * (options.bytes(nodes, rows) + fillings)
+                + chains as f64 * (options.bytes(nodes, rows) + imputations)
         };
         let most = experiment
             .grid

@@ -6,7 +6,7 @@ use super::sections::DATA;
 use super::{Cell, Data, Experiment};
 
 impl Experiment {
-    /// For a network's random parts. The rows and the gaps are left out, so that their sizes share a network.
+    /// For a network's random parts. All numbers of rows, and all shares of missing values, have the same network.
     pub fn network_seed(&self, cell: &Cell) -> u64 {
         let mut values = cell.values(0).clone();
         values.remove("rows");
@@ -14,7 +14,7 @@ impl Experiment {
         self.seeds(cell).derive("network", &own_part(cell, &DATA, &values))
     }
 
-    /// Every share of gaps is cut from the same rows.
+    /// Every share of missing values is cut from the same rows.
     pub fn data_seed(&self, cell: &Cell) -> u64 {
         let mut values = cell.values(0).clone();
         values.remove("gaps");

@@ -152,7 +152,7 @@ impl Submission {
                         .sbatch
                         .iter()
                         .chain(&self.user_arguments)
-                        .filter(|own| !commands::hides_the_id(own))
+                        .filter(|option| !commands::hides_the_id(option))
                         .cloned(),
                 )
                 .collect(),

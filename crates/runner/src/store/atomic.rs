@@ -31,9 +31,10 @@ impl AtomicFile {
     ) -> Result<Self> {
         // Random, because processes on different machines can share a process id.
         let start = lease.map_or("", |(start, _)| start);
-        let own = format!("{start}{}{:016x}.tmp", prefix(name), RandomState::new().hash_one(name));
+        let unique =
+            format!("{start}{}{:016x}.tmp", prefix(name), RandomState::new().hash_one(name));
         may_stall();
-        let aside = root.join(STAGING).join(own);
+        let aside = root.join(STAGING).join(unique);
         let destination = root.join(name);
         let file = in_its_folder(&aside, || in_writing().and_then(|()| File::create_new(&aside)))
             .map_err(|cause| Error::writing(&destination, cause))?;

@@ -25,8 +25,8 @@ impl Results {
 
     /// It is named after the first cell with those data, since cells keep their numbers as a grid grows.
     fn table_file(&self, cell: &Cell) -> String {
-        let first = self.experiment().grid.iter().find(|own| table_key(own) == table_key(cell));
-        format!("state/tables/{}.table", first.map_or(cell.number, |own| own.number))
+        let first = self.experiment().grid.iter().find(|other| table_key(other) == table_key(cell));
+        format!("state/tables/{}.table", first.map_or(cell.number, |other| other.number))
     }
 }
 

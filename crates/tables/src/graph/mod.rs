@@ -36,8 +36,8 @@ pub struct NamedGraph {
     unsettled: Vec<(usize, usize)>,
     first_unsettled: Option<Error>,
     /// The entries of a matrix that are missing, and the error that the first is for most uses.
-    gaps: Vec<(usize, usize)>,
-    first_gap: Option<Error>,
+    missing: Vec<(usize, usize)>,
+    first_missing: Option<Error>,
     /// An edge list leaves out the variables that have no edge.
     #[doc(hidden)]
     pub names_every_variable: bool,
@@ -53,22 +53,22 @@ impl NamedGraph {
     /// It is an error if an edge has no direction, or a matrix has a missing value.
     #[doc(hidden)]
     pub fn directed(mut self) -> Result<Self> {
-        self.first_unsettled.take().or(self.first_gap.take()).map_or(Ok(self), Err)
+        self.first_unsettled.take().or(self.first_missing.take()).map_or(Ok(self), Err)
     }
 
     /// An edge without a direction stands for both.
     #[doc(hidden)]
     pub fn both_ways(mut self) -> Result<Self> {
         self.edges.extend(self.unsettled.iter().flat_map(|&(a, b)| [(a, b), (b, a)]));
-        self.first_gap.take().map_or(Ok(self), Err)
+        self.first_missing.take().map_or(Ok(self), Err)
     }
 
     /// Also gives the pairs that a matrix leaves missing.
     #[doc(hidden)]
-    pub fn read_with_gaps(path: &Path) -> Result<(Self, Vec<(usize, usize)>)> {
+    pub fn read_with_missing(path: &Path) -> Result<(Self, Vec<(usize, usize)>)> {
         let mut graph = Self::open(path)?;
-        let gaps = std::mem::take(&mut graph.gaps);
-        graph.first_unsettled.take().map_or(Ok((graph, gaps)), Err)
+        let missing = std::mem::take(&mut graph.missing);
+        graph.first_unsettled.take().map_or(Ok((graph, missing)), Err)
     }
 
     /// A model string can stand in place of a path.

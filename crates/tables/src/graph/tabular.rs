@@ -29,8 +29,9 @@ impl NamedGraph {
         };
         let ends = |[from, to]: [&str; 2]| find(from).zip(find(to));
         // Variables may have such names too.
-        let is_entry =
-            |(label, _): (&str, usize)| matches!(entry(label), Entry::Number(-1..=1) | Entry::Gap);
+        let is_entry = |(label, _): (&str, usize)| {
+            matches!(entry(label), Entry::Number(-1..=1) | Entry::Missing)
+        };
         let is_matrix = |&(from, _): &(usize, usize)| {
             raw.columns.len() <= raw.rows() + 1
                 && raw.columns.len() >= raw.rows()
@@ -168,11 +169,11 @@ impl NamedGraph {
                 };
                 match entry(column.label(row)) {
                     Entry::Number(0) => (),
-                    Entry::Gap if from == to => (),
+                    Entry::Missing if from == to => (),
                     Entry::Number(1) => self.edges.push((from, to)),
-                    Entry::Gap => {
-                        self.gaps.push((from, to));
-                        self.first_gap.get_or_insert_with(not_binary);
+                    Entry::Missing => {
+                        self.missing.push((from, to));
+                        self.first_missing.get_or_insert_with(not_binary);
                     }
                     _ => return Err(not_binary()),
                 }
@@ -212,7 +213,7 @@ impl NamedGraph {
 #[derive(PartialEq)]
 enum Entry {
     Number(i8),
-    Gap,
+    Missing,
     Other,
 }
 
@@ -220,7 +221,7 @@ fn entry(label: &str) -> Entry {
     match label.to_lowercase().as_str() {
         "false" => Entry::Number(0),
         "true" => Entry::Number(1),
-        "" | "na" | "nan" | "?" => Entry::Gap,
+        "" | "na" | "nan" | "?" => Entry::Missing,
         other => match other.replace(',', ".").parse::<f64>() {
             Ok(number) if number == f64::from(number as i8) => Entry::Number(number as i8),
             _ => Entry::Other,

@@ -108,7 +108,7 @@ fn list(mut rest: &str, ends: &[char]) -> Result<Vec<String>> {
     }
 }
 
-/// A bare `?` is a gap, and comes out empty.
+/// A bare `?` is a missing value, and comes out empty.
 fn word(rest: &mut &str, ends: &[char]) -> Result<String> {
     let text = rest.trim_start();
     let Some(quote) = text.chars().next().filter(|c| ['\'', '"'].contains(c)) else {

@@ -43,7 +43,7 @@ pub(super) fn read(
             let (sample, _) = sample(Splitter::new(text, separator, line));
             Some((known_header(&sample, expected?)?.1, separator))
         };
-        SEPARATORS.iter().rev().filter_map(fit).max_by_key(|own| own.0).map(|own| own.1)
+        SEPARATORS.iter().rev().filter_map(fit).max_by_key(|fitted| fitted.0).map(|fitted| fitted.1)
     };
     let separator =
         separator.or(chosen).or(declared).or_else(by_names).map_or_else(|| sniff(text), Ok)?;
@@ -57,7 +57,7 @@ pub(super) fn read(
 
     let mut splitter = Splitter::new(text, separator, line);
     let (sample, stray) = sample(splitter.clone());
-    let skipped = expected.map_or(0, |own| own.lines_skipped);
+    let skipped = expected.map_or(0, |expected| expected.lines_skipped);
     let unclosed = |StrayQuote(line)| {
         Error::input("a quote opens here, and does not close at the end of its field")
             .at_line(path, line + skipped)
@@ -141,7 +141,7 @@ fn known_header(sample: &[Record], expected: &Expected) -> Option<(usize, usize)
     let known = |(line, fields): &Record| {
         (*line, fields.iter().filter(|field| expected.names.contains(&tidy(field))).count())
     };
-    sample.iter().rev().map(known).max_by_key(|own| own.1).filter(|own| own.1 > 0)
+    sample.iter().rev().map(known).max_by_key(|line| line.1).filter(|line| line.1 > 0)
 }
 
 /// Up to the last field that is not empty.
@@ -205,7 +205,7 @@ fn is_merged_header(records: &[Record], length: usize) -> bool {
     let is_filled = |at: usize| first.get(at).is_some_and(|name| !name.trim().is_empty());
     let recurs = |&(at, name): &(usize, &str)| {
         !name.is_empty()
-            && below.iter().any(|(_, fields)| fields.get(at).is_some_and(|own| own == name))
+            && below.iter().any(|(_, fields)| fields.get(at).is_some_and(|field| field == name))
     };
     let mut seen = HashSet::new();
     first.len() == length
@@ -238,7 +238,7 @@ fn header(
     };
     let at = match chosen_line {
         Some(0) => return Ok((0, (1..=columns).map(|number| format!("V{number}")).collect())),
-        Some(line) => sample.iter().position(|&(own, _)| own == line).ok_or_else(|| {
+        Some(line) => sample.iter().position(|&(number, _)| number == line).ok_or_else(|| {
             Error::input(format!("line {line} cannot be the header: it is empty, or too far down"))
         })?,
         None => match sample.iter().position(|record| !is_title(record)).unwrap_or(0) {

@@ -120,7 +120,7 @@ impl Table {
             .iter()
             .map(|likelihood| likelihood.table(&table).map_err(|error| lines.locate(error)));
         let fullest =
-            seen.collect::<Result<Vec<_>>>()?.into_iter().max_by_key(|own| own.notes().len());
+            seen.collect::<Result<Vec<_>>>()?.into_iter().max_by_key(|table| table.notes().len());
         notes.extend(fullest.as_ref().unwrap_or(&table).notes());
         Ok((table, notes))
     }

@@ -18,7 +18,7 @@ pub struct Raw {
 }
 
 impl Raw {
-    /// From a format without lines. A column that has no rows gets gaps, and pandas' row labels go.
+    /// From a format without lines. A column that has no rows is all missing, and pandas' row labels go.
     pub(super) fn of_columns(mut columns: Vec<Column>, path: &Path) -> Result<Self> {
         columns.retain(|column| !column.name().starts_with("__index_level_"));
         if columns.iter().all(|column| column.holds() == ColumnType::Nested) {
@@ -38,7 +38,7 @@ impl Raw {
     }
 
     pub fn drop_row(&mut self, row: usize) {
-        let keep: Vec<_> = (0..self.rows()).map(|own| own != row).collect();
+        let keep: Vec<_> = (0..self.rows()).map(|other| other != row).collect();
         self.columns.iter_mut().for_each(|column| column.keep_rows(&keep));
         self.lines.rows.remove(row);
     }

@@ -11,7 +11,7 @@ pub struct Splitter<'a> {
     separator: u8,
     at: usize,
     line: usize,
-    /// A blank record with so many fields is a row of gaps, and is not skipped.
+    /// A blank record with so many fields is a row of missing values, and is not skipped.
     pub keeps_blank: Option<usize>,
 }
 
@@ -131,7 +131,7 @@ fn distance_to(ends: [u8; 3], bytes: &[u8]) -> usize {
         let differences = ends.map(|end| u64::from_le_bytes(word) ^ (ONES * u64::from(end)));
         // The lowest mark is on the first byte that is 0. Later ones may be false.
         let marks =
-            differences.iter().fold(0, |marks, own| marks | (own.wrapping_sub(ONES) & !own));
+            differences.iter().fold(0, |marks, word| marks | (word.wrapping_sub(ONES) & !word));
         if marks & (ONES << 7) != 0 {
             return 8 * at + (marks & (ONES << 7)).trailing_zeros() as usize / 8;
         }

@@ -74,7 +74,7 @@ pub fn read_parts(
             passed = passed.saturating_sub(above);
             options.header_line = Some(table.lines.header);
         }
-        options.expected.iter_mut().for_each(|own| own.lines_skipped += passed);
+        options.expected.iter_mut().for_each(|expected| expected.lines_skipped += passed);
         visit(table)?;
         if is_last {
             return Ok(());
@@ -126,7 +126,8 @@ fn table(mut raw: Raw, options: &Reading, mut notes: Notes) -> Result<Table> {
         rows::take_state_counts(&mut raw, options.levels_row, &mut notes)?;
     }
     let (rows, mut seen) = (raw.rows(), HashSet::new());
-    for column in std::mem::take(&mut raw.columns).into_iter().filter(|own| !own.name().is_empty())
+    for column in
+        std::mem::take(&mut raw.columns).into_iter().filter(|column| !column.name().is_empty())
     {
         if seen.insert(column.name().to_string()) {
             raw.columns.push(column);

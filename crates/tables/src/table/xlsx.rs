@@ -17,9 +17,9 @@ pub(super) fn read(bytes: &[u8], path: &Path, options: &Reading, notes: &mut Not
     let mut raw = delimited::read(&render(&cells), Some(b','), path, options, notes)?;
     for (at, column) in raw.columns.iter_mut().enumerate().take(cells.width()) {
         let is_date = |row: &&[Data]| matches!(row[at], Data::DateTime(_) | Data::DateTimeIso(_));
-        let gaps: usize =
+        let missing: usize =
             column.tally().filter(|(label, _)| label.is_empty()).map(|(_, rows)| rows).sum();
-        if 2 * cells.rows().filter(is_date).count() > column.rows() - gaps {
+        if 2 * cells.rows().filter(is_date).count() > column.rows() - missing {
             *column = std::mem::take(column).holding(ColumnType::Date);
         }
     }
@@ -29,7 +29,7 @@ pub(super) fn read(bytes: &[u8], path: &Path, options: &Reading, notes: &mut Not
 fn sheet(bytes: &[u8], chosen: Option<&str>, notes: &mut Notes) -> Result<Range<Data>> {
     let mut book = calamine::open_workbook_auto_from_rs(Cursor::new(bytes)).map_err(|why| {
         let mark: Vec<_> = "EncryptedPackage".encode_utf16().flat_map(u16::to_le_bytes).collect();
-        match bytes.windows(mark.len()).any(|own| own == mark) {
+        match bytes.windows(mark.len()).any(|window| window == mark) {
             true => lacking("a workbook with a password", "save it without one"),
             false => unreadable("spreadsheet", why),
         }

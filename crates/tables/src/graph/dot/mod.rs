@@ -103,11 +103,11 @@ impl Parser<'_> {
             marks.push((mark, self.tokens[self.at - 1].1.clone()));
             ends.push(self.end(usual, depth)?);
         }
-        let mut own = self.attributes()?;
+        let mut given = self.attributes()?;
         if let (&[node], true) = (&ends[0][..], marks.is_empty()) {
-            self.labels.extend(own.remove("label").map(|label| (node, label)));
+            self.labels.extend(given.remove("label").map(|label| (node, label)));
         }
-        let get = |key: &str| own.get(key).or(usual.get(key)).map(String::as_str);
+        let get = |key: &str| given.get(key).or(usual.get(key)).map(String::as_str);
         // An invisible edge only steers the layout.
         for ((mark, span), ends) in
             marks.iter().zip(ends.windows(2)).filter(|_| get("style") != Some("invis"))
@@ -178,7 +178,7 @@ impl Parser<'_> {
     }
 
     fn take(&mut self, mark: &str) -> bool {
-        self.advance_if(matches!(self.tokens[self.at].0, Token::Mark(own) if own == mark))
+        self.advance_if(matches!(self.tokens[self.at].0, Token::Mark(found) if found == mark))
     }
 
     fn advance_if(&mut self, is_there: bool) -> bool {
