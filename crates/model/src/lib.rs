@@ -38,7 +38,7 @@ mod special;
 pub use association::{Association, Ranks};
 pub use constraints::{Constraints, Contradiction};
 pub use count::Simd;
-pub use data::{Dataset, Variable};
+pub use data::{Dataset, Variable, VariableType};
 pub use error::{Cycle, ModelError};
 pub use gaps::{Filling, Incomplete};
 pub use gaussian::{LinearAssociations, MixedScores, Scale};

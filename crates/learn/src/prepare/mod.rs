@@ -173,7 +173,7 @@ impl Work<'_> {
 
     fn finish(mut self, set_by: Option<Column>) -> Result<Prepared> {
         let (mut variables, mut columns, mut codings) = (Vec::new(), Vec::new(), Vec::new());
-        let (mut gaps, mut measurements) = (Vec::new(), Vec::new());
+        let (mut gaps, mut measurements, mut ordinal) = (Vec::new(), Vec::new(), Vec::new());
         let mut recipe = Recipe {
             missing_values: self.options.missing_values.clone(),
             decimal_mark: self
@@ -218,6 +218,10 @@ impl Work<'_> {
             if contents.is_measurement(self.options) && !has_state_for_gaps {
                 measurements.push((variables.len(), contents.numbers()));
             }
+            let are_codes = matches!(coding, Coding::Numbers(_))
+                && options::is_among(column.name(), &self.options.categories);
+            let ranks = order::ordinal_ranks(&variable.states, &coding).filter(|_| !are_codes);
+            ordinal.extend(ranks.map(|ranks| (variables.len(), ranks)));
             recipe.columns.push(contents.recipe(has_state_for_gaps));
             gaps.push(own_gaps);
             variables.push(variable);
@@ -240,6 +244,9 @@ impl Work<'_> {
         }
         for (node, values) in measurements {
             data = data.with_measurement(node, values)?;
+        }
+        for (node, ranks) in ordinal {
+            data = data.with_ranks(node, ranks)?;
         }
         for (node, rows) in gaps.iter().enumerate() {
             if let Some(&row) = rows.iter().find(|&&row| data.was_set(node, row as usize)) {

@@ -77,7 +77,10 @@ impl Prepared {
     /// Each state's place in a variable's order, if it has one: as numbers, as ordered categories, or as
     /// words such as no and yes, or low and high. A state for gaps has no place.
     pub fn ranks(&self, node: usize) -> Option<Vec<Option<f64>>> {
-        order::ranks(&self.data.variables()[node].states, &self.codings[node])
+        match self.data.ranks(node) {
+            Some(ranks) => Some(ranks.iter().map(|&rank| Some(rank.into())).collect()),
+            None => order::ranks(&self.data.variables()[node].states, &self.codings[node]),
+        }
     }
 
     /// The decisions, in the order in which they were taken.

@@ -6,10 +6,11 @@ use hoppe_model::{Dataset, Variable};
 use serde::{Deserialize, Serialize};
 
 use super::recipe::Recipe;
-use super::{Coding, Prepared};
+use super::{Coding, Prepared, order};
 use crate::error::{Error, ErrorKind, Result};
 
-const VERSION: u32 = 1;
+/// Version 2 adds the ranks of ordinal variables.
+const VERSION: u32 = 2;
 
 #[derive(Serialize, Deserialize)]
 struct Head {
@@ -27,6 +28,8 @@ struct Described {
     name: String,
     states: Vec<String>,
     coding: StoredCoding,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    ranks: Option<Vec<u16>>,
     has_numbers: bool,
     gaps: usize,
 }
@@ -44,6 +47,17 @@ impl Prepared {
     /// All but its notes, and what a likelihood has made of it.
     #[doc(hidden)]
     pub fn to_bytes(&self) -> Vec<u8> {
+        self.encode(VERSION)
+    }
+
+    /// What a folder's checksum of a table from memory covers. It is version 1 for good, so that a later release
+    /// still recognises the table.
+    #[doc(hidden)]
+    pub fn checksummed_bytes(&self) -> Vec<u8> {
+        self.encode(1)
+    }
+
+    fn encode(&self, version: u32) -> Vec<u8> {
         let (data, nodes, rows) = (&self.data, 0..self.codings.len(), 0..self.data.rows());
         let bits = |numbers: &[f64]| numbers.iter().map(|own| own.to_bits()).collect();
         let described = |node: usize| Described {
@@ -55,12 +69,13 @@ impl Prepared {
                 Coding::Numbers(levels) => StoredCoding::Numbers(bits(levels)),
                 Coding::Bins(cuts) => StoredCoding::Bins(bits(cuts)),
             },
+            ranks: data.ranks(node).filter(|_| version > 1).map(Into::into),
             has_numbers: data.measurement(node).is_some(),
             gaps: data.gaps(node).len(),
         };
         let ever_set: Vec<_> = nodes.clone().filter(|&node| data.was_ever_set(node)).collect();
         let head = Head {
-            version: VERSION,
+            version,
             rows: rows.len(),
             variables: nodes.clone().map(described).collect(),
             recipe: self.recipe.clone(),
@@ -103,12 +118,12 @@ impl Prepared {
 fn restore(bytes: &[u8]) -> Option<Prepared> {
     let (head, mut rest) = bytes.split_at(bytes.iter().position(|&byte| byte == b'\n')? + 1);
     let head: Head = serde_json::from_slice(head).ok()?;
-    if head.version != VERSION || head.recipe.columns.len() != head.variables.len() {
+    if !(1..=VERSION).contains(&head.version) || head.recipe.columns.len() != head.variables.len() {
         return None;
     }
     let (mut variables, mut columns, mut codings) = (Vec::new(), Vec::new(), Vec::new());
-    let (mut gaps, mut measurements) = (Vec::new(), Vec::new());
-    for Described { name, states, coding, has_numbers, gaps: count } in head.variables {
+    let (mut gaps, mut measurements, mut ordinal) = (Vec::new(), Vec::new(), Vec::new());
+    for Described { name, states, coding, ranks, has_numbers, gaps: count } in head.variables {
         let mut column = take(&mut rest, head.rows, |[low]| u16::from(low))?;
         if states.len() > 256 {
             let highs = take(&mut rest, head.rows, |[high]| u16::from(high) << 8)?;
@@ -119,7 +134,7 @@ fn restore(bytes: &[u8]) -> Option<Prepared> {
         }
         gaps.push(take(&mut rest, count, u32::from_le_bytes)?);
         let numbers = |bits: Vec<u64>| bits.into_iter().map(f64::from_bits).collect();
-        codings.push(match coding {
+        let coding = match coding {
             StoredCoding::Labels => Coding::Labels,
             StoredCoding::OrderedLabels => Coding::OrderedLabels,
             StoredCoding::Numbers(bits) if bits.len() <= states.len() => {
@@ -127,7 +142,10 @@ fn restore(bytes: &[u8]) -> Option<Prepared> {
             }
             StoredCoding::Bins(bits) if bits.len() < states.len() => Coding::Bins(numbers(bits)),
             StoredCoding::Numbers(_) | StoredCoding::Bins(_) => return None,
-        });
+        };
+        let ranks = if head.version == 1 { order::ordinal_ranks(&states, &coding) } else { ranks };
+        ordinal.extend(ranks.map(|ranks| (columns.len(), ranks)));
+        codings.push(coding);
         variables.push(Variable::new(name, states));
         columns.push(column);
     }
@@ -141,6 +159,9 @@ fn restore(bytes: &[u8]) -> Option<Prepared> {
     }
     for (node, values) in measurements {
         data = data.with_measurement(node, values).ok()?;
+    }
+    for (node, ranks) in ordinal {
+        data = data.with_ranks(node, ranks).ok()?;
     }
     let (data, recipe, left_out) =
         (Arc::new(data.with_gaps(gaps).ok()?), head.recipe, head.left_out);

@@ -1,4 +1,4 @@
-//! Observations: categories, with any measurements and gaps beside them.
+//! Observations of nominal, ordinal and continuous variables, some of which may be missing.
 
 mod gaps;
 mod planes;
@@ -36,6 +36,19 @@ impl Variable {
     }
 }
 
+/// What a variable's values are. [`Dataset::variable_type`] gives it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum VariableType {
+    /// Categorical, and its states have no order.
+    Nominal,
+    /// Categorical, and its states have [an order](Dataset::ranks).
+    Ordinal,
+    /// It has [a number](Dataset::measurement) in each row. Its states are bins of those numbers, for the
+    /// likelihoods that take only categorical variables.
+    Continuous,
+}
+
 pub(crate) fn check_variables(variables: &[Variable]) -> Result<(), ModelError> {
     require(!variables.is_empty(), || "there are no variables".into())?;
     let mut names = BTreeSet::new();
@@ -63,7 +76,9 @@ pub struct Dataset {
     counts: Option<Vec<u32>>,
     cases: usize,
     measurements: Vec<Option<Arc<[f64]>>>,
-    /// For each variable, its rows with a gap, ascending.
+    /// For each variable whose states have an order, each state's rank.
+    ranks: Vec<Option<Arc<[u16]>>>,
+    /// For each variable, the rows in which it is missing, ascending.
     gaps: Vec<Vec<u32>>,
 }
 
@@ -87,7 +102,8 @@ impl Dataset {
         }
         let planes = Planes::new(&variables, &columns);
         let (measurements, gaps) = (vec![None; columns.len()], vec![Vec::new(); columns.len()]);
-        Ok(Self { variables, columns, planes, counts: None, cases: rows, measurements, gaps })
+        let ranks = vec![None; columns.len()];
+        Ok(Self { variables, columns, planes, counts: None, cases: rows, measurements, ranks, gaps })
     }
 
     /// Lets each row stand for so many cases. Scores are then those of the table written out in full,
@@ -101,13 +117,51 @@ impl Dataset {
         Ok(Self { counts: Some(counts), cases: cases as usize, ..self })
     }
 
-    /// The same observations, with other names or with further states that no row has.
+    /// The same observations, with other names or with further states that no row has. A variable that gains
+    /// states loses its order, since they have no place in it.
     pub fn with_variables(self, variables: Vec<Variable>) -> Result<Self, ModelError> {
         let set_in = |row| (0..self.variables.len()).find(|&node| self.was_set(node, row));
         let set: Vec<_> = (0..self.rows()).map(set_in).collect();
         let data = Self::new(variables, self.columns)?.with_interventions(&set)?;
-        let Self { counts, cases, measurements, gaps, .. } = self;
-        Ok(Self { counts, cases, measurements, gaps, ..data })
+        let Self { counts, cases, measurements, mut ranks, gaps, .. } = self;
+        for (node, ranks) in ranks.iter_mut().enumerate() {
+            ranks.take_if(|ranks| ranks.len() != data.states(node));
+        }
+        Ok(Self { counts, cases, measurements, ranks, gaps, ..data })
+    }
+
+    /// Makes a categorical variable ordinal, with a rank for each of its states. Only the order of the ranks
+    /// counts, and states may tie.
+    ///
+    /// ```
+    /// use hoppe_model::{Dataset, Variable, VariableType};
+    ///
+    /// let dose = Variable::new("dose", ["high", "low", "medium"]);
+    /// let data = Dataset::new(vec![dose], vec![vec![0, 1, 2, 1]])?.with_ranks(0, vec![2, 0, 1])?;
+    /// assert_eq!(data.variable_type(0), VariableType::Ordinal);
+    /// # Ok::<(), hoppe_model::ModelError>(())
+    /// ```
+    pub fn with_ranks(mut self, node: usize, ranks: Vec<u16>) -> Result<Self, ModelError> {
+        require(node < self.variables.len() && ranks.len() == self.states(node), || {
+            "an ordinal variable needs a rank for each state".into()
+        })?;
+        self.ranks[node] = Some(ranks.into());
+        Ok(self)
+    }
+
+    /// The rank of each of a variable's states, if they have an order. The states themselves may be listed
+    /// in another order, such as that of the alphabet.
+    pub fn ranks(&self, node: usize) -> Option<&[u16]> {
+        self.ranks[node].as_deref()
+    }
+
+    /// Whether a variable is nominal, ordinal or continuous.
+    pub fn variable_type(&self, node: usize) -> VariableType {
+        match (&self.measurements[node], &self.ranks[node]) {
+            (Some(_), _) => VariableType::Continuous,
+            (None, Some(_)) => VariableType::Ordinal,
+            (None, None) => VariableType::Nominal,
+        }
     }
 
     /// Makes a variable a measurement, with a value for each row. That of a gap may be any finite number.

@@ -106,7 +106,7 @@ impl Inputs {
         }
         let mut checksums = checksums(experiment)?;
         if let (Some(_), [Source::File(observed)]) = (&experiment.table, &sources[..]) {
-            let sum = hex(Sha256::new_with_prefix(observed.table.to_bytes()));
+            let sum = hex(Sha256::new_with_prefix(observed.table.checksummed_bytes()));
             checksums.insert(experiment.grid.data()[0].name().into(), sum);
         }
         let mut inputs = Self {
