@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use hoppe_model::{Gaps, Incomplete, Random};
+use hoppe_model::{Imputer, Random};
 use hoppe_sampler::ScoredGraph;
 
 use crate::error::{Error, ErrorKind, Result};
@@ -76,20 +76,21 @@ impl GapPosterior {
 
 /// There must be a graph.
 pub(crate) fn fill(
-    table: &Arc<Incomplete>,
+    table: Arc<dyn Imputer>,
     graphs: &[&ScoredGraph],
     draws: usize,
     seed: u64,
 ) -> Result<Vec<Gap>> {
     let gap = |(row, node)| {
-        let posterior = match table.is_measured(node) {
+        let posterior = match table.is_continuous(node) {
             true => GapPosterior::Measurement { mean: 0.0, spread: 0.0 },
             false => GapPosterior::Category(vec![0.0; table.data().variables()[node].states.len()]),
         };
         Gap { row, node, posterior, draws: Vec::with_capacity(draws) }
     };
-    let (mut gaps, mut random) = (Vec::from_iter(table.cells().map(gap)), Random::new(seed));
-    let (mut filling, fillings) = (table.filling(&mut random), FEWEST_FILLINGS.max(draws));
+    let (mut gaps, mut random) =
+        (Vec::from_iter(table.data().missing_cells().into_iter().map(gap)), Random::new(seed));
+    let (mut filling, fillings) = (table.start(&mut random), FEWEST_FILLINGS.max(draws));
     for at in 0..fillings {
         let dag = graphs[at * graphs.len() / fillings].dag();
         let dag = dag.map_err(|_| Error::new(ErrorKind::Damaged, "a stored graph has a cycle"))?;
@@ -97,7 +98,7 @@ pub(crate) fn fill(
             .for_each(|_| filling.redraw(&dag, &mut random));
         // Spread evenly, so that they are as good as independent.
         let is_kept = (at + 1) * draws / fillings > at * draws / fillings;
-        for (gap, value) in gaps.iter_mut().zip(filling.in_own_units()) {
+        for (gap, value) in gaps.iter_mut().zip(filling.in_table_units()) {
             gap.posterior.add(value, (at + 1) as f64);
             gap.draws.extend(is_kept.then_some(value));
         }

@@ -227,7 +227,7 @@ impl Fit {
         }
         let graphs =
             self.draws.iter().map(|draw| &draw.graph).chain(self.draws.is_empty().then_some(best));
-        fill::fill(&likelihood.gaps(table)?, &graphs.collect::<Vec<_>>(), draws, seed)
+        fill::fill(likelihood.imputer(table)?, &graphs.collect::<Vec<_>>(), draws, seed)
     }
 
     /// Whether there are draws, and they passed every check. If not, do not trust the probabilities.

@@ -42,24 +42,29 @@ pub(crate) fn all_keys(
 }
 
 /// Declares each `module::Type`, and an enum of them that derefs to `$behaviour`. The first is the
-/// default. rustfmt does not look into macros, so `just fmt` names those modules' files.
+/// default, and any other may have a `#[cfg]`. rustfmt does not look into macros, so `just fmt` names those
+/// modules' files.
 macro_rules! kinds {
     (
         $(#[$doc:meta])*
         enum $list:ident: $behaviour:ident in $section:ident($help:literal, $shared:expr) {
-            $($module:ident::$kind:ident,)+
+            $($(#[$when:meta])? $module:ident::$kind:ident,)+
         }
     ) => {
         $(
+            $(#[$when])?
             mod $module;
+            $(#[$when])?
             pub use $module::$kind;
 
+            $(#[$when])?
             impl From<$kind> for $list {
                 fn from(kind: $kind) -> Self {
                     Self::$kind(kind)
                 }
             }
 
+            $(#[$when])?
             impl Default for $kind {
                 fn default() -> Self {
                     let mut values = $crate::keys::Values::default();
@@ -74,17 +79,18 @@ macro_rules! kinds {
         #[derive(Debug, Clone, PartialEq)]
         #[non_exhaustive]
         pub enum $list {
-            $(#[doc = concat!("See [`", stringify!($kind), "`].")] $kind($kind),)+
+            $($(#[$when])? #[doc = concat!("See [`", stringify!($kind), "`].")] $kind($kind),)+
         }
 
         impl $list {
             /// The value of `kind` for each.
-            pub const NAMES: &'static [&'static str] = &[$(<$kind as $crate::Kind>::NAME),+];
+            pub const NAMES: &'static [&'static str] =
+                &[$($(#[$when])? <$kind as $crate::Kind>::NAME),+];
 
             /// Its value of `kind`.
             pub fn name(&self) -> &'static str {
                 match self {
-                    $(Self::$kind(_) => <$kind as $crate::Kind>::NAME,)+
+                    $($(#[$when])? Self::$kind(_) => <$kind as $crate::Kind>::NAME,)+
                 }
             }
 
@@ -93,6 +99,7 @@ macro_rules! kinds {
                 let mut values = values.clone();
                 $section.add_defaults(&mut values);
                 $(
+                    $(#[$when])?
                     if values.kind() == <$kind as $crate::Kind>::NAME {
                         let kind: $kind = values.typed()?;
                         return $crate::Kind::check(&kind).map(|()| Self::$kind(kind));
@@ -105,14 +112,14 @@ macro_rules! kinds {
 
             pub(crate) fn check(&self) -> $crate::Result<()> {
                 match self {
-                    $(Self::$kind(kind) => $crate::Kind::check(kind),)+
+                    $($(#[$when])? Self::$kind(kind) => $crate::Kind::check(kind),)+
                 }
             }
 
             /// Its settings and its `kind`, as an object.
             pub(crate) fn fields(&self) -> serde_json::Value {
                 let mut fields = match self {
-                    $(Self::$kind(kind) => serde_json::to_value(kind).unwrap_or_default(),)+
+                    $($(#[$when])? Self::$kind(kind) => serde_json::to_value(kind).unwrap_or_default(),)+
                 };
                 fields["kind"] = self.name().into();
                 fields
@@ -120,7 +127,8 @@ macro_rules! kinds {
 
             fn keys() -> &'static [$crate::keys::Key] {
                 static ALL: std::sync::LazyLock<Vec<$crate::keys::Key>> = std::sync::LazyLock::new(|| {
-                    $crate::kinds::all_keys($help, $shared, $list::NAMES, &[$(<$kind as $crate::Kind>::KEYS),+])
+                    let keys = [$($(#[$when])? <$kind as $crate::Kind>::KEYS),+];
+                    $crate::kinds::all_keys($help, $shared, $list::NAMES, &keys)
                 });
                 &ALL
             }
@@ -137,7 +145,7 @@ macro_rules! kinds {
 
             fn deref(&self) -> &Self::Target {
                 match self {
-                    $(Self::$kind(kind) => kind,)+
+                    $($(#[$when])? Self::$kind(kind) => kind,)+
                 }
             }
         }

@@ -33,6 +33,8 @@ mod control;
 #[doc(hidden)]
 pub mod driver;
 mod error;
+#[cfg(test)]
+mod extending_tests;
 mod fill;
 mod fit;
 mod frame;

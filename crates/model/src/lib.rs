@@ -23,9 +23,9 @@ mod constraints;
 mod count;
 mod data;
 mod error;
-mod gaps;
 mod gaussian;
 mod graph;
+mod imputation;
 mod independence;
 #[doc(hidden)]
 pub mod inference;
@@ -40,11 +40,13 @@ pub use constraints::{Constraints, Contradiction};
 pub use count::Simd;
 pub use data::{Dataset, Variable, VariableType};
 pub use error::{Cycle, ModelError};
-pub use gaps::{Filling, Incomplete};
 pub use gaussian::{LinearAssociations, MixedScores, Scale};
 #[doc(hidden)]
 pub use graph::Arrangement;
 pub use graph::{Cpdag, Dag, Layering, Metrics, Nodes, all_dags, all_layerings};
+pub use imputation::{Filling, Incomplete};
+#[doc(hidden)]
+pub use imputation::{Imputation, Imputer};
 #[doc(hidden)]
 pub use independence::{Dependence, IndependenceTests};
 pub use likelihood::{

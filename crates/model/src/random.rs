@@ -74,14 +74,16 @@ impl Random {
     }
 
     /// A draw from a Dirichlet. A weight of 0 gets a share of 0; one at least must be positive.
-    pub(crate) fn dirichlet(&mut self, weights: &[f64]) -> Vec<f64> {
+    #[doc(hidden)]
+    pub fn dirichlet(&mut self, weights: &[f64]) -> Vec<f64> {
         let logs: Vec<_> = weights.iter().map(|&weight| self.log_gamma(weight)).collect();
         let total = crate::special::log_sum(logs.iter().copied());
         logs.into_iter().map(|log| libm::exp(log - total)).collect()
     }
 
     /// The log of a Gamma draw, by Marsaglia and Tsang's method. A small shape would underflow otherwise.
-    pub(crate) fn log_gamma(&mut self, shape: f64) -> f64 {
+    #[doc(hidden)]
+    pub fn log_gamma(&mut self, shape: f64) -> f64 {
         if shape < 1.0 {
             return self.log_gamma(shape + 1.0) + libm::log(self.unit()) / shape;
         }
@@ -99,7 +101,8 @@ impl Random {
     }
 
     /// A standard normal number.
-    pub(crate) fn gaussian(&mut self) -> f64 {
+    #[doc(hidden)]
+    pub fn gaussian(&mut self) -> f64 {
         (-2.0 * libm::log(self.unit())).sqrt() * libm::cos(std::f64::consts::TAU * self.unit())
     }
 

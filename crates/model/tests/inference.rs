@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use hoppe_model::inference::{
-    Blankets, Case, Family, Limit, Local, Marginal, Normal, Outcome, Parameters, Structure, infer,
+    Blankets, Case, Conditional, Family, FamilyPosterior, Limit, Local, Marginal, Normal, Outcome,
+    Parameters, Structure, infer,
 };
 use hoppe_model::{
     Dag, Dataset, MixedNetwork, MixedScores, Random, RandomTables, Scale, ScoreSource, Variable,
@@ -240,5 +241,87 @@ fn paths_are_counted_as_a_search_finds_them() {
                 |_, _| true
             )));
         }
+    }
+}
+
+/// A table or a line, hidden behind the traits by which other likelihoods give their families.
+#[derive(Debug, Clone)]
+struct Opaque(Local);
+
+impl Conditional for Opaque {
+    fn given(&self, values: &[f64]) -> Marginal {
+        if self.0.states() == 0 {
+            return Marginal::Measurement(vec![self.0.normal(values)]);
+        }
+        let mut probabilities = Vec::new();
+        self.0.chances(values, &mut probabilities);
+        Marginal::Category(probabilities)
+    }
+}
+
+impl FamilyPosterior for Opaque {
+    fn draw(&self, _: &mut Random) -> Arc<dyn Conditional> {
+        Arc::new(self.clone())
+    }
+}
+
+#[test]
+fn families_of_any_form_give_the_answers_of_tables_and_lines() {
+    let (mut random, mut sampled) = (Random::new(7), 0);
+    for (measured, known) in [(0.0, 0.4), (0.5, 0.6), (0.5, 1.0), (1.0, 1.0)].repeat(25) {
+        let mut fitted = Fitted::new(measured, 200, &mut random);
+        let (case, target) = fitted.case(known, &mut random);
+        let wanted = fitted.infer(&case, Some(target), EXACT);
+        for family in fitted.families.iter_mut().filter(|_| random.unit() < 0.6) {
+            let local = family.mean().clone();
+            *family =
+                Family::new(local.child(), local.parents(), local.states(), Opaque(local.clone()));
+        }
+        let found = fitted.infer(&case, Some(target), EXACT);
+        // Only two unknown variables, one of them continuous, call for particles.
+        assert!(found.error.is_none() || (measured > 0.0 && known < 1.0));
+        let tolerance = if found.error.is_some() { 0.1 } else { 1e-3 };
+        let mut pairs = wanted.marginal.summary().into_iter().zip(found.marginal.summary());
+        assert!(pairs.all(|(a, b)| (a - b).abs() < tolerance), "{wanted:?} {found:?}");
+        assert!((wanted.log_evidence - found.log_evidence).abs() < tolerance);
+        sampled += usize::from(found.error.is_some());
+    }
+    assert!(sampled > 5, "{sampled}");
+}
+
+/// Variable 0 is near -1 or near 1, and variable 1 is its square with this much noise.
+#[derive(Debug, Clone)]
+struct Square(Option<f64>);
+
+impl Conditional for Square {
+    fn given(&self, values: &[f64]) -> Marginal {
+        Marginal::Measurement(match self.0 {
+            Some(spread) => vec![Normal { weight: 1.0, mean: values[0] * values[0], spread }],
+            None => [(0.25, -1.0), (0.75, 1.0)]
+                .map(|(weight, mean)| Normal { weight, mean, spread: 0.5 })
+                .into(),
+        })
+    }
+}
+
+impl FamilyPosterior for Square {
+    fn draw(&self, _: &mut Random) -> Arc<dyn Conditional> {
+        Arc::new(self.clone())
+    }
+}
+
+#[test]
+fn two_modes_keep_their_weights_however_narrow_they_are() {
+    for (noise, is_on_a_grid) in [(0.2, true), (0.01, false)] {
+        let families =
+            [Family::new(0, &[], 0, Square(None)), Family::new(1, &[0], 0, Square(Some(noise)))];
+        let case = Case { values: vec![f64::NAN, 1.0], set: Vec::new() };
+        let part = families.each_ref().map(Family::mean);
+        let found = infer(&part, &case, Some(0), EXACT, &mut Random::new(1));
+        assert_eq!(found.error.is_none(), is_on_a_grid);
+        assert!(
+            (found.marginal.summary()[0] - 0.5).abs() < 0.03 + 3.0 * found.error.unwrap_or(0.0),
+            "{found:?}"
+        );
     }
 }

@@ -7,7 +7,9 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
 
-use hoppe_model::{Dag, FamilyScore, Gaps, Incomplete, Layering, Prior, Random, ScoreSource};
+use hoppe_model::{
+    Dag, FamilyScore, Gaps, Imputer, Incomplete, Layering, Prior, Random, ScoreSource,
+};
 
 use crate::record::TopGraphs;
 use crate::{Method, Moment, Sampler, Target};
@@ -31,7 +33,7 @@ const PASSES: usize = 6;
 /// on the table and the likelihood alone.
 #[derive(Debug)]
 pub struct ExpectedScores {
-    table: Arc<Incomplete>,
+    table: Arc<dyn Imputer>,
     pilots: [OnceLock<Vec<Arc<dyn ScoreSource>>>; PILOTS],
     callers: AtomicUsize,
 }
@@ -39,6 +41,12 @@ pub struct ExpectedScores {
 impl ExpectedScores {
     /// Those of this table.
     pub fn new(table: Arc<Incomplete>) -> Self {
+        Self::of(table)
+    }
+
+    /// The scores of a table under any likelihood that imputes.
+    #[doc(hidden)]
+    pub fn of(table: Arc<dyn Imputer>) -> Self {
         Self { table, pilots: Default::default(), callers: AtomicUsize::new(0) }
     }
 
@@ -53,13 +61,13 @@ impl ExpectedScores {
         let kept = if are_few || rows > MANY_ROWS { 1 } else { KEPT_ROUNDS };
         let rounds = kept + if are_few { 1 } else { WARM_ROUNDS };
         let (mut filling, mut dag, mut tables) =
-            (self.table.filling(random), Dag::empty(nodes), Vec::new());
+            (self.table.clone().start(random), Dag::empty(nodes), Vec::new());
         let mut table = filling.completed();
         for round in 0..rounds {
             dag = improve(table, &dag, random).unwrap_or(dag);
             (0..PASSES).for_each(|_| filling.redraw(&dag, random));
             if round > 0 {
-                unstick(&mut filling, &mut dag, random);
+                unstick(&mut *filling, &mut dag, random);
             }
             table = filling.completed();
             tables.extend((round + kept >= rounds).then(|| table.clone()));
@@ -103,7 +111,7 @@ impl ScoreSource for ExpectedScores {
     }
 
     fn has_measurements(&self) -> bool {
-        (0..self.nodes()).any(|node| self.table.is_measured(node))
+        (0..self.nodes()).any(|node| self.table.is_continuous(node))
     }
 
     fn scorer(&self) -> Box<dyn FamilyScore> {
@@ -115,15 +123,17 @@ impl ScoreSource for ExpectedScores {
     }
 
     fn scorer_with_gaps(&self) -> Option<Box<dyn FamilyScore>> {
-        Some(Box::new(self.table.filling(&mut Random::new(PILOTS as u64))))
+        let imputation = self.table.clone().start(&mut Random::new(PILOTS as u64));
+        assert!(imputation.gaps().is_some(), "an imputation must offer its values as `gaps`");
+        Some(imputation)
     }
 
     fn gaps(&self) -> usize {
-        self.table.gaps()
+        (0..self.nodes()).map(|node| self.table.data().gaps(node).len()).sum()
     }
 
     fn subsample(&self, cases: usize, random: &mut Random) -> Option<Arc<dyn ScoreSource>> {
-        Some(Arc::new(Self::new(self.table.subsample(cases, random).ok()?)))
+        Some(Arc::new(Self::of(self.table.subsample(cases, random)?)))
     }
 }
 

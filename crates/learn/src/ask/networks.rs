@@ -1,14 +1,14 @@
 //! The graphs that answers average over. A family is fitted when it is first needed, and only once.
 
 use std::collections::HashMap;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
-use hoppe_model::inference::{self, Case, Family, Local, Parameters, Structure, Units};
-use hoppe_model::{Dag, Gaps, Network, Random};
+use hoppe_model::inference::{self, Case, Family, Local, ParameterSource, Structure, Units};
+use hoppe_model::{Dag, Network, Random};
 
 use super::equivalents::Class;
 use crate::error::{Error, ErrorKind, Result};
-use crate::likelihoods::LikelihoodSettings;
+use crate::likelihoods::{LikelihoodSettings, cannot_answer};
 use crate::{Control, Equivalence, Prepared};
 
 pub(super) type Edges = Vec<(usize, usize)>;
@@ -32,7 +32,7 @@ const MOST_CELLS: usize = 1 << 22;
 /// Where families' parameters come from.
 #[derive(Debug)]
 enum Source {
-    Data(Parameters),
+    Data(Arc<dyn ParameterSource>),
     /// With its own families as they are written, and the cases that it was fitted to, if it was.
     Network(Box<(Network, Structure, Vec<Family>)>, Option<usize>),
 }
@@ -95,8 +95,12 @@ impl Networks {
             _ => fillings(table, likelihood, &graphs, control)?,
         };
         let best = graphs.remove(count);
+        let may_turn = likelihood.is_score_equivalent();
         let turned = control.map(&mut graphs, |graph| {
-            graph.edges().find(|&(from, to)| table.is_measured(from) && !table.is_measured(to))?;
+            let into_categorical = |(from, to)| table.is_measured(from) && !table.is_measured(to);
+            if !may_turn || !graph.edges().any(into_categorical) {
+                return None;
+            }
             Class::of(graph, equivalence)?.member(|node| (!table.is_measured(node)).into())
         });
         let mut networks = Self { offered: draws.len(), ..Self::new(sources, best) };
@@ -228,12 +232,12 @@ fn fillings(
     graphs: &[Structure],
     control: &Control,
 ) -> Result<Vec<Source>> {
-    let incomplete = likelihood.gaps(table)?;
+    let incomplete = likelihood.imputer(table)?;
     let mut runs: Vec<_> = graphs.chunks(graphs.len().div_ceil(RUNS)).zip(0..).collect();
     let stop = control.stopper();
     let runs = control.map(&mut runs, |&mut (graphs, seed)| {
         let mut random = Random::new(seed);
-        let mut filling = incomplete.filling(&mut random);
+        let mut filling = incomplete.clone().start(&mut random);
         let fill = |(at, graph): (usize, &Structure)| {
             let dag = Dag::from_edges(graph.nodes(), graph.edges())
                 .map_err(hoppe_model::ModelError::from)?;
@@ -241,7 +245,7 @@ fn fillings(
                 stop.check()?;
                 filling.redraw(&dag, &mut random);
             }
-            Ok(Source::Data(filling.parameters()))
+            filling.parameters().map(Source::Data).ok_or_else(cannot_answer)
         };
         graphs.iter().enumerate().map(fill).collect::<Result<Vec<_>>>()
     });

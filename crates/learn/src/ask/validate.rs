@@ -2,7 +2,7 @@
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
-use hoppe_model::inference::{Case, Marginal};
+use hoppe_model::inference::{Case, Marginal, Normal};
 use hoppe_model::{Dataset, Random};
 
 use super::Predictor;
@@ -240,11 +240,7 @@ impl Predictor {
             let value = std::mem::replace(&mut case.values[*target], f64::NAN);
             let log = match forecaster.marginal(&case)? {
                 Marginal::Category(chances) => libm::log(chances[value as usize].max(1e-300)),
-                Marginal::Measurement(mixture) => {
-                    let logs =
-                        mixture.iter().map(|own| libm::log(own.weight) + own.log_density(value));
-                    log_sum(&Vec::from_iter(logs))
-                }
+                Marginal::Measurement(mixture) => Normal::log_mixture_density(&mixture, value),
             };
             Some([Some(whole), Some(self.log_slope(*target, value) - log)])
         });

@@ -1,5 +1,6 @@
 use std::sync::Arc;
 
+use hoppe_model::inference::{ParameterSource, Parameters};
 use hoppe_model::{AdaptiveScores, Dag, Network, ScoreSource};
 use serde::{Deserialize, Serialize};
 
@@ -16,6 +17,14 @@ impl Kind for AdaptiveBdeu {
 }
 
 impl LikelihoodKind for AdaptiveBdeu {
+    fn parameters(&self, table: &Prepared) -> Result<Arc<dyn ParameterSource>> {
+        Ok(Arc::new(Parameters::new(table.data().clone(), None, None)))
+    }
+
+    fn is_score_equivalent(&self) -> bool {
+        true
+    }
+
     fn scores(&self, table: &Prepared) -> Result<Arc<dyn ScoreSource>> {
         Ok(Arc::new(AdaptiveScores::new(table.data().clone())))
     }

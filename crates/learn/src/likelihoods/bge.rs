@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use hoppe_model::inference::Parameters;
+use hoppe_model::inference::ParameterSource;
 use hoppe_model::{Incomplete, Scale, ScoreSource};
 use serde::{Deserialize, Serialize};
 
@@ -34,18 +34,22 @@ impl LikelihoodKind for Bge {
     }
 
     fn table(&self, table: &Prepared) -> Result<Prepared> {
-        self.as_mixed().table(&table.clone().all_numbers()?)
+        self.as_mixed().table(&table.clone().all_numbers(Self::NAME)?)
     }
 
     fn gaps(&self, table: &Prepared) -> Result<Arc<Incomplete>> {
-        self.as_mixed().gaps(&table.clone().all_numbers()?)
+        self.as_mixed().gaps(&table.clone().all_numbers(Self::NAME)?)
     }
 
-    fn parameters(&self, table: &Prepared) -> Result<Parameters> {
-        self.as_mixed().parameters(&table.clone().all_numbers()?)
+    fn parameters(&self, table: &Prepared) -> Result<Arc<dyn ParameterSource>> {
+        self.as_mixed().parameters(&table.clone().all_numbers(Self::NAME)?)
+    }
+
+    fn is_score_equivalent(&self) -> bool {
+        true
     }
 
     fn scores(&self, table: &Prepared) -> Result<Arc<dyn ScoreSource>> {
-        self.as_mixed().scores(&table.clone().all_numbers()?)
+        self.as_mixed().scores(&table.clone().all_numbers(Self::NAME)?)
     }
 }

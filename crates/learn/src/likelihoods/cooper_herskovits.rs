@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use hoppe_model::inference::Parameters;
+use hoppe_model::inference::{ParameterSource, Parameters};
 use hoppe_model::{Dag, DirichletScores, Incomplete, Likelihood, Network, ScoreSource};
 use serde::{Deserialize, Serialize};
 
@@ -37,8 +37,8 @@ impl LikelihoodKind for CooperHerskovits {
         scoring::gaps_of_categories(table, self.likelihood())
     }
 
-    fn parameters(&self, table: &Prepared) -> Result<Parameters> {
-        Ok(Parameters::new(table.data().clone(), Some(self.likelihood()), None))
+    fn parameters(&self, table: &Prepared) -> Result<Arc<dyn ParameterSource>> {
+        Ok(Arc::new(Parameters::new(table.data().clone(), Some(self.likelihood()), None)))
     }
 
     fn scores(&self, table: &Prepared) -> Result<Arc<dyn ScoreSource>> {

@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use hoppe_model::inference::Parameters;
+use hoppe_model::inference::{ParameterSource, Parameters};
 use hoppe_model::{Dag, Incomplete, Likelihood, MixedScores, Network, Scale, ScoreSource};
 use serde::{Deserialize, Serialize};
 
@@ -43,9 +43,13 @@ impl LikelihoodKind for Mixed {
         Ok(Incomplete::new(table.data().clone(), WITH_GAPS, scale)?)
     }
 
-    fn parameters(&self, table: &Prepared) -> Result<Parameters> {
+    fn parameters(&self, table: &Prepared) -> Result<Arc<dyn ParameterSource>> {
         let scale = table.clone().measuring().has_measurements().then(|| self.scale());
-        Ok(Parameters::new(table.data().clone(), None, scale))
+        Ok(Arc::new(Parameters::new(table.data().clone(), None, scale)))
+    }
+
+    fn is_score_equivalent(&self) -> bool {
+        true
     }
 
     fn scores(&self, table: &Prepared) -> Result<Arc<dyn ScoreSource>> {

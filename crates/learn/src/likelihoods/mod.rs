@@ -4,9 +4,8 @@ mod scoring;
 
 use std::sync::Arc;
 
-use hoppe_model::inference::Parameters;
-use hoppe_model::{Dag, Incomplete, Network, Scale, ScoreSource};
-
+use hoppe_model::inference::ParameterSource;
+use hoppe_model::{Dag, Imputer, Incomplete, Network, Scale, ScoreSource};
 use hoppe_sampler::ExpectedScores;
 
 use crate::error::{Error, ErrorKind, Result};
@@ -21,6 +20,8 @@ crate::kinds::kinds! {
         adaptive_bdeu::AdaptiveBdeu,
         bge::Bge,
         mixed::Mixed,
+        #[cfg(test)] stepwise::Stepwise,
+        #[cfg(test)] scores_only::ScoresOnly,
     }
 }
 
@@ -29,14 +30,15 @@ pub const SECTION: Section = Section::new("likelihood", LikelihoodSettings::keys
     LikelihoodSettings::parse(values).map(drop)
 });
 
-/// What a likelihood does.
+/// What a likelihood does. It must score families, and may also impute, answer questions and give probability
+/// tables. Whatever it leaves out is an error for the user, and is never done by another model.
 pub trait LikelihoodKind {
     /// What it can model. By default, only complete categories.
     fn models(&self) -> Modelled {
         Modelled { categories: true, ..Modelled::default() }
     }
 
-    /// A table as it sees that, or why it does not suit.
+    /// The table as this likelihood models it, or an error if it cannot. The methods below are given the result.
     fn table(&self, table: &Prepared) -> Result<Prepared> {
         if table.data().has_gaps() && !self.models().gaps {
             return Err(cannot_sample());
@@ -44,18 +46,30 @@ pub trait LikelihoodKind {
         Ok(if self.models().measurements { table.clone().measuring() } else { table.clone() })
     }
 
-    /// Its model of a table's gaps.
+    /// Its model of a table's missing values, if it is one of those that [`Incomplete`] has.
     fn gaps(&self, _table: &Prepared) -> Result<Arc<Incomplete>> {
         Err(cannot_sample())
+    }
+
+    /// Its model of a table's missing values, of any kind.
+    #[doc(hidden)]
+    fn imputer(&self, table: &Prepared) -> Result<Arc<dyn Imputer>> {
+        Ok(self.gaps(table)?)
     }
 
     /// Its family scores on a complete table. [`LikelihoodSettings::scores_of`] takes any.
     fn scores(&self, table: &Prepared) -> Result<Arc<dyn ScoreSource>>;
 
-    /// The posteriors of the parameters, on a complete table.
+    /// The posteriors of its parameters on a complete table, from which questions are answered.
     #[doc(hidden)]
-    fn parameters(&self, table: &Prepared) -> Result<Parameters> {
-        Ok(Parameters::new(table.data().clone(), None, None))
+    fn parameters(&self, _table: &Prepared) -> Result<Arc<dyn ParameterSource>> {
+        Err(cannot_answer())
+    }
+
+    /// Whether it gives Markov-equivalent graphs one score, so that a question may take one for another.
+    #[doc(hidden)]
+    fn is_score_equivalent(&self) -> bool {
+        false
     }
 
     /// A graph with its posterior mean tables.
@@ -85,20 +99,21 @@ impl LikelihoodSettings {
     pub fn scores_of(&self, table: &Prepared) -> Result<Arc<dyn ScoreSource>> {
         let table = self.table(table)?;
         match table.data().has_gaps() {
-            true => Ok(Arc::new(ExpectedScores::new(self.gaps(&table)?))),
+            true => Ok(Arc::new(ExpectedScores::of(self.imputer(&table)?))),
             false => self.scores(&table),
         }
     }
 }
 
+pub(crate) fn cannot_answer() -> Error {
+    let message =
+        "this likelihood only scores graphs, and has no parameters to answer questions with";
+    Error::new(ErrorKind::UnsuitedLikelihood, message)
+        .with_help("learn again with another --likelihood, or leave the choice to --auto")
+}
+
 fn cannot_sample() -> Error {
-    Error::new(
-        ErrorKind::UnsuitedLikelihood,
-        "this likelihood is no model of how rows \
-        arise, so it cannot sample gaps",
-    )
-    .with_help(
-        "use --likelihood bdeu, or leave the choice to --auto; or use --missing \
-            drop-rows or --missing state",
+    Error::new(ErrorKind::UnsuitedLikelihood, "this likelihood cannot sample missing values").with_help(
+        "use --likelihood bdeu, or leave the choice to --auto; or use --missing drop-rows or --missing state",
     )
 }

@@ -32,10 +32,10 @@ pub(super) fn ranks(states: &[String], coding: &Coding) -> Option<Vec<Option<f64
             rank_each(states, |at| Some(at as f64))
         }
         // Declared states and a network's may be numbers too.
-        Coding::Labels => {
-            rank_each(states, |at| states[at].parse().ok().filter(|number: &f64| number.is_finite()))
-                .or_else(|| ranks_of_words(states))
-        }
+        Coding::Labels => rank_each(states, |at| {
+            states[at].parse().ok().filter(|number: &f64| number.is_finite())
+        })
+        .or_else(|| ranks_of_words(states)),
     }
 }
 
@@ -45,8 +45,11 @@ fn ranks_of_words(states: &[String]) -> Option<Vec<Option<f64>>> {
 
 /// `None` unless every state has a rank, but for a last one that stands for missing values.
 fn rank_each(states: &[String], rank: impl Fn(usize) -> Option<f64>) -> Option<Vec<Option<f64>>> {
-    let is_missing = |at: usize| at + 1 == states.len() && states[at].trim_end_matches('\'') == "NA";
-    (0..states.len()).map(|at| if is_missing(at) { Some(None) } else { rank(at).map(Some) }).collect()
+    let is_missing =
+        |at: usize| at + 1 == states.len() && states[at].trim_end_matches('\'') == "NA";
+    (0..states.len())
+        .map(|at| if is_missing(at) { Some(None) } else { rank(at).map(Some) })
+        .collect()
 }
 
 fn place(label: &str, scale: &str) -> Option<f64> {

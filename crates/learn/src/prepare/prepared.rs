@@ -149,8 +149,8 @@ impl Prepared {
         self
     }
 
-    /// With every variable a measurement, however few its values.
-    pub(crate) fn all_numbers(mut self) -> Result<Self> {
+    /// With every variable a measurement, however few its values. An error names the `likelihood` that needs it.
+    pub(crate) fn all_numbers(mut self, likelihood: &str) -> Result<Self> {
         for (node, coding) in self.codings.iter().enumerate() {
             let variable = &self.data.variables()[node];
             let levels = match coding {
@@ -164,25 +164,24 @@ impl Prepared {
                     let numbers = numbers.collect::<Option<Vec<f64>>>();
                     numbers
                         .or((variable.states.len() == 1).then(|| vec![0.0]))
-                        .ok_or_else(|| not_numbers(&variable.name))?
+                        .ok_or_else(|| not_numbers(likelihood, &variable.name))?
                 }
             };
             let name = variable.name.clone();
             let values =
                 self.data.column(node).iter().map(|&state| levels[usize::from(state)]).collect();
             let data = Arc::unwrap_or_clone(self.data).with_measurement(node, values);
-            self.data = Arc::new(data.map_err(|_| not_numbers(&name))?);
+            self.data = Arc::new(data.map_err(|_| not_numbers(likelihood, &name))?);
         }
         Ok(self)
     }
 }
 
-fn not_numbers(name: &str) -> Error {
+fn not_numbers(likelihood: &str, name: &str) -> Error {
     Error::new(
         ErrorKind::UnsuitedLikelihood,
         format!(
-            "`bge` needs a finite number in every \
-        cell, and `{name}` has text, a gap or an infinity"
+            "`{likelihood}` needs a finite number in every cell, and `{name}` has text, a gap or an infinity"
         ),
     )
     .in_column(name)

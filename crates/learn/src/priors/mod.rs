@@ -19,6 +19,7 @@ crate::kinds::kinds! {
         concordance::Concordance,
         ordered::Ordered,
         learned_rates::LearnedRates,
+        #[cfg(test)] few_parents::FewParents,
     }
 }
 

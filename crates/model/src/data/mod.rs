@@ -1,6 +1,6 @@
 //! Observations of nominal, ordinal and continuous variables, some of which may be missing.
 
-mod gaps;
+mod missing;
 mod planes;
 mod subsample;
 
@@ -103,7 +103,16 @@ impl Dataset {
         let planes = Planes::new(&variables, &columns);
         let (measurements, gaps) = (vec![None; columns.len()], vec![Vec::new(); columns.len()]);
         let ranks = vec![None; columns.len()];
-        Ok(Self { variables, columns, planes, counts: None, cases: rows, measurements, ranks, gaps })
+        Ok(Self {
+            variables,
+            columns,
+            planes,
+            counts: None,
+            cases: rows,
+            measurements,
+            ranks,
+            gaps,
+        })
     }
 
     /// Lets each row stand for so many cases. Scores are then those of the table written out in full,

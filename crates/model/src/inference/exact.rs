@@ -6,11 +6,11 @@ use super::linear::{clusters, unknowns};
 use super::{Case, Local, Marginal, Normal, Outcome};
 
 /// What setting up one variable costs, in cells.
-const WORK_FOR_EACH: usize = 150;
+pub(super) const WORK_FOR_EACH: usize = 150;
 /// A larger mixture would be no more exact to any digit that is shown.
 const MOST_NORMALS: usize = 256;
 
-/// `None` if a category depends on an unknown measurement, or if it would take over `most` cells.
+/// `None` if an unknown continuous variable is in a family that is no line, or if it would take over `most` cells.
 pub(super) fn infer(
     part: &[&Local],
     case: &Case,
@@ -39,7 +39,11 @@ pub(super) fn joint(
     wanted: &[usize],
     most: usize,
 ) -> Option<(Factor, Vec<Normal>, usize)> {
-    if part.iter().flat_map(|local| local.tilting()).any(|node| case.lacks(node)) {
+    let mut states = vec![0; case.values.len()];
+    part.iter().for_each(|local| states[local.child()] = local.states());
+    let has_unknown_number =
+        |local: &&Local| local.nodes().any(|node| states[node] == 0 && case.lacks(node));
+    if part.iter().any(|local| local.line().is_none() && has_unknown_number(local)) {
         return None;
     }
     let is_integrated =
@@ -48,8 +52,6 @@ pub(super) fn joint(
     let target = wanted.first().copied();
     let clusters = clusters(integrated.iter().filter_map(|local| local.line()), case, target);
 
-    let mut states = vec![0; case.values.len()];
-    part.iter().for_each(|local| states[local.child()] = local.states());
     let scope = |local: &&Local| -> Scope {
         local.nodes().filter(|&node| case.lacks(node)).map(|node| (node, states[node])).collect()
     };

@@ -15,15 +15,19 @@ mod outcome;
 mod parameters;
 mod particles;
 mod regression;
+mod source;
 mod structure;
 mod table;
+mod units;
 
 pub use blankets::Blankets;
 pub use case::Case;
-pub use local::{Family, Local};
+pub use local::{Conditional, Family, FamilyPosterior, Local};
 pub use outcome::{Marginal, Normal, Outcome};
-pub use parameters::{Parameters, Units};
+pub use parameters::Parameters;
+pub use source::ParameterSource;
 pub use structure::Structure;
+pub use units::{Transform, Units};
 
 use crate::Random;
 

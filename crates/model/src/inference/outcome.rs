@@ -1,5 +1,7 @@
 //! What an inference gives.
 
+use crate::special::log_sum;
+
 /// One normal distribution in a mixture.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Normal {
@@ -17,6 +19,11 @@ impl Normal {
     pub fn log_density(&self, value: f64) -> f64 {
         let distance = (value - self.mean) / self.spread;
         -0.5 * distance * distance - libm::log(self.spread * std::f64::consts::TAU.sqrt())
+    }
+
+    /// The log density of a mixture whose weights sum to 1.
+    pub fn log_mixture_density(mixture: &[Self], value: f64) -> f64 {
+        log_sum(mixture.iter().map(|normal| libm::log(normal.weight) + normal.log_density(value)))
     }
 
     /// The one with the weight, mean and variance of them all.

@@ -97,14 +97,9 @@ fn run(
         let unknown: Vec<_> = local.parents().iter().filter(|&&own| case.lacks(own)).collect();
         for (at, log) in logs.iter_mut().enumerate() {
             unknown.iter().for_each(|&&parent| values[parent] = columns[parent][at]);
-            if !case.lacks(child) {
-                *log += local.log_density(&values, &mut row);
-            } else if local.states() == 0 {
-                let Normal { mean, spread, .. } = local.normal(&values);
-                columns[child].push(mean + spread * random.gaussian());
-            } else {
-                local.chances(&values, &mut row);
-                columns[child].push(random.weighted(&row) as f64);
+            match case.lacks(child) {
+                true => columns[child].push(local.sample(&values, &mut row, random)),
+                false => *log += local.log_density(&values, &mut row),
             }
         }
         if case.lacks(child) {

@@ -153,11 +153,6 @@ impl Counts {
         Some((&self.cells[place * self.states..][..self.states], mean))
     }
 
-    /// The cases that had these parents.
-    pub fn cases(&self, values: &[f64]) -> f64 {
-        self.row(self.key(values)).map_or(0.0, |(row, _)| row.iter().sum())
-    }
-
     fn draw_row(&self, key: u64, pseudo_count: f64, seed: u64) -> Vec<f64> {
         let mut weights = vec![pseudo_count; self.states];
         if let Some((row, _)) = self.row(key) {
@@ -172,21 +167,20 @@ impl Counts {
 
 /// One table: the posterior mean, or a draw.
 #[derive(Debug, Clone)]
-pub(super) enum Table {
+pub(super) enum ProbabilityTable {
     Mean(Arc<Counts>),
     Drawn(Arc<Counts>, Vec<f64>),
     /// With its pseudo-count and seed.
     Undrawn(Arc<Counts>, f64, u64),
 }
 
-impl Table {
-    pub fn counts(&self) -> &Arc<Counts> {
+impl ProbabilityTable {
+    fn counts(&self) -> &Arc<Counts> {
         let (Self::Mean(counts) | Self::Drawn(counts, _) | Self::Undrawn(counts, ..)) = self;
         counts
     }
 
-    pub fn draw(&self, random: &mut Random) -> Self {
-        let counts = self.counts().clone();
+    pub fn draw(counts: Arc<Counts>, random: &mut Random) -> Self {
         let chances: Vec<_> = counts.priors.iter().map(|&(_, chance)| chance).collect();
         let (pseudo_count, seed) = (counts.priors[random.weighted(&chances)].0, random.bits());
         match &counts.places {

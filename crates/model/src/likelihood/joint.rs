@@ -1,7 +1,7 @@
 //! The BDeu likelihood of a set's joint table, at several equivalent sample sizes at once.
 
 use super::cache::hash;
-use super::terms::{Table, Terms, to_float};
+use super::terms::{PseudoCount, Terms, to_float};
 use crate::count::{Counter, Counts, Family};
 use crate::{Dataset, Simd};
 
@@ -60,7 +60,7 @@ impl JointScorer {
         let cells: f64 = states().product();
         let tables = SIZES.map(|size| match cells {
             ..1e200 => self.terms.table(size / cells),
-            _ => Table::unstored(libm::log(size) - states().map(libm::log).sum::<f64>()),
+            _ => PseudoCount::unstored(libm::log(size) - states().map(libm::log).sum::<f64>()),
         });
         let mut sums = Sums { terms: &mut self.terms, tables, totals: Default::default(), rows: 0 };
         self.counter.count(
@@ -79,7 +79,7 @@ impl JointScorer {
 
 struct Sums<'a> {
     terms: &'a mut Terms,
-    tables: [Table; SIZES.len()],
+    tables: [PseudoCount; SIZES.len()],
     totals: [i128; SIZES.len()],
     rows: u32,
 }

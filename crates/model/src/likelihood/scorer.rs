@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use super::terms::{Table, Terms, to_float};
+use super::terms::{PseudoCount, Terms, to_float};
 use crate::count::{Counter, Counts, Family};
 use crate::error::require;
 use crate::{Dag, Dataset, FamilyScore, Likelihood, ModelError, Random, ScoreSource, Simd};
@@ -114,7 +114,10 @@ impl Scorer {
                         .iter()
                         .map(|&parent| libm::log(data.states(parent) as f64))
                         .sum::<f64>();
-                (Table::unstored(log_share - libm::log(states)), Table::unstored(log_share))
+                (
+                    PseudoCount::unstored(log_share - libm::log(states)),
+                    PseudoCount::unstored(log_share),
+                )
             }
         };
         let mut sum = Sum { terms: &mut self.terms, per_cell, per_configuration, total: 0 };
@@ -142,8 +145,8 @@ impl FamilyScore for Scorer {
 
 struct Sum<'a> {
     terms: &'a mut Terms,
-    per_cell: Table,
-    per_configuration: Table,
+    per_cell: PseudoCount,
+    per_configuration: PseudoCount,
     total: i128,
 }
 

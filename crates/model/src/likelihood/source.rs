@@ -39,18 +39,23 @@ pub trait Gaps {
     fn redraw(&mut self, dag: &Dag, random: &mut Random);
 
     /// The `(from, to)` edges, in the graph or not, that would be in doubt but for the present values. Values
-    /// drawn under a graph favour it, by more the larger an edge's table is.
-    fn sticky_edges(&mut self, dag: &Dag) -> Vec<(usize, usize)>;
+    /// drawn under a graph favour it, by more the larger an edge's table is. Samplers offer these edges to
+    /// [`Gaps::toggle`], which helps them to mix and is not needed for them to be right.
+    fn sticky_edges(&mut self, _dag: &Dag) -> Vec<(usize, usize)> {
+        Vec::new()
+    }
 
     /// Metropolis-Hastings for adding or removing an edge together with new values for its family's gaps.
     /// The change must leave a DAG, whose log prior is higher by `log_prior`. It says whether it is accepted.
     fn toggle(
         &mut self,
-        dag: &Dag,
-        edge: (usize, usize),
-        log_prior: f64,
-        random: &mut Random,
-    ) -> bool;
+        _dag: &Dag,
+        _edge: (usize, usize),
+        _log_prior: f64,
+        _random: &mut Random,
+    ) -> bool {
+        false
+    }
 
     /// One for each gap. The scores depend on nothing else.
     fn values(&self) -> &[f64];

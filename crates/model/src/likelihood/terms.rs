@@ -18,14 +18,14 @@ pub(super) fn to_float(fixed: i128) -> f64 {
 
 /// Where to find `ln Γ(base + n) - ln Γ(base)` for one pseudo-count.
 #[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Table {
+pub(super) struct PseudoCount {
     base: f64,
     log_base: f64,
     start: usize,
     length: usize,
 }
 
-impl Table {
+impl PseudoCount {
     /// A pseudo-count whose terms are not kept.
     pub fn unstored(log_base: f64) -> Self {
         Self { base: libm::exp(log_base), log_base, start: 0, length: 0 }
@@ -36,7 +36,7 @@ impl Table {
 #[derive(Debug)]
 pub(super) struct Terms {
     /// A hash table by pseudo-count; a free slot has length 0.
-    tables: Vec<Table>,
+    tables: Vec<PseudoCount>,
     /// Each term with its lowest bit set, or 0 where not yet computed. It grows within the memory
     /// reserved, so that tables never met cost nothing.
     values: Vec<i64>,
@@ -50,7 +50,7 @@ impl Terms {
         let tables = bases.min(MOST_TABLES);
         let slots = (2 * tables).next_power_of_two();
         Self {
-            tables: vec![Table::default(); slots],
+            tables: vec![PseudoCount::default(); slots],
             values: Vec::with_capacity(tables * length),
             most_values: tables * length,
             length,
@@ -58,7 +58,7 @@ impl Terms {
     }
 
     #[inline]
-    pub fn table(&mut self, base: f64) -> Table {
+    pub fn table(&mut self, base: f64) -> PseudoCount {
         let last = self.tables.len() - 1;
         let mut slot = (base.to_bits().wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - SLOTS.ilog2()))
             as usize
@@ -70,7 +70,7 @@ impl Terms {
             slot = (slot + 1) & last;
         }
         let mut table =
-            Table { base, log_base: libm::log(base), start: self.values.len(), length: 0 };
+            PseudoCount { base, log_base: libm::log(base), start: self.values.len(), length: 0 };
         if table.start < self.most_values {
             table.length = self.length;
             self.values.resize(table.start + self.length, 0);
@@ -80,7 +80,7 @@ impl Terms {
     }
 
     #[inline(always)]
-    pub fn term(&mut self, table: &Table, count: u32) -> i128 {
+    pub fn term(&mut self, table: &PseudoCount, count: u32) -> i128 {
         let count = count as usize;
         match if count < table.length { self.values[table.start + count] } else { 0 } {
             0 => self.compute(table, count),
@@ -90,7 +90,7 @@ impl Terms {
 
     #[cold]
     #[inline(never)]
-    fn compute(&mut self, table: &Table, count: usize) -> i128 {
+    fn compute(&mut self, table: &PseudoCount, count: usize) -> i128 {
         let term = libm::round(log_rising(table.base, table.log_base, count as f64) * ONE) as i128;
         if let (true, Ok(marked)) = (count < table.length, i64::try_from(term << 1 | 1)) {
             self.values[table.start + count] = marked;

@@ -186,13 +186,13 @@ fn when(facts: &[String]) -> String {
 fn line(part: Dataset) -> Vec<String> {
     let (variables, child) = (part.variables().to_vec(), part.variables().len() - 1);
     let counts: Vec<_> = (0..child).map(|node| part.state_counts(node)).collect();
+    let is_continuous = Vec::from_iter((0..child).map(|node| part.measurement(node).is_some()));
     let parameters = Parameters::new(part.into(), None, Some(Scale::Standard));
     let (family, units) = (parameters.family(child, &Vec::from_iter(0..child)), parameters.units());
     let usual =
         |node: usize| (0..counts[node].len()).max_by_key(|&state| counts[node][state]).unwrap_or(0);
-    let base: Vec<_> = (0..child)
-        .map(|node| if units.is_measured(node) { 0.0 } else { usual(node) as f64 })
-        .collect();
+    let base: Vec<_> =
+        (0..child).map(|node| if is_continuous[node] { 0.0 } else { usual(node) as f64 }).collect();
     let (normal, unit) = (family.mean().normal(&base), units.slope(child, 0.0));
     let change = |node: usize, value: f64| {
         let mut values = base.clone();
@@ -205,7 +205,7 @@ fn line(part: Dataset) -> Vec<String> {
     let (mut sentences, mut typical) = (Vec::new(), Vec::new());
     for (node, parent) in variables[..child].iter().enumerate() {
         let name = &parent.name;
-        if units.is_measured(node) {
+        if is_continuous[node] {
             let (mean, spread) = (units.unscaled(node, 0.0), units.slope(node, 0.0));
             sentences.push(format!(
                 "For each unit more of {name}, it is {}.",

@@ -66,6 +66,14 @@ impl Dataset {
         self.gaps.iter().any(|rows| !rows.is_empty())
     }
 
+    /// The `(row, node)` of each missing value, ascending.
+    pub fn missing_cells(&self) -> Vec<(usize, usize)> {
+        let cells_of = |node| self.gaps(node).iter().map(move |&row| (row as usize, node));
+        let mut cells: Vec<_> = (0..self.variables.len()).flat_map(cells_of).collect();
+        cells.sort_unstable();
+        cells
+    }
+
     /// Whether a cell was not seen.
     pub fn is_gap(&self, node: usize, row: usize) -> bool {
         self.gaps[node].binary_search(&(row as u32)).is_ok()

@@ -1,6 +1,6 @@
 //! New values for the gaps of one row, given a graph and all other rows.
 
-use super::tables::Table;
+use super::counts::FamilyCounts;
 use super::terms::Term;
 use crate::gaussian::{Design, Moments, sets};
 use crate::{Dag, Dataset, Layering, Likelihood, Random};
@@ -65,7 +65,7 @@ struct Blanket {
 #[derive(Debug, Default)]
 pub(super) struct Redrawing {
     /// One for each category. They outlast a pass, and are remade only for new parents.
-    pub tables: Vec<Option<Table>>,
+    pub tables: Vec<Option<FamilyCounts>>,
     terms: Vec<Term>,
     blankets: Vec<Blanket>,
     layers: Vec<usize>,
@@ -98,8 +98,9 @@ impl Redrawing {
             if is_category(&child) {
                 let own: Vec<_> = parents.iter().copied().filter(is_category).collect();
                 table.take_if(|table| !table.parents.iter().map(|(parent, _)| parent).eq(&own));
-                for &(parent, stride) in
-                    &table.get_or_insert_with(|| Table::new(data, child, &own, likelihood)).parents
+                for &(parent, stride) in &table
+                    .get_or_insert_with(|| FamilyCounts::new(data, child, &own, likelihood))
+                    .parents
                 {
                     self.blankets[parent].tables.push((child, stride));
                 }

@@ -4,7 +4,7 @@
 //! values drawn without the edge shrink that gain by the share, and values drawn with it inflate it as much.
 
 use super::Filling;
-use super::tables::Table;
+use super::counts::FamilyCounts;
 use crate::Dag;
 
 /// The absent parents of a node that are looked at closely: those that score best.
@@ -40,7 +40,8 @@ impl Filling {
         tried.extend(absent.into_iter().take(MOST_TRIED));
 
         let fit = |parents: &[usize]| {
-            Table::new(self.categories.data(), child, parents, source.likelihood).log_best_fit()
+            FamilyCounts::new(self.categories.data(), child, parents, source.likelihood)
+                .log_best_fit()
         };
         let own_fit = fit(&parents);
         let is_sticky = |&(change, other): &(f64, usize)| {

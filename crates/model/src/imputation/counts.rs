@@ -49,7 +49,7 @@ impl Counts {
 }
 
 #[derive(Debug)]
-pub(super) struct Table {
+pub(super) struct FamilyCounts {
     child: usize,
     /// Each with what one more of its states adds to a configuration's key.
     pub parents: Vec<(usize, u64)>,
@@ -64,7 +64,7 @@ pub(super) struct Table {
     state: u64,
 }
 
-impl Table {
+impl FamilyCounts {
     pub fn new(data: &Dataset, child: usize, parents: &[usize], likelihood: Likelihood) -> Self {
         let states = data.states(child) as f64;
         let size = parents.iter().fold(states, |size, &parent| size * data.states(parent) as f64);

@@ -5,7 +5,7 @@
 //! so the old values hardly count.
 
 use super::Filling;
-use super::tables::Table;
+use super::counts::FamilyCounts;
 use crate::{Dag, Random};
 
 /// In one row. Every combination of their states is weighed.
@@ -40,7 +40,8 @@ impl Filling {
         let rows = self.rows_to_redraw(&members);
         let mut log_ratio = log_prior + self.categories.family(to, &parents)
             - self.categories.family(to, &Vec::from_iter(dag.parents(to)));
-        let mut other = Table::new(self.categories.data(), to, &parents, self.source.likelihood);
+        let mut other =
+            FamilyCounts::new(self.categories.data(), to, &parents, self.source.likelihood);
 
         let mut weights = Vec::new();
         for row in rows.iter().rev() {

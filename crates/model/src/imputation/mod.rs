@@ -3,21 +3,23 @@
 //! The parameters stay integrated out. A row is taken out of the counts and the sums of the families
 //! that its gaps are in, drawn given all other rows, and put back.
 
+mod counts;
 mod redraw;
+mod source;
 mod sticky;
-mod tables;
 mod terms;
 mod toggle;
 
 use std::sync::Arc;
 
 use crate::gaussian::{self, Design, Moments, Regressions};
-use crate::inference::Parameters;
+use crate::inference::{ParameterSource, Parameters};
 use crate::{
     Dag, Dataset, DirichletScores, FamilyScore, Gaps, Likelihood, MixedScores, ModelError, Random,
     Scale, ScoreSource, Scorer, Simd,
 };
 use redraw::Redrawing;
+pub use source::{Imputation, Imputer};
 
 /// Data with gaps, under a likelihood.
 #[derive(Debug)]
@@ -53,10 +55,7 @@ impl Incomplete {
     }
 
     fn designed(data: Arc<Dataset>, likelihood: Likelihood, design: Option<Design>) -> Arc<Self> {
-        let of = |node| data.gaps(node).iter().map(move |&row| (row as usize, node));
-        let mut cells: Vec<_> = (0..data.variables().len()).flat_map(of).collect();
-        cells.sort_unstable();
-        let mut end = 0;
+        let (cells, mut end) = (data.missing_cells(), 0);
         let span = |own: &[(usize, usize)]| {
             end += own.len();
             (own[0].0, [end - own.len(), end])
@@ -131,6 +130,24 @@ impl Incomplete {
     }
 }
 
+impl Imputer for Incomplete {
+    fn data(&self) -> &Dataset {
+        &self.data
+    }
+
+    fn is_continuous(&self, node: usize) -> bool {
+        self.is_measured(node)
+    }
+
+    fn start(self: Arc<Self>, random: &mut Random) -> Box<dyn Imputation> {
+        Box::new(self.filling(random))
+    }
+
+    fn subsample(&self, cases: usize, random: &mut Random) -> Option<Arc<dyn Imputer>> {
+        Some(self.subsample(cases, random).ok()?)
+    }
+}
+
 /// Scores a table as its gaps are filled for now.
 #[derive(Debug)]
 pub struct Filling {
@@ -180,14 +197,6 @@ impl Filling {
         self.categories.data()
     }
 
-    /// The table as it is filled now, for the posteriors of parameters.
-    #[doc(hidden)]
-    pub fn parameters(&self) -> Parameters {
-        let design = self.source.measured.as_ref().map(|(design, _)| design.clone());
-        let data = Arc::new(self.categories().clone());
-        Parameters::of(data, Some(self.source.likelihood), design.zip(self.moments.clone()))
-    }
-
     fn sum_moments(&mut self) {
         let Incomplete { data, measured, rows, nodes, .. } = &*self.source;
         if let (Some(moments), Some((design, seen))) = (&mut self.moments, measured) {
@@ -198,6 +207,18 @@ impl Filling {
                 rows.map(|(&(row, [start, end]), values)| (row, values, &nodes[start..end])),
             );
         }
+    }
+}
+
+impl Imputation for Filling {
+    fn in_table_units(&self) -> Vec<f64> {
+        self.in_own_units().collect()
+    }
+
+    fn parameters(&self) -> Option<Arc<dyn ParameterSource>> {
+        let design = self.source.measured.as_ref().map(|(design, _)| design.clone());
+        let (data, continuous) = (self.categories().clone(), design.zip(self.moments.clone()));
+        Some(Arc::new(Parameters::of(Arc::new(data), Some(self.source.likelihood), continuous)))
     }
 }
 
