@@ -54,6 +54,8 @@ impl Chooser {
         let mut can =
             self.fixed.iter().fold(Modelled::ALL, |can, likelihood| can.and(likelihood.models()));
         can.measurements &= !names_bins;
+        // It imputes only on request, since the folders of earlier releases rest on another choice.
+        can.gaps &= !self.fixed.contains(&AdaptiveBdeu::default().into());
         let choices = Choices::new(frame, given, can);
         self.needs = self.needs.or(choices.needs);
         choices

@@ -6,8 +6,9 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use hoppe_model::{
-    Dag, Dataset, FamilyScore, Gaps, Incomplete, Likelihood, MixedNetwork, MixedScores, Prior,
-    Random, RandomTables, Scale, ScoreSource, Scorer, Variable, all_dags, all_layerings,
+    AdaptiveScores, Dag, Dataset, FamilyScore, Gaps, Incomplete, Likelihood, MixedNetwork,
+    MixedScores, Prior, Random, RandomTables, Scale, ScoreSource, Scorer, Variable, all_dags,
+    all_layerings,
 };
 use hoppe_sampler::{Budget, Chain, ChainOptions, ExpectedScores, Pooled, Sampler, Target};
 
@@ -132,6 +133,68 @@ fn gaps_among_categories_give_the_sum_over_all_fillings() {
     }
 }
 
+/// Few rows, in which the second and third variables nearly copy the first. Small sample sizes then suit some of the
+/// tables and large ones others, so no single BDeu gives the adaptive score's answers.
+fn near_copies(gaps: Vec<Vec<u32>>) -> (Arc<Incomplete>, Vec<Vec<f64>>, Vec<AdaptiveScores>) {
+    let columns = ["0011001101010011", "0022002202020122", "0011001101011011", "0120210112021100"];
+    let columns =
+        columns.map(|column| Vec::from_iter(column.bytes().map(|digit| u16::from(digit - b'0'))));
+    let variables = drawn(0.0, 1, 1).variables().to_vec();
+    // Row 2 sets a variable from outside, and the last row stands for three cases.
+    let set: Vec<_> = (0..16).map(|row| (row == 2).then_some(2)).collect();
+    let of = |columns: &[Vec<u16>]| {
+        let data = Dataset::new(variables.clone(), columns.into()).unwrap();
+        data.with_interventions(&set).unwrap().with_counts([vec![1; 15], vec![3]].concat()).unwrap()
+    };
+    let table = Incomplete::adaptive(Arc::new(of(&columns).with_gaps(gaps).unwrap()), None);
+    let states = |(_, node): (usize, usize)| (0..2 + node as u8 % 2).map(f64::from).collect();
+    let imputations = product(&Vec::from_iter(table.cells().map(states)));
+    let completed = |values: &Vec<f64>| {
+        let mut columns = columns.clone();
+        table
+            .cells()
+            .zip(values)
+            .for_each(|((row, node), &value)| columns[node][row] = value as u16);
+        AdaptiveScores::new(Arc::new(of(&columns)))
+    };
+    let completed = imputations.iter().map(completed).collect();
+    (table, imputations, completed)
+}
+
+#[test]
+fn the_adaptive_score_gives_the_sum_over_all_imputations() {
+    let (table, _, completed) = near_copies(vec![vec![1, 2], vec![1, 2, 5], vec![1, 7], vec![9]]);
+    let mut sums = Sums::new();
+    completed.iter().for_each(|scores| sums.add(&mut scores.scorer()));
+    let source = Arc::new(ExpectedScores::new(table));
+    for prior in [Prior::Uniform, Prior::default()] {
+        sums.assert_reached(source.clone(), &prior, Sampler::Posterior, 50_000);
+    }
+}
+
+#[test]
+fn adaptive_imputations_have_their_exact_distribution_in_one_graph() {
+    let (table, imputations, completed) = near_copies(vec![vec![1], vec![1, 2], vec![1], vec![]]);
+    let dag = Dag::from_edges(NODES, [(0, 1), (0, 2), (1, 2), (3, 2), (1, 3)]).unwrap();
+    let log_score = |scorer: &mut dyn FamilyScore| -> f64 {
+        (0..NODES).map(|node| scorer.family(node, &Vec::from_iter(dag.parents(node)))).sum()
+    };
+    let logs: Vec<_> = completed.iter().map(|scores| log_score(&mut scores.scorer())).collect();
+    let (mut random, mut counts, passes) = (Random::new(1), vec![0.0; logs.len()], 100_000);
+    let mut filling = table.filling(&mut random);
+    for _ in 0..passes {
+        filling.redraw(&dag, &mut random);
+        let at = imputations.iter().position(|values| values == filling.values()).unwrap();
+        assert_eq!(log_score(&mut filling), logs[at]);
+        counts[at] += 1.0;
+    }
+    let total: f64 = logs.iter().map(|log| (log - logs[0]).exp()).sum();
+    for (count, log) in counts.into_iter().zip(&logs) {
+        let (found, exact) = (count / f64::from(passes), (log - logs[0]).exp() / total);
+        assert!((found - exact).abs() < 0.001 + 0.015 * exact.sqrt(), "{found} for {exact}");
+    }
+}
+
 #[test]
 fn measurements_give_the_sum_over_all_graphs() {
     for measured in [1.0, 0.5] {
@@ -204,8 +267,22 @@ fn joint_moves_leave_the_posterior_invariant() {
     let set: Vec<_> = (0..16).map(|row| (row == 2).then_some(2)).collect();
     let whole = drawn(0.0, 16, 5).with_interventions(&set).unwrap();
     let data = whole.with_gaps(vec![vec![0, 1, 2], vec![0, 2, 3], vec![0, 4], vec![0]]).unwrap();
-    let (table, mut random) =
-        (Incomplete::new(Arc::new(data), BDEU, None).unwrap(), Random::new(1));
+    assert_joint_moves_are_exact(
+        Incomplete::new(Arc::new(data.clone()), BDEU, None).unwrap(),
+        false,
+    );
+    assert_joint_moves_are_exact(Incomplete::adaptive(Arc::new(data), None), false);
+}
+
+/// Single draws keep counts of their own, which a joint move must not leave stale.
+#[test]
+fn joint_moves_and_single_draws_can_take_turns() {
+    let (table, ..) = near_copies(vec![vec![0, 1, 2], vec![0, 2, 3], vec![0, 4], vec![0]]);
+    assert_joint_moves_are_exact(table, true);
+}
+
+fn assert_joint_moves_are_exact(table: Arc<Incomplete>, also_redraws: bool) {
+    let mut random = Random::new(1);
     let states = |(_, node): (usize, usize)| (0..2 + node as u8 % 2).map(f64::from).collect();
     let (mut sums, mut filling) = (Sums::new(), table.filling(&mut random));
     for values in product(&Vec::from_iter(table.cells().map(states))) {
@@ -218,6 +295,9 @@ fn joint_moves_leave_the_posterior_invariant() {
         let (from, to) = edges[random.below(edges.len())];
         if filling.toggle(&dag, (from, to), 0.0, &mut random) {
             dag.set_edge_unchecked(from, to, !dag.has_edge(from, to));
+        }
+        if also_redraws && random.below(3) == 0 {
+            filling.redraw(&dag, &mut random);
         }
         counts
             .iter_mut()
@@ -283,9 +363,12 @@ fn copies_that_are_missing_together_still_change() {
 
 #[test]
 fn every_sampler_resumes_to_the_bit() {
-    for (measured, share) in [(0.0, 0.2), (0.5, 0.2), (1.0, 0.0)] {
+    for (measured, share, is_adaptive) in
+        [(0.0, 0.2, false), (0.0, 0.2, true), (0.5, 0.2, false), (1.0, 0.0, false)]
+    {
         let data = Arc::new(drawn(measured, 600, 1).blanked(share, &mut Random::new(1)).unwrap());
         let source: Arc<dyn ScoreSource> = match data.has_gaps() {
+            true if is_adaptive => Arc::new(ExpectedScores::new(Incomplete::adaptive(data, None))),
             true => Arc::new(ExpectedScores::new(
                 Incomplete::new(data, BDEU, Some(Scale::Standard)).unwrap(),
             )),

@@ -1,11 +1,11 @@
 use std::sync::Arc;
 
 use hoppe_model::inference::{ParameterSource, Parameters};
-use hoppe_model::{AdaptiveScores, Dag, Network, ScoreSource};
+use hoppe_model::{AdaptiveScores, Dag, Incomplete, Network, ScoreSource};
 use serde::{Deserialize, Serialize};
 
-use super::LikelihoodKind;
-use crate::{Kind, Prepared, Result};
+use super::{LikelihoodKind, scoring};
+use crate::{Kind, Modelled, Prepared, Result};
 
 /// BDeu with no `ess` to choose, under which equivalent graphs still score the same.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -17,6 +17,14 @@ impl Kind for AdaptiveBdeu {
 }
 
 impl LikelihoodKind for AdaptiveBdeu {
+    fn models(&self) -> Modelled {
+        scoring::DIRICHLET
+    }
+
+    fn gaps(&self, table: &Prepared) -> Result<Arc<Incomplete>> {
+        scoring::incomplete(table, None)
+    }
+
     fn parameters(&self, table: &Prepared) -> Result<Arc<dyn ParameterSource>> {
         Ok(Arc::new(Parameters::new(table.data().clone(), None, None)))
     }
@@ -30,6 +38,6 @@ impl LikelihoodKind for AdaptiveBdeu {
     }
 
     fn network(&self, table: &Prepared, dag: &Dag) -> Result<Network> {
-        Ok(Network::fit_adaptive(table.data(), dag)?)
+        scoring::network(table, dag, None)
     }
 }

@@ -34,7 +34,7 @@ impl LikelihoodKind for Bdeu {
     }
 
     fn gaps(&self, table: &Prepared) -> Result<Arc<Incomplete>> {
-        scoring::gaps_of_categories(table, self.likelihood())
+        scoring::incomplete(table, Some(self.likelihood()))
     }
 
     fn parameters(&self, table: &Prepared) -> Result<Arc<dyn ParameterSource>> {
@@ -50,6 +50,6 @@ impl LikelihoodKind for Bdeu {
     }
 
     fn network(&self, table: &Prepared, dag: &Dag) -> Result<Network> {
-        scoring::network(table, dag, self.likelihood())
+        scoring::network(table, dag, Some(self.likelihood()))
     }
 }

@@ -62,7 +62,7 @@ impl LikelihoodKind for Mixed {
     /// That of the measurements' bins.
     fn network(&self, table: &Prepared, dag: &Dag) -> Result<Network> {
         match table.data().has_gaps() {
-            true => scoring::network(table, dag, WITH_GAPS),
+            true => scoring::network(table, dag, Some(WITH_GAPS)),
             false => AdaptiveBdeu {}.network(table, dag),
         }
     }

@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
-use hoppe_model::{Dag, Gaps, Incomplete, Likelihood, Network, Random};
+use hoppe_model::{Dag, Dataset, Gaps, Incomplete, Likelihood, Network, Random};
 
 use crate::keys::{Key, Type};
 use crate::{Modelled, Prepared, Result};
 
-/// Where gaps rule out `adaptive-bdeu`, this is the `ess` that stands in: the one that errs least alone.
+/// With missing values, `--auto` and `mixed` take BDeu with this `ess`, which errs least of any single one.
+/// `adaptive-bdeu` would take twice the time.
 pub(super) const ESS_WITH_GAPS: f64 = 4.0;
 /// Passes over the gaps before tables are fitted, and then those over which the tables are averaged.
 const PASSES: usize = 30;
@@ -21,25 +22,37 @@ pub(super) const SCALE: Key = Key::new(
      `normal-if-skewed` for mixed",
 );
 
-pub(super) fn gaps_of_categories(
+/// The model of missing values under a Dirichlet `likelihood`, or else under `adaptive-bdeu`.
+pub(super) fn incomplete(
     table: &Prepared,
-    likelihood: Likelihood,
+    likelihood: Option<Likelihood>,
 ) -> Result<Arc<Incomplete>> {
-    Ok(Incomplete::new(table.data().clone(), likelihood, None)?)
+    Ok(match likelihood {
+        Some(likelihood) => Incomplete::new(table.data().clone(), likelihood, None)?,
+        None => Incomplete::adaptive(table.data().clone(), None),
+    })
 }
 
-/// The posterior mean tables, averaged over any gaps.
-pub(super) fn network(table: &Prepared, dag: &Dag, likelihood: Likelihood) -> Result<Network> {
-    let mut mean = Network::fit(table.data(), dag, likelihood)?;
+/// The posterior mean tables, averaged over any missing values. With no `likelihood` they are `adaptive-bdeu`'s.
+pub(super) fn network(
+    table: &Prepared,
+    dag: &Dag,
+    likelihood: Option<Likelihood>,
+) -> Result<Network> {
+    let fit = |data: &Dataset| match likelihood {
+        Some(likelihood) => Network::fit(data, dag, likelihood),
+        None => Network::fit_adaptive(data, dag),
+    };
+    let mut mean = fit(table.data())?;
     if table.data().has_gaps() {
         let mut random = Random::new(0);
-        let mut filling = gaps_of_categories(table, likelihood)?.filling(&mut random);
+        let mut filling = incomplete(table, likelihood)?.filling(&mut random);
         let mut sums: Vec<_> =
             (0..dag.nodes()).map(|node| vec![0.0; mean.table(node).len()]).collect();
         (0..PASSES).for_each(|_| filling.redraw(dag, &mut random));
         for _ in 0..PASSES {
             filling.redraw(dag, &mut random);
-            let fit = Network::fit(filling.categories(), dag, likelihood)?;
+            let fit = fit(filling.categories())?;
             for (node, sums) in sums.iter_mut().enumerate() {
                 sums.iter_mut().zip(fit.table(node)).for_each(|(sum, chance)| *sum += chance);
             }

@@ -142,5 +142,12 @@ impl Dataset {
     pub(crate) fn set_state(&mut self, node: usize, row: usize, state: u16) {
         let old = std::mem::replace(&mut self.columns[node][row], state);
         self.planes.move_row(node, row, [old, state]);
+        self.revisions[node] += u64::from(old != state);
+    }
+
+    /// A number that grows whenever imputation changes a state of one of these variables.
+    #[inline]
+    pub(crate) fn revision(&self, nodes: &[usize]) -> u64 {
+        nodes.iter().map(|&node| self.revisions[node]).sum()
     }
 }

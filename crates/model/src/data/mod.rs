@@ -80,6 +80,8 @@ pub struct Dataset {
     ranks: Vec<Option<Arc<[u16]>>>,
     /// For each variable, the rows in which it is missing, ascending.
     gaps: Vec<Vec<u32>>,
+    /// For each variable, how often imputation has changed one of its states. Caches of counts go by it.
+    revisions: Vec<u64>,
 }
 
 impl Dataset {
@@ -102,7 +104,7 @@ impl Dataset {
         }
         let planes = Planes::new(&variables, &columns);
         let (measurements, gaps) = (vec![None; columns.len()], vec![Vec::new(); columns.len()]);
-        let ranks = vec![None; columns.len()];
+        let (ranks, revisions) = (vec![None; columns.len()], vec![0; columns.len()]);
         Ok(Self {
             variables,
             columns,
@@ -112,6 +114,7 @@ impl Dataset {
             measurements,
             ranks,
             gaps,
+            revisions,
         })
     }
 

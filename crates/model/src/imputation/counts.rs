@@ -62,6 +62,8 @@ pub(super) struct FamilyCounts {
     /// The configuration and the child's state in the row that is taken out.
     configuration: u64,
     state: u64,
+    /// The keys of the cell and the configuration that the row had before a proposed change.
+    keys_before: [u64; 2],
 }
 
 impl FamilyCounts {
@@ -94,6 +96,7 @@ impl FamilyCounts {
             prior: [pseudo_count, pseudo_count * states],
             configuration: 0,
             state: 0,
+            keys_before: [0; 2],
         };
         for row in (0..data.rows()).filter(|&row| !data.was_set(child, row)) {
             table.locate(data, row);
@@ -133,6 +136,46 @@ impl FamilyCounts {
     fn chance_in(&self, configuration: u64) -> f64 {
         (self.cells.get(self.cell(configuration, self.state)) + self.prior[0])
             / (self.configurations.get(configuration) + self.prior[1])
+    }
+
+    /// Locates a row whose values in `data` are new, while it is still counted with the `old` states of some
+    /// variables. For its cell and for its configuration, it gives the number of other rows in the new and in the old.
+    #[inline]
+    pub fn counts_around_change(
+        &mut self,
+        data: &Dataset,
+        row: usize,
+        old: &[(usize, u16)],
+    ) -> [[f64; 2]; 2] {
+        self.locate(data, row);
+        let (configuration, state) = (self.configuration, self.state);
+        for &(node, old) in old {
+            self.move_any(node, [data.column(node)[row].into(), old.into()]);
+        }
+        self.keys_before = [self.cell(self.configuration, self.state), self.configuration];
+        (self.configuration, self.state) = (configuration, state);
+        let others = |counts: &Counts, new: u64, old: u64| {
+            [counts.get(new) - f64::from(new == old), counts.get(old) - 1.0]
+        };
+        [
+            others(&self.cells, self.cell(configuration, state), self.keys_before[0]),
+            others(&self.configurations, configuration, self.keys_before[1]),
+        ]
+    }
+
+    /// The factor by which that change multiplies the family's likelihood.
+    #[inline]
+    pub fn likelihood_ratio(&self, [cell, configuration]: [[f64; 2]; 2]) -> f64 {
+        (cell[0] + self.prior[0]) * (configuration[1] + self.prior[1])
+            / ((cell[1] + self.prior[0]) * (configuration[0] + self.prior[1]))
+    }
+
+    /// Counts that row with its new values.
+    #[inline]
+    pub fn make_change(&mut self) {
+        self.cells.add(self.keys_before[0], -1);
+        self.configurations.add(self.keys_before[1], -1);
+        self.add(1);
     }
 
     /// The log likelihood at the best parameters.

@@ -3,6 +3,7 @@
 //! The parameters stay integrated out. A row is taken out of the counts and the sums of the families
 //! that its gaps are in, drawn given all other rows, and put back.
 
+mod adaptive;
 mod counts;
 mod redraw;
 mod source;
@@ -14,9 +15,10 @@ use std::sync::Arc;
 
 use crate::gaussian::{self, Design, Moments, Regressions};
 use crate::inference::{ParameterSource, Parameters};
+use crate::likelihood::AdaptiveFamilies;
 use crate::{
-    Dag, Dataset, DirichletScores, FamilyScore, Gaps, Likelihood, MixedScores, ModelError, Random,
-    Scale, ScoreSource, Scorer, Simd,
+    AdaptiveScores, Dag, Dataset, DirichletScores, FamilyScore, Gaps, Likelihood, MixedScores,
+    ModelError, Random, Scale, ScoreSource, Scorer, Simd,
 };
 use redraw::Redrawing;
 pub use source::{Imputation, Imputer};
@@ -25,7 +27,8 @@ pub use source::{Imputation, Imputer};
 #[derive(Debug)]
 pub struct Incomplete {
     data: Arc<Dataset>,
-    likelihood: Likelihood,
+    /// That of the categorical variables, or `None` for the adaptive score.
+    likelihood: Option<Likelihood>,
     /// With the moments of what was seen, if measurements are modelled.
     measured: Option<(Arc<Design>, Moments)>,
     /// The rows with a gap, each with where its gaps start and end.
@@ -44,7 +47,13 @@ impl Incomplete {
     ) -> Result<Arc<Self>, ModelError> {
         likelihood.validate()?;
         let design = scale.map(|scale| Design::new(&data, scale));
-        Ok(Self::designed(data, likelihood, design))
+        Ok(Self::designed(data, Some(likelihood), design))
+    }
+
+    /// The same, with categorical variables scored as by [`AdaptiveScores`].
+    pub fn adaptive(data: Arc<Dataset>, scale: Option<Scale>) -> Arc<Self> {
+        let design = scale.map(|scale| Design::new(&data, scale));
+        Self::designed(data, None, design)
     }
 
     /// The same model of a [`Dataset::subsample`].
@@ -54,7 +63,11 @@ impl Incomplete {
         Ok(Self::designed(data, self.likelihood, design))
     }
 
-    fn designed(data: Arc<Dataset>, likelihood: Likelihood, design: Option<Design>) -> Arc<Self> {
+    fn designed(
+        data: Arc<Dataset>,
+        likelihood: Option<Likelihood>,
+        design: Option<Design>,
+    ) -> Arc<Self> {
         let (cells, mut end) = (data.missing_cells(), 0);
         let span = |own: &[(usize, usize)]| {
             end += own.len();
@@ -92,6 +105,11 @@ impl Incomplete {
         self.design().is_some_and(|design| design.is_measured(node))
     }
 
+    /// The likelihood under which categorical values are drawn, or else proposed.
+    fn dirichlet(&self) -> Likelihood {
+        self.likelihood.unwrap_or(adaptive::SURROGATE)
+    }
+
     fn design(&self) -> Option<&Design> {
         self.measured.as_ref().map(|(design, _)| &**design)
     }
@@ -118,7 +136,10 @@ impl Incomplete {
         let own = Arc::new(Dataset::clone(data).without_gaps());
         let mut filling = Filling {
             source: self.clone(),
-            categories: Scorer::validated(own, self.likelihood, Simd::best()),
+            categories: CategoricalScorer {
+                adaptive: self.likelihood.is_none().then(|| AdaptiveFamilies::of_imputed(data)),
+                dirichlet: Scorer::validated(own, self.dirichlet(), Simd::best()),
+            },
             moments: self.measured.as_ref().map(|(_, seen)| seen.clone()),
             regressions: Regressions::default(),
             numbers,
@@ -152,8 +173,7 @@ impl Imputer for Incomplete {
 #[derive(Debug)]
 pub struct Filling {
     source: Arc<Incomplete>,
-    /// It holds the filled categories.
-    categories: Scorer,
+    categories: CategoricalScorer,
     moments: Option<Moments>,
     regressions: Regressions,
     /// The design's columns in each row with a gap.
@@ -161,6 +181,27 @@ pub struct Filling {
     /// States, and measurements on the model's scale.
     values: Vec<f64>,
     redrawing: Redrawing,
+}
+
+/// Scores the categorical part of each family.
+#[derive(Debug)]
+struct CategoricalScorer {
+    /// It holds the completed categorical columns.
+    dirichlet: Scorer,
+    adaptive: Option<AdaptiveFamilies>,
+}
+
+impl CategoricalScorer {
+    fn data(&self) -> &Dataset {
+        self.dirichlet.data()
+    }
+
+    fn family(&mut self, child: usize, parents: &[usize]) -> f64 {
+        match &mut self.adaptive {
+            Some(adaptive) => adaptive.score(self.dirichlet.data(), child, parents),
+            None => self.dirichlet.family(child, parents),
+        }
+    }
 }
 
 impl Filling {
@@ -178,7 +219,7 @@ impl Filling {
         let width = source.design().map_or(0, Design::width);
         let row = redraw::Row {
             number,
-            data: self.categories.data_mut(),
+            data: self.categories.dirichlet.data_mut(),
             design: source.design(),
             numbers: &mut self.numbers[at * width..][..width],
             nodes: &source.nodes[start..end],
@@ -189,7 +230,7 @@ impl Filling {
 
     fn prepare(&mut self, dag: &Dag) {
         let model = self.source.design().zip(self.moments.as_ref());
-        self.redrawing.prepare(dag, self.categories.data(), self.source.likelihood, model);
+        self.redrawing.prepare(dag, self.categories.data(), self.source.dirichlet(), model);
     }
 
     /// The categories, as they are filled.
@@ -218,7 +259,7 @@ impl Imputation for Filling {
     fn parameters(&self) -> Option<Arc<dyn ParameterSource>> {
         let design = self.source.measured.as_ref().map(|(design, _)| design.clone());
         let (data, continuous) = (self.categories().clone(), design.zip(self.moments.clone()));
-        Some(Arc::new(Parameters::of(Arc::new(data), Some(self.source.likelihood), continuous)))
+        Some(Arc::new(Parameters::of(Arc::new(data), self.source.likelihood, continuous)))
     }
 }
 
@@ -252,6 +293,10 @@ impl FamilyScore for Filling {
 impl Gaps for Filling {
     fn redraw(&mut self, dag: &Dag, random: &mut Random) {
         self.prepare(dag);
+        if let CategoricalScorer { dirichlet, adaptive: Some(scores) } = &mut self.categories {
+            let is_incomplete = |node| !self.source.data.gaps(node).is_empty();
+            self.redrawing.prepare_adaptive(dirichlet.data(), scores, is_incomplete);
+        }
         for at in 0..self.source.rows.len() {
             let (row, redrawing) = self.row(at);
             redrawing.redraw(row, dag, random);
@@ -300,10 +345,11 @@ impl Gaps for Filling {
     }
 
     fn completed(&self) -> Arc<dyn ScoreSource> {
-        let categories = Arc::new(DirichletScores::validated(
-            Arc::new(self.categories().clone()),
-            self.source.likelihood,
-        ));
+        let data = Arc::new(self.categories().clone());
+        let categories: Arc<dyn ScoreSource> = match self.source.likelihood {
+            Some(likelihood) => Arc::new(DirichletScores::validated(data, likelihood)),
+            None => Arc::new(AdaptiveScores::of_imputed(data)),
+        };
         match self.source.measured.as_ref().zip(self.moments.clone()) {
             Some(((design, _), moments)) => {
                 Arc::new(MixedScores::of(categories, design.clone(), moments))

@@ -1,8 +1,10 @@
 //! New values for the gaps of one row, given a graph and all other rows.
 
+use super::adaptive::AdaptiveCounts;
 use super::counts::FamilyCounts;
 use super::terms::Term;
 use crate::gaussian::{Design, Moments, sets};
+use crate::likelihood::AdaptiveFamilies;
 use crate::{Dag, Dataset, Layering, Likelihood, Random};
 
 /// A measurement is proposed from Student's t with two degrees of freedom, whose tails are heavier than the
@@ -66,6 +68,10 @@ struct Blanket {
 pub(super) struct Redrawing {
     /// One for each category. They outlast a pass, and are remade only for new parents.
     pub tables: Vec<Option<FamilyCounts>>,
+    /// Under the adaptive score, one for each of those families that has missing values; otherwise empty.
+    pub adaptive: Vec<Option<AdaptiveCounts>>,
+    /// The variables that a proposal changes, with their old states; and the children of their families.
+    changed: (Vec<(usize, u16)>, Vec<usize>),
     terms: Vec<Term>,
     blankets: Vec<Blanket>,
     layers: Vec<usize>,
@@ -117,6 +123,53 @@ impl Redrawing {
         }
         self.layers = Layering::minimal(dag).as_slice().into();
         self.is_out = [vec![false; dag.nodes()], vec![false; self.terms.len()]];
+    }
+
+    /// Makes the next pass exact under the adaptive score. It must follow [`Redrawing::prepare`].
+    pub fn prepare_adaptive(
+        &mut self,
+        data: &Dataset,
+        scores: &mut AdaptiveFamilies,
+        is_incomplete: impl Fn(usize) -> bool,
+    ) {
+        self.adaptive.resize_with(self.tables.len(), || None);
+        for (child, (counts, table)) in self.adaptive.iter_mut().zip(&self.tables).enumerate() {
+            let Some(table) = table else { continue };
+            let parents: Vec<_> = table.parents.iter().map(|&(parent, _)| parent).collect();
+            counts.take_if(|counts| counts.parents() != parents);
+            if parents.iter().copied().chain([child]).any(&is_incomplete) {
+                let counts =
+                    counts.get_or_insert_with(|| AdaptiveCounts::new(data, child, &parents));
+                counts.reset_weights(data, scores);
+            }
+        }
+    }
+
+    /// Whether the adaptive score, if it is in use, accepts the new values that the row has for `block`.
+    fn passes_correction(&mut self, row: &Row, random: &mut Random) -> bool {
+        if self.adaptive.is_empty() {
+            return true;
+        }
+        let (old, children) = &mut self.changed;
+        old.clear();
+        children.clear();
+        for &(gap, state) in self.block.iter().filter(|&&(gap, state)| row.values[gap] != state) {
+            let node = row.nodes[gap];
+            old.push((node, state as u16));
+            for child in self.blankets[node].tables.iter().map(|&(child, _)| child).chain([node]) {
+                if self.is_out[0][child] && !children.contains(&child) {
+                    children.push(child);
+                }
+            }
+        }
+        let propose = |&child: &usize| {
+            Some(self.adaptive[child].as_mut()?.propose(row.data, row.number, old))
+        };
+        let is_accepted = random.accepts(children.iter().filter_map(propose).sum());
+        for &child in children.iter().filter(|_| is_accepted) {
+            self.adaptive[child].iter_mut().for_each(AdaptiveCounts::accept);
+        }
+        is_accepted
     }
 
     /// Whether a variable is a category that no Gaussian term holds.
@@ -217,7 +270,15 @@ impl Redrawing {
                 .zip(&self.logs)
                 .for_each(|(weight, log)| *weight = libm::exp(log - top));
         }
-        self.set(row, gap, random.weighted(&self.weights) as f64);
+        let (old, new) = (row.values[gap], random.weighted(&self.weights) as f64);
+        if new != old {
+            self.set(row, gap, new);
+            self.block.clear();
+            self.block.push((gap, old));
+            if !self.passes_correction(row, random) {
+                self.set(row, gap, old);
+            }
+        }
     }
 
     /// Metropolis-Hastings, with a proposal near the full conditional.
@@ -274,7 +335,10 @@ impl Redrawing {
                 self.set(row, gap, random.weighted(&self.weights) as f64);
             }
             let has_moved = self.block.iter().any(|&(gap, old)| row.values[gap] != old);
-            if has_moved && !random.accepts(self.judgement() - before) {
+            if has_moved
+                && !(random.accepts(self.judgement() - before)
+                    && self.passes_correction(row, random))
+            {
                 (0..self.block.len())
                     .for_each(|at| self.set(row, self.block[at].0, self.block[at].1));
             }

@@ -40,7 +40,7 @@ impl Filling {
         tried.extend(absent.into_iter().take(MOST_TRIED));
 
         let fit = |parents: &[usize]| {
-            FamilyCounts::new(self.categories.data(), child, parents, source.likelihood)
+            FamilyCounts::new(self.categories.data(), child, parents, source.dirichlet())
                 .log_best_fit()
         };
         let own_fit = fit(&parents);

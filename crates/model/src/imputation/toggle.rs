@@ -38,10 +38,16 @@ impl Filling {
         parents.sort_unstable();
         self.prepare(dag);
         let rows = self.rows_to_redraw(&members);
-        let mut log_ratio = log_prior + self.categories.family(to, &parents)
-            - self.categories.family(to, &Vec::from_iter(dag.parents(to)));
+        let mut log_ratio = log_prior + self.categories.dirichlet.family(to, &parents)
+            - self.categories.dirichlet.family(to, &Vec::from_iter(dag.parents(to)));
         let mut other =
-            FamilyCounts::new(self.categories.data(), to, &parents, self.source.likelihood);
+            FamilyCounts::new(self.categories.data(), to, &parents, self.source.dirichlet());
+
+        let mut children: Vec<_> =
+            rows.iter().flat_map(|row| &row.tables).copied().chain([to]).collect();
+        children.sort_unstable();
+        children.dedup();
+        log_ratio -= self.adaptive_excess(&children);
 
         let mut weights = Vec::new();
         for row in rows.iter().rev() {
@@ -69,8 +75,12 @@ impl Filling {
             }
             self.count(row, 1);
         }
-        // A chance that underflowed says nothing.
+        log_ratio += self.adaptive_excess(&children);
+        // A probability that underflowed says nothing.
         if log_ratio.is_finite() && random.accepts(log_ratio) {
+            for &child in &children {
+                self.redrawing.adaptive.get_mut(child).map(Option::take);
+            }
             self.sum_moments();
             return true;
         }
@@ -81,6 +91,21 @@ impl Filling {
             self.count(row, 1);
         }
         false
+    }
+
+    /// By how much the adaptive scores of these children's families exceed those of the surrogate that the move is
+    /// made under; 0 under any other likelihood.
+    fn adaptive_excess(&mut self, children: &[usize]) -> f64 {
+        if self.categories.adaptive.is_none() {
+            return 0.0;
+        }
+        let excess = |&child: &usize| {
+            let parents = self.redrawing.tables[child].iter().flat_map(|table| &table.parents);
+            let parents: Vec<_> = parents.map(|&(parent, _)| parent).collect();
+            self.categories.family(child, &parents)
+                - self.categories.dirichlet.family(child, &parents)
+        };
+        children.iter().map(excess).sum()
     }
 
     /// They depend on the family with the edge, and so are the same in both directions.

@@ -12,7 +12,7 @@
 
 use std::sync::Arc;
 
-use super::joint::{JointScorer, Logs, SIZES};
+use super::joint::{ENTRIES_IF_IMPUTED, JointScorer, Logs, SIZES, USUAL_ENTRIES};
 use crate::special::{log_sum, top_and_sum};
 use crate::{Dag, Dataset, FamilyScore, Random, ScoreSource};
 
@@ -27,52 +27,93 @@ const MOST_CELLS: f64 = 1e15;
 
 /// Discrete data under a likelihood that has no settings.
 #[derive(Debug, Clone)]
-pub struct AdaptiveScores(Arc<Dataset>);
+pub struct AdaptiveScores {
+    data: Arc<Dataset>,
+    cache_entries: usize,
+}
 
 impl AdaptiveScores {
-    /// The scores of these data, which must have no gaps.
+    /// The scores of these data, which must be complete. [`Incomplete::adaptive`](crate::Incomplete::adaptive) takes
+    /// missing values.
     pub fn new(data: Arc<Dataset>) -> Self {
-        Self(data)
+        Self { data, cache_entries: USUAL_ENTRIES }
+    }
+
+    pub(crate) fn of_imputed(data: Arc<Dataset>) -> Self {
+        Self { data, cache_entries: ENTRIES_IF_IMPUTED }
     }
 }
 
 impl ScoreSource for AdaptiveScores {
     fn nodes(&self) -> usize {
-        self.0.variables().len()
+        self.data.variables().len()
     }
 
     fn rows(&self) -> usize {
-        self.0.cases()
+        self.data.cases()
     }
 
     fn subsample(&self, cases: usize, random: &mut Random) -> Option<Arc<dyn ScoreSource>> {
-        Some(Arc::new(Self(Arc::new(self.0.subsample(cases, random).ok()?))))
+        Some(Arc::new(Self::new(Arc::new(self.data.subsample(cases, random).ok()?))))
     }
 
     fn scorer(&self) -> Box<dyn FamilyScore> {
-        let room = || Vec::with_capacity(self.nodes());
-        Box::new(AdaptiveScorer {
-            joint: JointScorer::new(&self.0),
-            data: self.0.clone(),
-            set: room(),
-            rest: room(),
-        })
+        let families = AdaptiveFamilies::new(&self.data, self.cache_entries);
+        Box::new(AdaptiveScorer { data: self.data.clone(), families })
     }
 }
 
 #[derive(Debug)]
 struct AdaptiveScorer {
     data: Arc<Dataset>,
+    families: AdaptiveFamilies,
+}
+
+impl FamilyScore for AdaptiveScorer {
+    fn nodes(&self) -> usize {
+        self.data.variables().len()
+    }
+
+    fn family(&mut self, child: usize, parents: &[usize]) -> f64 {
+        self.families.score(&self.data, child, parents)
+    }
+}
+
+/// Scores the families of one data set. It does not hold the data, so imputation can change them between calls.
+#[derive(Debug)]
+pub(crate) struct AdaptiveFamilies {
     joint: JointScorer,
     /// Ascending, so that a set's value does not depend on whose family it is.
     set: Vec<usize>,
     rest: Vec<usize>,
 }
 
-impl AdaptiveScorer {
-    /// `f` of the present set, but for its cost.
-    fn value(&mut self, rows_of: usize) -> f64 {
-        let Self { data, joint, set, rest } = self;
+impl AdaptiveFamilies {
+    fn new(data: &Dataset, cache_entries: usize) -> Self {
+        let room = || Vec::with_capacity(data.variables().len());
+        Self { joint: JointScorer::new(data, cache_entries), set: room(), rest: room() }
+    }
+
+    pub fn of_imputed(data: &Dataset) -> Self {
+        Self::new(data, ENTRIES_IF_IMPUTED)
+    }
+
+    pub fn score(&mut self, data: &Dataset, child: usize, parents: &[usize]) -> f64 {
+        self.set.clear();
+        self.set.extend(parents);
+        self.set.sort_unstable();
+        let configurations: f64 = self.set.iter().map(|&node| data.states(node) as f64).product();
+        let without = self.set_value(data, child);
+        self.set.insert(self.set.partition_point(|&parent| parent < child), child);
+        let cost = COST_TIMES_ROWS / data.cases().max(FEWEST_ROWS) as f64;
+        self.set_value(data, child)
+            - without
+            - cost * configurations.min(MOST_CELLS) * (data.states(child) - 1) as f64
+    }
+
+    /// `f` of the present set without its cost, in the rows in which `rows_of` was not set from outside.
+    fn set_value(&mut self, data: &Dataset, rows_of: usize) -> f64 {
+        let Self { joint, set, rest } = self;
         let (whole, mut total) = (joint.logs(data, set, rows_of), 0.0);
         for last in set.iter() {
             rest.clear();
@@ -85,24 +126,19 @@ impl AdaptiveScorer {
         total / set.len().max(1) as f64
     }
 
-    fn cells(&self) -> f64 {
-        self.set.iter().map(|&node| self.data.states(node) as f64).product::<f64>()
-    }
-}
-
-impl FamilyScore for AdaptiveScorer {
-    fn nodes(&self) -> usize {
-        self.data.variables().len()
-    }
-
-    fn family(&mut self, child: usize, parents: &[usize]) -> f64 {
-        self.set.clear();
-        self.set.extend(parents);
-        self.set.sort_unstable();
-        let (without, configurations) = (self.value(child), self.cells().min(MOST_CELLS));
-        self.set.insert(self.set.partition_point(|&parent| parent < child), child);
-        let cost = COST_TIMES_ROWS / self.data.cases().max(FEWEST_ROWS) as f64;
-        self.value(child) - without - cost * configurations * (self.data.states(child) - 1) as f64
+    /// The posterior probabilities of [`SIZES`]: for the set `rest`, and for the one further variable of `whole`
+    /// given those. Both sets ascend.
+    pub fn size_weights(
+        &mut self,
+        data: &Dataset,
+        [whole, rest]: [&[usize]; 2],
+        rows_of: usize,
+    ) -> [[f64; SIZES.len()]; 2] {
+        let rest = self.joint.logs(data, rest, rows_of);
+        [rest, given(self.joint.logs(data, whole, rows_of), rest)].map(|logs| {
+            let total = log_sum(logs.into_iter());
+            logs.map(|log| libm::exp(log - total))
+        })
     }
 }
 
@@ -112,16 +148,15 @@ fn given(whole: Logs, others: Logs) -> Logs {
 
 /// Each equivalent sample size, with its posterior probability in each of a graph's families.
 pub(crate) fn size_posteriors(data: &Dataset, dag: &Dag) -> [(f64, Vec<f64>); SIZES.len()] {
-    let (mut all, mut joint) = (SIZES.map(|size| (size, Vec::new())), JointScorer::new(data));
+    // No set is asked for often, so there is next to no cache.
+    let (mut all, mut families) =
+        (SIZES.map(|size| (size, Vec::new())), AdaptiveFamilies::new(data, 1));
     for node in 0..dag.nodes() {
-        let mut set: Vec<_> = dag.parents(node).collect();
-        let parents = joint.logs(data, &set, node);
-        set.insert(set.partition_point(|&parent| parent < node), node);
-        let logs = given(joint.logs(data, &set, node), parents);
-        let total = log_sum(logs.into_iter());
-        all.iter_mut()
-            .zip(logs)
-            .for_each(|((_, chances), log)| chances.push(libm::exp(log - total)));
+        let parents: Vec<_> = dag.parents(node).collect();
+        let mut whole = parents.clone();
+        whole.insert(whole.partition_point(|&parent| parent < node), node);
+        let [_, weights] = families.size_weights(data, [&whole, &parents], node);
+        all.iter_mut().zip(weights).for_each(|((_, chances), weight)| chances.push(weight));
     }
     all
 }

@@ -8,8 +8,10 @@ use crate::{Dataset, Simd};
 /// From tables that are all but deterministic to those that are all but uniform. A finer or a wider
 /// grid gave no fewer errors.
 pub(crate) const SIZES: [f64; 4] = [1.0, 4.0, 16.0, 64.0];
-/// 6 MB. A small table is counted about as fast as it is found in a larger cache.
-const MOST_ENTRIES: usize = 1 << 17;
+/// 7 MB. A small table is counted about as fast as it is found in a larger cache.
+pub(super) const USUAL_ENTRIES: usize = 1 << 17;
+/// For an imputed table, of which a chain holds a dozen or more.
+pub(super) const ENTRIES_IF_IMPUTED: usize = 1 << 15;
 
 /// A log likelihood for each of [`SIZES`].
 pub(super) type Logs = [f64; SIZES.len()];
@@ -19,18 +21,18 @@ pub(super) type Logs = [f64; SIZES.len()];
 pub(super) struct JointScorer {
     counter: Counter,
     terms: Terms,
-    /// The two halves of an exact key, which is never 0, and then the logs' bits.
-    entries: Vec<[u64; 2 + SIZES.len()]>,
+    /// The two halves of an exact key, which is never 0; the set's revision; and then the logs' bits.
+    entries: Vec<[u64; 3 + SIZES.len()]>,
     bits_per_node: u32,
 }
 
 impl JointScorer {
-    pub fn new(data: &Dataset) -> Self {
+    pub fn new(data: &Dataset, most_entries: usize) -> Self {
         let nodes = data.variables().len();
         Self {
             counter: Counter::new(data, Simd::best()),
             terms: Terms::new(data.cases(), SIZES.len() * (nodes * nodes + 1)),
-            entries: vec![Default::default(); MOST_ENTRIES.min(4 << nodes.min(20))],
+            entries: vec![Default::default(); most_entries.min(4 << nodes.min(20))],
             bits_per_node: nodes.ilog2() + 1,
         }
     }
@@ -48,11 +50,12 @@ impl JointScorer {
         let key = append(set.iter().fold(0, |key, node| append(key, node + 1)), rows);
         let (low, high) = (key as u64, (key >> 64) as u64);
         let at = hash(low, high) & (self.entries.len() - 1);
-        if self.entries[at][..2] != [low, high] {
+        let revision = data.revision(set);
+        if self.entries[at][..3] != [low, high, revision] {
             let [a, b, c, d] = self.compute(data, set, rows_of).map(f64::to_bits);
-            self.entries[at] = [low, high, a, b, c, d];
+            self.entries[at] = [low, high, revision, a, b, c, d];
         }
-        std::array::from_fn(|size| f64::from_bits(self.entries[at][2 + size]))
+        std::array::from_fn(|size| f64::from_bits(self.entries[at][3 + size]))
     }
 
     fn compute(&mut self, data: &Dataset, set: &[usize], rows_of: usize) -> Logs {

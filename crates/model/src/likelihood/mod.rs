@@ -8,7 +8,7 @@ mod source;
 mod terms;
 
 pub use adaptive::AdaptiveScores;
-pub(crate) use adaptive::size_posteriors;
+pub(crate) use adaptive::{AdaptiveFamilies, size_posteriors};
 pub use cache::FamilyCache;
 pub(crate) use joint::SIZES;
 pub(crate) use scorer::require_complete;

@@ -85,10 +85,6 @@ fn a_passenger_list_keeps_every_row() {
 fn a_likelihood_that_does_not_suit_says_which_does() {
     let sandbox = drawn(0.5, 100);
     sandbox.refuses("learn whole.csv --likelihood bge", &["whole.csv", "--likelihood mixed"]);
-    sandbox.refuses(
-        "learn blank.csv --likelihood adaptive-bdeu --missing sample",
-        &["--likelihood bdeu"],
-    );
     assert_says(
         &sandbox.ends("learn blank.csv --auto --likelihood adaptive-bdeu --iterations 9", 0).1,
         &["a state of its own"],
@@ -98,6 +94,19 @@ fn a_likelihood_that_does_not_suit_says_which_does() {
         &["`fuel` depends strongly on `drives`"],
     );
     assert!(!sandbox.ok("check blank.csv --auto").contains("depends strongly"));
+}
+
+#[test]
+fn the_adaptive_likelihood_learns_and_answers_with_missing_values() {
+    let sandbox = drawn(0.0, 600);
+    let flags = "--auto --likelihood adaptive-bdeu --missing sample --chains 1 --iterations 300";
+    sandbox.ok(&format!("learn blank.csv {flags} --truth net.bif --out out"));
+    let (cell, best) = (&sandbox.table("out/cells")[0], &sandbox.table("out/graphs")[0]);
+    assert_eq!([&cell["likelihood"], &cell["rows"]], ["adaptive-bdeu", "600"]);
+    assert!(number(best, "f1") > 0.7 && sandbox.path("out/best.bif").exists(), "{best:?}");
+    assert!(!cells(&sandbox.ok("fill out")).contains(&"NA"));
+    let target = sandbox.read("blank.csv").split(',').next().unwrap().to_string();
+    sandbox.ok(&format!("query out {target}"));
 }
 
 #[test]
