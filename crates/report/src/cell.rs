@@ -47,7 +47,7 @@ pub struct CellResult {
     pub has_drawn_truth: bool,
     /// `None` until a chain has started.
     pub facts: Option<CellFacts>,
-    /// Of the chains that are finished.
+    /// Pooled from the chains that are finished.
     pub fit: Fit,
     /// How many chains' best graphs have each edge.
     pub best_edges: BTreeMap<(usize, usize), usize>,

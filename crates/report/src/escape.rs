@@ -25,7 +25,7 @@ pub fn html(text: &str) -> String {
         .replace('"', "&quot;")
 }
 
-/// The same, in which backticks mark code.
+/// HTML for a sentence in which backticks mark code.
 pub fn prose(text: &str) -> String {
     let part = |(at, part): (usize, &str)| {
         if at % 2 == 1 { format!("<code>{part}</code>") } else { part.into() }

@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 use crate::experiment::{Cell, Data, Experiment, Inputs};
 use crate::store::Results;
 
-/// Its links have no strengths. It holds one record at a time, however many chains there are.
+/// Pools a cell's chains, without strengths or arrows. It holds one record at a time, however many chains there are.
 pub fn pool(results: &Results, number: usize) -> Result<CellResult> {
     let (experiment, cell) = (results.experiment(), results.experiment().grid.cell(number));
     let (mut facts, mut best_edges, mut passes) = (None, BTreeMap::new(), 0);
@@ -47,12 +47,12 @@ pub fn pool(results: &Results, number: usize) -> Result<CellResult> {
     Ok(result)
 }
 
-/// Its links have the strengths and the arrows that the last run stored.
+/// A cell's fit, whose links have the strengths and the arrows that the last run stored.
 pub fn load(results: &Results, number: usize) -> Result<CellResult> {
     load_with(results, number, None)
 }
 
-/// The same, with its `table` if that is given and has the cell's variables.
+/// Like [`load`], but the fit also gets its `table`, if that is given and has the cell's variables.
 pub fn load_with(results: &Results, number: usize, table: Option<Prepared>) -> Result<CellResult> {
     let (mut result, cell) = (pool(results, number)?, results.experiment().grid.cell(number));
     if let Some(table) = table.filter(|table| table.names() == result.names()) {

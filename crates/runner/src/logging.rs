@@ -67,7 +67,7 @@ pub fn report(error: &Error) -> std::process::ExitCode {
     }
 }
 
-/// For the threads of one piece of work, whose logs become its news.
+/// A subscriber for the threads of one call from Python or R. It turns their logs into news for the caller.
 pub fn to_watch(watch: Arc<Watch>) -> Dispatch {
     Dispatch::new(Registry::default().with(AsNews(watch)).with(LevelFilter::INFO))
 }

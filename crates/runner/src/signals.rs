@@ -21,7 +21,8 @@ const GLANCE: Duration = Duration::from_millis(50);
 
 static RECEIVED: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
 static CHAINS_ARE_RUNNING: AtomicBool = AtomicBool::new(false);
-/// It says whether it has seen to it that the work goes on.
+/// What to do after a scheduler's warning. It returns true if it has arranged for the work to go on, as by requeueing
+/// the job.
 type Sequel = Box<dyn FnOnce() -> bool + Send>;
 static AFTER_WARNING: Mutex<Option<Sequel>> = Mutex::new(None);
 

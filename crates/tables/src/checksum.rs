@@ -9,7 +9,8 @@ use crc32fast::Hasher;
 pub(crate) const KEY: &str = "hoppe";
 pub(crate) const BLANK: &str = "hoppe-crc32:00000000";
 const DIGITS: usize = 8;
-/// Only the writer's name and a few bytes for each column come after it.
+/// The sum is looked for in so many bytes at a file's end. Only the writer's name and a few bytes for each column
+/// follow it.
 const TAIL: u64 = 4096;
 
 /// Where the digits are.

@@ -26,7 +26,7 @@ pub struct Encoder {
     file: SerializedFileWriter<Vec<u8>>,
     /// Fewer than fill a group.
     held: Rows,
-    /// Of the bytes that have been taken.
+    /// The checksum of the bytes that have been taken.
     sum: crc32fast::Hasher,
 }
 

@@ -37,7 +37,7 @@ pub fn identifiers(names: &[impl AsRef<str>]) -> Vec<String> {
     plain(names.iter().map(AsRef::as_ref).collect(), false)
 }
 
-/// The same for states in BIF, which may also be whole numbers, or have a point.
+/// Like [`identifiers`], for the states in a BIF file, which may also be whole numbers or have a point.
 pub fn labels(states: &[String]) -> Vec<String> {
     plain(states.iter().map(String::as_str).collect(), true)
 }

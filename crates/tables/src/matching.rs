@@ -41,7 +41,7 @@ pub fn places(
     Ok((places.into_iter().flatten().collect(), words))
 }
 
-/// Its words, whatever parts them.
+/// A name's words, joined by `_` whatever punctuation stood between them.
 fn bare(name: &str) -> String {
     name.split(|c: char| !c.is_alphanumeric() && !"+<>=".contains(c))
         .filter(|word| !word.is_empty())

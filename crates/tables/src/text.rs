@@ -41,7 +41,7 @@ pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
     bytes.and_then(unpack).map_err(|error| error.in_file(path))
 }
 
-/// With gzip, whose checksum shows any damage.
+/// Compresses with gzip, whose checksum shows any damage.
 pub fn pack(bytes: &[u8]) -> Vec<u8> {
     let mut packed = Vec::new();
     // Reading from memory cannot fail.

@@ -8,7 +8,7 @@ use crate::table::{Notes, Raw, Reading};
 
 const HEADER: [&str; 2] = ["variable", "tier"];
 
-/// Whether its first line has both names, in any order and among others.
+/// Whether the first line of `text` has the words `variable` and `tier`, in any order and among others.
 pub fn is_table_of_tiers(text: &str) -> bool {
     let line = text.lines().find(|line| !line.trim().is_empty()).unwrap_or_default();
     let words = || line.split(|c: char| !c.is_alphanumeric());

@@ -47,7 +47,7 @@ impl Drawing {
         if down.size.0 <= WIDEST.max(right.size.0) { down } else { right }
     }
 
-    /// It works along the layers' order and across it, and turns the result.
+    /// Places everything by its distance along the layers' order and across it, and then turns that into x and y.
     fn of(
         arrangement: &Arrangement,
         labels: &[String],
@@ -64,7 +64,7 @@ impl Drawing {
             };
             ends.into_iter().for_each(|(node, side, other)| ports[node][side].push((edge, other)));
         }
-        // Its depth along the layers' order, and its breadth across.
+        // A box's depth along the layers' order, and its breadth across.
         let size = |node: usize| {
             let (text, [coming, going]) = (text_width(&labels[node], FONT) + 12.0, &ports[node]);
             let arrows = (LANE * coming.len() as f64).max(0.6 * LANE * going.len() as f64);

@@ -15,7 +15,7 @@ use crate::summary::{Block, Digest, Text, arrows_in_words};
 const MOST_NAMED: usize = 5;
 const MOST_RANKED: usize = 8;
 
-/// As HTML.
+/// What one table showed, as paragraphs of HTML.
 pub fn of_a_table(result: &CellResult, links: &Links) -> String {
     let (names, likely) = (result.names(), links.likely());
     let named = |name: &str| format!("<em>{}</em>", html(name));
@@ -110,7 +110,7 @@ fn in_a_row(items: Vec<String>) -> String {
     }
 }
 
-/// By replicate and data setting.
+/// One setting's figure on each data set, by replicate and data setting.
 type Figures = BTreeMap<(u32, usize), f64>;
 
 /// Settings are ranked on the data sets that all of them have finished. If only the data vary, those are ranked.

@@ -42,7 +42,7 @@ pub struct Links<'a> {
     pub all: Vec<Link>,
     /// The consensus's own layers. A variable that it leaves alone is in its likeliest.
     pub layers: Vec<usize>,
-    /// Whether they are a finding, and not only a way to lay the links out.
+    /// Whether the layers are a finding, and not only a way to lay the links out.
     pub has_layers: bool,
 }
 
@@ -93,7 +93,7 @@ impl<'a> Links<'a> {
         )
     }
 
-    /// That of the first so many.
+    /// A drawing of the `count` likeliest links.
     pub fn svg(&self, count: usize) -> Svg {
         let links = &self.all[..count];
         let stroke = |link: &Link| Stroke {
@@ -115,7 +115,7 @@ impl<'a> Links<'a> {
         svg
     }
 
-    /// The same drawing as lines and boxes, for a program with a plotter of its own.
+    /// The likely links as lines and boxes, for a program with a plotter of its own.
     pub fn as_json(&self) -> Value {
         let drawing = self.drawing(self.likely());
         let node = |(place, label): (&Option<(Point, Point)>, &String)| {

@@ -102,7 +102,7 @@ impl Part {
 pub struct Opening {
     /// As HTML.
     findings: String,
-    /// Whether they stand, in part, even if the chains have not converged.
+    /// Whether some links are settled, so that the findings stand in part even if the chains have not converged.
     has_settled_links: bool,
     figure: Option<Figure>,
 }

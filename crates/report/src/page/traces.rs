@@ -62,7 +62,7 @@ impl Trace {
     }
 }
 
-/// With the iterations of the longest.
+/// The chains whose traces are drawn, and the iterations of the longest.
 fn drawn_chains(fit: &Fit) -> (&[ChainSummary], f64) {
     let chains = &fit.chains()[..fit.chains().len().min(MOST_CHAINS)];
     (chains, chains.iter().map(|chain| chain.iterations).max().unwrap_or(0) as f64)

@@ -6,7 +6,7 @@ use hoppe_learn::{Arrow, Conflict, Fit, Link};
 use super::layout::Text;
 use crate::cell::CellResult;
 
-/// Of the conflicts with the user's knowledge.
+/// At most so many conflicts with the user's knowledge are spelled out.
 const MOST_NAMED: usize = 3;
 
 const HOW_TO_ORDER: &str = "If you know what comes first, say so in one line, as in \

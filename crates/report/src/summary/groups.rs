@@ -10,7 +10,7 @@ use crate::spread::Spread;
 pub struct Group<'a> {
     /// Any one of its cells, for their settings.
     pub cell: Cell<'a>,
-    /// By replicate: those with a finished chain.
+    /// The cells that have a finished chain, by replicate.
     pub members: BTreeMap<u32, &'a Digest>,
 }
 

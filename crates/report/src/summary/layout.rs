@@ -12,7 +12,7 @@ pub enum Block {
     Paragraph(String),
     /// A paragraph that the reader must not miss.
     Alarm(String),
-    /// That the chains can be believed, or how far.
+    /// A paragraph on how far the chains can be believed.
     Verdict(String),
     /// A header and rows. The first `usize` columns hold the user's names.
     Table(usize, Vec<Vec<String>>),

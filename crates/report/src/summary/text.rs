@@ -180,7 +180,7 @@ mean (standard error). A lower SHD is better."
     }
 }
 
-/// For data without a truth.
+/// A table of the best graphs' scores, for data without a true graph.
 fn scores(text: &mut Text, groups: &[Group], labels: &Labels) {
     let mut header = labels.header();
     let named = header.len();

@@ -147,7 +147,7 @@ const KINDS: [(&str, Figures); 3] = [
     ("blanket", |relative| (relative.blanket, None)),
 ];
 
-/// Those with a figure above 0, the highest first.
+/// The relatives whose `figure` is above 0, the highest first.
 fn ranked(relatives: &[Relative], figure: impl Fn(&Relative) -> f64) -> Vec<&Relative> {
     let mut all: Vec<_> = relatives.iter().filter(|relative| figure(relative) > 0.0).collect();
     all.sort_by(|a, b| figure(b).total_cmp(&figure(a)));
@@ -261,7 +261,7 @@ pub fn doubt_of_relatives(fit: &Fit) -> Option<String> {
     }
 }
 
-/// It logs any doubt.
+/// A row for each other variable. Any reason to doubt the figures is logged as a warning.
 pub fn relatives_as_rows(fit: &Fit, variable: &str) -> Result<Rows> {
     let figures = [
         "cause",

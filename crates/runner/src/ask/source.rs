@@ -20,14 +20,14 @@ use crate::store::{Folder, Results};
 pub struct Asked {
     /// A results folder, or a network's file.
     pub path: PathBuf,
-    /// It can be left out where there is only one.
+    /// The cell's number, which can be left out where there is only one.
     pub cell: Option<usize>,
     /// The table's file, for a folder that did not keep the table.
     pub data: Option<PathBuf>,
 }
 
 impl Asked {
-    /// With the number of the cell.
+    /// Opens the folder, and gives the number of the cell that is asked about.
     pub fn open(&self) -> Result<(Results, usize)> {
         let results = Results::open(Folder::new(&self.path))?;
         let number = cell_asked(&results, self.cell)?;

@@ -19,7 +19,7 @@ pub trait Offered {
     /// Sections of which it takes a list of kinds.
     const COMPARED: &[&str] = &[];
 
-    /// Whether it takes `auto` alone of the keys above the first table.
+    /// A command that runs no chain takes `auto`, but none of the other top-level keys.
     const RUNS_NO_CHAIN: bool = false;
 
     fn takes(key: &Key) -> bool {

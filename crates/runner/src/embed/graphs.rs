@@ -43,7 +43,8 @@ pub(super) fn network(network: &Network) -> Value {
     (0..variables.len()).map(of).collect()
 }
 
-/// As many draws from each chain, with their scores, their edges, and whether they have each doubtful link.
+/// A table of draws, cut to the same number for each chain: their scores, their numbers of edges, and whether they
+/// have each doubtful link.
 pub(super) fn chains(fit: &Fit) -> Result<Rows> {
     let chains: Vec<_> = fit.draws().chunk_by(|a, b| a.chain == b.chain).collect();
     let length = chains.iter().map(|draws| draws.len()).min().ok_or_else(|| {

@@ -15,9 +15,10 @@ use crate::{ask, fits, publish};
 pub struct Handle {
     pub(super) folder: Folder,
     files: InMemory,
-    /// That of a single cell in memory. A folder on a disk may change, and so is read afresh for each call.
+    /// The pooled fit, if there is one cell and it is in memory. A folder on a disk may change, and so is read afresh
+    /// for each call.
     fit: OnceLock<Arc<CellResult>>,
-    /// With its cell. One for a table with missing values takes a second to make.
+    /// The latest predictor, with its cell's number. It is kept because imputing missing values takes a second.
     predictor: Mutex<Option<(usize, Arc<Predictor>)>>,
 }
 
@@ -27,7 +28,8 @@ impl Handle {
         Self::new(Folder::new(path), InMemory::default())
     }
 
-    /// From what [`Handle::files`] gave, or from any folder's files. With none, it is ready to be learned into.
+    /// Restores a fit from what [`Handle::files`] gave, or from any results folder's files. With no files, it is
+    /// ready to be learned into.
     pub fn in_memory(named: impl IntoIterator<Item = (String, Arc<[u8]>)>) -> Arc<Self> {
         let (files, named) =
             (InMemory::default(), named.into_iter().map(|(name, bytes)| (name.into(), bytes)));

@@ -57,7 +57,7 @@ pub(super) fn request(
     Ok(request)
 }
 
-/// As it would stand after its flag.
+/// An argument's value as it would be typed after its flag.
 fn as_typed(value: &Value) -> Option<String> {
     match value {
         Value::String(text) => Some(text.clone()),

@@ -14,13 +14,13 @@ use crate::store::{Folder, Results};
 use crate::summary;
 use crate::watch::Watch;
 
-/// Whether they are stored or can be made.
+/// The names of the tables, whether they are stored or can be made.
 pub(super) fn names(results: &Results) -> Vec<&'static str> {
     let traced = ["traces", "changes"].into_iter().filter(|name| !files(results, name).is_empty());
     summary::table_names(results.experiment()).into_iter().chain(traced).collect()
 }
 
-/// Only these `cells` and `columns`, if any are named. `cell` is always among the columns.
+/// One table, with only these `cells` and `columns` if any are named. `cell` is always among the columns.
 pub(super) fn read(
     handle: &Handle,
     name: &str,
@@ -91,7 +91,8 @@ fn files(results: &Results, name: &str) -> Vec<PathBuf> {
     all
 }
 
-/// First come its columns with no rows, and then each group that may hold the `cells`. It gives all their names.
+/// Passes a file to `add`: first its columns with no rows, and then each group of rows that may hold the `cells`.
+/// Returns the names of all its columns.
 fn visit(
     folder: &Folder,
     name: &Path,

@@ -262,7 +262,7 @@ fn describe(results: &Results) -> Value {
     })
 }
 
-/// With no target named, it is the variable that the new table lacks.
+/// The one variable that the new table lacks, which is the target if none is named.
 fn only_one_lacking(predictor: &Predictor, table: &Table) -> Result<String> {
     let mut lacking = predictor.names();
     lacking.retain(|&name| table.frame.columns().iter().all(|column| column.name() != name));

@@ -44,7 +44,7 @@ struct Run<'a> {
 /// How a run is carried out.
 pub struct Pace {
     pub checkpoint_every: Duration,
-    /// It takes the place of the terminal and of signals.
+    /// For Python and R. Progress goes here and not to the terminal, and this cancels the run in place of a signal.
     pub watch: Option<Arc<Watch>>,
 }
 
@@ -64,18 +64,18 @@ pub fn pool(flag: Option<usize>) -> Result<rayon::ThreadPool> {
     sized(flag).build().map_err(no_threads)
 }
 
-/// The same, whose threads log elsewhere.
+/// A pool whose threads send their logs to `logs`, and not to the process's subscriber.
 pub fn pool_with_logs(flag: Option<usize>, logs: tracing::Dispatch) -> Result<rayon::ThreadPool> {
     let spawn = |thread: rayon::ThreadBuilder| {
         let logs = logs.clone();
         let run = move || tracing::dispatcher::with_default(&logs, || thread.run());
-        // As much as a process's main thread has.
+        // The stack is as large as that of a process's main thread.
         std::thread::Builder::new().stack_size(8 << 20).spawn(run).map(drop)
     };
     sized(flag).spawn_handler(spawn).build().map_err(no_threads)
 }
 
-/// By the flag, or else by what Slurm has granted, or else by the system.
+/// The number of threads is the flag's, or else what Slurm has granted, or else the number of cores.
 fn sized(flag: Option<usize>) -> rayon::ThreadPoolBuilder {
     let granted = || {
         let text = std::env::var("SLURM_CPUS_PER_TASK").ok()?;

@@ -6,7 +6,8 @@ use super::Job;
 use crate::error::{Error, Result};
 use crate::store::{Damage, Results};
 
-/// For each job, its first bad file. Whoever deletes all the traces wants the room, so none is then missed.
+/// For each job, its first trace file that is damaged or missing. If all the traces are gone, the user deleted them
+/// to make room, and that is no damage.
 pub fn damage(jobs: &[Job], results: &Results) -> Result<Vec<Option<Damage>>> {
     let has_traces = results.has_traces();
     parallel::try_map(jobs, |job| if has_traces { results.damage(&job.chains) } else { Ok(None) })
@@ -18,7 +19,7 @@ pub fn damaged(jobs: Vec<Job>, results: &Results) -> Result<Vec<Job>> {
     Ok(jobs.into_iter().zip(found).filter_map(|(job, damage)| damage.map(|_| job)).collect())
 }
 
-/// Makes them unfinished. One that another process holds is that one's to mend.
+/// Marks the jobs that have a bad file as unfinished. A job that another process holds is left to that process.
 pub(super) fn forget_damaged(jobs: &[Job], results: &Results) -> Result<()> {
     for (job, _) in jobs.iter().zip(damage(jobs, results)?).filter(|(_, damage)| damage.is_some()) {
         if let Some(lease) = results.lease(job.id)?

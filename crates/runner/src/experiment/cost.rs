@@ -14,7 +14,7 @@ const SHORT_SECONDS: f64 = 30.0;
 pub enum Costs {
     #[default]
     Iterations,
-    /// Also the scores that a chain computes however short it is, which are most of a short one's time.
+    /// Also counts the family scores that a chain computes at its start, which are most of a short chain's time.
     WithSetUp,
 }
 

@@ -24,7 +24,7 @@ pub struct Grid {
     typed: Typed,
 }
 
-/// The same settings, for every other use.
+/// The settings of the design, parsed into their types.
 #[derive(Debug, Clone)]
 struct Typed {
     data: Vec<Data>,
@@ -124,7 +124,7 @@ impl Grid {
         Ok(Stored { settings, cells }.try_into()?)
     }
 
-    /// With these in place of its data and likelihood settings, one for one.
+    /// Replaces its data and likelihood settings, one for one, by those that `auto` has completed.
     pub fn with_choices(self, data: Vec<Values>, likelihoods: Vec<Values>) -> Result<Self> {
         if data.iter().collect::<HashSet<_>>().len() < data.len() {
             return Err(Error::input("`auto` makes two `data` settings the same")
@@ -263,7 +263,7 @@ impl<'a> Cell<'a> {
         Auto::could_choose(self.likelihood(), self.prior(), self.data().imputes())
     }
 
-    /// Its chains then depend on each other for when to stop.
+    /// Whether it has no budget, so that its chains decide together when to stop.
     pub fn runs_in_stages(&self) -> bool {
         matches!(self.budget(), Budget::Stages(_))
     }

@@ -203,7 +203,7 @@ impl Inputs {
         )
     }
 
-    /// Whether they were read for this grid. Another process may have grown it since.
+    /// Whether these inputs were read for this very grid. Another process may have added cells since.
     pub fn are_those_of(&self, experiment: &Experiment) -> bool {
         experiment.grid.cells.len() == self.cells
     }
@@ -232,7 +232,7 @@ impl Inputs {
         &self.constraints[&(cell.picks[0], cell.constraints_pick())].0
     }
 
-    /// They are the same in every replicate.
+    /// A cell's variables, which are the same in every replicate.
     fn variables(&self, cell: &Cell) -> Vec<Variable> {
         match &self.sources[cell.picks[0]] {
             Source::File(observed) => observed.table.data().variables().into(),
@@ -303,7 +303,7 @@ fn checksums(experiment: &Experiment) -> Result<BTreeMap<String, String>> {
     Ok(sums)
 }
 
-/// That of a folder covers its parts and their paths.
+/// The SHA-256 of a file. For a folder of Parquet files, it covers the parts and their paths.
 pub fn checksum(path: &Path) -> Result<String> {
     let mut hasher = Sha256::new();
     if !path.is_dir() {

@@ -44,7 +44,8 @@ pub struct Experiment {
     pub name: String,
     pub seed: u64,
     pub chains: usize,
-    /// For each cell without a budget. It is no part of a cell, so a folder can be given more.
+    /// The time limit of each cell without a budget. It is not among a cell's settings, so it can be raised for a
+    /// folder that exists.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub max_seconds: Option<f64>,
     pub notes: Option<String>,
@@ -55,7 +56,7 @@ pub struct Experiment {
     /// with it. Folders from before there was a choice have none.
     #[serde(default = "first_auto")]
     pub auto: Auto,
-    /// Whether it was left the likelihood.
+    /// Whether the user left the likelihood for `auto` to choose.
     #[serde(skip)]
     pub chooses_likelihood: bool,
     /// What it chose from the tables, in words.
@@ -90,7 +91,8 @@ impl Experiment {
         sampling
     }
 
-    /// Those of one of a cell's chains. It gets spare threads only if the whole experiment leaves some.
+    /// The options of one of a cell's chains. It gets spare threads only if there are more threads than chains in the
+    /// whole experiment.
     pub fn options(
         &self,
         cell: &Cell,
@@ -108,7 +110,8 @@ impl Experiment {
         Some(self.max_seconds.unwrap_or(usual))
     }
 
-    /// With what `auto` takes from its tables. If a folder has `stored` the same file, its choices stand.
+    /// Completes the settings with what `auto` chooses from the tables. If the folder has `stored` an experiment from
+    /// the same TOML, the choices that were made then stand.
     pub fn with_choices(mut self, stored: Option<Self>) -> Result<Self> {
         if !self.is_auto {
             return Ok(self);

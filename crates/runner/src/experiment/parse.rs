@@ -27,7 +27,7 @@ impl Experiment {
         Self::parse_under(Auto::default(), text, path)
     }
 
-    /// The same, with the choices of this `auto` if the text asks for any.
+    /// Parses an experiment. If it asks for `auto`, it gets the choices of the release that is given.
     pub fn parse_under(auto: Auto, text: &str, path: &Path) -> Result<Self> {
         let mut file = File { path, text, auto: None };
         let mut root =
@@ -69,7 +69,8 @@ impl Experiment {
         })
     }
 
-    /// From complete values. `toml` says the same, and `path` is where that is, or would be.
+    /// Builds an experiment from values that have all their defaults. `toml` is the same experiment as text, and
+    /// `path` is where that text is or would be.
     pub fn new(
         top: &Values,
         axes: [Vec<Values>; AXES.len()],

@@ -30,7 +30,7 @@ impl Request {
     /// What its experiment is called in a folder.
     pub const FILE: &str = "experiment.toml";
 
-    /// The same, with the choices of this `auto`.
+    /// This request, with --auto meaning what it did in the given release.
     pub fn under(&self, auto: Auto) -> Self {
         Self { auto, ..self.clone() }
     }
@@ -165,7 +165,7 @@ impl Request {
 #[derive(Debug, Clone)]
 pub enum Origin {
     File(PathBuf),
-    /// With what it is called.
+    /// A table in memory, with the name that messages give it.
     Memory(PathBuf, Arc<Table>),
 }
 

@@ -126,7 +126,7 @@ impl Submission {
         shards.chunk_by(|a, b| a / size == b / size).map(array).collect()
     }
 
-    /// It runs however the arrays end, since a summary of part of a sweep says what is missing.
+    /// The job that writes the summary. It runs even if an array fails, since a partial summary says what is missing.
     fn summary(&self, arrays: &[String]) -> Batch {
         let mut batch = self.batch(
             &format!("{}-summary", self.name),

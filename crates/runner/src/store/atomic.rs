@@ -57,7 +57,7 @@ impl AtomicFile {
             .map_err(|cause| Error::writing(&self.destination, cause))
     }
 
-    /// It does nothing if its lease is lost, which it asks after the sync, as that may take long.
+    /// Moves the file into place, unless the lease is lost. The lease is checked after the sync, which may take long.
     pub fn publish(mut self) -> Result<()> {
         let failed = |cause| Error::writing(&self.destination, cause);
         let is_lost = || self.claim.as_ref().is_some_and(|claim| claim.is_lost());

@@ -7,7 +7,7 @@ use hoppe_model::Dag;
 use super::Column::{Flag, Int, Long, Text};
 use super::{ChainId, Rows};
 
-/// Those of one segment of a trace. A chain's first rows add the edges of its first graph.
+/// The changes within one segment of a trace. A chain's first rows add the edges of its first graph.
 #[derive(Debug, Clone)]
 pub struct Changes {
     pub names: Arc<[String]>,

@@ -187,7 +187,7 @@ fn is_live((path, holder): &Link) -> bool {
         {
             false
         }
-        // Its maker has not written to it yet, or died first.
+        // The process that created the file has not written to it yet, or died before it could.
         [] => age.is_ok_and(|age| age < TOUCH_EVERY),
         _ => age.is_ok_and(|age| age < STALE_AFTER),
     }

@@ -144,12 +144,12 @@ impl Folder {
         value.map_err(|why| unreadable_state(&self.root.join(name), why))
     }
 
-    /// For a file that does no harm if it stays.
+    /// Removes a file that does no harm if it stays, so a failure is ignored.
     pub fn discard(&self, name: impl AsRef<Path>) {
         let _ = self.remove(name.as_ref());
     }
 
-    /// For one that must go, if it is there.
+    /// Removes a file, if it is there and the lease still holds.
     pub(super) fn remove(&self, name: &Path) -> Result<()> {
         if let Some(memory) = &self.memory {
             memory.files().remove(name);

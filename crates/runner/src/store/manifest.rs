@@ -68,7 +68,7 @@ impl Manifest {
         Self::revise(folder, experiment, inputs, shards).map(|(manifest, _)| manifest)
     }
 
-    /// That manifest, and whether the folder has it already.
+    /// The manifest that [`Manifest::plan`] gives, and whether the folder has it already.
     fn revise(
         folder: &Folder,
         experiment: &Experiment,

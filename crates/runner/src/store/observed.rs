@@ -17,13 +17,14 @@ impl Results {
         }
     }
 
-    /// Before any likelihood has taken it. `None` if the run did not keep it.
+    /// The folder's copy of a cell's table, before any likelihood has binned or scaled it. `None` if the run did not
+    /// keep it.
     pub fn read_table(&self, cell: &Cell) -> Result<Option<Prepared>> {
         let restore = |bytes: &[u8]| Prepared::from_bytes(&unpack(bytes.into()).ok()?).ok();
         self.folder.read_state(&self.table_file(cell), |bytes| restore(bytes).ok_or(DAMAGED))
     }
 
-    /// It is named after the first cell with those data, since cells keep their numbers as a grid grows.
+    /// The file is named after the first cell with those data, since cells keep their numbers as a grid grows.
     fn table_file(&self, cell: &Cell) -> String {
         let first = self.experiment().grid.iter().find(|other| table_key(other) == table_key(cell));
         format!("state/tables/{}.table", first.map_or(cell.number, |other| other.number))

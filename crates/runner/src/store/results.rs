@@ -28,7 +28,7 @@ impl Results {
         Self { folder, manifest, bundled, sound: Mutex::default() }
     }
 
-    /// It sees all that other machines have finished by now.
+    /// Reads the manifest, and refreshes the listings that NFS caches, so that other machines' work is seen.
     pub fn open(folder: Folder) -> Result<Self> {
         ["", "state", "state/bundles"].into_iter().for_each(|name| folder.refresh(name));
         let results = Manifest::read(&folder).map(|manifest| Self::new(folder, manifest))?;

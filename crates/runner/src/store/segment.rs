@@ -103,7 +103,7 @@ impl Segment {
         self.iteration.first().copied().unwrap_or_default() as u64
     }
 
-    /// Its rows in each table that it adds to.
+    /// The segment as rows of `traces`, and of `changes` if those are kept.
     pub(super) fn into_tables(self, id: ChainId) -> Vec<(&'static str, Rows)> {
         let (rows, changes) =
             (self.rows(), self.changes.map(|changes| ("changes", changes.rows(id))));

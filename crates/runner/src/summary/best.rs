@@ -39,7 +39,7 @@ pub fn write_files(folder: &Folder, result: &CellResult) -> Result<()> {
     folder.write("best.dot", (dot + "}\n").as_bytes())
 }
 
-/// It needs the data, which the fit or the folder may lack.
+/// Writes `best.bif`, if the fit or the folder has the data to estimate its probability tables from.
 pub fn write_network(results: &Results, result: &CellResult) -> Result<()> {
     let (folder, cell) = (&results.folder, results.experiment().grid.cell(result.number));
     // BIF has no continuous variables.

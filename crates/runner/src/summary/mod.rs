@@ -38,7 +38,7 @@ impl Summary {
         Self::of(results, |number| fits::load(results, number).map(Arc::new))
     }
 
-    /// The same, with each cell's fit from `fit`.
+    /// Like [`Summary::read`], with each cell's fit supplied by `fit`.
     pub fn of(
         results: &Results,
         fit: impl Fn(usize) -> Result<Arc<CellResult>> + Sync,

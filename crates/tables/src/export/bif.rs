@@ -10,7 +10,7 @@ use crate::escape;
 pub fn write(network: &Network) -> Result<String, std::fmt::Error> {
     let (variables, dag) = (network.variables(), network.dag());
     let names = super::identifiers(network);
-    // Those readers also want two states. A constant has no edge, so only its own table grows.
+    // Strict readers want two states, so a constant gets a second. It has no edge, so only its own table grows.
     let padded = |states: &[String]| {
         states
             .iter()

@@ -27,7 +27,7 @@ const CHOOSE_A_DAG: &str = "hoppe needs a DAG, and gives no edge a direction its
 #[derive(Debug, Default)]
 pub struct NamedGraph {
     path: PathBuf,
-    /// With their states, if the file is a network.
+    /// The variables. They have states only if the file is a network.
     #[doc(hidden)]
     pub variables: Vec<Variable>,
     nodes: HashMap<String, usize>,

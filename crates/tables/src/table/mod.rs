@@ -74,7 +74,7 @@ impl Table {
         Ok(Self { frame, notes: Notes::default(), lines })
     }
 
-    /// Those of an Arrow file or stream.
+    /// The columns of an Arrow file or stream.
     #[doc(hidden)]
     pub fn arrow_columns(bytes: &[u8], name: &Path) -> Result<Vec<Column>> {
         Ok(guarded("Arrow", || arrow::read(bytes, name))?.columns)

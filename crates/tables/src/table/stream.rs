@@ -95,7 +95,7 @@ fn open(path: &Path) -> std::io::Result<Box<dyn Read>> {
     })
 }
 
-/// Whether it can be cut at its line feeds. UTF-16 has zeros, and cannot.
+/// Whether a file that starts so is text that can be cut at its line feeds. UTF-16, which has zero bytes, cannot.
 fn is_delimited(start: &[u8]) -> bool {
     Format::of(start).is_ok_and(|format| format == Format::Text)
         && !start.contains(&0)

@@ -14,7 +14,7 @@ pub(super) use plan::plan;
 use super::ChainId;
 use crate::experiment::Experiment;
 
-/// The same chains of each of some cells. The manifest lists it, and it never changes.
+/// One range of chain numbers, in each of several cells. The manifest lists every bundle, and none ever changes.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Bundle {
     /// Ascending.
@@ -23,7 +23,7 @@ pub struct Bundle {
 }
 
 impl Bundle {
-    /// Its last chain. Named so, its trace file sorts after its chains' earlier segments.
+    /// A bundle is named after its last chain, so that its trace file sorts after its chains' earlier segments.
     pub fn id(&self) -> ChainId {
         ChainId { cell: self.cells.last().copied().unwrap_or(0), chain: *self.chains.end() }
     }
@@ -41,7 +41,7 @@ impl Bundle {
     }
 }
 
-/// Whether they name chains of `experiment`, and none twice, as they may not in a damaged file.
+/// Whether the bundles name only chains of `experiment`, and none twice. A damaged manifest may fail this.
 pub(super) fn are_sound(bundles: &[Bundle], experiment: &Experiment) -> bool {
     let fits = |bundle: &Bundle| {
         bundle.members().next().is_some_and(|first| first.cell.min(first.chain) > 0)

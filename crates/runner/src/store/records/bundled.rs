@@ -122,7 +122,7 @@ fn damaged() -> io::Error {
 pub(super) struct RecordsWriter<'a> {
     bundle: &'a Bundle,
     file: NewFile,
-    /// Of the slots written or passed over.
+    /// Where each slot starts, for those that are written or passed over.
     starts: Vec<u64>,
     length: u64,
 }

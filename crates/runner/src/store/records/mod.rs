@@ -18,12 +18,12 @@ pub struct Finished {
     pub last_segment: Option<Segment>,
     pub record: ChainRecord,
     pub has_checkpoint: bool,
-    /// Whether it keeps that, to go on from if it is given more time.
+    /// Whether the chain ran out of time, and so keeps its checkpoint to go on from if it is given more.
     pub is_paused: bool,
 }
 
 impl Results {
-    /// Those of `chains` without a record. They are all of one bundle, or all of none.
+    /// Those of `chains` that have no record. The chains must all be in the same bundle, or all in none.
     pub fn unfinished(&self, chains: &[ChainId]) -> Result<Vec<ChainId>> {
         let mut chains = chains.to_vec();
         match chains.first().and_then(|&id| self.bundle_of(id)) {
