@@ -305,8 +305,18 @@ impl Fit {
 
     /// What its graphs say of the settings of the `prior` that it had. It needs draws, or an optimiser.
     pub fn rates(&self, prior: &LearnedRates) -> Option<RatesPosterior> {
-        let graphs = self.sample().into_iter().filter_map(|graph| graph.dag().ok());
-        prior.model().posterior(self.names.len(), graphs)
+        let conditioned = &self.equivalence.conditioned;
+        let nodes = self.names.len() - conditioned.len();
+        // The prior numbers only the modelled variables.
+        let place = |node: usize| Some(node - conditioned.binary_search(&node).err()?);
+        let modelled = |graph: &ScoredGraph| {
+            Dag::from_edges(
+                nodes,
+                graph.edges().filter_map(|(from, to)| place(from).zip(place(to))),
+            )
+            .ok()
+        };
+        prior.model().posterior(nodes, self.sample().into_iter().filter_map(modelled))
     }
 
     /// The graphs that its probabilities are shares of, or a sample of them.
@@ -325,7 +335,8 @@ impl Fit {
             .unwrap_or_else(|| self.graphs().iter().collect())
     }
 
-    /// The layers whose probability is not 0.
+    /// The layers whose probability is not 0. Any variables that are [conditioned on](crate::Knowledge::conditioned)
+    /// have layer 0 to themselves.
     pub fn layers(&self) -> impl ExactSizeIterator<Item = Layer<'_>> {
         self.pooled.layers.iter().map(|place| Layer {
             variable: &self.names[place.node],

@@ -26,6 +26,10 @@ pub struct Knowledge {
     pub tiers: Vec<Vec<String>>,
     /// The most parents that a variable may have.
     pub max_parents: Option<usize>,
+    /// Variables that are conditioned on and not modelled, such as a batch. They have no parents, may be parents of
+    /// any other variable, and are no part of the graph that the prior describes.
+    #[serde(skip)]
+    pub conditioned: Vec<String>,
 }
 
 /// In a tier, every variable that is in no other.
@@ -61,7 +65,9 @@ impl Knowledge {
         for edges in [&mut self.required, &mut self.forbidden] {
             edges.retain(|(from, to)| stays(from) & stays(to));
         }
-        self.tiers.iter_mut().for_each(|tier| tier.retain(&mut stays));
+        for names in self.tiers.iter_mut().chain([&mut self.conditioned]) {
+            names.retain(&mut stays);
+        }
         let text = format!(
             "the constraints on {} are passed over, as the table is used without it",
             listed(&met)
@@ -78,6 +84,10 @@ impl Knowledge {
         }
         if let Some(most) = self.max_parents {
             constraints.limit_parents(most).map_err(|why| explain(why, "", &names))?;
+        }
+        for node in self.conditioned_nodes(&names)? {
+            let cause = "a variable that is conditioned on has no parents";
+            constraints.condition_on(node).map_err(|why| explain(why, cause, &names))?;
         }
         let mut forbid = |(from, to), cause| {
             constraints.forbid(from, to).map_err(|why| explain(why, cause, &names))
@@ -97,6 +107,20 @@ impl Knowledge {
             }
         }
         Ok(constraints)
+    }
+
+    /// The nodes that are conditioned on, ascending.
+    pub(crate) fn conditioned_nodes(&self, names: &[&str]) -> Result<Vec<usize>> {
+        let wanted: BTreeSet<_> = self.conditioned.iter().map(|name| tidy(name)).collect();
+        Error::check_names("the data has no variable", wanted.iter().map(String::as_str), names)?;
+        Ok((0..names.len()).filter(|&node| wanted.contains(names[node])).collect())
+    }
+
+    /// The variables that the prior describes: all but those that are conditioned on.
+    pub(crate) fn modelled<'a>(&self, names: &[&'a str]) -> Result<Vec<&'a str>> {
+        let conditioned = self.conditioned_nodes(names)?;
+        let modelled = (0..names.len()).filter(|node| conditioned.binary_search(node).is_err());
+        Ok(modelled.map(|node| names[node]).collect())
     }
 
     /// Each node that is in a tier, ascending, with that tier.

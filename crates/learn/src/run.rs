@@ -66,7 +66,7 @@ impl Model {
         let table = likelihood.table(&Prepared::new(frame, &preparation)?)?;
         let unused = knowledge.pass_over(table.left_out());
         let table = table.between(choices, unused);
-        let prior = prior.prior_on(&table.names())?;
+        let prior = prior.prior_on(&knowledge.modelled(&table.names())?)?;
         Ok((table, Self { likelihood, prior, knowledge, sampling, seed, fingerprints }))
     }
 

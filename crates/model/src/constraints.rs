@@ -2,7 +2,7 @@
 
 use crate::{Cycle, Dag};
 
-/// Edges that must be present, edges that may not be, and a limit on parents.
+/// Edges that must be present, edges that may not be, a limit on parents, and nodes that are only conditioned on.
 ///
 /// Every edit keeps the required edges a graph that satisfies the rest, so one always exists.
 #[derive(Debug, Clone, PartialEq)]
@@ -11,6 +11,8 @@ pub struct Constraints {
     /// At `to * nodes + from`, 64 to a word.
     forbidden: Vec<u64>,
     max_parents: usize,
+    /// Ascending.
+    conditioned: Vec<usize>,
     is_free: bool,
 }
 
@@ -36,6 +38,7 @@ impl Constraints {
             required: Dag::empty(nodes),
             forbidden: vec![0; (nodes * nodes).div_ceil(64)],
             max_parents: usize::MAX,
+            conditioned: Vec::new(),
             is_free: true,
         }
     }
@@ -63,6 +66,24 @@ impl Constraints {
         self.forbidden[at / 64] |= 1 << (at % 64);
         self.is_free = false;
         Ok(())
+    }
+
+    /// Conditions on a node without modelling it, as one would a batch or an earlier value. It has no parents, its
+    /// family adds nothing to a score, and it may be a parent of any modelled node. The prior is then
+    /// [that of the modelled nodes](crate::Prior::on_conditioned).
+    pub fn condition_on(&mut self, node: usize) -> Result<(), Contradiction> {
+        if let Some(parent) = self.required.parents(node).next() {
+            return Err(Contradiction::Edge(parent, node));
+        }
+        if let Err(at) = self.conditioned.binary_search(&node) {
+            self.conditioned.insert(at, node);
+        }
+        (0..self.required.nodes()).try_for_each(|from| self.forbid(from, node))
+    }
+
+    /// The nodes that are conditioned on, ascending.
+    pub fn conditioned(&self) -> &[usize] {
+        &self.conditioned
     }
 
     /// Allows no node more than `most` parents.

@@ -41,6 +41,7 @@ impl Signature {
         let edges =
             constraints.required().edges().chain([(nodes, nodes)]).chain(constraints.forbidden());
         let numbers = edges.flat_map(|(from, to)| [from, to]).chain(constraints.max_parents());
+        let numbers = numbers.chain(constraints.conditioned().iter().copied());
         let mut likelihood: Vec<f64> = (0..nodes).map(likelihood).collect();
         // This tells a missing value from a 0 that was seen.
         likelihood[0] += source.gaps() as f64;

@@ -3,7 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use hoppe_model::{
-    Constraints, Dag, Dataset, DirichletScores, FamilyCache, FamilyScore, Likelihood, Prior,
+    Constraints, Dag, Dataset, DirichletScores, FamilyCache, FamilyScore, Gaps, Likelihood, Prior,
     PriorDensity, Random, ScoreSource,
 };
 
@@ -23,6 +23,8 @@ const GAPS_FOR_EACH_NODE: usize = 16;
 pub struct Target {
     source: Arc<dyn ScoreSource>,
     signature: OnceLock<Signature>,
+    /// Its density is built again if constraints condition on some nodes.
+    given_prior: Prior,
     pub(crate) prior: PriorDensity,
     pub(crate) constraints: Constraints,
     /// `ln n`, up to the number of nodes.
@@ -54,6 +56,7 @@ impl Target {
         }
         let log_counts = (0..=nodes).map(|count| libm::log(count as f64)).collect();
         Ok(Self {
+            given_prior: prior.clone(),
             prior: prior.on(nodes)?,
             constraints: Constraints::none(nodes),
             source,
@@ -63,13 +66,19 @@ impl Target {
     }
 
     /// The same posterior, over only the graphs that `constraints` allow. Chains start from the
-    /// required edges, so the prior may not rule that graph out.
-    pub fn with_constraints(self, constraints: Constraints) -> Result<Self, SamplerError> {
+    /// required edges, so the prior may not rule that graph out. If they
+    /// [condition on nodes](Constraints::condition_on), those nodes' families score 0, and the prior is over the
+    /// others.
+    pub fn with_constraints(mut self, constraints: Constraints) -> Result<Self, SamplerError> {
         let start = constraints.required();
         if start.nodes() != self.nodes() {
             return Err(SamplerError::Refused(
                 "the constraints are for another number of variables".into(),
             ));
+        }
+        if constraints.conditioned() != self.constraints.conditioned() {
+            self.prior =
+                self.given_prior.on_conditioned(self.nodes(), constraints.conditioned())?;
         }
         if self.prior.log_density(start) == f64::NEG_INFINITY {
             return Err(SamplerError::Refused(
@@ -98,7 +107,17 @@ impl Target {
     /// The likelihood's family scores, of which up to `most_bytes` are remembered.
     pub fn scores(&self, most_bytes: usize) -> Scores {
         let useful = useful_cache_bytes(self.nodes(), self.source.rows());
-        Scores::new(self.source.scorer(), useful.min(most_bytes))
+        self.cached(self.source.scorer(), useful.min(most_bytes))
+    }
+
+    fn cached(&self, scorer: Box<dyn FamilyScore>, bytes: usize) -> Scores {
+        match self.constraints.conditioned() {
+            [] => Scores::new(scorer, bytes),
+            conditioned => Scores::new(
+                Box::new(Conditional { scorer, conditioned: conditioned.into() }),
+                bytes,
+            ),
+        }
     }
 
     pub(crate) fn has_measurements(&self) -> bool {
@@ -118,7 +137,7 @@ impl Target {
     ) -> Option<Scores> {
         let part = self.source.subsample(rows, random)?;
         let scorer = part.scorer_with_gaps().unwrap_or_else(|| part.scorer());
-        Some(Scores::new(scorer, useful_cache_bytes(self.nodes(), rows).min(most_bytes)))
+        Some(self.cached(scorer, useful_cache_bytes(self.nodes(), rows).min(most_bytes)))
     }
 
     pub(crate) fn share_of_gaps(&self) -> f64 {
@@ -132,7 +151,7 @@ impl Target {
     /// If the table has gaps, the scores of one filling of them.
     pub(crate) fn scores_with_gaps(&self) -> Option<Scores> {
         // They are forgotten at each new filling, so a larger cache would only take longer to clear.
-        self.source.scorer_with_gaps().map(|scorer| Scores::new(scorer, 4096 * self.nodes()))
+        self.source.scorer_with_gaps().map(|scorer| self.cached(scorer, 4096 * self.nodes()))
     }
 
     /// The iterations from one filling of the gaps to the next, if there are any.
@@ -183,6 +202,39 @@ impl Target {
         family
             + self.prior.log_family(child, parents)
             + self.log_stand_in_edge() * parents.len() as f64
+    }
+}
+
+/// The likelihood of the modelled nodes given the conditioned ones, whose own families score 0.
+#[derive(Debug)]
+struct Conditional {
+    scorer: Box<dyn FamilyScore>,
+    /// Ascending.
+    conditioned: Vec<usize>,
+}
+
+impl FamilyScore for Conditional {
+    fn nodes(&self) -> usize {
+        self.scorer.nodes()
+    }
+
+    fn family(&mut self, child: usize, parents: &[usize]) -> f64 {
+        self.conditioned
+            .binary_search(&child)
+            .map_or_else(|_| self.scorer.family(child, parents), |_| 0.0)
+    }
+
+    fn extensions(&mut self, child: usize, parents: &[usize], scores: &mut [f64]) -> bool {
+        self.conditioned.binary_search(&child).is_err()
+            && self.scorer.extensions(child, parents, scores)
+    }
+
+    fn gaps(&self) -> Option<&dyn Gaps> {
+        self.scorer.gaps()
+    }
+
+    fn gaps_mut(&mut self) -> Option<&mut dyn Gaps> {
+        self.scorer.gaps_mut()
     }
 }
 

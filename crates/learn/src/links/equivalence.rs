@@ -21,6 +21,9 @@ pub struct Equivalence {
     /// Each variable that is in a tier, with that tier.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     tiers: Vec<(usize, usize)>,
+    /// The variables that are conditioned on, whose edges all go out.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) conditioned: Vec<usize>,
 }
 
 impl Equivalence {
@@ -35,7 +38,8 @@ impl Equivalence {
         let tiers = knowledge.tiers_of(&table.names()).unwrap_or_default();
         one_way.sort_unstable();
         let set = (0..nodes.len()).filter(|&node| table.data().was_ever_set(node)).collect();
-        Self { set, one_way, tiers }
+        let conditioned = knowledge.conditioned_nodes(&table.names()).unwrap_or_default();
+        Self { set, one_way, tiers, conditioned }
     }
 
     /// Whether it tells no graphs apart.
@@ -59,6 +63,7 @@ impl Equivalence {
             Some(self.tiers[at].1)
         };
         self.one_way.binary_search(&(from, to)).is_ok()
+            || self.conditioned.binary_search(&from).is_ok()
             || tier(from).zip(tier(to)).is_some_and(|(earlier, later)| earlier < later)
     }
 }

@@ -113,3 +113,42 @@ fn independent_columns_get_no_link() {
         assert_eq!(fit.consensus().edge_count(), 0, "{rows} rows of {states} states");
     }
 }
+
+#[test]
+fn a_conditioned_variable_is_a_parent_and_no_part_of_the_prior() {
+    let mut settings = Settings::auto().with_iterations(400);
+    // The data alone would make `wet` the child of both its links.
+    settings.knowledge.conditioned = vec!["wet".into()];
+    let fit = learn(garden(400), &settings).unwrap();
+    assert!(fit.edges().all(|edge| edge.to != "wet"));
+    let of_wet: Vec<_> =
+        fit.links().iter().filter(|link| link.from == 0 && link.probability > 0.9).collect();
+    assert!(
+        of_wet.len() == 2
+            && of_wet.iter().all(|link| link.arrow == Some(hoppe_learn::Arrow::Knowledge))
+    );
+    assert!(fit.layers().all(|place| (place.layer == 0) == (place.variable == "wet")));
+
+    // Its prior's settings are those that the same graphs give without the conditioned variable.
+    let rates = hoppe_learn::priors::LearnedRates::default();
+    let rest = fit.draws().iter().map(|draw| {
+        let edges =
+            draw.graph.edges().filter(|&(from, _)| from > 0).map(|(from, to)| (from - 1, to - 1));
+        hoppe_learn::model::Dag::from_edges(3, edges).unwrap()
+    });
+    assert_eq!(fit.rates(&rates), hoppe_learn::model::LearnedRates::default().posterior(3, rest));
+
+    let refusal = |change: &dyn Fn(&mut hoppe_learn::Knowledge)| {
+        let mut settings = settings.clone();
+        change(&mut settings.knowledge);
+        learn(garden(50), &settings).unwrap_err().to_string()
+    };
+    assert!(
+        refusal(&|known| known.required.push(("rain".into(), "wet".into()))).contains("no parents")
+    );
+    assert!(refusal(&|known| known.conditioned.push("batch".into())).contains("`batch`"));
+    assert!(
+        refusal(&|known| known.conditioned.extend(["rain", "coin", "hose"].map(Into::into)))
+            .contains("modelled")
+    );
+}

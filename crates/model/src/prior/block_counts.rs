@@ -5,10 +5,15 @@ const ONE: f64 = (1u64 << 40) as f64;
 /// All that the Hoppe-Beta priors need to know of a graph in layers, kept up to date edit by edit.
 ///
 /// Everything is an integer, so the counts depend on the graph and not on the way to it.
+///
+/// Nodes that are conditioned on have layer 0 to themselves. Edits name layers with that one included, while all
+/// that a prior reads leaves it out, along with its edges.
 #[derive(Debug, Clone)]
 pub struct BlockCounts {
     /// The layers that there is room for. It grows when a graph is deeper than any before.
     room: usize,
+    /// The lowest layer of modelled nodes: 1 if any node is conditioned on, and otherwise 0.
+    floor: usize,
     layers: usize,
     sizes: Vec<u32>,
     /// Edges from layer `a` to layer `b`, at `b * room + a`.
@@ -31,6 +36,7 @@ impl BlockCounts {
         sizes[0] = nodes as u32;
         Self {
             room,
+            floor: 0,
             layers: 1,
             sizes,
             edges: vec![0; room * room],
@@ -39,6 +45,23 @@ impl BlockCounts {
             degrees: vec![0; nodes],
             isolated: nodes,
         }
+    }
+
+    /// Room for the counts of a graph with conditioned nodes, which must be [recounted](Self::recount) before use.
+    pub(super) fn above_conditioned(nodes: usize) -> Self {
+        Self { floor: 1, ..Self::new(nodes) }
+    }
+
+    /// The lowest layer of modelled nodes.
+    #[doc(hidden)]
+    #[inline]
+    pub fn floor(&self) -> usize {
+        self.floor
+    }
+
+    /// The number of edges from conditioned nodes, of which there must be some.
+    pub(super) fn conditioned_edges(&self) -> u32 {
+        (1..self.layers).map(|upper| self.edges[upper * self.room]).sum()
     }
 
     /// Counts afresh, with node `v` in `layer[v]`.
@@ -55,8 +78,10 @@ impl BlockCounts {
             let mut just_below = 0;
             for parent in dag.parents(node) {
                 self.edges[upper * self.room + layer[parent]] += 1;
-                self.join([parent, node]);
-                just_below += usize::from(layer[parent] + 1 == upper);
+                if layer[parent] >= self.floor {
+                    self.join([parent, node]);
+                    just_below += usize::from(layer[parent] + 1 == upper);
+                }
             }
             self.log_skeletons += self.logs[just_below];
         }
@@ -65,19 +90,19 @@ impl BlockCounts {
     /// The number of layers, up to the highest that has a node.
     #[inline]
     pub fn layers(&self) -> usize {
-        self.layers
+        self.layers - self.floor
     }
 
     /// The number of nodes in each layer.
     #[inline]
     pub fn sizes(&self) -> &[u32] {
-        &self.sizes[..self.layers]
+        &self.sizes[self.floor..self.layers]
     }
 
     /// The number of edges into layer `upper` from each layer below it.
     #[inline]
     pub fn edges_into(&self, upper: usize) -> &[u32] {
-        &self.edges[upper * self.room..][..upper]
+        &self.edges[(upper + self.floor) * self.room + self.floor..][..upper]
     }
 
     /// Counts one more edge between two layers.
@@ -92,7 +117,7 @@ impl BlockCounts {
         self.edges[to_layer * self.room + from_layer] -= 1;
     }
 
-    /// Notes one more edge between two nodes, which only [`Self::isolated`] needs.
+    /// Notes one more edge between two modelled nodes, which only [`Self::isolated`] needs.
     #[inline]
     pub fn join(&mut self, ends: [usize; 2]) {
         for node in ends {
@@ -113,7 +138,7 @@ impl BlockCounts {
     /// The number of nodes without any edge.
     #[inline]
     pub fn isolated(&self) -> usize {
-        self.isolated
+        self.isolated - self.floor * self.sizes[0] as usize
     }
 
     /// Moves a node, but not its edges, to another layer.

@@ -7,6 +7,7 @@ mod block_counts;
 mod block_density;
 mod block_model;
 mod concordance;
+mod conditioning;
 mod custom;
 mod draw;
 mod learned;
@@ -31,6 +32,7 @@ pub use unordered::Partition;
 use crate::error::{require, require_positive};
 use crate::{Dag, Layering, ModelError};
 use concordance::ConcordanceDensity;
+use conditioning::Conditioning;
 
 /// A prior over the DAGs on any number of nodes.
 #[derive(Debug, Clone, PartialEq)]
@@ -80,6 +82,7 @@ impl Prior {
             blocks: None,
             learned: None,
             custom: None,
+            conditioning: None,
             is_layered: false,
         };
         match self {
@@ -114,6 +117,31 @@ impl Prior {
             || density.learned.is_some()
             || density.custom.as_ref().is_some_and(has_layers);
         Ok(density)
+    }
+
+    /// The density on `nodes` nodes, of which those in the ascending list are `conditioned` on and not modelled.
+    ///
+    /// The graph among the other `d` nodes has the density [`Prior::on`] `d` nodes, in which they are numbered from
+    /// 0 in their order. With `c` conditioned nodes, each edge from one of them to a modelled node is present
+    /// independently with probability `1 / (c + 1)`. In a layering they have layer 0 to themselves, below the
+    /// prior's layers.
+    pub fn on_conditioned(
+        &self,
+        nodes: usize,
+        conditioned: &[usize],
+    ) -> Result<PriorDensity, ModelError> {
+        let Some(&last) = conditioned.last() else { return self.on(nodes) };
+        require(conditioned.is_sorted_by(|a, b| a < b) && last < nodes, || {
+            "the conditioned nodes must ascend, and be among the graph's".into()
+        })?;
+        require(conditioned.len() < nodes, || "at least one variable must be modelled".into())?;
+        let (modelled, conditioning) =
+            (self.on(nodes - conditioned.len())?, Conditioning::new(nodes, conditioned));
+        require(!modelled.counts_orders, || {
+            "the `ordered` prior takes no conditioned nodes".into()
+        })?;
+        let log_constant = modelled.log_constant + conditioning.log_none;
+        Ok(PriorDensity { nodes, log_constant, conditioning: Some(conditioning), ..modelled })
     }
 
     fn validate(&self, nodes: usize) -> Result<(), ModelError> {
@@ -170,6 +198,7 @@ pub struct PriorDensity {
     blocks: Option<BlockDensity>,
     learned: Option<Arc<learned::LearnedDensity>>,
     custom: Option<Arc<dyn PriorFactors>>,
+    conditioning: Option<Conditioning>,
     is_layered: bool,
 }
 
@@ -181,7 +210,31 @@ impl PriorDensity {
 
     /// The log density of a graph; for `HoppeBeta`, jointly with its minimal layering.
     pub fn log_density(&self, dag: &Dag) -> f64 {
-        self.log_joint(dag, &Layering::minimal(dag))
+        self.log_joint(dag, &self.minimal_layering(dag))
+    }
+
+    /// A graph's minimal layering, with any conditioned nodes in a layer of their own below it.
+    pub fn minimal_layering(&self, dag: &Dag) -> Layering {
+        let mut layering = Layering::minimal(dag);
+        self.conditioning.iter().for_each(|conditioning| conditioning.lift(dag, &mut layering));
+        layering
+    }
+
+    /// [`Self::minimal_layering`], in place.
+    #[doc(hidden)]
+    #[inline]
+    pub fn set_minimal(&self, layering: &mut Layering, dag: &Dag) {
+        layering.set_minimal(dag);
+        self.conditioning.iter().for_each(|conditioning| conditioning.lift(dag, layering));
+    }
+
+    /// Room for the counts that [`Self::score_layers`] takes.
+    #[doc(hidden)]
+    pub fn block_counts(&self) -> BlockCounts {
+        match self.conditioning {
+            Some(_) => BlockCounts::above_conditioned(self.nodes),
+            None => BlockCounts::new(self.nodes),
+        }
     }
 
     /// The log density of a graph jointly with a layering. Only `HoppeBeta` gives any weight to a
@@ -191,12 +244,13 @@ impl PriorDensity {
         let possible = if self.has_free_classes() {
             layering.fits(dag)
         } else {
-            *layering == Layering::minimal(dag)
+            *layering == self.minimal_layering(dag)
         };
-        if !possible {
+        if !possible || self.conditioning.as_ref().is_some_and(|nodes| !nodes.allows(dag, layering))
+        {
             return f64::NEG_INFINITY;
         }
-        self.log_joint_unchecked(dag, layering, &mut BlockCounts::new(self.nodes))
+        self.log_joint_unchecked(dag, layering, &mut self.block_counts())
     }
 
     /// [`Self::log_joint`] for a layering known to be possible, without allocating.
@@ -216,6 +270,11 @@ impl PriorDensity {
     /// All but the factor that depends on the layers.
     #[inline]
     pub fn log_unlayered(&self, dag: &Dag) -> f64 {
+        if let Some(conditioning) = &self.conditioning {
+            let family =
+                |child| self.log_conditioned_family(conditioning, child, dag.parents(child));
+            return self.log_constant + (0..self.nodes).map(family).sum::<f64>();
+        }
         let mut total = self.log_constant + self.log_edge_weight * dag.edge_count() as f64;
         if let Some(concordance) = &self.concordance {
             total += (0..self.nodes)
@@ -236,12 +295,42 @@ impl PriorDensity {
     /// The factor of one family.
     #[inline]
     pub fn log_family(&self, child: usize, parents: &[usize]) -> f64 {
-        let own = match (&self.concordance, &self.custom) {
+        match &self.conditioning {
+            Some(conditioning) => {
+                self.log_conditioned_family(conditioning, child, parents.iter().copied())
+            }
+            None => self.log_modelled_family(child, parents.iter().copied(), parents.len()),
+        }
+    }
+
+    #[inline]
+    fn log_modelled_family(
+        &self,
+        child: usize,
+        mut parents: impl Iterator<Item = usize>,
+        count: usize,
+    ) -> f64 {
+        let log_weight = match (&self.concordance, &self.custom) {
             (None, None) => 0.0,
-            (Some(weights), _) => weights.log_family(child, parents.iter().copied()),
-            (_, Some(custom)) => custom.log_family(child, &mut parents.iter().copied()),
+            (Some(weights), _) => weights.log_family(child, parents),
+            (_, Some(custom)) => custom.log_family(child, &mut parents),
         };
-        own + self.log_edge_weight * parents.len() as f64
+        log_weight + self.log_edge_weight * count as f64
+    }
+
+    /// A layered prior charges for the edges from conditioned nodes in [`Self::score_layers`], as it does for all
+    /// others. Where a sampler lets `sparse` stand in for that factor, no edge is then charged twice.
+    fn log_conditioned_family(
+        &self,
+        conditioning: &Conditioning,
+        child: usize,
+        parents: impl Iterator<Item = usize> + Clone,
+    ) -> f64 {
+        let Some(child) = conditioning.place(child) else { return 0.0 };
+        let modelled = parents.clone().filter_map(|parent| conditioning.place(parent));
+        let count = modelled.clone().count();
+        let charged = if self.is_layered { 0 } else { parents.count() - count };
+        self.log_modelled_family(child, modelled, count) + conditioning.log_odds * charged as f64
     }
 
     /// Whether a factor depends on the layers.
@@ -253,13 +342,19 @@ impl PriorDensity {
     /// That factor, for the counted graph; 1 where there is none.
     #[inline]
     pub fn score_layers(&self, counts: &BlockCounts) -> BlockScore {
-        let log_rest = match (&self.blocks, &self.learned, &self.custom) {
-            (Some(blocks), ..) => return blocks.score(counts),
-            (None, Some(learned), _) => learned.log_density(counts),
-            (None, None, Some(custom)) => custom.log_layers(counts).unwrap_or(0.0),
-            (None, None, None) => 0.0,
+        let plain = |log_rest| BlockScore { log_rest, violations: 0 };
+        let mut score = match (&self.blocks, &self.learned, &self.custom) {
+            (Some(blocks), ..) => blocks.score(counts),
+            (None, Some(learned), _) => plain(learned.log_density(counts)),
+            (None, None, Some(custom)) if self.is_layered => {
+                plain(custom.log_layers(counts).unwrap_or(0.0))
+            }
+            (None, None, _) => return plain(0.0),
         };
-        BlockScore { log_rest, violations: 0 }
+        if let Some(conditioning) = &self.conditioning {
+            score.log_rest += conditioning.log_odds * f64::from(counts.conditioned_edges());
+        }
+        score
     }
 
     /// That factor, if it is one of the two Hoppe-Beta priors'.

@@ -34,13 +34,13 @@ impl Gibbs {
         Self {
             state: State::start(&target, &mut cache),
             filling: Filling::new(&target),
+            counts: target.prior.block_counts(),
             target,
             cache,
             order: vec![0; nodes],
             parents: Vec::with_capacity(nodes),
             without_node: vec![0; nodes],
             placed: vec![0; nodes],
-            counts: BlockCounts::new(nodes),
             weights: Vec::with_capacity(2 * nodes),
         }
     }

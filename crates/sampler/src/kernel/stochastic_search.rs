@@ -31,6 +31,8 @@ pub(super) struct StochasticSearch {
     cache: Scores,
     proposal_alpha: f64,
     repair: Repair,
+    /// The nodes that can move: all but those that are conditioned on.
+    modelled: Vec<usize>,
     dag: Dag,
     layering: Layering,
     families: Vec<f64>,
@@ -57,9 +59,12 @@ impl StochasticSearch {
                 layer: vec![0; nodes],
                 layering: Layering::minimal(&dag),
                 families: vec![0.0; nodes],
-                counts: BlockCounts::new(nodes),
+                counts: target.prior.block_counts(),
                 toggled: Vec::with_capacity(3 * nodes + 2),
             },
+            modelled: (0..nodes)
+                .filter(|node| !target.constraints.conditioned().contains(node))
+                .collect(),
             log_prior: 0.0,
             log_likelihood: 0.0,
             layering: Layering::minimal(&dag),
@@ -75,7 +80,7 @@ impl StochasticSearch {
     }
 
     fn rescore(&mut self) {
-        self.layering.set_minimal(&self.dag);
+        self.target.prior.set_minimal(&mut self.layering, &self.dag);
         self.families = (0..self.dag.nodes())
             .map(|node| self.cache.family(node, self.dag.parents(node)))
             .collect();
@@ -93,17 +98,18 @@ impl StochasticSearch {
 
     /// Steps 1 to 3: a random node is put back by Hoppe's urn. Returns that node.
     fn move_node(&mut self, random: &mut Random) -> usize {
-        let layer = &mut self.proposal.layer;
-        let others = layer.len() - 1;
+        let (layer, floor) = (&mut self.proposal.layer, self.proposal.counts.floor());
+        let others = self.modelled.len() - 1;
         layer.copy_from_slice(self.layering.as_slice());
-        let node = random.below(others + 1);
+        let place = random.below(others + 1);
+        let node = self.modelled[place];
         let layers = slots::take_out(layer, self.layering.layers(), node);
         // The layer of a uniformly drawn other node is drawn in proportion to its size.
         let ball = (random.unit() * (others as f64 + self.proposal_alpha)) as usize;
         let slot = if ball < others {
-            slots::joining(layer[ball + usize::from(ball >= node)])
+            slots::joining(layer[self.modelled[ball + usize::from(ball >= place)]])
         } else {
-            slots::opening(random.below(layers + 1))
+            slots::opening(floor + random.below(layers + 1 - floor))
         };
         slots::put_in(layer, node, slot);
         node
@@ -111,12 +117,13 @@ impl StochasticSearch {
 
     /// Step 4. Only edges at the node that moved can have stopped going upward.
     fn mend_edges(&mut self, node: usize, random: &mut Random) {
-        let own = self.proposal.layer[node];
+        let (own, floor) = (self.proposal.layer[node], self.proposal.counts.floor());
         for other in 0..self.dag.nodes() {
             let layer = self.proposal.layer[other];
             let lost_parent = (layer >= own) & self.dag.has_edge(other, node);
             let is_child = self.dag.has_edge(node, other);
-            let should_be_child = (is_child & (layer > own)) | ((own == 0) & (layer == 1));
+            let should_be_child =
+                (is_child & (layer > own)) | ((own == floor) & (layer == floor + 1));
             if lost_parent | (is_child != should_be_child) {
                 self.set_edge(other, node, self.dag.has_edge(other, node) && !lost_parent);
                 self.set_edge(node, other, should_be_child);
@@ -131,7 +138,9 @@ impl StochasticSearch {
     fn give_parent_below(&mut self, node: usize, random: &mut Random) {
         let layer = &self.proposal.layer;
         let is_just_below = |&other: &usize| layer[other] + 1 == layer[node];
-        if layer[node] == 0 || self.dag.parents(node).any(|parent| is_just_below(&parent)) {
+        if layer[node] <= self.proposal.counts.floor()
+            || self.dag.parents(node).any(|parent| is_just_below(&parent))
+        {
             return;
         }
         let mut candidates = (0..layer.len()).filter(is_just_below);
@@ -142,7 +151,7 @@ impl StochasticSearch {
 
     /// Steps 5 and 6.
     fn toggle_edge(&mut self, random: &mut Random) {
-        self.proposal.layering.set_minimal(&self.dag);
+        self.target.prior.set_minimal(&mut self.proposal.layering, &self.dag);
         let (from, to) = (random.below(self.dag.nodes()), random.below(self.dag.nodes()));
         let layer = self.proposal.layering.as_slice();
         if layer[from] < layer[to] {
@@ -150,7 +159,7 @@ impl StochasticSearch {
             let may_fall = present && layer[from] + 1 == layer[to];
             self.set_edge(from, to, !present);
             if may_fall {
-                self.proposal.layering.set_minimal(&self.dag);
+                self.target.prior.set_minimal(&mut self.proposal.layering, &self.dag);
             }
         }
     }

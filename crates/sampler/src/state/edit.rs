@@ -94,6 +94,9 @@ impl State {
     /// Sets how far a node is above its highest parent. Only for free classes.
     #[inline]
     pub fn set_slack(&mut self, node: usize, slack: usize) {
+        if self.is_conditioned(node) {
+            return;
+        }
         self.journal.undo.push(Undo::Slack { node, old: self.slack[node] });
         self.put_slack(node, slack);
         self.journal.unsettle(node);
@@ -172,7 +175,9 @@ impl State {
         self.parents[to].insert(at, from);
         self.children[from].push(to);
         self.counts.add_edge(self.layer[from], self.layer[to]);
-        self.counts.join([from, to]);
+        if !self.is_conditioned(from) {
+            self.counts.join([from, to]);
+        }
     }
 
     fn remove_edge(&mut self, from: usize, to: usize) {
@@ -180,7 +185,9 @@ impl State {
         self.parents[to].retain(|&parent| parent != from);
         self.children[from].retain(|&child| child != to);
         self.counts.remove_edge(self.layer[from], self.layer[to]);
-        self.counts.part([from, to]);
+        if !self.is_conditioned(from) {
+            self.counts.part([from, to]);
+        }
     }
 
     fn move_node(&mut self, node: usize, new: usize) {

@@ -6,7 +6,7 @@ pub(crate) mod slots;
 #[cfg(test)]
 mod tests;
 
-use hoppe_model::{BlockCounts, BlockScore, Dag, Layering, PriorDensity};
+use hoppe_model::{BlockCounts, BlockScore, Dag, PriorDensity};
 
 use crate::{Scores, Target, View};
 use ancestry::Search;
@@ -61,7 +61,7 @@ impl State {
             total_slack: 0,
             shortlist_places: vec![None; nodes],
             just_below: vec![0; nodes],
-            counts: BlockCounts::new(nodes),
+            counts: target.prior.block_counts(),
             block_score: BlockScore::default(),
             journal: Journal::new(nodes),
             search: Search::new(nodes),
@@ -98,7 +98,13 @@ impl State {
 
     #[inline]
     pub fn layers(&self) -> usize {
-        self.counts.layers()
+        self.counts.floor() + self.counts.layers()
+    }
+
+    /// Whether a node is conditioned on and not modelled. Such nodes have layer 0 to themselves, and never move.
+    #[inline]
+    pub(crate) fn is_conditioned(&self, node: usize) -> bool {
+        self.layer[node] < self.counts.floor()
     }
 
     /// The layered part of the prior; 1 where there is none.
@@ -178,7 +184,7 @@ impl State {
 
     /// Becomes a graph in its minimal layers.
     pub fn assign_minimal(&mut self, dag: &Dag, target: &Target, cache: &mut Scores) {
-        self.assign(dag, Layering::minimal(dag).as_slice(), target, cache);
+        self.assign(dag, target.prior.minimal_layering(dag).as_slice(), target, cache);
     }
 
     /// Keeps the graph, under other scores.
@@ -202,11 +208,15 @@ impl State {
 
     #[inline]
     fn lowest_layer(&self, node: usize) -> usize {
-        self.parents[node].iter().fold(0, |lowest, &parent| lowest.max(self.layer[parent] + 1))
+        let floor = self.counts.floor().min(self.layer[node]);
+        self.parents[node].iter().fold(floor, |lowest, &parent| lowest.max(self.layer[parent] + 1))
     }
 
     #[inline]
     fn count_just_below(&self, node: usize, layer: usize) -> usize {
+        if layer <= self.counts.floor() {
+            return 0;
+        }
         self.parents[node].iter().filter(|&&parent| self.layer[parent] + 1 == layer).count()
     }
 }

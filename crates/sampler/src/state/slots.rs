@@ -38,7 +38,11 @@ pub(crate) fn put_in(layer: &mut [usize], node: usize, slot: usize) {
 pub(crate) fn fitting(state: &State, node: usize, layer: &mut [usize]) -> Range<usize> {
     layer.copy_from_slice(state.layer());
     let layers = take_out(layer, state.layers(), node);
+    if state.is_conditioned(node) {
+        let slot = if layers < state.layers() { opening(0) } else { joining(0) };
+        return slot..slot + 1;
+    }
     let first = state.parents(node).iter().map(|&parent| joining(layer[parent]) + 1).max();
     let end = state.children(node).iter().map(|&child| joining(layer[child])).min();
-    first.unwrap_or(0)..end.unwrap_or(joining(layers))
+    first.unwrap_or(opening(state.counts.floor()))..end.unwrap_or(joining(layers))
 }
