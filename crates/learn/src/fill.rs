@@ -1,4 +1,4 @@
-//! The posterior of a table's gaps.
+//! The posterior of a table's missing values.
 
 use std::sync::Arc;
 
@@ -7,9 +7,9 @@ use hoppe_sampler::ScoredGraph;
 
 use crate::error::{Error, ErrorKind, Result};
 
-/// The fillings that are averaged, at the least. A probability is then good to about 0.02.
-const FEWEST_FILLINGS: usize = 600;
-/// Passes over the gaps under the first graph, and under each one after it.
+/// The imputations that are averaged, at the least. A probability is then good to about 0.02.
+const FEWEST_IMPUTATIONS: usize = 600;
+/// Passes over the missing values under the first graph, and under each one after it.
 const FIRST_PASSES: usize = 30;
 const PASSES: usize = 2;
 
@@ -23,11 +23,11 @@ pub struct Gap {
     pub node: usize,
     /// Its posterior.
     pub posterior: GapPosterior,
-    /// States, or measurements. The draws of all gaps at one place in this list belong together.
+    /// States, or numbers. The draws at one place in all the missing values' lists make up one imputation.
     pub draws: Vec<f64>,
 }
 
-/// The posterior of one gap.
+/// The posterior of one missing value.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub enum GapPosterior {
@@ -68,13 +68,13 @@ impl GapPosterior {
 
     fn finish(&mut self, count: f64) {
         match self {
-            Self::Category(counts) => counts.iter_mut().for_each(|own| *own /= count),
+            Self::Category(counts) => counts.iter_mut().for_each(|tally| *tally /= count),
             Self::Measurement { spread, .. } => *spread = (*spread / count).sqrt(),
         }
     }
 }
 
-/// There must be a graph.
+/// The posterior of each missing value, averaged over `graphs`, of which there must be at least one.
 pub(crate) fn fill(
     table: Arc<dyn Imputer>,
     graphs: &[&ScoredGraph],
@@ -90,19 +90,19 @@ pub(crate) fn fill(
     };
     let (mut gaps, mut random) =
         (Vec::from_iter(table.data().missing_cells().into_iter().map(gap)), Random::new(seed));
-    let (mut filling, fillings) = (table.start(&mut random), FEWEST_FILLINGS.max(draws));
-    for at in 0..fillings {
-        let dag = graphs[at * graphs.len() / fillings].dag();
+    let (mut imputation, imputations) = (table.start(&mut random), FEWEST_IMPUTATIONS.max(draws));
+    for at in 0..imputations {
+        let dag = graphs[at * graphs.len() / imputations].dag();
         let dag = dag.map_err(|_| Error::new(ErrorKind::Damaged, "a stored graph has a cycle"))?;
         (0..if at == 0 { FIRST_PASSES } else { PASSES })
-            .for_each(|_| filling.redraw(&dag, &mut random));
+            .for_each(|_| imputation.redraw(&dag, &mut random));
         // Spread evenly, so that they are as good as independent.
-        let is_kept = (at + 1) * draws / fillings > at * draws / fillings;
-        for (gap, value) in gaps.iter_mut().zip(filling.in_table_units()) {
+        let is_kept = (at + 1) * draws / imputations > at * draws / imputations;
+        for (gap, value) in gaps.iter_mut().zip(imputation.in_table_units()) {
             gap.posterior.add(value, (at + 1) as f64);
             gap.draws.extend(is_kept.then_some(value));
         }
     }
-    gaps.iter_mut().for_each(|gap| gap.posterior.finish(fillings as f64));
+    gaps.iter_mut().for_each(|gap| gap.posterior.finish(imputations as f64));
     Ok(gaps)
 }

@@ -117,7 +117,8 @@ impl Fit {
         }
         let mut pooled = pooling.finish(|visit| {
             // More chains may have finished since.
-            let was_added = |chain| chains.binary_search_by_key(&chain, |own| own.number).is_ok();
+            let was_added =
+                |chain| chains.binary_search_by_key(&chain, |summary| summary.number).is_ok();
             read(&mut |chain, record| {
                 Some(record).filter(|_| was_added(chain)).into_iter().for_each(&mut *visit)
             })
@@ -211,7 +212,7 @@ impl Fit {
         self.likelihood.as_ref()
     }
 
-    /// What is known of each sampled gap, row by row, with so many `draws` of it. It averages over the fit's
+    /// What is known of each sampled missing value, row by row, with so many `draws` of it. It averages over the fit's
     /// own draws, or else takes its best graph.
     pub fn fill(&self, draws: usize, seed: u64) -> Result<Vec<Gap>, Error> {
         let (Some(table), Some(likelihood), Some(best)) =

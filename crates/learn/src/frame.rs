@@ -1,4 +1,4 @@
-//! A table of named, typed columns with gaps.
+//! A table of named, typed columns with missing values.
 
 use std::collections::{HashMap, HashSet};
 use std::fmt::{Display, Write};
@@ -13,7 +13,7 @@ const USUAL_SPELLINGS: usize = 8;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 #[non_exhaustive]
 pub enum ColumnType {
-    /// Text as a file has it. It may turn out to be numbers, and `NA` means a gap.
+    /// Text as a file has it. It may turn out to be numbers, and `NA` means a missing value.
     #[default]
     Text,
     /// Labels that mean only themselves, as in a factor.
@@ -30,7 +30,7 @@ pub enum ColumnType {
     Nested,
 }
 
-/// A named column. Spaces round a name or a label are dropped, and an empty label is a gap.
+/// A named column. Spaces round a name or a label are dropped, and an empty label is a missing value.
 #[derive(Debug, Clone, Default)]
 pub struct Column {
     name: String,
@@ -51,7 +51,7 @@ impl Column {
         Self { name: tidy(name), ..Self::default() }
     }
 
-    /// Text, which is read as a file's would be. `None` is a gap.
+    /// Text, which is read as a file's would be. `None` is a missing value.
     pub fn text<'a>(
         name: &str,
         values: impl IntoIterator<Item = impl Into<Option<&'a str>>>,
@@ -59,18 +59,18 @@ impl Column {
         Self::of(name, ColumnType::Text, values.into_iter().map(Into::into))
     }
 
-    /// Numbers. `None` and NaN are gaps.
+    /// Numbers. `None` and NaN are missing values.
     pub fn numbers(name: &str, values: impl IntoIterator<Item = impl Into<Option<f64>>>) -> Self {
         let values = values.into_iter().map(|value| value.into().filter(|value| !value.is_nan()));
         Self::of(name, ColumnType::Number, values)
     }
 
-    /// True or false. `None` is a gap.
+    /// True or false. `None` is a missing value.
     pub fn flags(name: &str, values: impl IntoIterator<Item = impl Into<Option<bool>>>) -> Self {
         Self::of(name, ColumnType::Flag, values.into_iter().map(Into::into))
     }
 
-    /// Labels from among `states`, all of which count even if no row has them. `None` is a gap.
+    /// Labels from among `states`, all of which count even if no row has them. `None` is a missing value.
     pub fn categories<'a>(
         name: &str,
         states: impl IntoIterator<Item = impl AsRef<str>>,
@@ -111,7 +111,7 @@ impl Column {
         Self { states: Some(states.collect()), ..self }
     }
 
-    /// Makes it a factor as a file has it. Its labels are never numbers, but `NA` is still a gap, and a
+    /// Makes it a factor as a file has it. Its labels are never numbers, but `NA` is still a missing value, and a
     /// level that no row has is no state.
     pub fn with_levels(
         self,
@@ -214,7 +214,7 @@ impl Column {
         self.codes.len()
     }
 
-    /// A row's value as text; empty for a gap. Panics on a row that the column lacks.
+    /// A row's value as text; empty for a missing value. Panics on a row that the column lacks.
     pub fn label(&self, row: usize) -> &str {
         &self.labels[self.codes[row] as usize]
     }

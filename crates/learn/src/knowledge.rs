@@ -61,7 +61,7 @@ impl Knowledge {
     pub fn pass_over(&mut self, left_out: &[String]) -> Option<Note> {
         let (left_out, mut met) = (HashSet::<_>::from_iter(left_out), BTreeSet::new());
         let mut stays =
-            |name: &String| left_out.get(&tidy(name)).map(|&own| met.insert(own)).is_none();
+            |name: &String| left_out.get(&tidy(name)).map(|&column| met.insert(column)).is_none();
         for edges in [&mut self.required, &mut self.forbidden] {
             edges.retain(|(from, to)| stays(from) & stays(to));
         }
@@ -140,7 +140,7 @@ impl Knowledge {
             .map_err(|error| error.of_key("tiers"))?;
         let mut tiers = vec![None; names.len()];
         for (name, tier) in members {
-            let node = names.iter().position(|&own| own == name).unwrap_or_default();
+            let node = names.iter().position(|&variable| variable == name).unwrap_or_default();
             if tiers[node].replace(tier).is_some_and(|other| other != tier) {
                 return Err(Error::new(
                     ErrorKind::Contradiction,

@@ -47,7 +47,7 @@ impl<'a> IndependenceTests<'a> {
 
     /// By counts if all the variables are categorical, and otherwise by regression.
     pub fn dependence(&self, pair: [usize; 2], given: &[usize]) -> Dependence {
-        match given.iter().chain(&pair).any(|&node| self.design.is_measured(node)) {
+        match given.iter().chain(&pair).any(|&node| self.design.is_continuous(node)) {
             true => self.by_regression(pair, given),
             false => self.by_counts(pair, given),
         }

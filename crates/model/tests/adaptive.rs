@@ -12,7 +12,7 @@ fn chained(states: &[usize], rows: usize, has_interventions: bool) -> Arc<Datase
     let (mut random, mut last) = (Random::new(rows as u64), vec![0; rows]);
     let mut column = |&states: &usize| {
         last.iter_mut()
-            .for_each(|own| *own = (*own + random.below(2) * random.below(states)) % states);
+            .for_each(|state| *state = (*state + random.below(2) * random.below(states)) % states);
         last.iter().map(|&state| state as u16).collect()
     };
     let variable = |(at, &states): (usize, &usize)| {

@@ -64,7 +64,7 @@ fn slow_bge(columns: &[Vec<f64>], centres: &[f64], child: usize, parents: &[usiz
             log += last[at].ln();
             for row in &mut rows {
                 let factor = row[at] / last[at];
-                row.iter_mut().zip(&last).for_each(|(own, other)| *own -= factor * other);
+                row.iter_mut().zip(&last).for_each(|(entry, other)| *entry -= factor * other);
             }
         }
         log
@@ -127,7 +127,7 @@ fn standardised_scores_do_not_depend_on_units_nor_normal_scores_on_any_rising_fu
     let plain = columns(&drawn(3, 1.0, 200, 1));
     let score = |change: fn(f64) -> f64, scale| {
         let changed: Vec<Vec<_>> =
-            plain.iter().map(|own| own.iter().copied().map(change).collect()).collect();
+            plain.iter().map(|column| column.iter().copied().map(change).collect()).collect();
         scorer(of_columns(&changed), scale).family(1, &[0, 2])
     };
     assert!(is_near(score(|x| x, Scale::Standard), score(|x| 1e6 * x + 3e7, Scale::Standard)));
@@ -194,7 +194,7 @@ fn linear_effects_of_a_skewed_cause_keep_their_scale() {
     let mut random = Random::new(1);
     let cause: Vec<_> = (0..1000).map(|_| -random.unit().ln()).collect();
     let mut effect =
-        || cause.iter().map(|own| own + 3.0 * (random.unit() - 0.5)).collect::<Vec<_>>();
+        || cause.iter().map(|value| value + 3.0 * (random.unit() - 0.5)).collect::<Vec<_>>();
     assert_eq!(
         Scale::NormalIfSkewed.ranked(&of_columns(&[effect(), effect(), effect(), cause.clone()])),
         []

@@ -86,7 +86,7 @@ impl Fitted {
             let shown = self.locals((0..NODES).filter(|&node| case.shows(node)).collect());
             return shown
                 .iter()
-                .map(|own| own.log_density(&case.values, &mut Vec::new()))
+                .map(|local| local.log_density(&case.values, &mut Vec::new()))
                 .sum::<f64>()
                 .exp();
         };
@@ -187,8 +187,11 @@ fn blankets_agree_with_elimination() {
             );
             let ((sums, is_whole), exact) =
                 (blankets.sum(&case), fitted.infer(&case, Some(target), EXACT));
-            let wanted =
-                exact.marginal.summary().into_iter().map(|own| if is_whole[0] { own } else { 0.0 });
+            let wanted = exact
+                .marginal
+                .summary()
+                .into_iter()
+                .map(|chance| if is_whole[0] { chance } else { 0.0 });
             assert!(sums.iter().zip(wanted).all(|(a, b)| (a - b).abs() < 1e-12));
             whole += usize::from(is_whole[0]);
         }
@@ -209,7 +212,8 @@ fn parameters_belong_to_the_score_that_chose_the_graph() {
         let scores = [once, twice].map(|data| MixedScores::new(data.into(), Scale::None).unwrap());
         for node in (0..NODES).filter(|&node| fitted.data.measurement(node).is_some()) {
             let parents = Vec::from_iter(fitted.graph.parents(node));
-            let [before, after] = scores.each_ref().map(|own| own.scorer().family(node, &parents));
+            let [before, after] =
+                scores.each_ref().map(|source| source.scorer().family(node, &parents));
             let (family, values) = (fitted.parameters.family(node, &parents), fitted.row(0));
             let density = |_| family.draw(&mut random).log_density(&values, &mut Vec::new()).exp();
             let mean = (0..4000).map(density).sum::<f64>() / 4000.0;
@@ -235,7 +239,7 @@ fn paths_are_counted_as_a_search_finds_them() {
         let mut counts = vec![[0; Structure::AT_ONCE]; nodes];
         graph.count_paths_from(first, &mut counts);
         for from in first..nodes.min(first + Structure::AT_ONCE) {
-            assert!(counts.iter().map(|own| own[from - first] == 1).eq(graph.reach(
+            assert!(counts.iter().map(|of_node| of_node[from - first] == 1).eq(graph.reach(
                 from,
                 true,
                 |_, _| true

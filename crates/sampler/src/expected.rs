@@ -1,7 +1,7 @@
-//! One fixed score for each graph, on a table with gaps.
+//! One fixed score for each graph, on a table with missing values.
 //!
-//! The likelihood of what was seen is no sum over families, and that of any one filling is mostly noise.
-//! So a graph scores its mean log likelihood over a few fillings from their posterior. Its maximum is the
+//! The likelihood of what was seen is no sum over families, and that of any one imputation is mostly noise.
+//! So a graph scores its mean log likelihood over a few imputations from their posterior. Its maximum is the
 //! graph of the highest expected log posterior probability, had every cell been seen.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -14,23 +14,24 @@ use hoppe_model::{
 use crate::record::TopGraphs;
 use crate::{Method, Moment, Sampler, Target};
 
-/// Pilots are independent, so that the fillings do not all favour one's mistakes.
+/// The number of pilot searches. They are independent, so that the imputations do not all favour the mistakes of one.
 const PILOTS: usize = 2;
-/// Each round fills the gaps under the last one's graph, and gains about half of the evidence that is still lost.
+/// The rounds before a pilot keeps any imputation. Each imputes under the last round's graph, and regains about half
+/// of the evidence that is still lost.
 const WARM_ROUNDS: usize = 7;
-/// The fillings that each pilot keeps. Every score costs this much more.
+/// The imputations that each pilot keeps. Every score costs this much more.
 const KEPT_ROUNDS: usize = 4;
-/// With a smaller share of gaps, or more rows, one filling is about as good as several.
-const FEW_GAPS: f64 = 0.01;
+/// With a smaller share of missing values, or more rows, one imputation is about as good as several.
+const FEW_MISSING: f64 = 0.01;
 const MANY_ROWS: usize = 50_000;
-/// A few cycles of `map`, from a graph that is good already.
+/// The steps of `map` in each round. A few cycles are enough, since it starts from a good graph.
 const SEARCH_STEPS: usize = 120;
-/// Passes over the gaps in each round, enough for neighbouring gaps to forget each other.
+/// Passes over the missing values in each round, enough for neighbouring missing values to forget each other.
 const PASSES: usize = 6;
 
-/// The scores of a table with gaps. Samplers that draw also draw the gaps, and are exact. Optimisers
-/// maximise the mean log score over fillings that short pilot searches make, at the first use, and that depend
-/// on the table and the likelihood alone.
+/// The scores of a table with missing values. Samplers that draw also draw the missing values, and are exact.
+/// Optimisers maximise the mean log score over imputations that short pilot searches make, at the first use, and that
+/// depend on the table and the likelihood alone.
 #[derive(Debug)]
 pub struct ExpectedScores {
     table: Arc<dyn Imputer>,
@@ -39,7 +40,7 @@ pub struct ExpectedScores {
 }
 
 impl ExpectedScores {
-    /// Those of this table.
+    /// The scores of a table under one of the built-in likelihoods.
     pub fn new(table: Arc<Incomplete>) -> Self {
         Self::of(table)
     }
@@ -50,33 +51,33 @@ impl ExpectedScores {
         Self { table, pilots: Default::default(), callers: AtomicUsize::new(0) }
     }
 
-    fn fillings(&self, pilot: usize) -> &[Arc<dyn ScoreSource>] {
+    fn imputations(&self, pilot: usize) -> &[Arc<dyn ScoreSource>] {
         self.pilots[pilot].get_or_init(|| self.run_pilot(&mut Random::new(pilot as u64)))
     }
 
     /// Stochastic EM under the `sparse` prior.
     fn run_pilot(&self, random: &mut Random) -> Vec<Arc<dyn ScoreSource>> {
         let (nodes, rows) = (self.nodes(), self.table.data().rows());
-        let are_few = (self.gaps() as f64) < FEW_GAPS * (nodes * rows) as f64;
+        let are_few = (self.gaps() as f64) < FEW_MISSING * (nodes * rows) as f64;
         let kept = if are_few || rows > MANY_ROWS { 1 } else { KEPT_ROUNDS };
         let rounds = kept + if are_few { 1 } else { WARM_ROUNDS };
-        let (mut filling, mut dag, mut tables) =
+        let (mut imputation, mut dag, mut tables) =
             (self.table.clone().start(random), Dag::empty(nodes), Vec::new());
-        let mut table = filling.completed();
+        let mut table = imputation.completed();
         for round in 0..rounds {
             dag = improve(table, &dag, random).unwrap_or(dag);
-            (0..PASSES).for_each(|_| filling.redraw(&dag, random));
+            (0..PASSES).for_each(|_| imputation.redraw(&dag, random));
             if round > 0 {
-                unstick(&mut *filling, &mut dag, random);
+                unstick(&mut *imputation, &mut dag, random);
             }
-            table = filling.completed();
+            table = imputation.completed();
             tables.extend((round + kept >= rounds).then(|| table.clone()));
         }
         tables
     }
 }
 
-/// Gives each edge that the gaps hold in place, or out of it, a fair trial.
+/// Tries to add or remove each edge that the imputed values hold in place, together with those values.
 fn unstick(gaps: &mut dyn Gaps, dag: &mut Dag, random: &mut Random) {
     let cost = libm::log(dag.nodes() as f64);
     for (from, to) in gaps.sticky_edges(dag) {
@@ -89,7 +90,7 @@ fn unstick(gaps: &mut dyn Gaps, dag: &mut Dag, random: &mut Random) {
     }
 }
 
-/// `None` for a table that no sampler takes.
+/// A better graph for a completed table, by a short search from `dag`. `None` for a table that no sampler takes.
 fn improve(table: Arc<dyn ScoreSource>, dag: &Dag, random: &mut Random) -> Option<Dag> {
     let target = Target::of_scores(table, &Prior::Sparse { edge_weight: None }).ok()?;
     let (mut top, mut search) =
@@ -116,9 +117,9 @@ impl ScoreSource for ExpectedScores {
 
     fn scorer(&self) -> Box<dyn FamilyScore> {
         // Threads that come together start on different pilots.
-        self.fillings(self.callers.fetch_add(1, Ordering::Relaxed) % PILOTS);
+        self.imputations(self.callers.fetch_add(1, Ordering::Relaxed) % PILOTS);
         let scorers =
-            (0..PILOTS).flat_map(|pilot| self.fillings(pilot)).map(|table| table.scorer());
+            (0..PILOTS).flat_map(|pilot| self.imputations(pilot)).map(|table| table.scorer());
         Box::new(Mean { scorers: scorers.collect(), part: vec![0.0; self.nodes()] })
     }
 

@@ -47,7 +47,7 @@ impl Sums {
         let scores: [[f64; 16]; NODES] =
             std::array::from_fn(|child| std::array::from_fn(|mask| family(child, mask)));
         for (_, masks, sum) in &mut self.0 {
-            let log: f64 = masks.iter().zip(&scores).map(|(&mask, own)| own[mask]).sum();
+            let log: f64 = masks.iter().zip(&scores).map(|(&mask, of_node)| of_node[mask]).sum();
             *sum += (log - *self.1.get_or_insert(log)).exp();
         }
     }
@@ -77,7 +77,7 @@ impl Sums {
             let exact: f64 = weights
                 .iter()
                 .filter(|(dag, _)| dag.has_edge(from, to))
-                .map(|own| own.1 / total)
+                .map(|graph| graph.1 / total)
                 .sum();
             let found = pooled.probability((from, to));
             assert!(
@@ -256,7 +256,7 @@ fn states_that_were_never_seen_do_not_draw_a_gap_far_out() {
             assert!(filling.restore(&values));
             sums.add(&mut filling);
         }
-        sums.0.iter().map(|own| own.2).sum::<f64>().ln() + sums.1.unwrap()
+        sums.0.iter().map(|graph| graph.2).sum::<f64>().ln() + sums.1.unwrap()
     };
     assert!(mass_at(20.0) < mass_at(0.0) - 20.0);
 }
@@ -305,10 +305,14 @@ fn assert_joint_moves_are_exact(table: Arc<Incomplete>, also_redraws: bool) {
             .for_each(|(count, (from, to))| *count += f64::from(dag.has_edge(from, to)));
     }
     sums.0.retain(|(dag, ..)| dag.edges().all(|edge| edges.contains(&edge)));
-    let total: f64 = sums.0.iter().map(|own| own.2).sum();
+    let total: f64 = sums.0.iter().map(|graph| graph.2).sum();
     for (count, (from, to)) in counts.into_iter().zip(edges) {
-        let exact: f64 =
-            sums.0.iter().filter(|own| own.0.has_edge(from, to)).map(|own| own.2 / total).sum();
+        let exact: f64 = sums
+            .0
+            .iter()
+            .filter(|graph| graph.0.has_edge(from, to))
+            .map(|graph| graph.2 / total)
+            .sum();
         assert!((count / f64::from(steps) - exact).abs() < 0.01, "{count} for {exact}");
     }
 }

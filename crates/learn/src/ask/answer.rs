@@ -74,7 +74,7 @@ pub struct Reading {
     /// Their share of the posterior. `None` for a graph that is seldom or never drawn, and yet cannot be ruled
     /// out: it is equivalent to the best, or differs from it only in links that have no arrow.
     pub share: Option<f64>,
-    /// The probability of each state, or a measurement's mean.
+    /// The probability of each state, or a continuous variable's mean.
     pub values: Vec<f64>,
 }
 

@@ -13,9 +13,9 @@ use super::networks::{Member, Networks};
 pub(super) struct Effort {
     /// For each graph.
     pub limit: Limit,
-    /// No more graphs are begun after so much work,
+    /// No more graphs are begun after this much work, provided that `fewest` are done.
     pub work: usize,
-    /// once there are so many.
+    /// The graphs that are used whatever they cost.
     pub fewest: usize,
 }
 
@@ -69,7 +69,9 @@ impl Networks {
             };
             let mut place = *places.entry(part(graph)).or_insert_with_key(new);
             // Sampling errors cancel only if each graph has its own.
-            if all.distinct[place].error.is_some() && all.graphs.iter().any(|own| own.1 == place) {
+            if all.distinct[place].error.is_some()
+                && all.graphs.iter().any(|earlier| earlier.1 == place)
+            {
                 let locals = self.locals(&part(graph));
                 all.distinct.push(infer(&locals, case, target, effort.limit, random));
                 place = all.distinct.len() - 1;
@@ -90,7 +92,7 @@ impl Outcomes<'_> {
             counts[place] += f64::from(self.distinct[place].log_evidence.is_finite());
         }
         let total: f64 = counts.iter().sum();
-        for (outcome, count) in self.distinct.iter().zip(counts).filter(|own| own.1 > 0.0) {
+        for (outcome, count) in self.distinct.iter().zip(counts).filter(|counted| counted.1 > 0.0) {
             sum.add(weight * count / total, &outcome.marginal);
         }
         total > 0.0

@@ -52,8 +52,8 @@ impl<'a> Class<'a> {
                 (from, to)
             }
         };
-        let member =
-            Structure::new(nodes, self.graph.edges().map(turn)).filter(|own| own != self.graph)?;
+        let member = Structure::new(nodes, self.graph.edges().map(turn))
+            .filter(|turned| turned != self.graph)?;
         // The user's knowledge can rule it out.
         let is_equivalent = Class::of(&member, self.equivalence)?.class.distance(&self.class) == 0;
         is_equivalent.then_some(member)

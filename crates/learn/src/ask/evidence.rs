@@ -17,8 +17,8 @@ impl Predictor {
     pub(super) fn case(&self, question: &Question, warnings: &mut Vec<String>) -> Result<Case> {
         let (names, target) = (self.names(), self.node(&question.target)?);
         let mut case = Case::unknown(names.len());
-        let all = question.set.iter().map(|own| (own, true));
-        for ((name, label), is_set) in all.chain(question.given.iter().map(|own| (own, false))) {
+        let all = question.set.iter().map(|fact| (fact, true));
+        for ((name, label), is_set) in all.chain(question.given.iter().map(|fact| (fact, false))) {
             let node = self.node(name)?;
             let refusal = |what: &str, help: &str| {
                 let message = format!("{} {what}", listed([names[node]]));
@@ -51,12 +51,12 @@ impl Predictor {
         Ok(case)
     }
 
-    /// On the model's scale; `None` for a gap.
+    /// On the model's scale; `None` for a missing value.
     fn value(&self, node: usize, label: &str, warnings: &mut Vec<String>) -> Result<Option<f64>> {
         let (reader, name) = (self.table.reader(node), self.names()[node]);
         let (quoted, is_measured) = (listed([name]), self.table.is_measured(node));
         let (message, help) = match reader.read(label, ColumnType::Text, false) {
-            Meaning::Gap => return Ok(None),
+            Meaning::Missing => return Ok(None),
             Meaning::Value(value) => {
                 let is_beyond =
                     |&[low, high]: &[f64; 2]| is_measured && !(low..=high).contains(&value);

@@ -1,4 +1,4 @@
-//! Whether the model of a measurement suits the table. An interval covers doubt within the model, and would be
+//! Whether the model of a continuous variable suits the table. An interval covers doubt within the model, and would be
 //! narrow round a wrong mean if the column had many zeros, or a spread that differs between groups.
 
 use hoppe_model::inference::{Case, Marginal};
@@ -11,12 +11,12 @@ use crate::words::{counted, listed};
 const FEWEST_ROWS: f64 = 30.0;
 /// A mean is off if it is beyond both so many standard errors, and this share of a standard deviation.
 const ERRORS: f64 = 3.5;
-const LEAST_GAP: f64 = 0.1;
+const LEAST_DIFFERENCE: f64 = 0.1;
 /// A spread is off by this factor.
 const RATIO: f64 = 2.0;
 
 impl Predictor {
-    /// Compares the model with the rows that have the case's categories, or failing that with all rows.
+    /// Compares the model with the rows that share the case's categorical values, or failing that with all rows.
     pub(super) fn misfit(&self, target: usize, case: &Case) -> Option<String> {
         let (data, nodes) = (self.table.data(), 0..case.values.len());
         let values = data.measurement(target).filter(|_| self.table.is_measured(target))?;
@@ -45,7 +45,7 @@ impl Predictor {
                 return None;
             };
             let [model_mean, model_spread] = self.units.moments(target, &mixture);
-            let allowed = spread.max(model_spread) * LEAST_GAP.max(ERRORS / cases.sqrt());
+            let allowed = spread.max(model_spread) * LEAST_DIFFERENCE.max(ERRORS / cases.sqrt());
             let is_off = (model_mean - mean).abs() > allowed
                 || !(1.0 / RATIO..RATIO).contains(&(model_spread / spread));
             let digits = (2.0 - spread.max(model_spread).log10().floor()).clamp(0.0, 12.0) as usize;
@@ -64,7 +64,7 @@ impl Predictor {
         compare(&seen).or_else(|| compare(&[]))?
     }
 
-    /// A normal distribution suits a bounded or a skewed measurement badly.
+    /// A normal distribution suits a bounded or a skewed continuous variable badly.
     pub(super) fn overreach(&self, target: usize, range: [f64; 2], spread: f64) -> Option<String> {
         let [low, high] = self.table.reader(target).range?;
         let advice = if self.units.is_ranked(target) {

@@ -15,16 +15,16 @@ pub(super) type Edges = Vec<(usize, usize)>;
 
 /// More draws than this would change no digit that is shown.
 const MOST_DRAWS: usize = 4000;
-/// With gaps, each graph has its own filling of the table. There are as many as redraw so many gaps, which takes
-/// about a second, or else the usual number,
-const GAPS_IN_FILLINGS: usize = 400_000;
-const USUAL_FILLINGS: usize = 100;
-/// unless they would hold more cells than this.
-const CELLS_IN_FILLINGS: usize = 50_000_000;
-const FEWEST_FILLINGS: usize = 16;
-/// The fillings come from so many independent runs, which threads can share.
+/// With missing values, each graph has its own imputation. There are as many imputations as hold this many missing
+/// values in all, which takes about a second, and no fewer than the usual number.
+const MISSING_IN_IMPUTATIONS: usize = 400_000;
+const USUAL_IMPUTATIONS: usize = 100;
+/// Fewer are made if their copies of the table would hold more cells than this, but never fewer than the fewest.
+const CELLS_IN_IMPUTATIONS: usize = 50_000_000;
+const FEWEST_IMPUTATIONS: usize = 16;
+/// The imputations come from so many independent runs, which threads can share.
 const RUNS: usize = 4;
-/// Passes over the gaps under a run's first graph, and under each one after it.
+/// Passes over the missing values under a run's first graph, and under each one after it.
 const FIRST_PASSES: usize = 15;
 const PASSES: usize = 2;
 const MOST_CELLS: usize = 1 << 22;
@@ -33,7 +33,7 @@ const MOST_CELLS: usize = 1 << 22;
 #[derive(Debug)]
 enum Source {
     Data(Arc<dyn ParameterSource>),
-    /// With its own families as they are written, and the cases that it was fitted to, if it was.
+    /// A network, its graph, and its families as they are written; and the cases that it was fitted to, if it was.
     Network(Box<(Network, Structure, Vec<Family>)>, Option<usize>),
 }
 
@@ -54,15 +54,15 @@ pub(super) struct Member {
 
 #[derive(Debug)]
 pub(super) struct Networks {
-    /// The best graph's is the last.
+    /// One for a complete table. With missing values there is one for each graph, and the best graph has the last.
     sources: Vec<Source>,
     slots: Vec<Slot>,
-    /// Shuffled, so that the first few are a fair sample of them all. Where it is open, a category is the
-    /// parent of a measurement. Equivalent graphs score the same, but only these can make it a mixture.
+    /// Shuffled, so that the first few are a fair sample of them all. Where the likelihood leaves a direction open, a
+    /// categorical variable is the parent of a continuous one, since only then can the latter be a mixture.
     pub draws: Vec<Member>,
     /// The same with every edge as it was drawn, if any was turned.
     as_drawn: Option<Vec<Member>>,
-    /// How many they were chosen from.
+    /// The number of draws that these were chosen from.
     pub offered: usize,
     pub best: Structure,
 }
@@ -76,23 +76,23 @@ impl Networks {
         control: &Control,
     ) -> Result<Self> {
         let (data, nodes) = (table.data(), table.names().len());
-        let gaps: usize = (0..nodes).map(|node| data.gaps(node).len()).sum();
-        let most = match gaps {
+        let missing: usize = (0..nodes).map(|node| data.gaps(node).len()).sum();
+        let most = match missing {
             0 => MOST_DRAWS,
-            _ => (GAPS_IN_FILLINGS / gaps)
-                .max(USUAL_FILLINGS)
-                .min(CELLS_IN_FILLINGS / (data.rows() * nodes)),
+            _ => (MISSING_IN_IMPUTATIONS / missing)
+                .max(USUAL_IMPUTATIONS)
+                .min(CELLS_IN_IMPUTATIONS / (data.rows() * nodes)),
         };
         if draws.is_empty() {
-            draws = vec![best.clone(); if gaps > 0 { FEWEST_FILLINGS } else { 1 }];
+            draws = vec![best.clone(); if missing > 0 { FEWEST_IMPUTATIONS } else { 1 }];
         }
-        let count = draws.len().min(most.clamp(FEWEST_FILLINGS, MOST_DRAWS));
+        let count = draws.len().min(most.clamp(FEWEST_IMPUTATIONS, MOST_DRAWS));
         let kept = (0..count).map(|at| &draws[at * draws.len() / count]).chain([&best]);
         let graphs = kept.map(|edges| structure(nodes, edges.iter().copied()));
         let mut graphs: Vec<_> = graphs.collect::<Result<_>>()?;
-        let sources = match gaps {
+        let sources = match missing {
             0 => vec![Source::Data(likelihood.parameters(table)?)],
-            _ => fillings(table, likelihood, &graphs, control)?,
+            _ => imputations(table, likelihood, &graphs, control)?,
         };
         let best = graphs.remove(count);
         let may_turn = likelihood.is_score_equivalent();
@@ -107,7 +107,7 @@ impl Networks {
         if turned.iter().any(Option::is_some) {
             networks.as_drawn = Some(networks.members(graphs.clone()));
         }
-        let graphs = turned.into_iter().zip(graphs).map(|(turned, own)| turned.unwrap_or(own));
+        let graphs = turned.into_iter().zip(graphs).map(|(turned, drawn)| turned.unwrap_or(drawn));
         networks.draws = networks.members(graphs.collect());
         Ok(networks)
     }
@@ -129,7 +129,7 @@ impl Networks {
         Self { sources, slots: Vec::new(), draws: Vec::new(), as_drawn: None, offered: 1, best }
     }
 
-    /// Gives their families numbers.
+    /// Numbers the distinct families of these graphs, so that each is fitted only once.
     fn members(&mut self, graphs: Vec<Structure>) -> Vec<Member> {
         let (Self { sources, slots, .. }, mut numbers, mut draws) =
             (self, HashMap::new(), Vec::new());
@@ -150,7 +150,7 @@ impl Networks {
         draws
     }
 
-    /// An intervention depends on every direction.
+    /// The graphs that answer for a case. An intervention depends on every direction, so it gets them as drawn.
     pub fn draws_for(&self, case: &Case) -> &[Member] {
         self.as_drawn.as_ref().filter(|_| !case.set.is_empty()).unwrap_or(&self.draws)
     }
@@ -172,7 +172,7 @@ impl Networks {
         family.get_or_init(|| self.sources[*source].family(*child, parents))
     }
 
-    /// Those of some families, with their posterior means.
+    /// The distributions of a new case in the families with these numbers.
     pub fn locals(&self, numbers: &[usize]) -> Vec<&Local> {
         numbers.iter().map(|&number| self.family(number).mean()).collect()
     }
@@ -225,27 +225,27 @@ fn structure(nodes: usize, edges: impl Iterator<Item = (usize, usize)>) -> Resul
         .ok_or_else(|| Error::new(ErrorKind::Damaged, "a stored graph has a cycle"))
 }
 
-/// For each graph, the table with its gaps drawn under that graph.
-fn fillings(
+/// For each graph, the table with its missing values drawn under that graph.
+fn imputations(
     table: &Prepared,
     likelihood: &LikelihoodSettings,
     graphs: &[Structure],
     control: &Control,
 ) -> Result<Vec<Source>> {
-    let incomplete = likelihood.imputer(table)?;
+    let imputer = likelihood.imputer(table)?;
     let mut runs: Vec<_> = graphs.chunks(graphs.len().div_ceil(RUNS)).zip(0..).collect();
     let stop = control.stopper();
     let runs = control.map(&mut runs, |&mut (graphs, seed)| {
         let mut random = Random::new(seed);
-        let mut filling = incomplete.clone().start(&mut random);
+        let mut imputation = imputer.clone().start(&mut random);
         let fill = |(at, graph): (usize, &Structure)| {
             let dag = Dag::from_edges(graph.nodes(), graph.edges())
                 .map_err(hoppe_model::ModelError::from)?;
             for _ in 0..if at == 0 { FIRST_PASSES } else { PASSES } {
                 stop.check()?;
-                filling.redraw(&dag, &mut random);
+                imputation.redraw(&dag, &mut random);
             }
-            filling.parameters().map(Source::Data).ok_or_else(cannot_answer)
+            imputation.parameters().map(Source::Data).ok_or_else(cannot_answer)
         };
         graphs.iter().enumerate().map(fill).collect::<Result<Vec<_>>>()
     });

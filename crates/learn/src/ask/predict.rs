@@ -20,17 +20,18 @@ const MOST_LOOKUPS: usize = 60_000;
 const ROWS_AT_ONCE: usize = 16;
 /// A warning names no more labels of one column than this.
 const MOST_NAMED: usize = 5;
-/// It warns of a measurement that is outside the table's range by this share of that range.
+/// A warning is given for a number that is outside the table's range by this share of that range.
 const BEYOND: f64 = 0.1;
-/// And of a column whose name is this like that of a variable which the new table lacks.
+/// A warning also names an unused column whose name is at least this similar to that of a variable which the new
+/// table lacks.
 const ALIKE: f64 = 0.75;
 
 /// A table of numbers, with a row for each new row.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Predictions {
-    /// For a category, `X=state` for each state. For a measurement, `mean`, `sd`, and `low` and `high`, between
-    /// which 95% of such cases fall.
+    /// For a categorical variable, `X=state` for each state. For a continuous variable, `mean`, `sd`, and `low` and
+    /// `high`, between which 95% of such cases fall.
     pub columns: Vec<String>,
     /// A row that a given network finds impossible is all NaN.
     pub rows: Vec<Vec<f64>>,
@@ -43,7 +44,7 @@ pub struct Predictions {
 pub(super) struct Forecaster<'a> {
     predictor: &'a Predictor,
     target: usize,
-    /// For a category.
+    /// For a categorical variable.
     blankets: Option<Blankets<'a>>,
     /// The draws that are used, each with the place of its blanket.
     graphs: Vec<(&'a Member, usize)>,
@@ -74,7 +75,8 @@ impl<'a> Forecaster<'a> {
 
     /// The `case` must lack the target. `None` if it is impossible.
     pub fn marginal(&self, case: &Case) -> Option<Marginal> {
-        let (sums, is_done) = self.blankets.as_ref().map(|own| own.sum(case)).unwrap_or_default();
+        let (sums, is_done) =
+            self.blankets.as_ref().map(|blankets| blankets.sum(case)).unwrap_or_default();
         let mut marginal = Marginal::Category(sums);
         let left = self.graphs.iter().filter(|&&(_, place)| is_done.get(place) != Some(&true));
         let share = left.clone().count() as f64 / self.graphs.len() as f64;
@@ -85,7 +87,7 @@ impl<'a> Forecaster<'a> {
         let (target, usual) = (Some(self.target), self.predictor.effort_for_a_row());
         let scaled = |whole: usize| (share * whole as f64).ceil() as usize;
         let effort = Effort { work: scaled(usual.work), fewest: scaled(usual.fewest), ..usual };
-        let (graphs, part) = (left.map(|own| own.0), |graph: &Member| graph.part(case, target));
+        let (graphs, part) = (left.map(|entry| entry.0), |graph: &Member| graph.part(case, target));
         let networks = &self.predictor.networks;
         let outcomes = networks.outcomes(graphs, part, (case, target), effort, &mut Random::new(1));
         outcomes.add_to(&mut marginal, share).then_some(marginal)
@@ -122,14 +124,14 @@ pub struct Predicting<'a> {
     absent: BTreeMap<usize, Option<String>>,
     /// By variable: the rows with a label that the table never had, and some of those labels.
     unknown: BTreeMap<usize, (usize, BTreeSet<String>)>,
-    /// By variable: the rows with a measurement well beyond all that it had.
+    /// By variable: the rows with a number well beyond the range of the training table.
     beyond: BTreeMap<usize, usize>,
     impossible: usize,
 }
 
 impl Predictor {
     /// The distribution of `target` in each row of a `frame`, which is read with the training table's
-    /// decisions. Its columns may be in any order, and have gaps. Its own `target` is not used.
+    /// decisions. Its columns may be in any order, and have missing values. Its own `target` is not used.
     pub fn predict(&self, frame: &Frame, target: &str, control: &Control) -> Result<Predictions> {
         let mut predicting = self.predicting(target)?;
         let rows = predicting.rows(frame, control)?;
@@ -190,11 +192,13 @@ impl Predicting<'_> {
         // Rows that are alike are worked out once.
         let (mut firsts, mut places) = (Vec::new(), HashMap::new());
         let place = |row: usize| {
-            let all = columns.iter().map(|own| own.1).chain(set_by);
-            *places.entry(Vec::from_iter(all.map(|own| own.codes()[row]))).or_insert_with(|| {
-                firsts.push(row);
-                firsts.len() - 1
-            })
+            let all = columns.iter().map(|read| read.1).chain(set_by);
+            *places.entry(Vec::from_iter(all.map(|column| column.codes()[row]))).or_insert_with(
+                || {
+                    firsts.push(row);
+                    firsts.len() - 1
+                },
+            )
         };
         let places: Vec<_> = (0..frame.rows()).map(place).collect();
         let found = control.map(&mut Vec::from_iter(firsts.chunks(ROWS_AT_ONCE)), |rows| {
@@ -208,21 +212,22 @@ impl Predicting<'_> {
     /// Each variable that the frame has, with the value of each of its labels; and the column of interventions.
     fn read<'f>(&mut self, frame: &'f Frame) -> Result<(Vec<Read<'f>>, Option<&'f Column>)> {
         let Forecaster { predictor, target, .. } = self.forecaster;
-        let by_name: HashMap<_, _> = frame.columns().iter().map(|own| (own.name(), own)).collect();
+        let by_name: HashMap<_, _> =
+            frame.columns().iter().map(|column| (column.name(), column)).collect();
         let (names, mut columns) = (predictor.names(), Vec::new());
         for node in (0..names.len()).filter(|&node| node != target) {
             let Some(&column) = by_name.get(names[node]) else {
-                let likeness = |own: &str| {
+                let likeness = |other: &str| {
                     strsim::normalized_damerau_levenshtein(
-                        &own.to_lowercase(),
+                        &other.to_lowercase(),
                         &names[node].to_lowercase(),
                     )
                 };
                 let unused =
-                    frame.columns().iter().map(Column::name).filter(|own| !names.contains(own));
+                    frame.columns().iter().map(Column::name).filter(|other| !names.contains(other));
                 let meant = || {
                     nearest(names[node], unused)
-                        .filter(|own| likeness(own) >= ALIKE)
+                        .filter(|other| likeness(other) >= ALIKE)
                         .map(Into::into)
                 };
                 self.absent.entry(node).or_insert_with(meant);
@@ -240,7 +245,7 @@ impl Predicting<'_> {
                             *self.beyond.entry(node).or_default() += rows;
                         }
                     }
-                    Meaning::Gap => (),
+                    Meaning::Missing => (),
                     Meaning::Unknown => {
                         let (count, labels) = self.unknown.entry(node).or_default();
                         *count += rows;
@@ -272,11 +277,11 @@ impl Predicting<'_> {
             all.push(format!("the new table lacks {absent}, taken as unknown in every row"));
         }
         let meant =
-            self.absent.iter().filter_map(|(&node, own)| Some((names[node], own.as_ref()?)));
-        all.extend(meant.take(MOST_NAMED).map(|(name, own)| {
+            self.absent.iter().filter_map(|(&node, other)| Some((names[node], other.as_ref()?)));
+        all.extend(meant.take(MOST_NAMED).map(|(name, other)| {
             format!(
                 "its column {} is not used; if that is {}, rename it",
-                listed([own]),
+                listed([other]),
                 listed([name])
             )
         }));

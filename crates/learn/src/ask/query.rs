@@ -42,8 +42,10 @@ impl Predictor {
         let whole = networks.is_given().then(|| outcomes(None));
         let (outcomes, mut mean) = (outcomes(Some(target)), Marginal::default());
         control.stopper().check()?;
-        let impossible =
-            whole.iter().chain([&outcomes]).find(|own| !own.add_to(&mut Marginal::default(), 1.0));
+        let impossible = whole
+            .iter()
+            .chain([&outcomes])
+            .find(|found| !found.add_to(&mut Marginal::default(), 1.0));
         if let Some(outcomes) = impossible {
             let how = match outcomes.distinct[0].error {
                 Some(_) => "impossible in this network, or too rare to be sampled",
@@ -124,7 +126,7 @@ impl Predictor {
                 let (part, mut random) =
                     (networks.draws_for(case)[at].part(case, Some(target)), Random::new(seed));
                 let locals: Vec<_> =
-                    part.iter().map(|&own| networks.family(own).draw(&mut random)).collect();
+                    part.iter().map(|&number| networks.family(number).draw(&mut random)).collect();
                 let outcome =
                     infer(&Vec::from_iter(&locals), case, Some(target), limit, &mut random);
                 let work = outcome.work + WORK_FOR_A_DRAW * part.len();
@@ -134,21 +136,22 @@ impl Predictor {
                     .then(|| (self.summary(target, &outcome.marginal), work))
             });
             stop.check()?;
-            work += found.iter().flatten().map(|own| own.1).sum::<usize>();
-            answers.extend(found.into_iter().flatten().map(|own| own.0));
+            work += found.iter().flatten().map(|answer| answer.1).sum::<usize>();
+            answers.extend(found.into_iter().flatten().map(|answer| answer.0));
         }
         let ends = |(at, &centre): (usize, &f64)| {
             let mut values: Vec<_> = answers.iter().map(|answer| answer[at]).collect();
             values.sort_by(f64::total_cmp);
             let beyond = ((TAIL * (values.len() + 1) as f64).round() as usize).saturating_sub(1);
-            let end = |own: Option<&f64>| own.copied().unwrap_or(centre);
+            let end = |value: Option<&f64>| value.copied().unwrap_or(centre);
             (end(values.get(beyond)).min(centre), end(values.iter().rev().nth(beyond)).max(centre))
         };
         let (low, high) = centre.iter().enumerate().map(ends).unzip();
         Ok([low, high])
     }
 
-    /// That of sampling within graphs, and that of using only some of the draws.
+    /// The Monte Carlo error of an answer, from sampling within graphs and from using only some of the draws. `None`
+    /// if it has neither.
     fn error(&self, target: usize, centre: &[f64], outcomes: &Outcomes) -> Option<f64> {
         let (used, all) = (outcomes.graphs.len() as f64, self.networks.offered as f64);
         let each = || outcomes.graphs.iter().map(|&(_, place)| &outcomes.distinct[place]);
@@ -159,14 +162,16 @@ impl Predictor {
         for outcome in each().filter(|outcome| outcome.log_evidence.is_finite()) {
             let slope = match &outcome.marginal {
                 Marginal::Category(_) => 1.0,
-                Marginal::Measurement(own) => self.units.slope(target, Normal::merged(own).mean),
+                Marginal::Measurement(mixture) => {
+                    self.units.slope(target, Normal::merged(mixture).mean)
+                }
             };
             within += (slope * outcome.error.unwrap_or(0.0)).powi(2);
-            let gaps = self.summary(target, &outcome.marginal).into_iter().zip(centre);
+            let deviations = self.summary(target, &outcome.marginal).into_iter().zip(centre);
             between
                 .iter_mut()
-                .zip(gaps)
-                .for_each(|(sum, (own, centre))| *sum += (own - centre).powi(2));
+                .zip(deviations)
+                .for_each(|(sum, (value, centre))| *sum += (value - centre).powi(2));
         }
         let between = between.into_iter().fold(0.0, f64::max) * (1.0 - used / all);
         Some((within + between).sqrt() / used)

@@ -65,8 +65,8 @@ impl Predictor {
             outcomes.graphs.iter().map(|&(graph, place)| (graph, &outcomes.distinct[place]));
         let voices: Vec<_> = answers
             .filter(|(_, outcome)| outcome.log_evidence.is_finite())
-            .map(|(graph, own)| {
-                (claims(&graph.structure, case, target), self.summary(target, &own.marginal))
+            .map(|(graph, outcome)| {
+                (claims(&graph.structure, case, target), self.summary(target, &outcome.marginal))
             })
             .collect();
         let reading = |group: &Group| Reading {
@@ -92,8 +92,11 @@ impl Predictor {
             roots.filter_map(move |root| turned::out_of(&self.networks.best, root, stays))
         };
         let mut rests_on = RestsOn::WhatIsKnown;
-        for (claims, values) in
-            self.equivalents(&case.set).into_iter().chain(turned(|_| true)).map(|own| voice(&own))
+        for (claims, values) in self
+            .equivalents(&case.set)
+            .into_iter()
+            .chain(turned(|_| true))
+            .map(|graph| voice(&graph))
         {
             // With the same claims, it differs only by the dependences that turning has lost.
             if claims == best.0 {
@@ -102,35 +105,43 @@ impl Predictor {
             if distance(&best.1, &values) >= least {
                 rests_on = RestsOn::LinksWithoutArrows;
             }
-            let known = readings.iter().map(|own| &own.values).chain([&best.1]);
-            if readings.len() > MOST_READINGS || { known }.any(|own| distance(own, &values) < least)
+            let known = readings.iter().map(|reading| &reading.values).chain([&best.1]);
+            if readings.len() > MOST_READINGS || { known }
+                .any(|other| distance(other, &values) < least)
             {
                 continue;
             }
-            let mut own: Vec<_> = claims
+            let mut differing: Vec<_> = claims
                 .symmetric_difference(&best.0)
-                .map(|own| (*own, claims.contains(own)))
+                .map(|claim| (*claim, claims.contains(claim)))
                 .collect();
             // As few claims as tell it from the other readings.
             let is_new = |count: &usize| {
-                let words = self.in_words(&own[..*count], target);
+                let words = self.in_words(&differing[..*count], target);
                 readings.iter().all(|reading| reading.condition != words)
             };
-            let fewest = if matches!(own.first(), Some((Claim::Acts(_), _))) { 1 } else { 2 };
-            let Some(count) = (fewest.min(own.len())..=own.len()).find(is_new) else { continue };
-            own.truncate(count);
+            let fewest = if matches!(differing.first(), Some((Claim::Acts(_), _))) { 1 } else { 2 };
+            let Some(count) = (fewest.min(differing.len())..=differing.len()).find(is_new) else {
+                continue;
+            };
+            differing.truncate(count);
             if let [only] = &mut readings[..] {
-                let claims: Vec<_> = own.iter().map(|&(claim, holds)| (claim, !holds)).collect();
+                let claims: Vec<_> =
+                    differing.iter().map(|&(claim, holds)| (claim, !holds)).collect();
                 let fits = |voice: &&Voice| {
                     claims.iter().all(|(claim, holds)| voice.0.contains(claim) == *holds)
                 };
                 let voices = Vec::from_iter(voices.iter().filter(fits));
-                if own.is_empty() || voices.is_empty() {
+                if differing.is_empty() || voices.is_empty() {
                     continue;
                 }
                 *only = reading(&Group { claims, voices });
             }
-            readings.push(Reading { condition: self.in_words(&own, target), share: None, values });
+            readings.push(Reading {
+                condition: self.in_words(&differing, target),
+                share: None,
+                values,
+            });
         }
         let differs = |graph: Structure| {
             let (claims, values) = voice(&graph);
@@ -187,15 +198,16 @@ fn split(voices: &[Voice], least: f64) -> Vec<Group<'_>> {
     let claims: BTreeSet<_> = voices.iter().flat_map(|(claims, _)| claims).copied().collect();
     while groups.len() < MOST_READINGS {
         let halves = |at: usize, claim: Claim| -> [Vec<&Voice>; 2] {
-            let (with, without) = groups[at].voices.iter().partition(|own| own.0.contains(&claim));
+            let (with, without) =
+                groups[at].voices.iter().partition(|voice| voice.0.contains(&claim));
             [with, without]
         };
         let gain = |(at, claim): (usize, Claim)| {
             let [with, without] = halves(at, claim);
             let sizes = [&with, &without].map(|half| half.len() as f64);
-            let gap = distance(&mean(&with), &mean(&without));
-            let gain = gap * gap * sizes[0] * sizes[1] / (sizes[0] + sizes[1]);
-            (gap >= least && sizes[0].min(sizes[1]) >= LEAST_SHARE * voices.len() as f64)
+            let difference = distance(&mean(&with), &mean(&without));
+            let gain = difference * difference * sizes[0] * sizes[1] / (sizes[0] + sizes[1]);
+            (difference >= least && sizes[0].min(sizes[1]) >= LEAST_SHARE * voices.len() as f64)
                 .then_some((matches!(claim, Claim::Acts(_)), gain, at, claim))
         };
         let all = (0..groups.len()).flat_map(|at| claims.iter().map(move |&claim| (at, claim)));
@@ -210,8 +222,8 @@ fn split(voices: &[Voice], least: f64) -> Vec<Group<'_>> {
 }
 
 fn mean(voices: &[&Voice]) -> Vec<f64> {
-    let of = |at: usize| voices.iter().map(|own| own.1[at]).sum::<f64>() / voices.len() as f64;
-    (0..voices.first().map_or(0, |own| own.1.len())).map(of).collect()
+    let of = |at: usize| voices.iter().map(|voice| voice.1[at]).sum::<f64>() / voices.len() as f64;
+    (0..voices.first().map_or(0, |voice| voice.1.len())).map(of).collect()
 }
 
 fn distance(a: &[f64], b: &[f64]) -> f64 {

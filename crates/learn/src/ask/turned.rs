@@ -23,9 +23,9 @@ pub(super) fn out_of(
         // Only what must precede a variable goes ahead of it.
         let precedes =
             graph.reach(node, false, |from, to| ranks[from] == usize::MAX && stays((from, to)));
-        for own in graph.order().filter(|&own| own == node || precedes[own]) {
-            if ranks[own] == usize::MAX {
-                ranks[own] = placed;
+        for other in graph.order().filter(|&other| other == node || precedes[other]) {
+            if ranks[other] == usize::MAX {
+                ranks[other] = placed;
                 placed += 1;
             }
         }
@@ -41,7 +41,7 @@ pub(super) fn out_of(
             .take(MOST_PARENTS.max(graph.parents(to).len()))
             .map(move |from| (from, to))
     };
-    Structure::new(nodes, (0..nodes).flat_map(kept)).filter(|own| own != graph)
+    Structure::new(nodes, (0..nodes).flat_map(kept)).filter(|turned| turned != graph)
 }
 
 /// In links, whichever way they go.

@@ -91,12 +91,12 @@ impl Score {
 
     /// By how much its losses for the row and for the target exceed those of `other`. The rows are paired,
     /// which makes the errors far smaller. `None` where the two predict different things, such as a
-    /// measurement and its bins.
+    /// continuous variable and its bins.
     pub fn beyond(&self, other: &Self) -> [Option<Loss>; 2] {
         [0, 1].map(|at| {
-            let (own, other) = (&self.losses[at], &other.losses[at]);
-            let pairs = own.each.iter().zip(&other.each).map(|(a, b)| (a.0 - b.0, a.1));
-            Loss::of(pairs).filter(|_| own.subject == other.subject)
+            let (ours, other) = (&self.losses[at], &other.losses[at]);
+            let pairs = ours.each.iter().zip(&other.each).map(|(a, b)| (a.0 - b.0, a.1));
+            Loss::of(pairs).filter(|_| ours.subject == other.subject)
         })
     }
 }
@@ -104,10 +104,10 @@ impl Score {
 impl Loss {
     fn of(each: impl Iterator<Item = (f64, f64)> + Clone) -> Option<Self> {
         let sum =
-            |term: &dyn Fn(f64) -> f64| each.clone().map(|(own, cases)| cases * term(own)).sum();
+            |term: &dyn Fn(f64) -> f64| each.clone().map(|(loss, cases)| cases * term(loss)).sum();
         let cases: f64 = sum(&|_| 1.0);
-        let mean = sum(&|own| own) / cases;
-        let squares: f64 = sum(&|own| (own - mean) * (own - mean));
+        let mean = sum(&|loss| loss) / cases;
+        let squares: f64 = sum(&|loss| (loss - mean) * (loss - mean));
         (cases > 1.0).then(|| Self { mean, error: (squares / (cases - 1.0) / cases).sqrt() })
     }
 }
@@ -178,7 +178,7 @@ pub fn validate_model(
         let fit = model.fit(training.clone(), control, (fold, folds.count))?;
         control.stopper().check()?;
         found.unconverged += usize::from(fit.diagnostics().is_some() && !fit.converged());
-        found.cases += held.iter().map(|own| own.1 as usize).sum::<usize>();
+        found.cases += held.iter().map(|row| row.1 as usize).sum::<usize>();
         let best: Edges = fit.best().into_iter().flat_map(|graph| graph.edges()).collect();
         let draws = fit.draws().iter().map(|draw| draw.graph.edges().collect()).collect();
         let bases = [(draws, best.clone()), (Vec::new(), best), Default::default()];
@@ -208,7 +208,7 @@ fn deal(data: &Dataset, count: usize, random: &mut Random) -> Vec<Vec<(usize, u3
         }
         // Even shares would make each fold a copy of the others, and reward overfitting.
         (0..data.count(row)).for_each(|_| shares[random.below(count)] += 1);
-        for (fold, cases) in folds.iter_mut().zip(&mut shares).filter(|own| *own.1 > 0) {
+        for (fold, cases) in folds.iter_mut().zip(&mut shares).filter(|share| *share.1 > 0) {
             fold.push((row, std::mem::take(cases)));
         }
     }
@@ -233,7 +233,7 @@ impl Predictor {
             let shown = (0..case.values.len()).filter(|&node| case.shows(node));
             let scales: f64 = shown.map(|node| self.log_slope(node, case.values[node])).sum();
             let whole = scales - self.log_probability(&case);
-            let Some((target, forecaster)) = forecaster.as_ref().filter(|own| case.shows(own.0))
+            let Some((target, forecaster)) = forecaster.as_ref().filter(|pair| case.shows(pair.0))
             else {
                 return Some([Some(whole), None]);
             };
@@ -245,8 +245,8 @@ impl Predictor {
             Some([Some(whole), Some(self.log_slope(*target, value) - log)])
         });
         stop.check()?;
-        for (own, &(_, cases)) in found.into_iter().zip(held) {
-            for (losses, loss) in score.losses.iter_mut().zip(own.unwrap_or_default()) {
+        for (of_row, &(_, cases)) in found.into_iter().zip(held) {
+            for (losses, loss) in score.losses.iter_mut().zip(of_row.unwrap_or_default()) {
                 losses.each.extend(loss.map(|loss| (loss, cases.into())));
             }
         }
@@ -270,19 +270,24 @@ impl Predictor {
         if self.table.is_measured(node) { libm::log(self.units.slope(node, scaled)) } else { 0.0 }
     }
 
-    /// That of all that is seen in a case, averaged over the graphs.
+    /// The log probability of all that is seen in a case, averaged over the graphs.
     fn log_probability(&self, case: &Case) -> f64 {
         let networks = &self.networks;
         let is_whole = |graph: &Member, node: usize| {
             case.shows(node) && graph.structure.parents(node).all(|parent| !case.lacks(parent))
         };
-        let with_gaps = |graph: &Member| {
+        let incomplete_families = |graph: &Member| {
             let nodes = graph.structure.relevant(case, None).into_iter();
             nodes.filter(|&node| !is_whole(graph, node)).map(|node| graph.families[node]).collect()
         };
         let (graphs, effort) = (networks.draws.iter(), self.effort_for_a_row());
-        let outcomes =
-            networks.outcomes(graphs, with_gaps, (case, None), effort, &mut Random::new(1));
+        let outcomes = networks.outcomes(
+            graphs,
+            incomplete_families,
+            (case, None),
+            effort,
+            &mut Random::new(1),
+        );
         let mut scratch = Vec::new();
         let log = |&(graph, place): &(&Member, usize)| {
             let whole = (0..case.values.len()).filter(|&node| is_whole(graph, node));

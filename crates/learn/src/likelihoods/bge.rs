@@ -8,7 +8,7 @@ use super::{LikelihoodKind, Mixed, scoring};
 use crate::keys::Key;
 use crate::{Kind, Modelled, Prepared, Result};
 
-/// Every variable is a normal measurement, linear in its parents. Equivalent graphs score the same.
+/// Every variable is normal, and linear in its parents. Equivalent graphs score the same.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Bge {
@@ -22,7 +22,7 @@ impl Kind for Bge {
 }
 
 impl Bge {
-    /// On a table without categories, that is BGe.
+    /// The mixed likelihood is BGe on a table without categorical variables.
     fn as_mixed(&self) -> Mixed {
         Mixed { scale: self.scale.or(Some(Scale::Standard)) }
     }

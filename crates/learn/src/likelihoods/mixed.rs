@@ -8,7 +8,8 @@ use super::{AdaptiveBdeu, LikelihoodKind, scoring};
 use crate::keys::Key;
 use crate::{Kind, Modelled, Prepared, Result};
 
-/// Categories and measurements, either of which may be a parent of the other. Equivalent graphs score the same.
+/// Categorical and continuous variables, either of which may be a parent of the other. Equivalent graphs score the
+/// same.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Mixed {
@@ -21,7 +22,7 @@ impl Kind for Mixed {
     const KEYS: &'static [Key] = &[scoring::SCALE];
 }
 
-const WITH_GAPS: Likelihood = Likelihood::Bdeu { ess: scoring::ESS_WITH_GAPS };
+const IF_INCOMPLETE: Likelihood = Likelihood::Bdeu { ess: scoring::ESS_IF_INCOMPLETE };
 
 impl Mixed {
     fn scale(&self) -> Scale {
@@ -40,7 +41,7 @@ impl LikelihoodKind for Mixed {
 
     fn gaps(&self, table: &Prepared) -> Result<Arc<Incomplete>> {
         let scale = table.clone().measuring().has_measurements().then(|| self.scale());
-        Ok(Incomplete::new(table.data().clone(), WITH_GAPS, scale)?)
+        Ok(Incomplete::new(table.data().clone(), IF_INCOMPLETE, scale)?)
     }
 
     fn parameters(&self, table: &Prepared) -> Result<Arc<dyn ParameterSource>> {
@@ -59,10 +60,10 @@ impl LikelihoodKind for Mixed {
         }
     }
 
-    /// That of the measurements' bins.
+    /// The network in which continuous variables are replaced by their bins.
     fn network(&self, table: &Prepared, dag: &Dag) -> Result<Network> {
         match table.data().has_gaps() {
-            true => scoring::network(table, dag, Some(WITH_GAPS)),
+            true => scoring::network(table, dag, Some(IF_INCOMPLETE)),
             false => AdaptiveBdeu {}.network(table, dag),
         }
     }

@@ -33,7 +33,7 @@ pub const SECTION: Section = Section::new("likelihood", LikelihoodSettings::keys
 /// What a likelihood does. It must score families, and may also impute, answer questions and give probability
 /// tables. Whatever it leaves out is an error for the user, and is never done by another model.
 pub trait LikelihoodKind {
-    /// What it can model. By default, only complete categories.
+    /// What it can model. By default, only complete categorical variables.
     fn models(&self) -> Modelled {
         Modelled { categories: true, ..Modelled::default() }
     }
@@ -84,7 +84,7 @@ impl LikelihoodSettings {
         match (needs.measurements, needs.categories, needs.gaps) {
             (true, true, _) => Mixed::default().into(),
             (true, false, _) => Bge { scale: Some(Scale::NormalIfSkewed) }.into(),
-            (false, _, true) => Bdeu { ess: scoring::ESS_WITH_GAPS }.into(),
+            (false, _, true) => Bdeu { ess: scoring::ESS_IF_INCOMPLETE }.into(),
             (false, _, false) => AdaptiveBdeu::default().into(),
         }
     }
@@ -95,7 +95,7 @@ impl LikelihoodSettings {
         SECTION.values_of(&self.fields())
     }
 
-    /// Its family scores on a table, with gaps or without.
+    /// Its family scores on a table, with missing values or without.
     pub fn scores_of(&self, table: &Prepared) -> Result<Arc<dyn ScoreSource>> {
         let table = self.table(table)?;
         match table.data().has_gaps() {

@@ -9,8 +9,8 @@ use crate::{Modelled, Prepared, Result};
 
 /// With missing values, `--auto` and `mixed` take BDeu with this `ess`, which errs least of any single one.
 /// `adaptive-bdeu` would take twice the time.
-pub(super) const ESS_WITH_GAPS: f64 = 4.0;
-/// Passes over the gaps before tables are fitted, and then those over which the tables are averaged.
+pub(super) const ESS_IF_INCOMPLETE: f64 = 4.0;
+/// Passes over the missing values before tables are fitted, and then those over which the tables are averaged.
 const PASSES: usize = 30;
 
 pub(super) const DIRICHLET: Modelled = Modelled { measurements: false, ..Modelled::ALL };
@@ -46,13 +46,13 @@ pub(super) fn network(
     let mut mean = fit(table.data())?;
     if table.data().has_gaps() {
         let mut random = Random::new(0);
-        let mut filling = incomplete(table, likelihood)?.filling(&mut random);
+        let mut imputation = incomplete(table, likelihood)?.filling(&mut random);
         let mut sums: Vec<_> =
             (0..dag.nodes()).map(|node| vec![0.0; mean.table(node).len()]).collect();
-        (0..PASSES).for_each(|_| filling.redraw(dag, &mut random));
+        (0..PASSES).for_each(|_| imputation.redraw(dag, &mut random));
         for _ in 0..PASSES {
-            filling.redraw(dag, &mut random);
-            let fit = fit(filling.categories())?;
+            imputation.redraw(dag, &mut random);
+            let fit = fit(imputation.categories())?;
             for (node, sums) in sums.iter_mut().enumerate() {
                 sums.iter_mut().zip(fit.table(node)).for_each(|(sum, chance)| *sum += chance);
             }

@@ -32,20 +32,21 @@ pub(super) fn unit(label: &str) -> Option<String> {
 
 /// The number in a label that has this `unit`.
 pub(super) fn in_unit(label: &str, unit: &str) -> Option<String> {
-    let is_same =
-        |own: &str| !own.is_empty() && own.trim_end_matches('s') == unit.trim_end_matches('s');
-    split(label).filter(|(_, own)| !unit.is_empty() && is_same(own)).map(|(number, _)| number)
+    let is_same = |suffix: &str| {
+        !suffix.is_empty() && suffix.trim_end_matches('s') == unit.trim_end_matches('s')
+    };
+    split(label).filter(|(_, suffix)| !unit.is_empty() && is_same(suffix)).map(|(number, _)| number)
 }
 
 /// The labels without their unit, if each is a number, and none has another unit.
 pub(super) fn without_unit(labels: &[&str]) -> Option<(Vec<String>, bool)> {
     let mut unit = String::new();
     let strip = |label: &&str| {
-        let (number, own) = split(label)?;
+        let (number, suffix) = split(label)?;
         if unit.is_empty() {
-            unit.clone_from(&own);
+            unit.clone_from(&suffix);
         }
-        (own.is_empty() || own.trim_end_matches('s') == unit.trim_end_matches('s'))
+        (suffix.is_empty() || suffix.trim_end_matches('s') == unit.trim_end_matches('s'))
             .then_some(number)
     };
     let numbers = labels.iter().map(strip).collect::<Option<_>>()?;
@@ -62,7 +63,7 @@ pub(super) fn seconds(label: &str) -> Option<f64> {
     };
     let fields = |text: &str, mark| {
         text.split(mark)
-            .map(|field| field.parse().ok().filter(|own: &f64| own.is_finite()))
+            .map(|field| field.parse().ok().filter(|number: &f64| number.is_finite()))
             .collect::<Option<Vec<f64>>>()
     };
     let (&[year, month, day], time) = (&fields(date, '-')?[..], fields(time, ':')?) else {

@@ -1,7 +1,7 @@
 //! The settings that `--auto` takes from the table.
 
 use super::column::{Contents, MOST_LEVELS};
-use super::gaps::Gaps;
+use super::missing::MissingRows;
 use super::options::{comes_from_text, is_among, without_zeros};
 use super::pick::{self, Unfit};
 use super::{Missing, Note, NoteKind, Preparation, codes, counts};
@@ -22,7 +22,7 @@ pub struct Modelled {
     pub categories: bool,
     /// Numbers that are not binned.
     pub measurements: bool,
-    /// Gaps that are sampled.
+    /// Missing values that are sampled.
     pub gaps: bool,
 }
 
@@ -69,7 +69,7 @@ impl Choices {
         choices.read_codes(frame);
         choices.read_amounts(frame);
         choices.leave_out(frame, can);
-        choices.settle_gaps(frame, can);
+        choices.settle_missing(frame, can);
         // Whoever chooses the bins wants them used.
         choices.find_types(frame, can.measurements && given.bins == Preparation::default().bins);
         choices
@@ -112,7 +112,7 @@ impl Choices {
         let passes = |column: &&&Column| {
             !is_among(column.name(), settled.clone())
                 && Contents::new(column, options, frame.prefers_decimal_comma)
-                    .is_ok_and(|own| test(column, &own))
+                    .is_ok_and(|contents| test(column, &contents))
         };
         columns.iter().filter(passes).map(|column| column.name().into()).collect()
     }
@@ -171,7 +171,7 @@ impl Choices {
         }
     }
 
-    fn settle_gaps(&mut self, frame: &Frame, mut can: Modelled) {
+    fn settle_missing(&mut self, frame: &Frame, mut can: Modelled) {
         let (variables, options) = (self.variables(frame), &self.preparation);
         let has_gaps =
             |column: &&Column| column.tally().any(|(label, _)| options.is_missing(column, label));
@@ -179,8 +179,8 @@ impl Choices {
             return;
         }
         // BDeu, which sampling needs, joins a variable whose states are all rare to anything.
-        let is_sparse = |_: &Column, own: &Contents| {
-            own.has_many_states() && (options.bins == 0 || !own.holds_numbers())
+        let is_sparse = |_: &Column, contents: &Contents| {
+            contents.has_many_states() && (options.bins == 0 || !contents.holds_numbers())
         };
         can.gaps &= options.missing.is_some()
             || !can.categories
@@ -195,7 +195,7 @@ impl Choices {
                     .is_some()
         };
         self.needs.gaps = can.gaps
-            && options.missing.is_none_or(|own| own == Missing::Sample)
+            && options.missing.is_none_or(|choice| choice == Missing::Sample)
             && variables.iter().any(is_sampled);
         if options.missing.is_some() {
             return;
@@ -205,7 +205,7 @@ impl Choices {
                 "every row is kept, and its gaps are sampled; --missing overrules that".into(),
             );
             self.preparation.missing = Some(Missing::Sample);
-        } else if let Some(why) = why_keep_gaps(frame, &variables, options) {
+        } else if let Some(why) = why_keep_rows(frame, &variables, options) {
             self.say(format!(
                 "a gap is a state of its own, since dropping the rows with one \
                 would {why}; --missing overrules that"
@@ -229,9 +229,9 @@ impl Choices {
         let options = &self.preparation;
         let is_measured = |column: &&&Column| {
             let contents = Contents::new(column, options, frame.prefers_decimal_comma);
-            let has_state_for_gaps = options.missing == Some(Missing::State)
+            let has_missing_state = options.missing == Some(Missing::State)
                 && column.tally().any(|(label, _)| options.is_missing(column, label));
-            !has_state_for_gaps && contents.is_ok_and(|contents| contents.is_measurement(options))
+            !has_missing_state && contents.is_ok_and(|contents| contents.is_continuous(options))
         };
         let is_wanted = may_measure || !options.measurements.is_empty();
         let measured: Vec<_> = variables
@@ -263,7 +263,7 @@ fn clear_codes<'a>(columns: &[&'a Column], options: &Preparation) -> Vec<&'a str
     for (column, suspects) in columns.iter().zip(&suspects) {
         for (label, _) in column.tally().take_while(|_| !codes.is_empty()).collect::<Vec<_>>() {
             if !comes_from_text(column) && Preparation::USUALLY_MISSING.contains(&label) {
-                // A list would make this category a gap too.
+                // A list would make this category a missing value too.
                 return Vec::new();
             }
             if suspects.iter().all(|suspect| suspect.label != label) {
@@ -274,14 +274,14 @@ fn clear_codes<'a>(columns: &[&'a Column], options: &Preparation) -> Vec<&'a str
     codes
 }
 
-fn why_keep_gaps(frame: &Frame, variables: &[&Column], options: &Preparation) -> Option<String> {
+fn why_keep_rows(frame: &Frame, variables: &[&Column], options: &Preparation) -> Option<String> {
     let counted_by = frame
         .columns
         .iter()
         .find(|column| options.counts.as_deref().map(tidy).as_deref() == Some(column.name()));
     let counts =
         counted_by.map(|column| counts::read(column, options, &mut Vec::new())).transpose().ok()?;
-    let gaps = Gaps::find(variables, options, counts.as_deref());
+    let gaps = MissingRows::find(variables, options, counts.as_deref());
     let share = gaps.lost as f64 / gaps.cases as f64;
     if gaps.are_most() {
         return Some(format!("lose {} of {}", gaps.lost, gaps.cases));

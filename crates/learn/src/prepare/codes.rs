@@ -1,4 +1,4 @@
-//! Labels that may be codes for a gap, and that the settings take for values.
+//! Labels that may be codes for a missing value, and that the settings take for values.
 
 use std::collections::BTreeMap;
 

@@ -14,7 +14,8 @@ pub(super) fn read(
     options: &Preparation,
     notes: &mut Vec<Note>,
 ) -> Result<Vec<Option<usize>>> {
-    let (own, is_name) = (column.name(), |label: &str| all_names.iter().any(|name| name == label));
+    let (header, is_name) =
+        (column.name(), |label: &str| all_names.iter().any(|name| name == label));
     let is_none = |label: &str| {
         options.is_missing(column, label)
             || (!is_name(label)
@@ -29,8 +30,8 @@ pub(super) fn read(
         let name = position.map_or(Some(label).filter(|label| is_name(label)), |position| {
             all_names.get(position as usize - 1).map(String::as_str)
         });
-        let name = name.filter(|&name| name != own).ok_or_else(|| {
-            let message = format!("`{own}` is `{label}` here, which is neither a variable's name nor its position");
+        let name = name.filter(|&name| name != header).ok_or_else(|| {
+            let message = format!("`{header}` is `{label}` here, which is neither a variable's name nor its position");
             error_at(column, code, ErrorKind::BadIntervention, message)
                 .with_help("positions count the named columns from 1; 0 or an empty value means no intervention")
         })?;
@@ -40,9 +41,9 @@ pub(super) fn read(
     let (how, rows) =
         (if by_name { "name" } else { "position" }, counted(set.iter().flatten().count(), "row"));
     let text = format!(
-        "`{own}` gives by {how} the variable that was set in {rows}, which are left out of that \
+        "`{header}` gives by {how} the variable that was set in {rows}, which are left out of that \
          variable's own counts"
     );
-    notes.push(Note::new(NoteKind::Interventions, Some(own), &text));
+    notes.push(Note::new(NoteKind::Interventions, Some(header), &text));
     Ok(set)
 }

@@ -8,9 +8,9 @@ mod codes;
 mod column;
 mod copies;
 mod counts;
-mod gaps;
 mod interventions;
 mod labels;
+mod missing;
 mod notes;
 mod numbers;
 mod options;
@@ -38,12 +38,12 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::words::tidy;
 use crate::{Column, ColumnType, Frame};
 use column::Contents;
-use gaps::Gaps;
+use missing::MissingRows;
 use pick::Unfit;
 use recipe::{Interventions, Recipe};
 
 impl Prepared {
-    /// Picks the columns, settles the gaps, and gives each variable its states.
+    /// Picks the columns, settles the missing values, and gives each variable its states.
     pub fn new(frame: Frame, options: &Preparation) -> Result<Self> {
         options.check()?;
         if frame.rows() == 0 {
@@ -52,7 +52,7 @@ impl Prepared {
         let all_names = frame.columns.iter().map(|column| column.name().into()).collect();
         let declared = options.states.iter();
         let declared = declared
-            .map(|(name, states)| (tidy(name), states.iter().map(|own| tidy(own)).collect()));
+            .map(|(name, states)| (tidy(name), states.iter().map(|state| tidy(state)).collect()));
         let mut work = Work {
             frame,
             options,
@@ -154,7 +154,7 @@ impl Work<'_> {
     /// Returns which rows are kept, if some are not.
     fn drop_rows(&mut self, mut set_by: Option<&mut Column>) -> Result<Option<Vec<bool>>> {
         let columns = Vec::from_iter(&self.frame.columns);
-        let gaps = Gaps::find(&columns, self.options, self.counts.as_deref());
+        let gaps = MissingRows::find(&columns, self.options, self.counts.as_deref());
         let keep = match (gaps.settle(&mut self.notes)?, &self.counts) {
             (true, _) => gaps.keep,
             (false, Some(counts)) => counts.iter().map(|&count| count > 0).collect(),
@@ -179,7 +179,7 @@ impl Work<'_> {
             decimal_mark: self
                 .options
                 .decimal
-                .map(|own| if own == Decimal::Comma { ',' } else { '.' }),
+                .map(|mark| if mark == Decimal::Comma { ',' } else { '.' }),
             interventions: set_by.as_ref().map(|column| Interventions {
                 column: column.name().into(),
                 positions: self.all_names.clone(),
@@ -191,18 +191,19 @@ impl Work<'_> {
             let is_state = |state: &&String| {
                 column.holds() == ColumnType::Text || !self.options.is_missing(&column, state)
             };
-            let own =
+            let of_column =
                 column.states().map(|states| states.iter().filter(is_state).cloned().collect());
-            let declared = self.declared.remove(column.name()).or(own);
+            let declared = self.declared.remove(column.name()).or(of_column);
             let contents = Contents::new(&column, self.options, self.frame.prefers_decimal_comma)?;
             let (mut variable, mut states, coding) =
                 contents.variable(declared, contents.bins(self.options)?, &mut self.notes)?;
-            let mut has_state_for_gaps =
+            let mut has_missing_state =
                 column.tally().any(|(label, _)| self.options.is_missing(&column, label));
-            let mut own_gaps = Vec::new();
-            if has_state_for_gaps && self.options.missing == Some(Missing::Sample) {
+            let mut missing_rows = Vec::new();
+            if has_missing_state && self.options.missing == Some(Missing::Sample) {
                 if variable.states.len() > 2 {
-                    (own_gaps, has_state_for_gaps) = (take_gaps(&mut variable, &mut states), false);
+                    (missing_rows, has_missing_state) =
+                        (take_missing_state(&mut variable, &mut states), false);
                 } else {
                     let text = format!(
                         "`{}` has one label and otherwise a blank, so a blank is a state, `NA`",
@@ -215,15 +216,15 @@ impl Work<'_> {
                     ));
                 }
             }
-            if contents.is_measurement(self.options) && !has_state_for_gaps {
+            if contents.is_continuous(self.options) && !has_missing_state {
                 measurements.push((variables.len(), contents.numbers()));
             }
             let are_codes = matches!(coding, Coding::Numbers(_))
                 && options::is_among(column.name(), &self.options.categories);
             let ranks = order::ordinal_ranks(&variable.states, &coding).filter(|_| !are_codes);
             ordinal.extend(ranks.map(|ranks| (variables.len(), ranks)));
-            recipe.columns.push(contents.recipe(has_state_for_gaps));
-            gaps.push(own_gaps);
+            recipe.columns.push(contents.recipe(has_missing_state));
+            gaps.push(missing_rows);
             variables.push(variable);
             columns.push(states);
             codings.push(coding);
@@ -277,8 +278,8 @@ impl Work<'_> {
     }
 }
 
-/// Removes a variable's last state, which is that of its gaps, and gives the rows that had it.
-fn take_gaps(variable: &mut Variable, states: &mut [u16]) -> Vec<u32> {
+/// Removes a variable's last state, which is that of its missing values, and gives the rows that had it.
+fn take_missing_state(variable: &mut Variable, states: &mut [u16]) -> Vec<u32> {
     variable.states.pop();
     let gaps = (0..).zip(states).filter(|(_, state)| usize::from(**state) == variable.states.len());
     let clear = |(row, state): (u32, &mut u16)| {

@@ -8,11 +8,11 @@ use crate::words::terminal;
 pub enum NoteKind {
     /// A column identifies the rows, and is left out.
     Identifier,
-    /// Rows with a gap are dropped.
+    /// Rows with a missing value are dropped.
     RowsDropped,
-    /// Gaps are a state of their own.
+    /// Missing values are a state of their own.
     GapsAreAState,
-    /// Gaps are unknowns of the model.
+    /// Missing values are unknowns of the model.
     GapsAreSampled,
     /// Whether a cell is blank depends strongly on another column.
     GapsFollowAColumn,
@@ -28,7 +28,7 @@ pub enum NoteKind {
     CodesMerged,
     /// Labels that look alike stay different states.
     Lookalikes,
-    /// A label that often means a gap is taken as a state.
+    /// A label that often means a missing value is taken as a state.
     MaybeMissing,
     /// A variable has one state, and so gets no edge.
     Constant,

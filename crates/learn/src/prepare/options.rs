@@ -19,9 +19,9 @@ pub struct Preparation {
     pub drop: Vec<String>,
     /// All the states of a variable, including any that the table lacks.
     pub states: BTreeMap<String, Vec<String>>,
-    /// What a gap does. By default its row is dropped, unless that would lose over half of them.
+    /// What a missing value does. By default its row is dropped, unless that would lose over half of them.
     pub missing: Option<Missing>,
-    /// The labels that mean a gap. By default those are [`Self::USUALLY_MISSING`] in text, and none in
+    /// The labels that mean a missing value. By default those are [`Self::USUALLY_MISSING`] in text, and none in
     /// other columns.
     pub missing_values: Option<Vec<String>>,
     /// The quantile bins for a column of over 20 distinct numbers. 3 by default; 0 keeps each number.
@@ -40,7 +40,7 @@ pub struct Preparation {
     pub categories: Vec<String>,
 }
 
-/// What a gap does.
+/// What a missing value does.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
@@ -85,7 +85,7 @@ impl Default for Preparation {
 }
 
 impl Preparation {
-    /// What R, pandas and Weka write for a gap.
+    /// What R, pandas and Weka write for a missing value.
     pub const USUALLY_MISSING: &'static [&'static str] = &["NA", "NaN", "?"];
     /// More bins than this would be no categories at all.
     pub const MAX_BINS: usize = 1000;
@@ -107,13 +107,13 @@ impl Preparation {
         Err(Error::bad_setting("bins", message))
     }
 
-    /// An empty label is a gap whatever the list says, since it could not be a state.
+    /// An empty label is a missing value whatever the list says, since it could not be a state.
     pub(super) fn is_missing(&self, column: &Column, label: &str) -> bool {
         label.is_empty()
             || match &self.missing_values {
-                // A column of whole numbers with gaps is often saved as floats.
+                // A column of whole numbers with missing values is often saved as floats.
                 Some(labels) => {
-                    labels.iter().any(|own| own == label || own == without_zeros(label))
+                    labels.iter().any(|code| code == label || code == without_zeros(label))
                 }
                 None => comes_from_text(column) && Self::USUALLY_MISSING.contains(&label),
             }
@@ -127,10 +127,10 @@ impl Preparation {
 }
 
 pub(super) fn is_among<'a>(name: &str, names: impl IntoIterator<Item = &'a String>) -> bool {
-    names.into_iter().any(|own| own == name || tidy(own) == name)
+    names.into_iter().any(|other| other == name || tidy(other) == name)
 }
 
-/// Whether a label may be a code for a gap, and not only itself.
+/// Whether a label may be a code for a missing value, and not only itself.
 pub(super) fn comes_from_text(column: &Column) -> bool {
     matches!(column.holds(), ColumnType::Text | ColumnType::Date) || column.levels().is_some()
 }

@@ -75,7 +75,7 @@ impl Prepared {
     }
 
     /// Each state's place in a variable's order, if it has one: as numbers, as ordered categories, or as
-    /// words such as no and yes, or low and high. A state for gaps has no place.
+    /// words such as no and yes, or low and high. A state for missing values has no place.
     pub fn ranks(&self, node: usize) -> Option<Vec<Option<f64>>> {
         match self.data.ranks(node) {
             Some(ranks) => Some(ranks.iter().map(|&rank| Some(rank.into())).collect()),

@@ -9,7 +9,7 @@ use crate::ColumnType;
 pub(crate) enum Meaning {
     /// A state, or a measurement in its own units.
     Value(f64),
-    Gap,
+    Missing,
     /// The table had nothing like it.
     Unknown,
 }
@@ -25,12 +25,14 @@ pub(crate) struct Reader<'a> {
 
 impl Prepared {
     pub(crate) fn reader(&self, node: usize) -> Reader<'_> {
-        let widen = |range: Option<[f64; 2]>, own: f64| {
-            Some(range.map_or([own; 2], |[low, high]| [low.min(own), high.max(own)]))
+        let widen = |range: Option<[f64; 2]>, value: f64| {
+            Some(range.map_or([value; 2], |[low, high]| [low.min(value), high.max(value)]))
         };
         let range = match (self.data.measurement(node), &self.codings[node]) {
             (Some(values), _) => self.data.seen_rows(node).map(|row| values[row]).fold(None, widen),
-            (_, Coding::Numbers(own) | Coding::Bins(own)) => own.iter().copied().fold(None, widen),
+            (_, Coding::Numbers(numbers) | Coding::Bins(numbers)) => {
+                numbers.iter().copied().fold(None, widen)
+            }
             (_, Coding::Labels | Coding::OrderedLabels) => None,
         };
         Reader { table: self, node, range }
@@ -47,7 +49,7 @@ impl Prepared {
             let rest = &variable.states[cuts.len()..];
             if !cuts.is_empty()
                 && cuts.is_sorted()
-                && rest.first().is_some_and(|own| own.starts_with('>'))
+                && rest.first().is_some_and(|state| state.starts_with('>'))
             {
                 self.codings[at] = Coding::Bins(cuts);
             }
@@ -62,7 +64,8 @@ impl Prepared {
 
     /// The variable that a label in that column names.
     pub(crate) fn set_by(&self, label: &str) -> Option<usize> {
-        let node = |name: &str| self.data.variables().iter().position(|own| own.name == name);
+        let node =
+            |name: &str| self.data.variables().iter().position(|variable| variable.name == name);
         node(label).or_else(|| {
             let position = (numbers::parse(label, '.')? as usize).checked_sub(1)?;
             node(self.recipe.interventions.as_ref()?.positions.get(position)?)
@@ -76,26 +79,28 @@ impl Reader<'_> {
     pub fn read(&self, label: &str, holds: ColumnType, prefers_comma: bool) -> Meaning {
         let (table, node) = (self.table, self.node);
         let states = &table.data.variables()[node].states;
-        let state = |is_it: &dyn Fn(&str) -> bool| states.iter().position(|own| is_it(own));
-        let exact = state(&|own| own == label).filter(|_| !table.is_measured(node));
+        let state = |is_it: &dyn Fn(&str) -> bool| states.iter().position(|name| is_it(name));
+        let exact = state(&|name| name == label).filter(|_| !table.is_measured(node));
         if exact.is_none() && self.is_missing(label) {
-            return match table.recipe.columns[node].has_state_for_gaps {
+            return match table.recipe.columns[node].has_missing_state {
                 true => Meaning::Value((states.len() - 1) as f64),
-                false => Meaning::Gap,
+                false => Meaning::Missing,
             };
         }
         let number = self.number(label, holds, prefers_comma);
         if table.is_measured(node) {
             let flag = labels::identity(label).parse().ok().map(|flag: bool| flag.into());
-            let value = number.or(flag).filter(|own| own.abs() < 1e100);
+            let value = number.or(flag).filter(|value| value.abs() < 1e100);
             return value.map_or(Meaning::Unknown, Meaning::Value);
         }
         let found = match (&table.codings[node], number) {
             (Coding::Bins(cuts), Some(value)) => Some(cuts.partition_point(|&cut| cut < value)),
-            (Coding::Numbers(levels), Some(value)) => levels.iter().position(|&own| own == value),
+            (Coding::Numbers(levels), Some(value)) => {
+                levels.iter().position(|&level| level == value)
+            }
             _ => exact
-                .or_else(|| state(&|own| labels::identity(own) == labels::identity(label)))
-                .or_else(|| state(&|own| number.is_some() && numbers::parse(own, '.') == number)),
+                .or_else(|| state(&|name| labels::identity(name) == labels::identity(label)))
+                .or_else(|| state(&|name| number.is_some() && numbers::parse(name, '.') == number)),
         };
         found.or(exact).map_or(Meaning::Unknown, |state| Meaning::Value(state as f64))
     }
@@ -103,7 +108,9 @@ impl Reader<'_> {
     fn is_missing(&self, label: &str) -> bool {
         label.is_empty()
             || match &self.table.recipe.missing_values {
-                Some(codes) => codes.iter().any(|own| own == label || own == without_zeros(label)),
+                Some(codes) => {
+                    codes.iter().any(|code| code == label || code == without_zeros(label))
+                }
                 None => Preparation::USUALLY_MISSING.contains(&label),
             }
     }

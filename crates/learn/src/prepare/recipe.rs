@@ -21,7 +21,8 @@ pub(super) struct Interventions {
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(super) struct ColumnRecipe {
-    pub has_state_for_gaps: bool,
+    #[serde(rename = "has_state_for_gaps")]
+    pub has_missing_state: bool,
     pub has_dates: bool,
     pub unit: String,
 }

@@ -59,7 +59,7 @@ impl Prepared {
 
     fn encode(&self, version: u32) -> Vec<u8> {
         let (data, nodes, rows) = (&self.data, 0..self.codings.len(), 0..self.data.rows());
-        let bits = |numbers: &[f64]| numbers.iter().map(|own| own.to_bits()).collect();
+        let bits = |numbers: &[f64]| numbers.iter().map(|number| number.to_bits()).collect();
         let described = |node: usize| Described {
             name: data.variables()[node].name.clone(),
             states: data.variables()[node].states.clone(),
@@ -91,7 +91,10 @@ impl Prepared {
                 out.extend(data.column(node).iter().map(|&state| (state >> 8) as u8));
             }
             out.extend(
-                data.measurement(node).into_iter().flatten().flat_map(|own| own.to_le_bytes()),
+                data.measurement(node)
+                    .into_iter()
+                    .flatten()
+                    .flat_map(|number| number.to_le_bytes()),
             );
             out.extend(data.gaps(node).iter().flat_map(|row| row.to_le_bytes()));
         }
@@ -174,6 +177,6 @@ fn take<T, const N: usize>(
     count: usize,
     value: impl Fn([u8; N]) -> T,
 ) -> Option<Vec<T>> {
-    let own = bytes.split_off(..count.checked_mul(N)?)?;
-    Some(own.as_chunks().0.iter().copied().map(value).collect())
+    let taken = bytes.split_off(..count.checked_mul(N)?)?;
+    Some(taken.as_chunks().0.iter().copied().map(value).collect())
 }

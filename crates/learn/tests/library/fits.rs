@@ -31,13 +31,13 @@ fn the_defaults_give_the_exact_posterior_and_a_sample_of_it() {
         assert_eq!([named.from, named.to], [edge.from, edge.to].map(|node| &fit.names()[node]));
         assert!((named.probability - exact[edge.from][edge.to]).abs() < 0.02, "{named:?}");
         let has_it =
-            |draw: &&hoppe_learn::Draw| draw.graph.edges().any(|own| own == (edge.from, edge.to));
+            |draw: &&hoppe_learn::Draw| draw.graph.edges().any(|pair| pair == (edge.from, edge.to));
         let share = draws.iter().filter(has_it).count() as f64 / 1000.0;
         assert!((share - exact[edge.from][edge.to]).abs() < 0.06, "{named:?}: {share}");
     }
     for chain in fit.chains() {
-        let own = draws.iter().filter(|draw| draw.chain == chain.number);
-        assert_eq!(own.filter(|draw| Some(draw.iteration) > chain.burn_in).count(), 250);
+        let of_chain = draws.iter().filter(|draw| draw.chain == chain.number);
+        assert_eq!(of_chain.filter(|draw| Some(draw.iteration) > chain.burn_in).count(), 250);
     }
 }
 

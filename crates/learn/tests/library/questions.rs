@@ -40,7 +40,7 @@ fn by_hand(network: &Network, sets_c: bool) -> f64 {
     for bits in (0..16).filter(|bits| bits & 2 != 0 && (!sets_c || bits & 4 != 0)) {
         let factor = |node: usize| {
             let family = network.dag().parents(node).chain([node]);
-            network.table(node)[family.fold(0, |cell, own| 2 * cell + (bits >> own & 1))]
+            network.table(node)[family.fold(0, |cell, member| 2 * cell + (bits >> member & 1))]
         };
         sums[bits & 1] += (0..4).filter(|&node| !sets_c || node != 2).map(factor).product::<f64>();
     }
@@ -56,7 +56,7 @@ fn question(sets_c: bool) -> Question {
 fn figures(answer: &Answer) -> [f64; 3] {
     match &answer.distribution {
         Distribution::Category { probability, low, high, .. } => {
-            [probability, low, high].map(|own| own[own.len() - 1])
+            [probability, low, high].map(|values| values[values.len() - 1])
         }
         &Distribution::Measurement { mean, low, high, .. } => [mean, low, high],
         _ => unreachable!(),
@@ -99,11 +99,19 @@ fn answers_and_ancestors_are_the_average_over_all_dags() {
         for (from, to) in (0..16).map(|pair| (pair / 4, pair % 4)).filter(|(from, to)| from != to) {
             let found = ancestors
                 .iter()
-                .find(|own| (own.from, own.to) == (from, to))
-                .map_or(0.0, |own| own.probability);
+                .find(|pair| (pair.from, pair.to) == (from, to))
+                .map_or(0.0, |pair| pair.probability);
             assert!((found - mean(&|dag| dag.path(from, to).is_some().into())).abs() < 0.05);
-            assert!(relatives.iter().all(|own| (own.node, 0) != (from, to) || own.cause == found));
-            assert!(relatives.iter().all(|own| (0, own.node) != (from, to) || own.effect == found));
+            assert!(
+                relatives
+                    .iter()
+                    .all(|relative| (relative.node, 0) != (from, to) || relative.cause == found)
+            );
+            assert!(
+                relatives
+                    .iter()
+                    .all(|relative| (0, relative.node) != (from, to) || relative.effect == found)
+            );
         }
     }
 }
@@ -128,7 +136,7 @@ fn trial(rows: usize, seed: u64) -> Frame {
     let mut normal = || (0..12).map(|_| random.unit()).sum::<f64>() - 6.0;
     let group: Vec<_> = (0..rows).map(|row| row % 2 == 0).collect();
     let dose: Vec<_> =
-        group.iter().map(|&own| 50.0 + 10.0 * f64::from(own) + 5.0 * normal()).collect();
+        group.iter().map(|&level| 50.0 + 10.0 * f64::from(level) + 5.0 * normal()).collect();
     let response =
         (0..rows).map(|row| 2.0 * dose[row] - 30.0 * f64::from(group[row]) + 4.0 * normal());
     let response = Column::numbers("response", Vec::from_iter(response));
@@ -155,7 +163,7 @@ fn setting_a_measurement_differs_from_seeing_it() {
     let seen = fit.query(&Question::new("response").given("dose", 65)).unwrap();
     assert!((figures(&seen)[0] - 100.54).abs() < 0.6 && seen.assumptions.is_none(), "{seen:?}");
     let beyond = fit.query(&Question::new("response").given("dose", 650)).unwrap();
-    assert!(beyond.warnings.iter().any(|own| own.contains("beyond the data")));
+    assert!(beyond.warnings.iter().any(|warning| warning.contains("beyond the data")));
 }
 
 #[test]
@@ -188,7 +196,7 @@ fn equivalent_graphs_that_disagree_are_shown_even_if_they_are_never_drawn() {
             .query(&Question::new("wet").setting("rain", true))
             .unwrap();
         let chance = |words: &str| {
-            answer.readings.iter().find(|own| own.condition == words).unwrap().values[1]
+            answer.readings.iter().find(|reading| reading.condition == words).unwrap().values[1]
         };
         assert!(
             chance("rain is a cause of wet") > 0.99
@@ -225,8 +233,8 @@ fn a_row_is_predicted_as_it_would_be_asked_whatever_its_gaps() {
         );
     }
     assert!(
-        found.warnings.iter().any(|own| own.contains("`damp`"))
-            && found.warnings.iter().any(|own| own.contains("`coin`"))
+        found.warnings.iter().any(|warning| warning.contains("`damp`"))
+            && found.warnings.iter().any(|warning| warning.contains("`coin`"))
     );
 }
 
@@ -287,13 +295,18 @@ fn held_out_losses_approach_the_entropy_and_never_see_their_own_rows() {
 fn a_measurement_that_the_model_does_not_suit_is_not_answered_in_silence() {
     let mut random = Random::new(1);
     let group: Vec<_> = (0..600).map(|row| row % 2 == 0).collect();
-    let cost = group.iter().map(|&own| if own { 100.0 * random.unit() } else { random.unit() });
+    let cost = group
+        .iter()
+        .map(|&is_costly| if is_costly { 100.0 * random.unit() } else { random.unit() });
     let frame =
         Frame::new([Column::numbers("cost", Vec::from_iter(cost)), Column::flags("group", group)]);
     let doubts = |frame: Frame, target: &str| {
         let fit = learn(frame, &Settings::auto().with_iterations(100)).unwrap();
         let answer = fit.query(&Question::new(target).given("group", false)).unwrap();
-        answer.warnings.iter().any(|own| own.contains("badly") && own.contains("300 rows"))
+        answer
+            .warnings
+            .iter()
+            .any(|warning| warning.contains("badly") && warning.contains("300 rows"))
     };
     assert!(doubts(frame.unwrap(), "cost") && !doubts(trial(600, 1), "response"));
 }

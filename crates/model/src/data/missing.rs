@@ -4,13 +4,13 @@ use super::Dataset;
 use crate::error::require;
 use crate::{ModelError, Random};
 
-/// Each case with a gap needs a row of its own, and more of them than this would not fit in memory.
+/// Each case with a missing value needs a row of its own, and more of them than this would not fit in memory.
 const MOST_SPLIT_CASES: usize = 10_000_000;
 
 impl Dataset {
-    /// Says, for each variable, in which rows it was not seen. What those cells hold then means nothing,
-    /// and only [`Incomplete`](crate::Incomplete) can score the data. Interventions and counts must be
-    /// given first: a row with a gap that stands for several cases is repeated at the end, once for each further one.
+    /// Says, for each variable, in which rows it was not seen. What those cells hold then means nothing, and only
+    /// [`Incomplete`](crate::Incomplete) can score the data. Interventions and counts must be given first: a row with
+    /// a missing value that stands for several cases is repeated at the end, once for each further one.
     pub fn with_gaps(mut self, mut gaps: Vec<Vec<u32>>) -> Result<Self, ModelError> {
         let fits = |rows: &Vec<u32>| {
             rows.is_sorted_by(|a, b| a < b)
@@ -45,7 +45,7 @@ impl Dataset {
         self.part(&nodes, &rows)?.with_counts(rows.iter().map(count).collect())
     }
 
-    /// The same observations with each cell made a gap by chance, unless it was set from outside.
+    /// The same observations with each cell blanked by chance, unless it was set from outside.
     pub fn blanked(self, share: f64, random: &mut Random) -> Result<Self, ModelError> {
         let of = |node| {
             let rows =
@@ -115,7 +115,7 @@ impl Dataset {
         }
     }
 
-    /// Without counts.
+    /// Some variables in some rows, each of which then counts as one case.
     pub(super) fn part(&self, nodes: &[usize], rows: &[usize]) -> Result<Self, ModelError> {
         let column = |&node: &usize| rows.iter().map(|&row| self.columns[node][row]).collect();
         let set_in = |&row: &usize| nodes.iter().position(|&node| self.was_set(node, row));
@@ -132,8 +132,8 @@ impl Dataset {
         Ok(part)
     }
 
-    /// Takes what the gaps hold for observations.
-    pub(crate) fn without_gaps(mut self) -> Self {
+    /// Treats whatever the missing cells hold as observed.
+    pub(crate) fn into_complete(mut self) -> Self {
         self.gaps.fill(Vec::new());
         self
     }

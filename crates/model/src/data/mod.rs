@@ -176,7 +176,7 @@ impl Dataset {
         }
     }
 
-    /// Makes a variable a measurement, with a value for each row. That of a gap may be any finite number.
+    /// Makes a variable a measurement, with a value for each row. That of a missing value may be any finite number.
     pub fn with_measurement(mut self, node: usize, values: Vec<f64>) -> Result<Self, ModelError> {
         // Sums of squares must be finite too.
         let fits = values.len() == self.rows() && values.iter().all(|value| value.abs() < 1e100);

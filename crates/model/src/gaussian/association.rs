@@ -1,4 +1,4 @@
-//! How strongly two variables go together when one is a measurement.
+//! How strongly two variables go together when one is a continuous variable.
 
 use super::matrix::add_scaled;
 use super::{Design, Scale, sweep};
@@ -20,9 +20,9 @@ impl<'a> LinearAssociations<'a> {
         Self { data, design: Design::new(data, Scale::NormalIfSkewed) }
     }
 
-    /// That of a parent and its child, of which one is a measurement, given `others`; and the log Bayes
-    /// factor for it by BIC. Its size is a partial correlation. `ranks` order the end that is a category.
-    /// Rows with a gap among these, or in which the child was set, are left out.
+    /// That of a parent and its child, of which one is a continuous variable, given `others`; and the log Bayes
+    /// factor for it by BIC. Its size is a partial correlation. `ranks` order the end that is a categorical variable.
+    /// Rows with a missing value among these, or in which the child was set, are left out.
     pub fn of(
         &self,
         (parent, child): (usize, usize),
@@ -31,7 +31,7 @@ impl<'a> LinearAssociations<'a> {
     ) -> (Association, f64) {
         let Self { data, design } = self;
         let (response, effect) =
-            if design.is_measured(child) { (child, parent) } else { (parent, child) };
+            if design.is_continuous(child) { (child, parent) } else { (parent, child) };
         let nodes = [others, &[effect, response]].concat();
         // The constant, the nodes' columns, and the effect's rank.
         let size = 2 + nodes.iter().map(|&node| design.columns(node).len()).sum::<usize>();
@@ -39,7 +39,7 @@ impl<'a> LinearAssociations<'a> {
         let (mut sums, mut values) = (vec![0.0; size * size], vec![1.0; size]);
         for row in data.complete_rows(&nodes).into_iter().filter(|&row| !data.was_set(child, row)) {
             design.write_nodes(data, (&nodes, row), &mut values[1..]);
-            values[rank] = match design.is_measured(effect) {
+            values[rank] = match design.is_continuous(effect) {
                 true => values[y - 1],
                 false => ranks
                     .and_then(|ranks| ranks[usize::from(data.column(effect)[row])])

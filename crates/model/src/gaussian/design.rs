@@ -1,4 +1,5 @@
-//! Every variable as columns of numbers with the mean 0: one for a measurement, and contrasts for a category.
+//! Every variable as columns of numbers with the mean 0: one for a continuous variable, and contrasts for a
+//! categorical variable.
 
 use std::cmp::Reverse;
 use std::ops::Range;
@@ -10,9 +11,9 @@ use crate::Dataset;
 
 #[derive(Debug)]
 enum Coding {
-    Measurement(Arc<Scaling>),
+    Continuous(Arc<Scaling>),
     /// Each state's level, and each level's row of contrasts.
-    Category {
+    Categorical {
         levels: Vec<u8>,
         contrasts: Vec<f64>,
     },
@@ -23,23 +24,24 @@ enum Coding {
 pub(crate) struct Design {
     codings: Vec<Coding>,
     starts: Vec<usize>,
-    is_all_measured: bool,
+    is_all_continuous: bool,
 }
 
 impl Design {
     pub fn new(data: &Dataset, scale: Scale) -> Self {
         let ranked = scale.ranked(data);
         Self::with_scalings(data, |node| {
-            let own = if ranked.binary_search(&node).is_ok() { Scale::Normal } else { scale };
-            Some(Arc::new(Scaling::new(seen(data, node)?, own)))
+            let chosen = if ranked.binary_search(&node).is_ok() { Scale::Normal } else { scale };
+            Some(Arc::new(Scaling::new(seen(data, node)?, chosen)))
         })
     }
 
-    /// For some of the rows. Measurements keep their scales, and categories get contrasts for the states there.
+    /// For some of the rows. Continuous variables keep their scales, and categorical variables get contrasts for the
+    /// states there.
     pub fn for_part(&self, part: &Dataset) -> Self {
         Self::with_scalings(part, |node| match &self.codings[node] {
-            Coding::Measurement(scaling) => Some(scaling.clone()),
-            Coding::Category { .. } => None,
+            Coding::Continuous(scaling) => Some(scaling.clone()),
+            Coding::Categorical { .. } => None,
         })
     }
 
@@ -47,14 +49,15 @@ impl Design {
         let (mut codings, mut starts) = (Vec::new(), vec![1]);
         for node in 0..data.variables().len() {
             let (coding, width) = match scaling(node) {
-                Some(scaling) => (Coding::Measurement(scaling), 1),
+                Some(scaling) => (Coding::Continuous(scaling), 1),
                 None => contrasts(&data.state_counts(node)),
             };
             codings.push(coding);
             starts.push(starts[node] + width);
         }
-        let is_all_measured = codings.iter().all(|coding| matches!(coding, Coding::Measurement(_)));
-        Self { codings, starts, is_all_measured }
+        let is_all_continuous =
+            codings.iter().all(|coding| matches!(coding, Coding::Continuous(_)));
+        Self { codings, starts, is_all_continuous }
     }
 
     pub fn width(&self) -> usize {
@@ -67,43 +70,43 @@ impl Design {
     }
 
     #[inline]
-    pub fn is_measured(&self, node: usize) -> bool {
-        matches!(self.codings[node], Coding::Measurement(_))
+    pub fn is_continuous(&self, node: usize) -> bool {
+        matches!(self.codings[node], Coding::Continuous(_))
     }
 
     pub fn is_ranked(&self, node: usize) -> bool {
-        matches!(&self.codings[node], Coding::Measurement(scaling) if scaling.uses_ranks())
+        matches!(&self.codings[node], Coding::Continuous(scaling) if scaling.uses_ranks())
     }
 
-    pub fn is_all_measured(&self) -> bool {
-        self.is_all_measured
+    pub fn is_all_continuous(&self) -> bool {
+        self.is_all_continuous
     }
 
-    /// Those of a category's state.
+    /// The contrasts of one state of a categorical variable.
     #[inline]
     pub fn contrasts(&self, node: usize, state: usize) -> &[f64] {
         let width = self.columns(node).len();
         match &self.codings[node] {
-            Coding::Category { levels, contrasts } => {
+            Coding::Categorical { levels, contrasts } => {
                 &contrasts[usize::from(levels[state]) * width..][..width]
             }
-            Coding::Measurement(_) => &[],
+            Coding::Continuous(_) => &[],
         }
     }
 
-    /// A measurement's value as the model has it. A category's stays as it is.
+    /// A continuous variable's value as the model has it. A categorical variable's stays as it is.
     pub fn scaled(&self, node: usize, value: f64) -> f64 {
         match &self.codings[node] {
-            Coding::Measurement(scaling) => scaling.apply(value),
-            Coding::Category { .. } => value,
+            Coding::Continuous(scaling) => scaling.apply(value),
+            Coding::Categorical { .. } => value,
         }
     }
 
     /// The inverse of [`Design::scaled`].
     pub fn unscaled(&self, node: usize, value: f64) -> f64 {
         match &self.codings[node] {
-            Coding::Measurement(scaling) => scaling.undo(value),
-            Coding::Category { .. } => value,
+            Coding::Continuous(scaling) => scaling.undo(value),
+            Coding::Categorical { .. } => value,
         }
     }
 
@@ -125,7 +128,7 @@ impl Design {
         }
     }
 
-    /// Writes a whole row, with 0 in its gaps.
+    /// Writes a whole row, with 0 in its missing values.
     pub fn write_row(&self, data: &Dataset, row: usize, out: &mut [f64]) {
         out[0] = 1.0;
         for node in 0..self.codings.len() {
@@ -137,11 +140,11 @@ impl Design {
     }
 }
 
-/// Helmert's, which have the variance 1 if the levels are equally common. They are orthogonal, so the
-/// order of the states changes no score.
+/// Helmert contrasts for states with these counts, and their number. They have the variance 1 if the levels are
+/// equally common, and are orthogonal, so the order of the states changes no score.
 ///
-/// A state that was never seen has the commonest's level. Nothing would hold a shift of its own, and gaps
-/// would take it along with absurd measurements.
+/// A state that was never seen has the commonest's level. No row would constrain a shift of its own, so imputation
+/// could pair that state with absurd numbers.
 fn contrasts(counts: &[usize]) -> (Coding, usize) {
     let mut by_count = Vec::from_iter((0..counts.len()).filter(|&state| counts[state] > 0));
     by_count.sort_by_key(|&state| Reverse(counts[state]));
@@ -166,8 +169,8 @@ fn contrasts(counts: &[usize]) -> (Coding, usize) {
             weight * (count as f64 / (size * (size + 1.0))).sqrt()
         };
         let sum: f64 =
-            levels.iter().zip(counts).map(|(&level, &own)| raw(level.into()) * own as f64).sum();
+            levels.iter().zip(counts).map(|(&level, &seen)| raw(level.into()) * seen as f64).sum();
         (0..count).for_each(|level| contrasts[level * width + column] = raw(level) - sum / cases);
     }
-    (Coding::Category { levels, contrasts }, width)
+    (Coding::Categorical { levels, contrasts }, width)
 }

@@ -1,13 +1,14 @@
-//! Measurements, alone or beside categories.
+//! Continuous variables, alone or beside categorical variables.
 //!
-//! Measurements alone get BGe (Kuipers, Moffa and Heckerman, 2014). With categories, a set of variables has
+//! Continuous variables alone get BGe (Kuipers, Moffa and Heckerman, 2014). With categorical variables, a set of
+//! variables has
 //!
 //! ```text
 //! f(S) = discrete(its categories) + BGe(its measurements, given contrasts of its categories)
 //! ```
 //!
 //! and a family scores `f(child and parents) - f(parents)`. So equivalent graphs score the same, and
-//! a category can have a measurement as its parent, as in discriminant analysis.
+//! a categorical variable can have a continuous variable as its parent, as in discriminant analysis.
 
 mod association;
 mod design;
@@ -29,7 +30,7 @@ pub(crate) use scorer::{Regressions, Set, family, least_pivot, sets};
 use crate::likelihood::require_complete;
 use crate::{AdaptiveScores, Dataset, FamilyScore, ModelError, Random, ScoreSource};
 
-/// Complete data with measurements. Its categories are scored as by [`AdaptiveScores`].
+/// Complete data with continuous variables. Its categorical variables are scored as by [`AdaptiveScores`].
 #[derive(Debug, Clone)]
 pub struct MixedScores {
     categories: Arc<dyn ScoreSource>,
@@ -40,10 +41,10 @@ pub struct MixedScores {
 }
 
 impl MixedScores {
-    /// The most states of a category that each shift a measurement in their own way. A family's time grows
-    /// with the cube of them, so any rarer ones share the last shift.
+    /// The most states of a categorical variable that each shift a continuous variable in their own way. A family's
+    /// time grows with the cube of them, so any rarer ones share the last shift.
     pub const MOST_SHIFTS: usize = 64;
-    /// Fails if the data have gaps.
+    /// Fails if the data have missing values.
     pub fn new(data: Arc<Dataset>, scale: Scale) -> Result<Self, ModelError> {
         require_complete(&data)?;
         Ok(Self::designed(Design::new(&data, scale), data))
@@ -84,7 +85,7 @@ impl ScoreSource for MixedScores {
 
     fn scorer(&self) -> Box<dyn FamilyScore> {
         Box::new(MixedScorer {
-            categories: (!self.design.is_all_measured()).then(|| self.categories.scorer()),
+            categories: (!self.design.is_all_continuous()).then(|| self.categories.scorer()),
             source: self.clone(),
             regressions: Regressions::default(),
         })
@@ -105,8 +106,8 @@ impl FamilyScore for MixedScorer {
 
     fn family(&mut self, child: usize, parents: &[usize]) -> f64 {
         let MixedScores { design, moments, .. } = &self.source;
-        let discrete = |own: &[usize]| {
-            self.categories.as_mut().map_or(0.0, |scorer| scorer.family(child, own))
+        let discrete = |categorical: &[usize]| {
+            self.categories.as_mut().map_or(0.0, |scorer| scorer.family(child, categorical))
         };
         family(&mut self.regressions, (design, moments), child, parents, discrete)
     }

@@ -82,7 +82,7 @@ pub(crate) struct Moments {
 }
 
 impl Moments {
-    /// Gaps count as 0.
+    /// Missing values count as 0.
     pub fn new(design: &Design, data: &Dataset) -> Self {
         let mut places = vec![0; data.variables().len()];
         let mut scatters =
@@ -97,14 +97,15 @@ impl Moments {
         Self { scatters, places }
     }
 
-    /// That of a variable's own family.
+    /// The scatter of the rows that count for a variable's family.
     #[inline]
     pub fn of(&self, node: usize) -> &Scatter {
         &self.scatters[self.places[node]].1
     }
 
-    /// Becomes `seen`, in which gaps count as 0, with their values added. Each of `rows` has its number, all its
-    /// columns, and its variables with a gap. The result does not depend on what the gaps held before.
+    /// Becomes `seen`, in which missing values count as 0, with their values added. Each of `rows` has its number,
+    /// all its columns, and its variables with a missing value. The result does not depend on what the missing values
+    /// held before.
     pub fn fill<'a>(
         &mut self,
         seen: &Self,
@@ -114,7 +115,7 @@ impl Moments {
         let width = design.width();
         let mut partner = vec![0.0; width];
         for ((set, scatter), (_, seen)) in self.scatters.iter_mut().zip(&seen.scatters) {
-            // Half of what the gaps add, of which the other half is the transpose.
+            // Half of what the missing values add, of which the other half is the transpose.
             scatter.entries.fill(0.0);
             for (row, values, nodes) in rows.clone() {
                 if set.is_some_and(|node| data.was_set(node, row)) {

@@ -1,4 +1,4 @@
-//! Which measurements are better taken by their ranks.
+//! Which continuous variables are better taken by their ranks.
 //!
 //! A skewed column may be a bent image of a normal one, which ranks straighten, or a linear effect of a skewed
 //! cause, which they bend. Either bend makes false links. Correlation is highest on the straighter scale.
@@ -18,17 +18,18 @@ const MOST_ROWS: usize = 2000;
 const MOST_COLUMNS: usize = 32;
 
 impl Scale {
-    /// The measurements that it replaces by normal scores, ascending.
+    /// The continuous variables that it replaces by normal scores, ascending.
     pub fn ranked(self, data: &Dataset) -> Vec<usize> {
-        let measured: Vec<_> =
+        let continuous: Vec<_> =
             (0..data.variables().len()).filter(|&node| data.measurement(node).is_some()).collect();
         match self {
             Self::None | Self::Standard => Vec::new(),
-            Self::Normal => measured,
+            Self::Normal => continuous,
             Self::NormalIfSkewed => {
-                let is_so = |&node: &usize| seen(data, node).is_some_and(|own| is_skewed(&own));
-                let skewed: Vec<_> = measured.iter().copied().filter(is_so).collect();
-                if skewed.is_empty() || are_straighter_as_they_are(data, &measured, &skewed) {
+                let is_so =
+                    |&node: &usize| seen(data, node).is_some_and(|values| is_skewed(&values));
+                let skewed: Vec<_> = continuous.iter().copied().filter(is_so).collect();
+                if skewed.is_empty() || are_straighter_as_they_are(data, &continuous, &skewed) {
                     Vec::new()
                 } else {
                     skewed
@@ -40,32 +41,32 @@ impl Scale {
 
 /// Each skewed column is paired with the one that it goes with most. One verdict serves all, since a single
 /// correlation among heavy tails is mostly luck.
-fn are_straighter_as_they_are(data: &Dataset, measured: &[usize], skewed: &[usize]) -> bool {
+fn are_straighter_as_they_are(data: &Dataset, continuous: &[usize], skewed: &[usize]) -> bool {
     let rows = (0..data.rows()).step_by(data.rows().div_ceil(MOST_ROWS));
-    // Of length 1, and 0 in the gaps.
+    // Of length 1, and 0 in the missing values.
     let column = |node: usize, scale| {
         let (values, scaling) = (
             data.measurement(node).unwrap_or_default(),
             Scaling::new(seen(data, node).unwrap_or_default(), scale),
         );
-        let own = |row| {
+        let centred = |row| {
             if data.is_gap(node, row) {
                 0.0
             } else {
                 f64::from(data.count(row)).sqrt() * scaling.apply(values[row])
             }
         };
-        let own: Vec<_> = rows.clone().map(own).collect();
-        let length = product(&own, &own).sqrt().max(f64::MIN_POSITIVE);
-        Vec::from_iter(own.into_iter().map(|value| value / length))
+        let centred: Vec<_> = rows.clone().map(centred).collect();
+        let length = product(&centred, &centred).sqrt().max(f64::MIN_POSITIVE);
+        Vec::from_iter(centred.into_iter().map(|value| value / length))
     };
     let scale =
         |node| if skewed.binary_search(&node).is_ok() { Scale::Normal } else { Scale::Standard };
-    let ranked: Vec<_> = measured.iter().map(|&node| column(node, scale(node))).collect();
+    let ranked: Vec<_> = continuous.iter().map(|&node| column(node, scale(node))).collect();
     let gain = |&node: &usize| {
-        let own = &ranked[measured.binary_search(&node).ok()?];
-        let others = measured.iter().zip(&ranked).filter(|&(&other, _)| other != node);
-        let correlations = others.map(|(&other, theirs)| (product(own, theirs).abs(), other));
+        let scores = &ranked[continuous.binary_search(&node).ok()?];
+        let others = continuous.iter().zip(&ranked).filter(|&(&other, _)| other != node);
+        let correlations = others.map(|(&other, theirs)| (product(scores, theirs).abs(), other));
         let (by_rank, partner) =
             correlations.max_by(|a, b| a.0.total_cmp(&b.0)).filter(|best| best.0 > TELLING)?;
         let plain = product(&column(node, Scale::Standard), &column(partner, Scale::Standard));

@@ -1,9 +1,9 @@
-//! From a measurement's own units to those of the model, and back.
+//! From a continuous variable's own units to those of the model, and back.
 
 use crate::Dataset;
 use crate::special::normal_quantile;
 
-/// What is done to each measurement before it is scored.
+/// What is done to each continuous variable before it is scored.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[cfg_attr(
     feature = "serde",
@@ -29,7 +29,7 @@ pub(super) type Weighted = (f64, f64);
 /// Beyond the values that were seen, normal scores go on as they did over this much at that end.
 const TAIL: f64 = 1.0;
 
-/// A measurement's values in the rows in which it was seen.
+/// A continuous variable's values in the rows in which it was seen.
 pub(super) fn seen(data: &Dataset, node: usize) -> Option<Vec<Weighted>> {
     let (values, rows) =
         (data.measurement(node)?, data.seen_rows(node).filter(|&row| data.count(row) > 0));
@@ -52,11 +52,11 @@ impl Scaling {
             seen.sort_by(|a, b| a.0.total_cmp(&b.0));
             let (cases, mut below) = (total(&seen, |_| 1.0), 0.0);
             for ties in seen.chunk_by_mut(|a, b| a.0 == b.0) {
-                let own = total(ties, |_| 1.0);
-                let score = normal_quantile((below + own / 2.0) / cases);
+                let tied = total(ties, |_| 1.0);
+                let score = normal_quantile((below + tied / 2.0) / cases);
                 scores.push([ties[0].0, score]);
                 ties.iter_mut().for_each(|tie| tie.0 = score);
-                below += own;
+                below += tied;
             }
         }
         let (mean, variance) = mean_and_variance(&seen);
@@ -78,10 +78,10 @@ impl Scaling {
             return score;
         };
         let inside = score.clamp(first[1], last[1]);
-        let own = self.interpolate(inside, 1);
+        let nearest = self.interpolate(inside, 1);
         let slope =
-            (own - self.interpolate(inside - TAIL.copysign(score - inside), 1)).abs() / TAIL;
-        own + slope * (score - inside)
+            (nearest - self.interpolate(inside - TAIL.copysign(score - inside), 1)).abs() / TAIL;
+        nearest + slope * (score - inside)
     }
 
     /// From one side of `scores` to the other, and no further than their ends.

@@ -18,7 +18,7 @@ pub(crate) struct Regressions {
     categories: Vec<usize>,
 }
 
-/// `discrete` scores a category given its parents that are categories.
+/// The mixed score of a family. `discrete` scores a categorical child given its categorical parents.
 pub(crate) fn family(
     scratch: &mut Regressions,
     (design, moments): (&Design, &Moments),
@@ -27,20 +27,21 @@ pub(crate) fn family(
     discrete: impl FnOnce(&[usize]) -> f64,
 ) -> f64 {
     let (scatter, parents) = (moments.of(child), parents.iter().copied());
-    if design.is_measured(child) {
+    if design.is_continuous(child) {
         return scratch.conditional(design, scatter, parents.chain([child]), 1);
     }
-    let categories = parents.clone().filter(|&node| !design.is_measured(node));
-    let measured = parents.filter(|&node| design.is_measured(node));
+    let categories = parents.clone().filter(|&node| !design.is_continuous(node));
+    let continuous = parents.filter(|&node| design.is_continuous(node));
     scratch.categories.clear();
     scratch.categories.extend(categories.clone());
-    let (own, count) = (discrete(&scratch.categories), measured.clone().count());
+    let (categorical, count) = (discrete(&scratch.categories), continuous.clone().count());
     if count == 0 {
-        return own;
+        return categorical;
     }
-    let with = categories.clone().chain([child]).chain(measured.clone());
-    own + (scratch.conditional(design, scatter, with, count)
-        - scratch.conditional(design, scatter, categories.chain(measured), count))
+    let with = categories.clone().chain([child]).chain(continuous.clone());
+    categorical
+        + (scratch.conditional(design, scatter, with, count)
+            - scratch.conditional(design, scatter, categories.chain(continuous), count))
 }
 
 /// Some variables, and whether their joint score is added (1) or taken away (-1).
@@ -51,8 +52,8 @@ pub(crate) fn sets(design: &Design, child: usize, parents: &[usize]) -> Vec<Set>
     let quotient =
         |given: &[usize], sign: f64| [([given, &[child]].concat(), sign), (given.into(), -sign)];
     let categories: Vec<_> =
-        parents.iter().copied().filter(|&node| !design.is_measured(node)).collect();
-    if design.is_measured(child) {
+        parents.iter().copied().filter(|&node| !design.is_continuous(node)).collect();
+    if design.is_continuous(child) {
         quotient(parents, 1.0).into()
     } else if categories.len() < parents.len() {
         [quotient(parents, 1.0), quotient(&categories, -1.0)].concat()
@@ -62,7 +63,7 @@ pub(crate) fn sets(design: &Design, child: usize, parents: &[usize]) -> Vec<Set>
 }
 
 impl Regressions {
-    /// The score of the `last` of `nodes`, which are measurements, given the others.
+    /// The score of the `last` of `nodes`, which are continuous variables, given the others.
     fn conditional(
         &mut self,
         design: &Design,
@@ -118,7 +119,7 @@ impl Regressions {
         parents: &[usize],
         scores: &mut [f64],
     ) -> bool {
-        if !design.is_all_measured() {
+        if !design.is_all_continuous() {
             return false;
         }
         let (scatter, nodes, size) = (moments.of(child), scores.len(), parents.len() + 2);
@@ -127,16 +128,16 @@ impl Regressions {
         // Until the end, these are the candidates' pivots.
         scores.copy_from_slice(&scatter.diagonal[1..]);
         for (row, &column) in self.columns.iter().enumerate() {
-            let (earlier, own) = self.residuals[..(row + 1) * nodes].split_at_mut(row * nodes);
-            own.copy_from_slice(&scatter.row(column)[1..]);
+            let (earlier, current) = self.residuals[..(row + 1) * nodes].split_at_mut(row * nodes);
+            current.copy_from_slice(&scatter.row(column)[1..]);
             for (weight, other) in self.factor[row * size..].iter().zip(earlier.chunks(nodes)) {
-                add_scaled(own, -weight, other);
+                add_scaled(current, -weight, other);
             }
             if row + 1 < size {
                 let inverse = 1.0 / self.pivots[row];
                 scores
                     .iter_mut()
-                    .zip(own)
+                    .zip(current)
                     .for_each(|(pivot, left)| *pivot -= *left * *left * inverse);
             }
         }

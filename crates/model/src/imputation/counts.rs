@@ -51,9 +51,9 @@ impl Counts {
 #[derive(Debug)]
 pub(super) struct FamilyCounts {
     child: usize,
-    /// Each with what one more of its states adds to a configuration's key.
+    /// Each parent, with what one more of its states adds to a configuration's key.
     pub parents: Vec<(usize, u64)>,
-    /// The same for the child, to a cell's key.
+    /// What one more of the child's states adds to a cell's key.
     stride: u64,
     cells: Counts,
     configurations: Counts,
@@ -75,9 +75,9 @@ impl FamilyCounts {
         let (mut random, mut next) = (Random::new(0), 1);
         let mut stride = |node: usize| match is_dense {
             true => {
-                let own = next;
+                let current = next;
                 next *= data.states(node) as u64;
-                own
+                current
             }
             false => random.bits() | 1,
         };
@@ -114,7 +114,7 @@ impl FamilyCounts {
         self.state = data.column(self.child)[row].into();
     }
 
-    /// To the cell that was located.
+    /// Adds so many cases to the cell that was located.
     #[inline]
     pub fn add(&mut self, cases: i32) {
         self.cells.add(self.cell(self.configuration, self.state), cases);

@@ -1,7 +1,7 @@
-//! Gaps as unknowns of the model, missing at random.
+//! Missing values as unknowns of the model, missing at random.
 //!
 //! The parameters stay integrated out. A row is taken out of the counts and the sums of the families
-//! that its gaps are in, drawn given all other rows, and put back.
+//! that its missing values are in, drawn given all other rows, and put back.
 
 mod adaptive;
 mod counts;
@@ -23,23 +23,23 @@ use crate::{
 use redraw::Redrawing;
 pub use source::{Imputation, Imputer};
 
-/// Data with gaps, under a likelihood.
+/// Data with missing values, under a likelihood.
 #[derive(Debug)]
 pub struct Incomplete {
     data: Arc<Dataset>,
     /// That of the categorical variables, or `None` for the adaptive score.
     likelihood: Option<Likelihood>,
-    /// With the moments of what was seen, if measurements are modelled.
-    measured: Option<(Arc<Design>, Moments)>,
-    /// The rows with a gap, each with where its gaps start and end.
+    /// If continuous variables are modelled: the design, and its moments with 0 for each missing value.
+    continuous: Option<(Arc<Design>, Moments)>,
+    /// The rows with a missing value, each with where its missing values start and end.
     rows: Vec<(usize, [usize; 2])>,
-    /// Each gap's variable.
+    /// Each missing value's variable.
     nodes: Vec<usize>,
 }
 
 impl Incomplete {
-    /// Categories are scored by `likelihood`. With a `scale`, measurements are scored as by [`MixedScores`],
-    /// and without one their bins are categories.
+    /// Categorical variables are scored by `likelihood`. With a `scale`, continuous variables are scored as by
+    /// [`MixedScores`], and without one their bins are categorical variables.
     pub fn new(
         data: Arc<Dataset>,
         likelihood: Likelihood,
@@ -69,17 +69,17 @@ impl Incomplete {
         design: Option<Design>,
     ) -> Arc<Self> {
         let (cells, mut end) = (data.missing_cells(), 0);
-        let span = |own: &[(usize, usize)]| {
-            end += own.len();
-            (own[0].0, [end - own.len(), end])
+        let span = |of_row: &[(usize, usize)]| {
+            end += of_row.len();
+            (of_row[0].0, [end - of_row.len(), end])
         };
         let rows = cells.chunk_by(|a, b| a.0 == b.0).map(span).collect();
-        let measured = design.map(|design| {
+        let continuous = design.map(|design| {
             let moments = Moments::new(&design, &data);
             (Arc::new(design), moments)
         });
         let nodes = cells.into_iter().map(|(_, node)| node).collect();
-        Arc::new(Self { data, likelihood, measured, rows, nodes })
+        Arc::new(Self { data, likelihood, continuous, rows, nodes })
     }
 
     /// The data.
@@ -87,7 +87,7 @@ impl Incomplete {
         &self.data
     }
 
-    /// The `(row, node)` of each gap, in the order of [`Gaps::values`].
+    /// The `(row, node)` of each missing value, in the order of [`Gaps::values`].
     pub fn cells(&self) -> impl Iterator<Item = (usize, usize)> {
         let of = |&(row, [start, end]): &(usize, [usize; 2])| {
             self.nodes[start..end].iter().map(move |&node| (row, node))
@@ -95,14 +95,14 @@ impl Incomplete {
         self.rows.iter().flat_map(of)
     }
 
-    /// The number of gaps.
+    /// The number of missing values.
     pub fn gaps(&self) -> usize {
         self.nodes.len()
     }
 
-    /// Whether a variable's gaps hold numbers, and not states.
+    /// Whether a variable's missing values hold numbers, and not states.
     pub fn is_measured(&self, node: usize) -> bool {
-        self.design().is_some_and(|design| design.is_measured(node))
+        self.design().is_some_and(|design| design.is_continuous(node))
     }
 
     /// The likelihood under which categorical values are drawn, or else proposed.
@@ -111,10 +111,10 @@ impl Incomplete {
     }
 
     fn design(&self) -> Option<&Design> {
-        self.measured.as_ref().map(|(design, _)| &**design)
+        self.continuous.as_ref().map(|(design, _)| &**design)
     }
 
-    /// A scorer whose gaps start as values seen in other rows, at random.
+    /// A scorer whose missing values start as values seen in other rows, at random.
     pub fn filling(self: &Arc<Self>, random: &mut Random) -> Filling {
         let data = &self.data;
         let width = self.design().map_or(0, Design::width);
@@ -124,7 +124,7 @@ impl Incomplete {
             rows.for_each(|(&(row, _), out)| design.write_row(data, row, out));
         }
         let start = |&node: &usize| {
-            // A variable that is nearly all gaps gets its first state, or its mean.
+            // A variable that is missing in nearly every row gets its first state, or its mean.
             let mut rows = (0..100).map(|_| random.below(data.rows()));
             let Some(row) = rows.find(|&row| !data.is_gap(node, row)) else { return 0.0 };
             match self.design().zip(data.measurement(node)) {
@@ -133,14 +133,14 @@ impl Incomplete {
             }
         };
         let values: Vec<_> = self.nodes.iter().map(start).collect();
-        let own = Arc::new(Dataset::clone(data).without_gaps());
+        let completed = Arc::new(Dataset::clone(data).into_complete());
         let mut filling = Filling {
             source: self.clone(),
             categories: CategoricalScorer {
                 adaptive: self.likelihood.is_none().then(|| AdaptiveFamilies::of_imputed(data)),
-                dirichlet: Scorer::validated(own, self.dirichlet(), Simd::best()),
+                dirichlet: Scorer::validated(completed, self.dirichlet(), Simd::best()),
             },
-            moments: self.measured.as_ref().map(|(_, seen)| seen.clone()),
+            moments: self.continuous.as_ref().map(|(_, seen)| seen.clone()),
             regressions: Regressions::default(),
             numbers,
             values: values.clone(),
@@ -169,16 +169,16 @@ impl Imputer for Incomplete {
     }
 }
 
-/// Scores a table as its gaps are filled for now.
+/// The imputation of an [`Incomplete`] table. It scores the table as it is now completed.
 #[derive(Debug)]
 pub struct Filling {
     source: Arc<Incomplete>,
     categories: CategoricalScorer,
     moments: Option<Moments>,
     regressions: Regressions,
-    /// The design's columns in each row with a gap.
+    /// The design's columns in each row with a missing value.
     numbers: Vec<f64>,
-    /// States, and measurements on the model's scale.
+    /// For each missing cell, a state, or a number on the model's scale.
     values: Vec<f64>,
     redrawing: Redrawing,
 }
@@ -205,15 +205,15 @@ impl CategoricalScorer {
 }
 
 impl Filling {
-    /// For each gap, its state, or its measurement in the table's own units.
+    /// For each missing cell, a state, or a number in the table's own units.
     pub fn in_own_units(&self) -> impl Iterator<Item = f64> {
-        let own = |(&node, &value)| {
+        let unscaled = |(&node, &value)| {
             self.source.design().map_or(value, |design| design.unscaled(node, value))
         };
-        self.source.nodes.iter().zip(&self.values).map(own)
+        self.source.nodes.iter().zip(&self.values).map(unscaled)
     }
 
-    /// The gaps of the row at this place among those that have any.
+    /// The incomplete row at this place in `Incomplete::rows`, and the counts with which to redraw it.
     fn row(&mut self, at: usize) -> (redraw::Row<'_>, &mut Redrawing) {
         let (source, (number, [start, end])) = (&*self.source, self.source.rows[at]);
         let width = source.design().map_or(0, Design::width);
@@ -233,14 +233,14 @@ impl Filling {
         self.redrawing.prepare(dag, self.categories.data(), self.source.dirichlet(), model);
     }
 
-    /// The categories, as they are filled.
+    /// The data with their categorical columns completed.
     pub fn categories(&self) -> &Dataset {
         self.categories.data()
     }
 
     fn sum_moments(&mut self) {
-        let Incomplete { data, measured, rows, nodes, .. } = &*self.source;
-        if let (Some(moments), Some((design, seen))) = (&mut self.moments, measured) {
+        let Incomplete { data, continuous, rows, nodes, .. } = &*self.source;
+        if let (Some(moments), Some((design, seen))) = (&mut self.moments, continuous) {
             let rows = rows.iter().zip(self.numbers.chunks(design.width()));
             moments.fill(
                 seen,
@@ -257,7 +257,7 @@ impl Imputation for Filling {
     }
 
     fn parameters(&self) -> Option<Arc<dyn ParameterSource>> {
-        let design = self.source.measured.as_ref().map(|(design, _)| design.clone());
+        let design = self.source.continuous.as_ref().map(|(design, _)| design.clone());
         let (data, continuous) = (self.categories().clone(), design.zip(self.moments.clone()));
         Some(Arc::new(Parameters::of(Arc::new(data), self.source.likelihood, continuous)))
     }
@@ -269,7 +269,7 @@ impl FamilyScore for Filling {
     }
 
     fn family(&mut self, child: usize, parents: &[usize]) -> f64 {
-        let mut discrete = |own: &[usize]| self.categories.family(child, own);
+        let mut discrete = |categorical: &[usize]| self.categories.family(child, categorical);
         match self.source.design().zip(self.moments.as_ref()) {
             Some(model) => gaussian::family(&mut self.regressions, model, child, parents, discrete),
             None => discrete(parents),
@@ -319,7 +319,7 @@ impl Gaps for Filling {
         log_prior: f64,
         random: &mut Random,
     ) -> bool {
-        self.toggle_with_gaps(dag, edge, log_prior, random)
+        self.toggle_and_reimpute(dag, edge, log_prior, random)
     }
 
     fn values(&self) -> &[f64] {
@@ -337,7 +337,7 @@ impl Gaps for Filling {
         }
         for at in 0..source.rows.len() {
             let ((_, [start, end]), (mut row, _)) = (self.source.rows[at], self.row(at));
-            values[start..end].iter().enumerate().for_each(|(gap, &value)| row.write(gap, value));
+            values[start..end].iter().enumerate().for_each(|(cell, &value)| row.write(cell, value));
         }
         self.redrawing = Redrawing::default();
         self.sum_moments();
@@ -350,7 +350,7 @@ impl Gaps for Filling {
             Some(likelihood) => Arc::new(DirichletScores::validated(data, likelihood)),
             None => Arc::new(AdaptiveScores::of_imputed(data)),
         };
-        match self.source.measured.as_ref().zip(self.moments.clone()) {
+        match self.source.continuous.as_ref().zip(self.moments.clone()) {
             Some(((design, _), moments)) => {
                 Arc::new(MixedScores::of(categories, design.clone(), moments))
             }

@@ -1,4 +1,4 @@
-//! New values for the gaps of one row, given a graph and all other rows.
+//! Imputes one row anew, given a graph and all other rows.
 
 use super::adaptive::AdaptiveCounts;
 use super::counts::FamilyCounts;
@@ -7,7 +7,7 @@ use crate::gaussian::{Design, Moments, sets};
 use crate::likelihood::AdaptiveFamilies;
 use crate::{Dag, Dataset, Layering, Likelihood, Random};
 
-/// A measurement is proposed from Student's t with two degrees of freedom, whose tails are heavier than the
+/// A continuous variable is proposed from Student's t with two degrees of freedom, whose tails are heavier than the
 /// true density's, so that no value is stuck in them. At this scale it is nearest to a standard normal.
 const PROPOSAL_SCALE: f64 = 0.85;
 
@@ -17,22 +17,22 @@ pub(super) struct Row<'a> {
     pub design: Option<&'a Design>,
     /// The design's columns.
     pub numbers: &'a mut [f64],
-    /// Its gaps' variables and values.
+    /// The variable and the present value of each of its missing cells.
     pub nodes: &'a [usize],
     pub values: &'a mut [f64],
 }
 
 impl Row<'_> {
-    fn is_measured(&self, node: usize) -> bool {
-        self.design.is_some_and(|design| design.is_measured(node))
+    fn is_continuous(&self, node: usize) -> bool {
+        self.design.is_some_and(|design| design.is_continuous(node))
     }
 
     #[inline]
-    pub fn write(&mut self, gap: usize, value: f64) {
-        let node = self.nodes[gap];
-        self.values[gap] = value;
+    pub fn write(&mut self, cell: usize, value: f64) {
+        let node = self.nodes[cell];
+        self.values[cell] = value;
         match self.design {
-            Some(design) if design.is_measured(node) => {
+            Some(design) if design.is_continuous(node) => {
                 return self.numbers[design.columns(node).start] = value;
             }
             Some(design) => self.numbers[design.columns(node)]
@@ -42,10 +42,10 @@ impl Row<'_> {
         self.data.set_state(node, self.number, value as u16);
     }
 
-    /// What a new value would add to a gap's columns.
-    fn shift(&self, gap: usize, value: f64, out: &mut Vec<f64>) {
-        let (Some(design), node) = (self.design, self.nodes[gap]) else { return };
-        let new = if design.is_measured(node) {
+    /// What a new value would add to the design's columns of a missing cell.
+    fn shift(&self, cell: usize, value: f64, out: &mut Vec<f64>) {
+        let (Some(design), node) = (self.design, self.nodes[cell]) else { return };
+        let new = if design.is_continuous(node) {
             &[value]
         } else {
             design.contrasts(node, value as usize)
@@ -58,15 +58,15 @@ impl Row<'_> {
 /// The factors that a variable is in.
 #[derive(Debug, Default, Clone)]
 struct Blanket {
-    /// Its children that are categories, each with its stride in their table.
+    /// Its children that are categorical variables, each with its stride in their table.
     tables: Vec<(usize, u64)>,
-    /// Each with where its columns start.
+    /// The Gaussian terms that it is in, each with where its columns start there.
     terms: Vec<(usize, usize)>,
 }
 
 #[derive(Debug, Default)]
 pub(super) struct Redrawing {
-    /// One for each category. They outlast a pass, and are remade only for new parents.
+    /// One for each categorical variable. They outlast a pass, and are remade only for new parents.
     pub tables: Vec<Option<FamilyCounts>>,
     /// Under the adaptive score, one for each of those families that has missing values; otherwise empty.
     pub adaptive: Vec<Option<AdaptiveCounts>>,
@@ -75,14 +75,15 @@ pub(super) struct Redrawing {
     terms: Vec<Term>,
     blankets: Vec<Blanket>,
     layers: Vec<usize>,
-    /// Whether the row is out of each table, and each term; and lists of those.
+    /// For the tables and for the terms: whether the present row is taken out of each; and lists of those that it is
+    /// out of.
     is_out: [Vec<bool>; 2],
     out: [Vec<usize>; 2],
     weights: Vec<f64>,
     logs: Vec<f64>,
     shift: Vec<f64>,
     by_layer: Vec<usize>,
-    /// Gaps that move together, with their old values; and the tables and terms that judge them.
+    /// Missing values that move together, with their old values; and the tables and terms that judge them.
     block: Vec<(usize, f64)>,
     judges: [Vec<usize>; 2],
 }
@@ -95,17 +96,20 @@ impl Redrawing {
         likelihood: Likelihood,
         model: Option<(&Design, &Moments)>,
     ) {
-        let is_category = |&node: &usize| model.is_none_or(|(design, _)| !design.is_measured(node));
+        let is_categorical =
+            |&node: &usize| model.is_none_or(|(design, _)| !design.is_continuous(node));
         self.tables.resize_with(dag.nodes(), || None);
         self.blankets = vec![Blanket::default(); dag.nodes()];
         self.terms.clear();
         for (child, table) in self.tables.iter_mut().enumerate() {
             let parents: Vec<_> = dag.parents(child).collect();
-            if is_category(&child) {
-                let own: Vec<_> = parents.iter().copied().filter(is_category).collect();
-                table.take_if(|table| !table.parents.iter().map(|(parent, _)| parent).eq(&own));
+            if is_categorical(&child) {
+                let categorical: Vec<_> = parents.iter().copied().filter(is_categorical).collect();
+                table.take_if(|table| {
+                    !table.parents.iter().map(|(parent, _)| parent).eq(&categorical)
+                });
                 for &(parent, stride) in &table
-                    .get_or_insert_with(|| FamilyCounts::new(data, child, &own, likelihood))
+                    .get_or_insert_with(|| FamilyCounts::new(data, child, &categorical, likelihood))
                     .parents
                 {
                     self.blankets[parent].tables.push((child, stride));
@@ -153,8 +157,9 @@ impl Redrawing {
         let (old, children) = &mut self.changed;
         old.clear();
         children.clear();
-        for &(gap, state) in self.block.iter().filter(|&&(gap, state)| row.values[gap] != state) {
-            let node = row.nodes[gap];
+        for &(cell, state) in self.block.iter().filter(|&&(cell, state)| row.values[cell] != state)
+        {
+            let node = row.nodes[cell];
             old.push((node, state as u16));
             for child in self.blankets[node].tables.iter().map(|&(child, _)| child).chain([node]) {
                 if self.is_out[0][child] && !children.contains(&child) {
@@ -172,22 +177,22 @@ impl Redrawing {
         is_accepted
     }
 
-    /// Whether a variable is a category that no Gaussian term holds.
+    /// Whether a variable is categorical, and in no Gaussian term.
     pub fn is_only_counted(&self, node: usize) -> bool {
         self.tables[node].is_some() && self.blankets[node].terms.is_empty()
     }
 
-    /// The children of the tables that a category is in.
+    /// The children of the tables that a categorical variable is in.
     pub fn tables_of(&self, node: usize) -> impl Iterator<Item = usize> {
         self.blankets[node].tables.iter().map(|&(child, _)| child).chain([node])
     }
 
     pub fn redraw(&mut self, mut row: Row, dag: &Dag, random: &mut Random) {
         self.take_out(&row);
-        for gap in 0..row.nodes.len() {
-            match row.is_measured(row.nodes[gap]) {
-                true => self.redraw_measurement(&mut row, gap, random),
-                false => self.redraw_category(&mut row, gap, random),
+        for cell in 0..row.nodes.len() {
+            match row.is_continuous(row.nodes[cell]) {
+                true => self.redraw_continuous(&mut row, cell, random),
+                false => self.redraw_categorical(&mut row, cell, random),
             }
         }
         if row.nodes.len() > 1 {
@@ -237,22 +242,22 @@ impl Redrawing {
         self.terms_of(node).map(|(term, start)| term.log_density_after(start, &self.shift)).sum()
     }
 
-    /// Sets `weights` to a category's chances given its parents alone.
+    /// Sets `weights` to a categorical variable's chances given its parents alone.
     #[inline]
     fn weigh_by_parents(&mut self, row: &Row, node: usize) {
         self.weights.resize(row.data.states(node), 0.0);
         self.tables[node].iter().for_each(|table| table.weigh_child(&mut self.weights));
     }
 
-    /// From its full conditional.
-    fn redraw_category(&mut self, row: &mut Row, gap: usize, random: &mut Random) {
-        let node = row.nodes[gap];
+    /// Draws a categorical value from its full conditional under the Dirichlet likelihood.
+    fn redraw_categorical(&mut self, row: &mut Row, cell: usize, random: &mut Random) {
+        let node = row.nodes[cell];
         self.weigh_by_parents(row, node);
         for &(child, stride) in
             self.blankets[node].tables.iter().filter(|&&(child, _)| self.is_out[0][child])
         {
             self.tables[child].iter().for_each(|table| {
-                table.weigh_parent(stride, row.values[gap] as u64, &mut self.weights)
+                table.weigh_parent(stride, row.values[cell] as u64, &mut self.weights)
             });
             if self.weights.iter().all(|&weight| weight < 1e-100) {
                 self.weights.iter_mut().for_each(|weight| *weight *= 1e100);
@@ -261,7 +266,7 @@ impl Redrawing {
         if self.terms_of(node).next().is_some() {
             self.logs.clear();
             for state in 0..self.weights.len() {
-                row.shift(gap, state as f64, &mut self.shift);
+                row.shift(cell, state as f64, &mut self.shift);
                 self.logs.push(libm::log(self.weights[state]) + self.log_density_after(node));
             }
             let top = self.logs.iter().copied().fold(f64::MIN, f64::max);
@@ -270,23 +275,23 @@ impl Redrawing {
                 .zip(&self.logs)
                 .for_each(|(weight, log)| *weight = libm::exp(log - top));
         }
-        let (old, new) = (row.values[gap], random.weighted(&self.weights) as f64);
+        let (old, new) = (row.values[cell], random.weighted(&self.weights) as f64);
         if new != old {
-            self.set(row, gap, new);
+            self.set(row, cell, new);
             self.block.clear();
-            self.block.push((gap, old));
+            self.block.push((cell, old));
             if !self.passes_correction(row, random) {
-                self.set(row, gap, old);
+                self.set(row, cell, old);
             }
         }
     }
 
-    /// Metropolis-Hastings, with a proposal near the full conditional.
-    fn redraw_measurement(&mut self, row: &mut Row, gap: usize, random: &mut Random) {
-        let (node, old) = (row.nodes[gap], row.values[gap]);
+    /// Redraws a continuous value by Metropolis-Hastings, with a proposal near its full conditional.
+    fn redraw_continuous(&mut self, row: &mut Row, cell: usize, random: &mut Random) {
+        let (node, old) = (row.nodes[cell], row.values[cell]);
         let normals = self.terms_of(node).map(|(term, start)| term.normal(start));
-        let (precision, pull) =
-            normals.fold((0.0, 0.0), |(sum, pull), (own, offset)| (sum + own, pull + own * offset));
+        let (precision, pull) = normals
+            .fold((0.0, 0.0), |(sum, pull), (part, offset)| (sum + part, pull + part * offset));
         // Terms that are taken away can outweigh the others, in a row far from the rest.
         let (mean, scale) = match precision > 0.0 {
             true => (old + pull / precision, PROPOSAL_SCALE / precision.sqrt()),
@@ -295,21 +300,21 @@ impl Redrawing {
         let spread = |value: f64| 2.0 * scale * scale + (value - mean) * (value - mean);
         let unit = random.unit();
         let new = mean + scale * (2.0 * unit - 1.0) / (2.0 * unit * (1.0 - unit)).sqrt();
-        row.shift(gap, new, &mut self.shift);
+        row.shift(cell, new, &mut self.shift);
         let gain = self.log_density_after(node)
             - self.terms_of(node).map(|(term, _)| term.log_density()).sum::<f64>();
         if new.is_finite() && random.accepts(gain + 1.5 * libm::log(spread(new) / spread(old))) {
-            self.set(row, gap, new);
+            self.set(row, cell, new);
         }
     }
 
-    /// Categories that all but decide each other cannot change one at a time. So each gap is also proposed
-    /// together with those below it, from their parents down, and judged by their other children.
+    /// Categorical variables that all but decide each other cannot change one at a time. So each missing value is
+    /// also proposed together with those below it, from their parents down, and judged by their other children.
     fn redraw_blocks(&mut self, row: &mut Row, dag: &Dag, random: &mut Random) {
         let nodes = row.nodes;
         self.by_layer.clear();
-        self.by_layer.extend((0..nodes.len()).filter(|&gap| !row.is_measured(nodes[gap])));
-        self.by_layer.sort_unstable_by_key(|&gap| (self.layers[nodes[gap]], gap));
+        self.by_layer.extend((0..nodes.len()).filter(|&cell| !row.is_continuous(nodes[cell])));
+        self.by_layer.sort_unstable_by_key(|&cell| (self.layers[nodes[cell]], cell));
         for first in 0..self.by_layer.len() {
             let node = nodes[self.by_layer[first]];
             if !self.blankets[node]
@@ -320,21 +325,21 @@ impl Redrawing {
                 continue;
             }
             self.block.clear();
-            for &gap in &self.by_layer[first..] {
+            for &cell in &self.by_layer[first..] {
                 if self.block.is_empty()
-                    || self.block.iter().any(|&(above, _)| dag.has_edge(nodes[above], nodes[gap]))
+                    || self.block.iter().any(|&(above, _)| dag.has_edge(nodes[above], nodes[cell]))
                 {
-                    self.block.push((gap, row.values[gap]));
+                    self.block.push((cell, row.values[cell]));
                 }
             }
             self.find_judges(nodes);
             let before = self.judgement();
             for at in 0..self.block.len() {
-                let gap = self.block[at].0;
-                self.weigh_by_parents(row, nodes[gap]);
-                self.set(row, gap, random.weighted(&self.weights) as f64);
+                let cell = self.block[at].0;
+                self.weigh_by_parents(row, nodes[cell]);
+                self.set(row, cell, random.weighted(&self.weights) as f64);
             }
-            let has_moved = self.block.iter().any(|&(gap, old)| row.values[gap] != old);
+            let has_moved = self.block.iter().any(|&(cell, old)| row.values[cell] != old);
             if has_moved
                 && !(random.accepts(self.judgement() - before)
                     && self.passes_correction(row, random))
@@ -346,11 +351,11 @@ impl Redrawing {
     }
 
     fn find_judges(&mut self, nodes: &[usize]) {
-        let blankets = || self.block.iter().map(|&(gap, _)| &self.blankets[nodes[gap]]);
+        let blankets = || self.block.iter().map(|&(cell, _)| &self.blankets[nodes[cell]]);
         self.judges.iter_mut().for_each(Vec::clear);
         let children = blankets().flat_map(|blanket| &blanket.tables).map(|&(child, _)| child);
         self.judges[0].extend(
-            children.filter(|&child| self.block.iter().all(|&(gap, _)| nodes[gap] != child)),
+            children.filter(|&child| self.block.iter().all(|&(cell, _)| nodes[cell] != child)),
         );
         self.judges[1].extend(blankets().flat_map(|blanket| &blanket.terms).map(|&(at, _)| at));
         for (judges, is_out) in self.judges.iter_mut().zip(&self.is_out) {
@@ -367,8 +372,8 @@ impl Redrawing {
     }
 
     #[inline]
-    fn set(&mut self, row: &mut Row, gap: usize, value: f64) {
-        let (node, old) = (row.nodes[gap], row.values[gap]);
+    fn set(&mut self, row: &mut Row, cell: usize, value: f64) {
+        let (node, old) = (row.nodes[cell], row.values[cell]);
         if value == old {
             return;
         }
@@ -379,10 +384,10 @@ impl Redrawing {
                 .iter_mut()
                 .for_each(|table| table.move_parent(stride, [old as u64, value as u64]));
         }
-        row.shift(gap, value, &mut self.shift);
+        row.shift(cell, value, &mut self.shift);
         for &(at, start) in blanket.terms.iter().filter(|&&(at, _)| self.is_out[1][at]) {
             self.terms[at].shift(start, &self.shift);
         }
-        row.write(gap, value);
+        row.write(cell, value);
     }
 }

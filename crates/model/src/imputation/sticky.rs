@@ -1,4 +1,4 @@
-//! Which edges the present values of the gaps hold in place.
+//! Which edges the present imputation holds in place.
 //!
 //! An edge's score is its gain in fit less a cost for its parameters. If only a share of the rows show both ends,
 //! values drawn without the edge shrink that gain by the share, and values drawn with it inflate it as much.
@@ -32,9 +32,9 @@ impl Filling {
                 && !dag.has_edge(child, other)
                 && seen(child) * seen(other) < 1.0
         });
-        let own = self.categories.family(child, &parents);
+        let score = self.categories.family(child, &parents);
         let (mut tried, mut absent): (Vec<_>, Vec<_>) = others
-            .map(|other| (self.categories.family(child, &toggled(other)) - own, other))
+            .map(|other| (self.categories.family(child, &toggled(other)) - score, other))
             .partition(|&(_, other)| dag.has_edge(other, child));
         absent.sort_by(|a, b| b.0.total_cmp(&a.0));
         tried.extend(absent.into_iter().take(MOST_TRIED));

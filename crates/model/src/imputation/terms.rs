@@ -51,10 +51,10 @@ impl Term {
         self.columns
             .iter()
             .zip(&self.solved)
-            .for_each(|(&column, own)| leverage += numbers[column] * own);
+            .for_each(|(&column, solved)| leverage += numbers[column] * solved);
         self.form = 1.0 / (1.0 - leverage).max(LEAST);
         self.update(self.form);
-        self.solved.iter_mut().for_each(|own| *own *= self.form);
+        self.solved.iter_mut().for_each(|solved| *solved *= self.form);
     }
 
     pub fn put_back(&mut self) {
@@ -62,10 +62,10 @@ impl Term {
     }
 
     fn update(&mut self, factor: f64) {
-        for (row, own) in self.inverse.chunks_mut(self.columns.len()).zip(&self.solved) {
+        for (row, solved) in self.inverse.chunks_mut(self.columns.len()).zip(&self.solved) {
             row.iter_mut()
                 .zip(&self.solved)
-                .for_each(|(entry, other)| *entry += factor * own * other);
+                .for_each(|(entry, other)| *entry += factor * solved * other);
         }
     }
 
@@ -81,17 +81,17 @@ impl Term {
 
     fn form_after(&self, start: usize, shift: &[f64]) -> f64 {
         let size = self.columns.len();
-        let part = |(at, own): (usize, &f64)| {
+        let part = |(at, step): (usize, &f64)| {
             let row = self.inverse[at * size + start..].iter().zip(shift);
-            own * row.fold(2.0 * self.solved[at], |sum, (entry, other)| sum + entry * other)
+            step * row.fold(2.0 * self.solved[at], |sum, (entry, other)| sum + entry * other)
         };
         (self.form + (start..).zip(shift).map(part).sum::<f64>()).max(1.0)
     }
 
     pub fn shift(&mut self, start: usize, shift: &[f64]) {
         self.form = self.form_after(start, shift);
-        for (row, own) in self.inverse.chunks(self.columns.len()).skip(start).zip(shift) {
-            self.solved.iter_mut().zip(row).for_each(|(sum, entry)| *sum += own * entry);
+        for (row, step) in self.inverse.chunks(self.columns.len()).skip(start).zip(shift) {
+            self.solved.iter_mut().zip(row).for_each(|(sum, entry)| *sum += step * entry);
         }
     }
 

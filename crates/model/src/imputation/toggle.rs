@@ -1,28 +1,28 @@
-//! Adding or removing an edge between categories, together with new values for its family's gaps.
+//! Adding or removing an edge between categorical variables, while its family's missing values are imputed anew.
 //!
-//! The rows with such gaps are taken out, and put back one by one under the new graph, each drawn given those
-//! before it (Kong, Liu and Wong, 1994). The Hastings ratio then holds each row's chance with its gaps summed out,
-//! so the old values hardly count.
+//! The rows with such missing values are taken out, and put back one by one under the new graph, each drawn given
+//! those before it (Kong, Liu and Wong, 1994). The Hastings ratio then holds each row's chance with its missing
+//! values summed out, so the old values hardly count.
 
 use super::Filling;
 use super::counts::FamilyCounts;
 use crate::{Dag, Random};
 
-/// In one row. Every combination of their states is weighed.
+/// The most missing cells of one row that are redrawn. Every combination of their states is weighed.
 const MOST_SUMMED: usize = 2;
 
-/// A row whose gaps are drawn anew.
+/// A row whose missing values are drawn anew.
 struct Redrawn {
-    /// Its place among the rows with a gap.
+    /// Its place among the rows with a missing value.
     at: usize,
-    /// Those gaps' places in the row, with their variables and their old values.
-    gaps: Vec<(usize, usize, f64)>,
+    /// Those missing values' places in the row, with their variables and their old values.
+    cells: Vec<(usize, usize, f64)>,
     /// The children of the tables that it leaves.
     tables: Vec<usize>,
 }
 
 impl Filling {
-    pub(super) fn toggle_with_gaps(
+    pub(super) fn toggle_and_reimpute(
         &mut self,
         dag: &Dag,
         (from, to): (usize, usize),
@@ -68,9 +68,9 @@ impl Filling {
             self.count(row, 0);
             log_ratio += libm::log(self.weigh(row, &mut weights));
             let mut pick = random.weighted(&weights);
-            for &(gap, node, _) in &row.gaps {
+            for &(cell, node, _) in &row.cells {
                 let states = self.source.data.states(node);
-                self.row(row.at).0.write(gap, (pick % states) as f64);
+                self.row(row.at).0.write(cell, (pick % states) as f64);
                 pick /= states;
             }
             self.count(row, 1);
@@ -87,7 +87,7 @@ impl Filling {
         rows.iter().for_each(|row| self.count(row, -1));
         self.redrawing.tables[to] = old;
         for row in &rows {
-            row.gaps.iter().for_each(|&(gap, _, value)| self.row(row.at).0.write(gap, value));
+            row.cells.iter().for_each(|&(cell, _, value)| self.row(row.at).0.write(cell, value));
             self.count(row, 1);
         }
         false
@@ -108,24 +108,25 @@ impl Filling {
         children.iter().map(excess).sum()
     }
 
-    /// They depend on the family with the edge, and so are the same in both directions.
+    /// The rows in which one of a family's `members` is missing. The members include the edge's parent, so the rows
+    /// are the same for adding the edge and for removing it.
     fn rows_to_redraw(&self, members: &[usize]) -> Vec<Redrawn> {
         let summed: Vec<_> =
             members.iter().copied().filter(|&node| self.redrawing.is_only_counted(node)).collect();
         let redrawn = |(at, &(number, [start, end])): (usize, &(usize, [usize; 2]))| {
             let find = |&node: &usize| {
-                let gap = self.source.nodes[start..end].binary_search(&node).ok()?;
-                Some((gap, node, self.values[start + gap]))
+                let cell = self.source.nodes[start..end].binary_search(&node).ok()?;
+                Some((cell, node, self.values[start + cell]))
             };
-            let gaps: Vec<_> = summed.iter().filter_map(find).take(MOST_SUMMED).collect();
-            gaps.first()?;
+            let cells: Vec<_> = summed.iter().filter_map(find).take(MOST_SUMMED).collect();
+            cells.first()?;
             let mut tables: Vec<_> =
-                gaps.iter().flat_map(|&(_, node, _)| self.redrawing.tables_of(node)).collect();
+                cells.iter().flat_map(|&(_, node, _)| self.redrawing.tables_of(node)).collect();
             tables.push(members[0]);
             tables.retain(|&child| !self.source.data.was_set(child, number));
             tables.sort_unstable();
             tables.dedup();
-            Some(Redrawn { at, gaps, tables })
+            Some(Redrawn { at, cells, tables })
         };
         self.source.rows.iter().enumerate().filter_map(redrawn).collect()
     }
@@ -140,21 +141,21 @@ impl Filling {
         }
     }
 
-    /// The chance of a located row with each combination of its gaps' states, the first changing
+    /// The chance of a located row with each combination of its missing values' states, the first changing
     /// fastest; and their sum.
     fn weigh(&mut self, row: &Redrawn, weights: &mut Vec<f64>) -> f64 {
         let (data, number) = (self.categories.data(), self.source.rows[row.at].0);
         weights.clear();
-        weights.resize(row.gaps.iter().map(|&(_, node, _)| data.states(node)).product(), 1.0);
+        weights.resize(row.cells.iter().map(|&(_, node, _)| data.states(node)).product(), 1.0);
         for &child in &row.tables {
             let Some(table) = &mut self.redrawing.tables[child] else { continue };
             let mut states = [0; MOST_SUMMED];
-            for &(_, node, _) in &row.gaps {
+            for &(_, node, _) in &row.cells {
                 table.move_any(node, [data.column(node)[number].into(), 0]);
             }
             for weight in weights.iter_mut() {
                 *weight *= table.chance();
-                for (&(_, node, _), state) in row.gaps.iter().zip(&mut states) {
+                for (&(_, node, _), state) in row.cells.iter().zip(&mut states) {
                     let next = if *state + 1 == data.states(node) as u64 { 0 } else { *state + 1 };
                     table.move_any(node, [std::mem::replace(state, next), next]);
                     if next > 0 {
@@ -162,7 +163,7 @@ impl Filling {
                     }
                 }
             }
-            row.gaps.iter().for_each(|&(_, node, _)| {
+            row.cells.iter().for_each(|&(_, node, _)| {
                 table.move_any(node, [0, data.column(node)[number].into()])
             });
         }

@@ -1,11 +1,11 @@
-//! A category given all of its Markov blanket, in many networks at once.
+//! A categorical variable given all of its Markov blanket, in many networks at once.
 
 use super::{Case, Local};
 
 /// A product of many small factors is scaled up when it falls below this.
 const SMALL: f64 = 1e-100;
 
-/// The distinct Markov blankets of one category. A family that several of them have is worked out once.
+/// The distinct Markov blankets of one categorical variable. A family that several of them have is worked out once.
 #[derive(Debug)]
 pub struct Blankets<'a> {
     target: usize,
@@ -44,15 +44,17 @@ impl<'a> Blankets<'a> {
             for &at in places {
                 let pairs = product.iter_mut().zip(&factors[at * self.states..]);
                 let scale = if total < SMALL { 1.0 / total } else { 1.0 };
-                total = pairs.fold(0.0, |total, (own, factor)| {
-                    *own *= scale * factor;
-                    total + *own
+                total = pairs.fold(0.0, |total, (term, factor)| {
+                    *term *= scale * factor;
+                    total + *term
                 });
             }
-            // A gap leaves NaN, and an impossible case 0.
+            // A missing value leaves NaN, and an impossible case 0.
             let is_whole = total > 0.0;
             if is_whole {
-                sums.iter_mut().zip(&product).for_each(|(sum, own)| *sum += own * (weight / total));
+                sums.iter_mut()
+                    .zip(&product)
+                    .for_each(|(sum, term)| *sum += term * (weight / total));
             }
             is_whole
         };
@@ -66,9 +68,9 @@ impl<'a> Blankets<'a> {
             local.chances(values, scratch);
             return out.copy_from_slice(scratch);
         }
-        for (state, own) in out.iter_mut().enumerate() {
+        for (state, factor) in out.iter_mut().enumerate() {
             values[self.target] = state as f64;
-            *own = match local.states() {
+            *factor = match local.states() {
                 0 => local.log_density(values, scratch),
                 _ => {
                     local.chances(values, scratch);

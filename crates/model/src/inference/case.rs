@@ -1,7 +1,7 @@
 /// What is known of one case.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Case {
-    /// For each variable its state, or its measurement on the model's scale. NaN is unknown.
+    /// For each variable a state, or a number on the model's scale. NaN is unknown.
     pub values: Vec<f64>,
     /// The variables whose values were set from outside.
     pub set: Vec<usize>,

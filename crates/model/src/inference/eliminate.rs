@@ -12,21 +12,22 @@ pub(super) fn order(scopes: &[&Scope], kept: &Scope, most: usize) -> Option<(Vec
     nodes.dedup();
     let mut neighbours = vec![Vec::new(); nodes.len()];
     for scope in scopes {
-        let places = scope.iter().map(|own| nodes.partition_point(|other| other < own));
+        let places = scope.iter().map(|member| nodes.partition_point(|other| other < member));
         join(&mut neighbours, &places.collect::<Vec<_>>());
     }
     let states = |at: usize| nodes[at].1 as f64;
     let cost = |neighbours: &[Vec<usize>], at: usize| {
-        let own = &neighbours[at];
-        let cells = states(at) * own.iter().map(|&other| states(other)).product::<f64>();
+        let adjacent = &neighbours[at];
+        let cells = states(at) * adjacent.iter().map(|&other| states(other)).product::<f64>();
         if cells > most as f64 {
             return [f64::INFINITY, cells];
         }
         let strangers = |(before, &a): (usize, &usize)| {
-            let apart = own[..before].iter().filter(|b| neighbours[a].binary_search(b).is_err());
+            let apart =
+                adjacent[..before].iter().filter(|b| neighbours[a].binary_search(b).is_err());
             states(a) * apart.map(|&b| states(b)).sum::<f64>()
         };
-        [own.iter().enumerate().map(strangers).sum(), cells]
+        [adjacent.iter().enumerate().map(strangers).sum(), cells]
     };
     let mut costs: Vec<_> = (0..nodes.len()).map(|at| cost(&neighbours, at)).collect();
     let mut left: Vec<_> = (0..nodes.len()).filter(|&at| !kept.contains(&nodes[at])).collect();
@@ -37,10 +38,10 @@ pub(super) fn order(scopes: &[&Scope], kept: &Scope, most: usize) -> Option<(Vec
         let next = left.remove((1..left.len()).fold(0, lower));
         cells += costs[next][1];
         order.push(nodes[next].0);
-        let own = std::mem::take(&mut neighbours[next]);
-        own.iter().for_each(|&other| neighbours[other].retain(|&at| at != next));
-        join(&mut neighbours, &own);
-        own.iter().for_each(|&other| costs[other] = cost(&neighbours, other));
+        let adjacent = std::mem::take(&mut neighbours[next]);
+        adjacent.iter().for_each(|&other| neighbours[other].retain(|&at| at != next));
+        join(&mut neighbours, &adjacent);
+        adjacent.iter().for_each(|&other| costs[other] = cost(&neighbours, other));
     }
     (cells <= most as f64).then_some((order, cells as usize))
 }
@@ -60,7 +61,7 @@ fn join(neighbours: &mut [Vec<usize>], members: &[usize]) {
 pub(super) fn eliminate(mut factors: Vec<Factor>, order: &[usize], kept: Scope) -> Factor {
     for &node in order {
         let whole = product(factors.extract_if(.., |factor| factor.has(node)).collect());
-        let rest = whole.scope.iter().copied().filter(|&(own, _)| own != node).collect();
+        let rest = whole.scope.iter().copied().filter(|&(member, _)| member != node).collect();
         factors.push(whole.summed_to(rest));
     }
     product(factors).summed_to(kept)

@@ -1,4 +1,4 @@
-//! Exact inference: measurements are integrated out, and then categories are summed out.
+//! Exact inference: continuous variables are integrated out, and then categorical variables are summed out.
 
 use super::eliminate::{eliminate, order};
 use super::factor::{Factor, Scope, configurations, size};
@@ -24,15 +24,15 @@ pub(super) fn infer(
         (None, _) => Marginal::default(),
         (_, true) => Marginal::Category(chances.collect()),
         (_, false) => {
-            normals.iter_mut().zip(chances).for_each(|(own, chance)| own.weight = chance);
+            normals.iter_mut().zip(chances).for_each(|(normal, chance)| normal.weight = chance);
             Marginal::Measurement(Normal::thinned(normals, MOST_NORMALS))
         }
     };
     Some(Outcome { log_evidence: whole.log_scale + libm::log(sum), marginal, error: None, work })
 }
 
-/// The weights of the categories that are `wanted`, and the work. For one measurement, they are those of
-/// the categories that shift it, each with its normal.
+/// The weights of the categorical variables that are `wanted`, and the work. For one continuous variable, they are
+/// those of the categorical variables that shift it, each with its normal.
 pub(super) fn joint(
     part: &[&Local],
     case: &Case,
@@ -74,13 +74,13 @@ pub(super) fn joint(
     let mut factors: Vec<_> = summed
         .iter()
         .zip(scopes)
-        .map(|(own, scope)| factor(own, scope, case, &mut values))
+        .map(|(local, scope)| factor(local, scope, case, &mut values))
         .collect();
     let mut normals = Vec::new();
     for (at, (cluster, scope)) in clusters.iter().zip(shifting).enumerate() {
-        let (factor, own) = cluster.integrate(case, scope);
+        let (factor, of_cluster) = cluster.integrate(case, scope);
         factors.push(factor);
-        normals.extend(own.into_iter().filter(|_| Some(at) == of_target));
+        normals.extend(of_cluster.into_iter().filter(|_| Some(at) == of_target));
     }
     let cubes: usize = clusters.iter().map(|cluster| cluster.nodes.len().pow(3) / 32).sum();
     let work = first as usize + cells + cubes + WORK_FOR_EACH * part.len();
@@ -91,7 +91,7 @@ pub(super) fn joint(
 fn factor(local: &Local, scope: Scope, case: &Case, values: &mut [f64]) -> Factor {
     let (mut weights, mut row) = (Vec::with_capacity(size(&scope) as usize), Vec::new());
     if local.states() == 0 {
-        configurations(&scope, values, |own| weights.push(local.log_density(own, &mut row)));
+        configurations(&scope, values, |values| weights.push(local.log_density(values, &mut row)));
         return Factor::of_logs(scope, weights);
     }
     let is_unknown = case.lacks(local.child());

@@ -1,4 +1,4 @@
-//! Tables of weights over some categories.
+//! Tables of weights over some categorical variables.
 
 /// Each node, with its number of states. The last changes fastest.
 pub(super) type Scope = Vec<(usize, usize)>;
@@ -58,15 +58,17 @@ impl Factor {
     }
 
     pub fn has(&self, node: usize) -> bool {
-        self.scope.iter().any(|&(own, _)| own == node)
+        self.scope.iter().any(|&(member, _)| member == node)
     }
 
     pub fn times(&self, other: &Self) -> Self {
         let mut scope = self.scope.clone();
         scope.extend(other.scope.iter().filter(|&&(node, _)| !self.has(node)));
         let repeats = size(&scope) as usize / self.weights.len();
-        let own = self.weights.iter().flat_map(|weight| std::iter::repeat_n(weight, repeats));
-        let weights = own.zip(other.places_in(&scope)).map(|(own, at)| own * other.weights[at]);
+        let repeated = self.weights.iter().flat_map(|weight| std::iter::repeat_n(weight, repeats));
+        let weights = repeated
+            .zip(other.places_in(&scope))
+            .map(|(repeated, at)| repeated * other.weights[at]);
         let weights = weights.collect();
         Self::new(scope, weights, self.log_scale + other.log_scale)
     }
@@ -85,7 +87,7 @@ impl Factor {
         let mut places = Vec::with_capacity(size(larger) as usize);
         places.push(0);
         for &(node, states) in larger.iter().rev() {
-            let at = self.scope.iter().position(|&(own, _)| own == node);
+            let at = self.scope.iter().position(|&(member, _)| member == node);
             let stride = at.map_or(0, |at| size(&self.scope[at + 1..]) as usize);
             let block = places.len();
             (block..block * states).for_each(|at| places.push(places[at - block] + stride));

@@ -1,6 +1,6 @@
-//! Unknown measurements, integrated out.
+//! Unknown continuous variables, integrated out.
 //!
-//! Each line's residual, in its spreads, is `A x + c`, where only `c` depends on the categories. So one
+//! Each line's residual, in its spreads, is `A x + c`, where only `c` depends on the categorical variables. So one
 //! factorisation of `A'A` serves every configuration of them.
 
 use super::factor::{Factor, Scope, configurations};
@@ -8,14 +8,14 @@ use super::regression::{Line, Term};
 use super::{Case, Normal};
 use crate::gaussian::cholesky;
 
-/// Unknown measurements that lines join, with all the lines that they are in.
+/// Unknown continuous variables that lines join, with all the lines that they are in.
 #[derive(Debug, Default)]
 pub(super) struct Cluster<'a> {
     pub nodes: Vec<usize>,
     pub lines: Vec<&'a Line>,
 }
 
-/// Each line must have an unknown measurement. A `target` comes last in its cluster.
+/// Each line must have an unknown continuous variable. A `target` comes last in its cluster.
 pub(super) fn clusters<'a>(
     lines: impl Iterator<Item = &'a Line>,
     case: &Case,
@@ -23,33 +23,34 @@ pub(super) fn clusters<'a>(
 ) -> Vec<Cluster<'a>> {
     let mut all: Vec<Cluster> = Vec::new();
     for line in lines {
-        let own: Vec<_> = unknowns(line, case).map(|(node, _)| node).collect();
+        let nodes: Vec<_> = unknowns(line, case).map(|(node, _)| node).collect();
         let mut whole = Cluster::default();
-        for other in all.extract_if(.., |other| own.iter().any(|node| other.nodes.contains(node))) {
+        for other in all.extract_if(.., |other| nodes.iter().any(|node| other.nodes.contains(node)))
+        {
             whole.nodes.extend(other.nodes);
             whole.lines.extend(other.lines);
         }
-        let new: Vec<_> = own.into_iter().filter(|node| !whole.nodes.contains(node)).collect();
+        let new: Vec<_> = nodes.into_iter().filter(|node| !whole.nodes.contains(node)).collect();
         whole.nodes.extend(new);
         whole.lines.push(line);
         all.push(whole);
     }
-    all.iter_mut().for_each(|own| own.nodes.sort_by_key(|&node| Some(node) == target));
+    all.iter_mut().for_each(|cluster| cluster.nodes.sort_by_key(|&node| Some(node) == target));
     all
 }
 
-/// A line's unknown measurements, each with its weight in the residual.
+/// A line's unknown continuous variables, each with its weight in the residual.
 pub(super) fn unknowns(line: &Line, case: &Case) -> impl Iterator<Item = (usize, f64)> {
     let slopes = line.terms.iter().filter_map(|(parent, term)| match term {
         Term::Slope(slope) => Some((*parent, -slope)),
         Term::Shifts(_) => None,
     });
-    let own = slopes.chain([(line.child, 1.0)]).filter(|&(node, _)| case.lacks(node));
-    own.map(|(node, weight)| (node, weight / line.spread))
+    let weights = slopes.chain([(line.child, 1.0)]).filter(|&(node, _)| case.lacks(node));
+    weights.map(|(node, weight)| (node, weight / line.spread))
 }
 
 impl Cluster<'_> {
-    /// The unknown categories that shift its lines.
+    /// The unknown categorical variables that shift its lines.
     pub fn scope(&self, case: &Case) -> Scope {
         let shifting = |(parent, term): &(usize, Term)| match term {
             Term::Shifts(shifts) if case.lacks(*parent) => Some((*parent, shifts.len())),
@@ -65,7 +66,7 @@ impl Cluster<'_> {
     /// For each configuration of `scope`: the integral, and the distribution of the last node.
     pub fn integrate(&self, case: &Case, scope: Scope) -> (Factor, Vec<Normal>) {
         let size = self.nodes.len();
-        let place = |node| self.nodes.iter().position(|&own| own == node).unwrap_or_default();
+        let place = |node| self.nodes.iter().position(|&member| member == node).unwrap_or_default();
         let row = |line| unknowns(line, case).map(|(node, weight)| (place(node), weight)).collect();
         let rows: Vec<Vec<_>> = self.lines.iter().copied().map(row).collect();
         let mut factor = vec![0.0; size * size];

@@ -56,7 +56,7 @@ pub fn infer(
         .unwrap_or_else(|| particles::infer(part, case, target, limit, random))
 }
 
-/// The probabilities of some unknown categories together, with the last changing fastest. `None` if that
+/// The probabilities of some unknown categorical variables together, with the last changing fastest. `None` if that
 /// would take over `cells`.
 pub fn joint(part: &[&Local], case: &Case, nodes: &[usize], cells: usize) -> Option<Vec<f64>> {
     let (whole, ..) = exact::joint(part, case, nodes, cells)?;

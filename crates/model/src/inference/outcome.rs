@@ -28,23 +28,25 @@ impl Normal {
 
     /// The one with the weight, mean and variance of them all.
     pub fn merged(all: &[Self]) -> Self {
-        let sum = |term: &dyn Fn(&Self) -> f64| all.iter().map(|own| own.weight * term(own)).sum();
+        let sum = |term: &dyn Fn(&Self) -> f64| {
+            all.iter().map(|normal| normal.weight * term(normal)).sum()
+        };
         let weight: f64 = sum(&|_| 1.0);
-        let mean = sum(&|own| own.mean) / weight;
-        let squares: f64 = sum(&|own| own.spread.powi(2) + (own.mean - mean).powi(2));
+        let mean = sum(&|normal| normal.mean) / weight;
+        let squares: f64 = sum(&|normal| normal.spread.powi(2) + (normal.mean - mean).powi(2));
         Self { weight, mean, spread: (squares / weight).sqrt() }
     }
 
     /// Neighbours merged, until there are about `most`.
     pub fn thinned(mut all: Vec<Self>, most: usize) -> Vec<Self> {
-        all.retain(|own| own.weight > 0.0);
+        all.retain(|normal| normal.weight > 0.0);
         if all.len() <= most {
             return all;
         }
         all.sort_by(|a, b| a.mean.total_cmp(&b.mean));
         let (share, mut held) = (Self::merged(&all).weight / most as f64, 0.0);
-        let is_last = |own: &Self| {
-            held = if held < share { held + own.weight } else { own.weight };
+        let is_last = |normal: &Self| {
+            held = if held < share { held + normal.weight } else { normal.weight };
             held >= share
         };
         all.split_inclusive(is_last).map(Self::merged).collect()
@@ -68,9 +70,9 @@ impl Marginal {
                 sums.resize(chances.len(), 0.0);
                 sums.iter_mut().zip(chances).for_each(|(sum, chance)| *sum += weight * chance);
             }
-            (Self::Measurement(all), Self::Measurement(more)) => {
-                all.extend(more.iter().map(|&own| Normal { weight: weight * own.weight, ..own }))
-            }
+            (Self::Measurement(all), Self::Measurement(more)) => all.extend(
+                more.iter().map(|&normal| Normal { weight: weight * normal.weight, ..normal }),
+            ),
             (_, Self::Measurement(_)) => {
                 *self = Self::Measurement(Vec::new());
                 self.add(weight, other);

@@ -13,34 +13,36 @@ use crate::{Dataset, Likelihood, Scale};
 pub struct Parameters {
     data: Arc<Dataset>,
     likelihood: Option<Likelihood>,
-    measured: Option<(Arc<Design>, Moments)>,
+    continuous: Option<(Arc<Design>, Moments)>,
 }
 
 impl Parameters {
-    /// Tables get the `likelihood`'s prior, or else BDeu's with its size averaged out. With no `scale`, a
-    /// measurement's bins are categories.
+    /// Tables get the `likelihood`'s prior, or else BDeu's with its size averaged out. With no `scale`, continuous
+    /// variables are taken by their bins.
     pub fn new(data: Arc<Dataset>, likelihood: Option<Likelihood>, scale: Option<Scale>) -> Self {
         let design = scale.map(|scale| Arc::new(Design::new(&data, scale)));
-        let measured = design.map(|design| (design.clone(), Moments::new(&design, &data)));
-        Self::of(data, likelihood, measured)
+        let continuous = design.map(|design| (design.clone(), Moments::new(&design, &data)));
+        Self::of(data, likelihood, continuous)
     }
 
     pub(crate) fn of(
         data: Arc<Dataset>,
         likelihood: Option<Likelihood>,
-        measured: Option<(Arc<Design>, Moments)>,
+        continuous: Option<(Arc<Design>, Moments)>,
     ) -> Self {
-        Self { data, likelihood, measured }
+        Self { data, likelihood, continuous }
     }
 
     /// See [`ParameterSource::units`].
     pub fn units(&self) -> Units {
-        self.measured.as_ref().map_or_else(Units::default, |(design, _)| Units::new(design.clone()))
+        self.continuous
+            .as_ref()
+            .map_or_else(Units::default, |(design, _)| Units::new(design.clone()))
     }
 
     /// See [`ParameterSource::family`].
     pub fn family(&self, child: usize, parents: &[usize]) -> Family {
-        let Some((design, moments)) = &self.measured else {
+        let Some((design, moments)) = &self.continuous else {
             let counts = Counts::new(&self.data, child, parents, self.likelihood);
             return Family::of_table(child, parents, counts, Vec::new());
         };
@@ -48,11 +50,11 @@ impl Parameters {
             let given = given.iter().map(|&parent| (parent, self.data.states(parent))).collect();
             Regression::new((design, moments), child, node, given)
         };
-        if design.is_measured(child) {
+        if design.is_continuous(child) {
             return Family::of_regression(child, parents, regression(child, parents));
         }
         let (continuous, mut given): (Vec<_>, Vec<_>) =
-            parents.iter().partition(|&&parent| design.is_measured(parent));
+            parents.iter().partition(|&&parent| design.is_continuous(parent));
         let counts = Counts::new(&self.data, child, &given, self.likelihood);
         given.push(child);
         // Each continuous parent is regressed on the categorical ones, the child, and those before it.

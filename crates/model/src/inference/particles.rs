@@ -9,7 +9,7 @@ use crate::special::log_sum;
 
 /// The numbers that the particles of one run hold: 32 MB.
 const MOST_HELD: usize = 1 << 22;
-/// A measurement's particles become a mixture of about so many normals, none narrower than this share of all.
+/// A continuous variable's particles become a mixture of about so many normals, none narrower than this share of all.
 const NORMALS: usize = 16;
 const NARROWEST: f64 = 0.2;
 
@@ -30,13 +30,17 @@ pub(super) fn infer(
         return Outcome { log_evidence: f64::NEG_INFINITY, marginal, error: Some(1.0), work };
     }
     let (total, mut marginal) = (log_sum(possible().map(|run| run.0)), Marginal::default());
-    possible().for_each(|(log, own)| marginal.add(libm::exp(log - total), own));
+    possible().for_each(|(log, of_run)| marginal.add(libm::exp(log - total), of_run));
     // The runs count alike here. If one has all the weight, that is a reason for doubt.
     let whole = marginal.summary();
     let mut squares = vec![0.0; whole.len()];
-    for (_, own) in possible() {
-        let gaps = own.summary().into_iter().zip(&whole).map(|(own, whole)| own - whole);
-        squares.iter_mut().zip(gaps).for_each(|(sum, gap)| *sum += gap * gap);
+    for (_, of_run) in possible() {
+        let deviations =
+            of_run.summary().into_iter().zip(&whole).map(|(of_run, whole)| of_run - whole);
+        squares
+            .iter_mut()
+            .zip(deviations)
+            .for_each(|(sum, deviation)| *sum += deviation * deviation);
     }
     let weights: f64 = possible().map(|(log, _)| libm::exp(2.0 * (log - total))).sum();
     let error = match possible().count() {
@@ -94,7 +98,8 @@ fn run(
     let (mut logs, mut log_evidence) = (vec![-libm::log(count as f64); count], 0.0);
     for (done, local) in steps.iter().enumerate() {
         let child = local.child();
-        let unknown: Vec<_> = local.parents().iter().filter(|&&own| case.lacks(own)).collect();
+        let unknown: Vec<_> =
+            local.parents().iter().filter(|&&parent| case.lacks(parent)).collect();
         for (at, log) in logs.iter_mut().enumerate() {
             unknown.iter().for_each(|&&parent| values[parent] = columns[parent][at]);
             match case.lacks(child) {
@@ -116,19 +121,19 @@ fn run(
             resample(&mut logs, &mut columns, random);
         }
     }
-    let Some(own) = steps.iter().find(|local| Some(local.child()) == target) else {
+    let Some(family) = steps.iter().find(|local| Some(local.child()) == target) else {
         return (log_evidence, Marginal::default());
     };
-    let particles = logs.iter().map(|&log| libm::exp(log)).zip(&columns[own.child()]);
-    if own.states() > 0 {
-        let mut chances = vec![0.0; own.states()];
+    let particles = logs.iter().map(|&log| libm::exp(log)).zip(&columns[family.child()]);
+    if family.states() > 0 {
+        let mut chances = vec![0.0; family.states()];
         particles.for_each(|(weight, &state)| chances[state as usize] += weight);
         return (log_evidence, Marginal::Category(chances));
     }
     let points = particles.map(|(weight, &mean)| Normal { weight, mean, spread: 0.0 }).collect();
     let mut normals = Normal::thinned(points, NORMALS);
     let least = (NARROWEST * Normal::merged(&normals).spread).max(1e-9);
-    normals.iter_mut().for_each(|own| own.spread = own.spread.max(least));
+    normals.iter_mut().for_each(|normal| normal.spread = normal.spread.max(least));
     (log_evidence, Marginal::Measurement(normals))
 }
 

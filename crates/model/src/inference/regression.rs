@@ -1,4 +1,4 @@
-//! A measurement given any parents: the posterior of its line, and draws from that.
+//! A continuous variable given any parents: the posterior of its line, and draws from that.
 
 use std::sync::Arc;
 
@@ -40,7 +40,7 @@ impl Line {
     }
 
     pub fn term(&self, parent: usize) -> Option<&Term> {
-        self.terms.iter().find(|(own, _)| *own == parent).map(|(_, term)| term)
+        self.terms.iter().find(|(node, _)| *node == parent).map(|(_, term)| term)
     }
 }
 
@@ -74,7 +74,8 @@ impl Regression {
         Self { design: design.clone(), child, parents, factor, size, cases: scatter.cases }
     }
 
-    /// Its spread is that of a new case, whose weights are not known exactly.
+    /// The line with the posterior mean weights. Its spread is that of a new case, so it includes the doubt about
+    /// them.
     pub fn mean(&self) -> Line {
         let doubt = 1.0 + (self.size - 1) as f64 / (self.cases + 1.0);
         self.line((doubt / (self.freedom() - 2.0)).sqrt() * self.residual(), || 0.0)
@@ -97,19 +98,25 @@ impl Regression {
     fn line(&self, spread: f64, mut noise: impl FnMut() -> f64) -> Line {
         let (size, last) = (self.size, self.size - 1);
         let mut weights: Vec<_> =
-            self.factor[last * size..][..last].iter().map(|own| own + noise()).collect();
+            self.factor[last * size..][..last].iter().map(|entry| entry + noise()).collect();
         for row in (0..last).rev() {
             weights[row] /= self.factor[row * size + row];
             (0..row).for_each(|at| weights[at] -= self.factor[row * size + at] * weights[row]);
         }
         let mut rest = &weights[1..];
         let term = |&(parent, states): &(usize, usize)| {
-            let own = rest.split_off(..self.design.columns(parent).len()).unwrap_or_default();
+            let coefficients =
+                rest.split_off(..self.design.columns(parent).len()).unwrap_or_default();
             let shift = |state| {
-                self.design.contrasts(parent, state).iter().zip(own).map(|(a, b)| a * b).sum()
+                self.design
+                    .contrasts(parent, state)
+                    .iter()
+                    .zip(coefficients)
+                    .map(|(a, b)| a * b)
+                    .sum()
             };
-            match self.design.is_measured(parent) {
-                true => (parent, Term::Slope(own[0])),
+            match self.design.is_continuous(parent) {
+                true => (parent, Term::Slope(coefficients[0])),
                 false => (parent, Term::Shifts((0..states).map(shift).collect())),
             }
         };

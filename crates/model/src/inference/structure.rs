@@ -20,8 +20,8 @@ impl Lists {
 
     #[inline]
     fn of(&self, node: usize) -> impl ExactSizeIterator<Item = usize> + Clone {
-        let own = &self.items[self.starts[node] as usize..self.starts[node + 1] as usize];
-        own.iter().map(|&item| item as usize)
+        let items = &self.items[self.starts[node] as usize..self.starts[node + 1] as usize];
+        items.iter().map(|&item| item as usize)
     }
 }
 
@@ -90,9 +90,9 @@ impl Structure {
     ) -> Vec<bool> {
         let lists = if is_downwards { &self.children } else { &self.parents };
         let (mut is_reached, mut open) = (vec![false; self.nodes()], vec![node]);
-        while let Some(own) = open.pop() {
-            for next in lists.of(own) {
-                let (from, to) = if is_downwards { (own, next) } else { (next, own) };
+        while let Some(current) = open.pop() {
+            for next in lists.of(current) {
+                let (from, to) = if is_downwards { (current, next) } else { (next, current) };
                 if !is_reached[next] && passes(from, to) {
                     is_reached[next] = true;
                     open.push(next);
@@ -106,12 +106,12 @@ impl Structure {
     pub fn count_paths_from(&self, first: usize, counts: &mut [[u32; Self::AT_ONCE]]) {
         let mut above = vec![0u64; self.nodes()];
         for node in self.order() {
-            let own = |parent: usize| match parent.wrapping_sub(first) {
+            let bit = |parent: usize| match parent.wrapping_sub(first) {
                 place @ ..Self::AT_ONCE => 1 << place,
                 _ => 0,
             };
             let mut left =
-                self.parents(node).fold(0, |all, parent| all | above[parent] | own(parent));
+                self.parents(node).fold(0, |all, parent| all | above[parent] | bit(parent));
             above[node] = left;
             while left != 0 {
                 counts[node][left.trailing_zeros() as usize] += 1;

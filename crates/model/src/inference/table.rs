@@ -1,4 +1,4 @@
-//! A category given its parents that are categories: the posterior of its table, and draws from that.
+//! A categorical variable given its categorical parents: the posterior of its table, and draws from that.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -45,7 +45,7 @@ impl Counts {
     ) -> Self {
         let sizes = parents.iter().map(|&parent| (parent, data.states(parent)));
         let (states, size) =
-            (data.states(child), sizes.clone().map(|own| own.1 as f64).product::<f64>());
+            (data.states(child), sizes.clone().map(|size| size.1 as f64).product::<f64>());
         let mut counts = Self::empty(states, sizes, size <= MOST_LISTED);
         let mut keys = vec![0u64; data.rows()];
         for &(parent, stride) in &counts.parents {
@@ -60,9 +60,9 @@ impl Counts {
                 counts.cells[cell] += f64::from(data.count(row));
             }
         }
-        let pseudo_count = |own: Likelihood| own.pseudo_count(size * states as f64).max(1e-100);
+        let pseudo_count = |prior: Likelihood| prior.pseudo_count(size * states as f64).max(1e-100);
         let priors = match likelihood {
-            Some(own) => vec![(pseudo_count(own), 1.0)],
+            Some(prior) => vec![(pseudo_count(prior), 1.0)],
             None => counts.weighed(SIZES.map(|ess| pseudo_count(Likelihood::Bdeu { ess }))),
         };
         counts.under(priors)
@@ -83,9 +83,9 @@ impl Counts {
         // Random strides tell 64 bits' worth of configurations apart, however many there could be.
         let (mut random, mut size) = (Random::new(0), 1u64);
         let stride = |(parent, states): (usize, usize)| {
-            let own = if is_listed { size } else { random.bits() | 1 };
+            let step = if is_listed { size } else { random.bits() | 1 };
             size = size.wrapping_mul(states as u64);
-            (parent, own)
+            (parent, step)
         };
         let parents = parents.rev().map(stride).collect();
         let places = match is_listed {
@@ -170,7 +170,7 @@ impl Counts {
 pub(super) enum ProbabilityTable {
     Mean(Arc<Counts>),
     Drawn(Arc<Counts>, Vec<f64>),
-    /// With its pseudo-count and seed.
+    /// A draw of a large table, whose rows are made when they are needed, from this pseudo-count and seed.
     Undrawn(Arc<Counts>, f64, u64),
 }
 
@@ -198,9 +198,10 @@ impl ProbabilityTable {
         let key = self.counts().key(values);
         match self {
             Self::Mean(counts) => match counts.row(key) {
-                Some((row, [slope, floor])) => {
-                    out.iter_mut().zip(row).for_each(|(own, count)| *own = slope * count + floor)
-                }
+                Some((row, [slope, floor])) => out
+                    .iter_mut()
+                    .zip(row)
+                    .for_each(|(chance, count)| *chance = slope * count + floor),
                 None => out.fill(1.0 / counts.states as f64),
             },
             Self::Drawn(counts, cells) => {

@@ -71,9 +71,9 @@ impl Units {
         let mut points = Vec::new();
         for step in (-POINTS..=POINTS).map(|step| f64::from(step) * STEP) {
             let density = libm::exp(-0.5 * step * step);
-            points.extend(mixture.iter().map(|own| Normal {
-                weight: own.weight * density,
-                mean: self.unscaled(node, own.mean + step * own.spread),
+            points.extend(mixture.iter().map(|normal| Normal {
+                weight: normal.weight * density,
+                mean: self.unscaled(node, normal.mean + step * normal.spread),
                 spread: 0.0,
             }));
         }
@@ -85,8 +85,10 @@ impl Units {
     pub fn quantile(&self, node: usize, mixture: &[Normal], share: f64) -> f64 {
         let whole = Normal::merged(mixture);
         let below = |value: f64| {
-            let tail = |own: &Normal| (own.mean - value) / (own.spread * std::f64::consts::SQRT_2);
-            mixture.iter().map(|own| own.weight * 0.5 * libm::erfc(tail(own))).sum::<f64>()
+            let tail = |normal: &Normal| {
+                (normal.mean - value) / (normal.spread * std::f64::consts::SQRT_2)
+            };
+            mixture.iter().map(|normal| normal.weight * 0.5 * libm::erfc(tail(normal))).sum::<f64>()
         };
         // By Chebyshev's inequality, under 1% lies beyond this.
         let (mut middle, mut step) = (whole.mean, 5.0 * whole.spread);

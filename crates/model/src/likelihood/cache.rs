@@ -51,7 +51,7 @@ impl<S: FamilyScore> FamilyCache<S> {
         &mut self.scorer
     }
 
-    /// The scorer's gaps, if it has any.
+    /// The scorer's missing values, if it has any.
     pub fn gaps(&self) -> Option<&dyn Gaps> {
         self.scorer.gaps()
     }

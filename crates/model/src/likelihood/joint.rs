@@ -5,10 +5,10 @@ use super::terms::{PseudoCount, Terms, to_float};
 use crate::count::{Counter, Counts, Family};
 use crate::{Dataset, Simd};
 
-/// From tables that are all but deterministic to those that are all but uniform. A finer or a wider
-/// grid gave no fewer errors.
+/// The equivalent sample sizes. They range from tables that are all but deterministic to those that are all but
+/// uniform. A finer or a wider grid gave no fewer errors.
 pub(crate) const SIZES: [f64; 4] = [1.0, 4.0, 16.0, 64.0];
-/// 7 MB. A small table is counted about as fast as it is found in a larger cache.
+/// The entries of a cache, which take 7 MB. A small table is counted about as fast as it is found in a larger one.
 pub(super) const USUAL_ENTRIES: usize = 1 << 17;
 /// For an imputed table, of which a chain holds a dozen or more.
 pub(super) const ENTRIES_IF_IMPUTED: usize = 1 << 15;
@@ -37,7 +37,7 @@ impl JointScorer {
         }
     }
 
-    /// Those of the ascending `set`, in the rows in which `rows_of` was not set from outside.
+    /// The log likelihoods of the ascending `set`, in the rows in which `rows_of` was not set from outside.
     pub fn logs(&mut self, data: &Dataset, set: &[usize], rows_of: usize) -> Logs {
         if set.is_empty() {
             return Logs::default();

@@ -13,7 +13,7 @@ pub struct DirichletScores {
 }
 
 impl DirichletScores {
-    /// Fails if the likelihood's parameter is out of range, or the data have gaps.
+    /// Fails if the likelihood's parameter is out of range, or the data have missing values.
     pub fn new(data: Arc<Dataset>, likelihood: Likelihood) -> Result<Self, ModelError> {
         require_complete(&data)
             .and(likelihood.validate())

@@ -22,7 +22,7 @@ pub trait FamilyScore: Debug + Send {
         false
     }
 
-    /// The gaps on whose present values its scores depend, if there are any.
+    /// The imputed values on which its scores depend, if there are any.
     fn gaps(&self) -> Option<&dyn Gaps> {
         None
     }
@@ -45,8 +45,8 @@ pub trait Gaps {
         Vec::new()
     }
 
-    /// Metropolis-Hastings for adding or removing an edge together with new values for its family's gaps.
-    /// The change must leave a DAG, whose log prior is higher by `log_prior`. It says whether it is accepted.
+    /// Metropolis-Hastings for adding or removing an edge while its family's missing values are imputed anew. The
+    /// change must leave a DAG, whose log prior is higher by `log_prior`. It says whether it is accepted.
     fn toggle(
         &mut self,
         _dag: &Dag,
@@ -57,13 +57,13 @@ pub trait Gaps {
         false
     }
 
-    /// One for each gap. The scores depend on nothing else.
+    /// One for each missing value. The scores depend on nothing else.
     fn values(&self) -> &[f64];
 
     /// Takes on [`Gaps::values`], and says whether they fit.
     fn restore(&mut self, values: &[f64]) -> bool;
 
-    /// The table as it is filled now.
+    /// The scores of the table as it is now completed.
     fn completed(&self) -> Arc<dyn ScoreSource>;
 }
 
@@ -101,18 +101,18 @@ pub trait ScoreSource: Debug + Send + Sync + RefUnwindSafe {
     /// A scorer for one thread.
     fn scorer(&self) -> Box<dyn FamilyScore>;
 
-    /// Whether it models measurements, whose sharp scores call for other moves.
+    /// Whether it models continuous variables, whose sharp scores call for other moves.
     fn has_measurements(&self) -> bool {
         false
     }
 
-    /// If the table has gaps, a scorer that has [values for them](FamilyScore::gaps), which a sampler must
+    /// If the table has missing values, a scorer that has [values for them](FamilyScore::gaps), which a sampler must
     /// draw along with the graph. [`ScoreSource::scorer`] then only steers it, and ranks graphs.
     fn scorer_with_gaps(&self) -> Option<Box<dyn FamilyScore>> {
         None
     }
 
-    /// The number of those gaps.
+    /// The number of those missing values.
     fn gaps(&self) -> usize {
         0
     }

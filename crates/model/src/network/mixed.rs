@@ -1,4 +1,4 @@
-//! Networks of measurements and categories, with random parameters.
+//! Networks of continuous and categorical variables, with random parameters.
 
 use crate::data::check_variables;
 use crate::error::require;
@@ -7,26 +7,26 @@ use crate::{Dag, Dataset, Layering, ModelError, Random, RandomTables, Variable};
 /// The size of an edge's weight is uniform between these, in units of the noise, and its sign is random.
 const WEIGHTS: [f64; 2] = [0.4, 1.0];
 
-/// The rows from which each measurement's mean and spread are found.
+/// The rows from which each continuous variable's mean and spread are found.
 const CALIBRATION_ROWS: usize = 2000;
 /// The tertiles of a standard normal.
 const CUTS: [f64; 2] = [-0.4307, 0.4307];
 
-/// A measurement is a weighted sum of its parents plus normal noise, and is then standardised, so that its
-/// variance tells nothing of its depth. A category has a random table for its parents that are categories,
-/// tilted by the others as in logistic regression.
+/// A continuous variable is a weighted sum of its parents plus normal noise, and is then standardised, so that its
+/// variance tells nothing of its depth. A categorical variable has a random table for its parents that are
+/// categorical variables, tilted by the others as in logistic regression.
 #[derive(Debug, Clone)]
 pub struct MixedNetwork {
     variables: Vec<Variable>,
     dag: Dag,
     tables: RandomTables,
-    /// For each measurement, its mean and spread before it is standardised.
+    /// For each continuous variable, its mean and spread before it is standardised.
     moments: Vec<Option<[f64; 2]>>,
     seed: u64,
 }
 
 impl MixedNetwork {
-    /// The given share of the variables, chosen at random, become measurements.
+    /// The given share of the variables, chosen at random, become continuous variables.
     pub fn new(
         mut variables: Vec<Variable>,
         dag: Dag,
@@ -60,7 +60,7 @@ impl MixedNetwork {
         Ok(network)
     }
 
-    /// The variables. A measurement's states are three bins.
+    /// The variables. A continuous variable's states are three bins.
     pub fn variables(&self) -> &[Variable] {
         &self.variables
     }
@@ -92,7 +92,7 @@ impl MixedNetwork {
         measured.try_fold(data, |data, (node, values)| data.with_measurement(node, values))
     }
 
-    /// An edge's weight, and if one end is a category, a level from -1 to 1 for each of its states.
+    /// An edge's weight, and if one end is a categorical variable, a level from -1 to 1 for each of its states.
     fn effect(&self, from: usize, to: usize) -> (f64, Vec<f64>) {
         let mut random = Random::new(self.seed ^ ((from as u64) << 32 | to as u64));
         let weight =

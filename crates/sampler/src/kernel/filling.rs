@@ -120,8 +120,8 @@ impl Filling {
         for (scores, values) in self.scores.iter_mut().zip(values) {
             sound_if(scores.gaps_mut().is_some_and(|gaps| gaps.restore(&values)))?;
         }
-        let own = states.iter_mut().zip(&mut self.scores).filter(|_| self.is_in_use);
-        own.for_each(|(state, scores)| state.rescore(scores));
+        let imputed = states.iter_mut().zip(&mut self.scores).filter(|_| self.is_in_use);
+        imputed.for_each(|(state, scores)| state.rescore(scores));
         Ok(())
     }
 }

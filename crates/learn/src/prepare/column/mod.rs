@@ -83,19 +83,19 @@ impl<'a> Contents<'a> {
         Ok(Self { column, codes, labels, counts, values, levels, are_dates })
     }
 
-    pub fn recipe(&self, has_state_for_gaps: bool) -> ColumnRecipe {
+    pub fn recipe(&self, has_missing_state: bool) -> ColumnRecipe {
         let has_amounts = self.holds_numbers() && self.column.holds() != ColumnType::Number;
         let labels = self.labels.iter().filter(|_| has_amounts && !self.are_dates);
         let unit = labels.take(MOST_LEVELS).find_map(|label| amounts::unit(label));
         ColumnRecipe {
-            has_state_for_gaps,
+            has_missing_state,
             has_dates: self.are_dates,
             unit: unit.unwrap_or_default(),
         }
     }
 
     /// Whether the settings make it a measurement, for a likelihood that has such.
-    pub fn is_measurement(&self, options: &Preparation) -> bool {
+    pub fn is_continuous(&self, options: &Preparation) -> bool {
         let name = self.column.name();
         let is_declared = self.column.states().is_some() || is_among(name, options.states.keys());
         let is_binned = options.bins > 0 && self.levels.len() > MOST_LEVELS && !is_declared;
@@ -154,7 +154,7 @@ impl<'a> Contents<'a> {
             && (!are_whole || (!are_codes && high - low < 3.0 * count as f64))
     }
 
-    /// Each row's number, and 0 for a gap.
+    /// Each row's number, and 0 for a missing value.
     pub fn numbers(&self) -> Vec<f64> {
         let mut of_code = vec![0.0; self.column.labels().len()];
         self.codes
@@ -290,6 +290,6 @@ fn not_numbers(column: &Column, codes: &[usize], labels: &[&str]) -> Error {
 
 /// An error at the first row that has this code.
 pub(super) fn error_at(column: &Column, code: usize, kind: ErrorKind, message: String) -> Error {
-    let row = column.codes().iter().position(|&own| own as usize == code).unwrap_or_default();
+    let row = column.codes().iter().position(|&other| other as usize == code).unwrap_or_default();
     Error::new(kind, message).in_column(column.name()).at_row(row)
 }

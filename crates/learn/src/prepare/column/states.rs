@@ -10,7 +10,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::prepare::{Note, NoteKind, labels, numbers};
 use crate::words::listed;
 
-/// How a column's values became a variable's states. Where gaps are a state, it comes after these.
+/// How a column's values became a variable's states. Where missing values are a state, it comes after these.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub enum Coding {
@@ -128,8 +128,12 @@ impl Contents<'_> {
 
     /// A value as a state's name has it.
     fn shown(&self, value: f64) -> String {
-        let at =
-            self.values.iter().filter(|_| self.are_dates).flatten().position(|&own| own == value);
+        let at = self
+            .values
+            .iter()
+            .filter(|_| self.are_dates)
+            .flatten()
+            .position(|&other| other == value);
         at.map_or_else(|| value.to_string(), |at| self.labels[at].into())
     }
 

@@ -1,4 +1,4 @@
-//! Rows with gaps.
+//! Rows with missing values.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -15,20 +15,20 @@ const MOST_NAMED: usize = 20;
 /// No more columns than this get a warning of their own for a lost state.
 const MOST_LOSSES: usize = 5;
 
-/// Where a table's gaps are. Its figures are of cases.
-pub(super) struct Gaps<'a> {
+/// Where a table's missing values are. Its figures are of cases.
+pub(super) struct MissingRows<'a> {
     columns: &'a [&'a Column],
     options: &'a Preparation,
     counts: Option<&'a [u32]>,
-    /// Whether each row has cases and no gap.
+    /// Whether each row has cases and no missing value.
     pub keep: Vec<bool>,
-    /// The columns with gaps, the worst first, each with its rows that have one.
+    /// The columns with missing values, the worst first, each with its rows that have one.
     at_fault: Vec<(usize, &'a str, Vec<usize>)>,
     pub cases: usize,
     pub lost: usize,
 }
 
-/// A state that only rows with a gap have.
+/// A state that only rows with a missing value have.
 pub(super) struct Loss<'a> {
     pub column: &'a Column,
     pub state: &'a str,
@@ -37,7 +37,7 @@ pub(super) struct Loss<'a> {
     leaves_a_constant: bool,
 }
 
-impl<'a> Gaps<'a> {
+impl<'a> MissingRows<'a> {
     pub fn find(
         columns: &'a [&'a Column],
         options: &'a Preparation,
@@ -65,7 +65,7 @@ impl<'a> Gaps<'a> {
         Self { columns, options, counts, keep, at_fault, cases, lost }
     }
 
-    /// Applies the `missing` setting, and says whether the rows with a gap are dropped.
+    /// Applies the `missing` setting, and says whether the rows with a missing value are dropped.
     pub fn settle(&self, notes: &mut Vec<Note>) -> Result<bool> {
         let first = self.at_fault.iter().map(|(_, name, rows)| (rows[0], *name)).min();
         let Some((first_row, first_name)) = first else { return Ok(false) };
@@ -163,7 +163,7 @@ impl<'a> Gaps<'a> {
         losses
     }
 
-    /// The columns with gaps and a single label, as a box that is ticked or left blank has.
+    /// The columns with missing values and a single label, as a box that is ticked or left blank has.
     pub fn tick_boxes(&self) -> Vec<&'a str> {
         let has_one_label = |column: &&&Column| {
             column
@@ -173,7 +173,7 @@ impl<'a> Gaps<'a> {
                 .count()
                 == 1
         };
-        let has_gaps = |name: &&str| self.at_fault.iter().any(|(_, own, _)| own == name);
+        let has_gaps = |name: &&str| self.at_fault.iter().any(|(_, column, _)| column == name);
         self.columns
             .iter()
             .filter(has_one_label)
