@@ -24,13 +24,13 @@ if [ "${1:-}" = --git ]; then
     passed=2
 fi
 
-for crate in model sampler learn tables runner; do
+for crate in model sampler learn tables report runner; do
     mkdir "$crate"
     tar --extract --strip-components 1 --directory "$crate" --file "$(ls -t "$CARGO_TARGET_DIR"/package/hoppe-$crate-*.crate | head -n 1)"
 done
 # The patches stand in for the registry, where the libraries would be.
 patches=()
-for crate in model sampler learn tables; do
+for crate in model sampler learn tables report; do
     patches+=(--config "patch.crates-io.hoppe-$crate.path='$scratch/$crate'")
 done
 cargo install --quiet --debug --path runner --root from-crates "${patches[@]}"

@@ -9,8 +9,9 @@ checkout=$PWD
 source scripts/releases.sh
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
-# Shared, so that only the bindings are left to build.
-export CARGO_TARGET_DIR="$checkout/target"
+# Shared, so that little is built again. R's bindings need other features of the shared crates, so theirs is a
+# build of its own, and the debug profile keeps it short.
+export CARGO_TARGET_DIR="$checkout/target" HOPPE_PROFILE=dev
 
 maturin build --quiet --release --out "$scratch/dist"
 python=$(command -v python)
@@ -44,7 +45,7 @@ PATH="$scratch/venv/bin:/usr/bin:/bin" python -m pytest --quiet -rs released/pyt
 Rscript -e 'testthat::test_dir("released/r/tests/testthat", reporter = "check", package = "hoppe", load_package = "installed")'
 
 if [ "${1:-}" = --git ]; then
-    export CARGO_TARGET_DIR="$scratch/target" R_LIBS="$scratch/library"
+    export CARGO_TARGET_DIR="$scratch/target" HOPPE_PROFILE=release R_LIBS="$scratch/library"
     mkdir library
     cp -r "$checkout/configs" .
     shown() { sed -n "/^\`\`\`$1\$/,/^\`\`\`\$/{/^\`\`\`/!p}" "$checkout/README.md"; }

@@ -81,23 +81,28 @@ pub fn publish(results: &Results, inputs: Option<&Inputs>, cells: &[usize]) -> R
         );
         return Ok(Summary::read(results)?.text);
     }
-    let summary = summary::summarize(results, inputs)?;
-    if inputs.is_none() {
-        let found: Vec<_> =
-            execute::damage(&Job::all(results), results)?.into_iter().flatten().collect();
-        match found.iter().min_by_key(|damage| damage.is_absence) {
-            Some(damage) if damage.is_absence => {
-                tracing::warn!("{damage}; running the experiment again remakes it")
-            }
-            Some(damage) => return Err(damage.error()),
-            None => (),
+    let (summary, page) = summary::summarize(results, inputs, |summary| {
+        if inputs.is_none() {
+            check_traces(results)?;
         }
-    }
-    let (page, folder) = (summary.page(results, cells)?, &results.folder);
-    parallel::try_map(&page.figures, |figure| {
-        folder.write(format!("figures/{}.svg", figure.name), figure.svg.as_bytes())
+        let (page, folder) = (summary.page(results, cells)?, &results.folder);
+        parallel::try_map(&page.figures, |figure| {
+            folder.write(format!("figures/{}.svg", figure.name), figure.svg.as_bytes())
+        })?;
+        folder.write("summary.tex", summary.text.latex().as_bytes()).map(|()| page)
     })?;
-    folder.write("summary.tex", summary.text.latex().as_bytes())?;
-    folder.write("report.html", page.html.as_bytes())?;
-    Ok(summary.text)
+    results.folder.write("report.html", page?.html.as_bytes()).map(|()| summary.text)
+}
+
+/// A damaged trace is an error. A missing one is only a warning.
+fn check_traces(results: &Results) -> Result<()> {
+    let found = execute::damage(&Job::all(results), results)?;
+    match found.iter().flatten().min_by_key(|damage| damage.is_absence) {
+        Some(damage) if damage.is_absence => {
+            tracing::warn!("{damage}; running the experiment again remakes it")
+        }
+        Some(damage) => return Err(damage.error()),
+        None => (),
+    }
+    Ok(())
 }

@@ -67,7 +67,7 @@ test_that("a fit has no folder until that is asked for", {
   before <- folders()
   kept <- unserialize(serialize(brief(clinic), NULL))
   expect_identical(kept$edges, brief(clinic)$edges)
-  expect_s3_class(query(kept, "flu"), "hoppe_answer")
+  expect_s3_class(suppressWarnings(query(kept, "flu")), "hoppe_answer")
   expect_length(setdiff(folders(), before), 0)
   expect_true(file.exists(file.path(kept$dir, "report.html")))
   expect_length(setdiff(folders(), before), 1)

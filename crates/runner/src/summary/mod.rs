@@ -46,24 +46,32 @@ impl Summary {
         Self::gather(results, fit, |_| Ok(()))
     }
 
-    /// `visit` sees all the cells in order, a few at a time.
+    /// `visit` sees all the cells in order, a few at a time, while the next few are pooled.
     fn gather(
         results: &Results,
         fit: impl Fn(usize) -> Result<Arc<CellResult>> + Sync,
-        mut visit: impl FnMut(&[Arc<CellResult>]) -> Result<()>,
+        mut visit: impl FnMut(&[Arc<CellResult>]) -> Result<()> + Send,
     ) -> Result<Self> {
         let experiment = results.experiment();
         let numbers: Vec<_> = (1..=experiment.grid.cells.len()).collect();
         let (mut digests, mut first_cells) = (Vec::with_capacity(numbers.len()), Vec::new());
         // A cell's draws can outweigh all the rest of it.
         let at_once = if experiment.output.draws() > 0 { 1 } else { CELLS_AT_ONCE };
-        for numbers in numbers.chunks(at_once * rayon::current_num_threads()) {
-            let cells = parallel::try_map(numbers.iter().copied(), &fit)?;
-            visit(&cells)?;
-            digests.extend(parallel::map(&cells, |cell| Digest::new(cell)));
+        let mut batches = numbers.chunks(at_once * rayon::current_num_threads());
+        let pool =
+            |batch: Option<&[usize]>| parallel::try_map(batch.into_iter().flatten().copied(), &fit);
+        let mut cells = pool(batches.next())?;
+        while !cells.is_empty() {
+            let (visited, (digested, next)) = rayon::join(
+                || visit(&cells),
+                || (parallel::map(&cells, |cell| Digest::new(cell)), pool(batches.next())),
+            );
+            visited?;
+            digests.extend(digested);
             if first_cells.is_empty() {
                 first_cells = cells.into_iter().take(at_once).collect();
             }
+            cells = next?;
         }
         let only = first_cells.first().filter(|_| numbers.len() == 1);
         let text = summary::write(&study(results), &digests, only.map(Arc::as_ref));
@@ -148,8 +156,13 @@ pub fn make_table(
     Ok(())
 }
 
-/// Writes every table but the traces. With `inputs`, links are measured and the data are kept.
-pub fn summarize(results: &Results, inputs: Option<&Inputs>) -> Result<Summary> {
+/// Writes every table but the traces. With `inputs`, links are measured and the data are kept. `meanwhile`
+/// runs while the tables are finished, which is mostly waiting for the disk.
+pub fn summarize<T: Send>(
+    results: &Results,
+    inputs: Option<&Inputs>,
+    meanwhile: impl FnOnce(&Summary) -> T + Send,
+) -> Result<(Summary, T)> {
     let (folder, experiment) = (&results.folder, results.experiment());
     let (tables, inputs) =
         (tables::of(experiment), inputs.filter(|inputs| inputs.are_those_of(experiment)));
@@ -175,9 +188,18 @@ pub fn summarize(results: &Results, inputs: Option<&Inputs>) -> Result<Summary> 
                 .as_bytes(),
         )
     })?;
-    parallel::try_map(writers, TableWriter::publish)?;
-    results.ensure_traces()?;
-    csv.publish()?;
+    let finish = || {
+        parallel::try_map(writers, TableWriter::publish)?;
+        results.ensure_traces()?;
+        csv.publish()?;
+        write_texts(results, &summary)
+    };
+    let (finished, other) = rayon::join(finish, || meanwhile(&summary));
+    finished.map(|()| (summary, other))
+}
+
+fn write_texts(results: &Results, summary: &Summary) -> Result<()> {
+    let folder = &results.folder;
     match summary.only_cell() {
         Some(cell) => {
             best::write_files(folder, cell)?;
@@ -188,6 +210,5 @@ pub fn summarize(results: &Results, inputs: Option<&Inputs>) -> Result<Summary> 
             .into_iter()
             .for_each(|name| folder.discard(name)),
     }
-    folder.write("summary.md", summary.text.markdown().as_bytes())?;
-    Ok(summary)
+    folder.write("summary.md", summary.text.markdown().as_bytes())
 }
