@@ -69,6 +69,8 @@ pub struct ChainSummary {
     pub best_log_score: Option<f64>,
     /// The iterations whose draws were discarded, for samplers that draw.
     pub burn_in: Option<u64>,
+    /// What each mechanism did, under `posterior`.
+    pub statistics: Option<Box<hoppe_sampler::Statistics>>,
 }
 
 /// What was learned from a table.
@@ -390,6 +392,7 @@ impl ChainSummary {
             acceptance_rate: record.acceptance_rate,
             best_log_score: record.best.first().map(ScoredGraph::log_score),
             burn_in: record.burn_in(),
+            statistics: record.statistics.clone().map(Box::new),
         }
     }
 }

@@ -60,3 +60,5 @@ pub use prior::{
     PriorProperties, RatesPosterior,
 };
 pub use random::Random;
+#[doc(hidden)]
+pub use special::{log_sum, normal_quantile};

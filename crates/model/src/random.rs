@@ -59,18 +59,21 @@ impl Random {
 
     /// An index drawn in proportion to `weights`, of which one at least must be positive.
     pub fn weighted(&mut self, weights: &[f64]) -> usize {
-        let mut left = self.unit() * weights.iter().sum::<f64>();
-        let mut last_positive = 0;
-        for (index, &weight) in weights.iter().enumerate() {
-            if weight > 0.0 {
-                last_positive = index;
-                left -= weight;
-                if left < 0.0 {
-                    break;
-                }
-            }
-        }
-        last_positive
+        self.pick(weights.iter().copied()).unwrap_or(0)
+    }
+
+    /// An index drawn in proportion to `weights`, or `None` if none is positive.
+    #[inline]
+    pub fn pick(&mut self, weights: impl Iterator<Item = f64> + Clone) -> Option<usize> {
+        let mut left = self.unit() * weights.clone().sum::<f64>();
+        let below_zero = weights.clone().position(|weight| {
+            left -= weight;
+            left < 0.0
+        });
+        // Rounding can leave a little over, which goes to the last positive weight.
+        below_zero.or_else(|| {
+            weights.enumerate().filter(|&(_, weight)| weight > 0.0).last().map(|(at, _)| at)
+        })
     }
 
     /// A draw from a Dirichlet. A weight of 0 gets a share of 0; one at least must be positive.

@@ -1,5 +1,7 @@
 //! Special functions, through libm so that every platform gets the same bits.
 
+use std::f64::consts::{SQRT_2, TAU};
+
 use libm::{lgamma, log, log1p};
 
 /// `ln Γ(base + count) - ln Γ(base)`. `log_base` is given apart because `base` may have underflowed.
@@ -20,7 +22,8 @@ pub(crate) fn log_factorial(n: usize) -> f64 {
     lgamma(n as f64 + 1.0)
 }
 
-pub(crate) fn log_sum(values: impl Iterator<Item = f64> + Clone) -> f64 {
+/// The log of the sum of the exponentials of `values`, without overflow.
+pub fn log_sum(values: impl Iterator<Item = f64> + Clone) -> f64 {
     let top = values.clone().fold(f64::NEG_INFINITY, f64::max);
     top + log(values.filter(|&x| x > top - 45.0).map(|x| libm::exp(x - top)).sum())
 }
@@ -59,17 +62,19 @@ fn exp_of_negative(x: f64) -> f64 {
     (series(0) + rest * series(1)) * f64::from_bits(halvings.to_bits().wrapping_add(1023) << 52)
 }
 
-/// The inverse of the normal distribution function, for a share between 0 and 1.
-pub(crate) fn normal_quantile(share: f64) -> f64 {
-    let tail = share.min(1.0 - share);
-    let mut point = (-2.0 * libm::log(2.0 * tail)).sqrt();
-    // Newton's method on the log of the tail, which is concave, so it cannot overshoot from here.
-    for _ in 0..6 {
-        let beyond = 0.5 * libm::erfc(point * std::f64::consts::FRAC_1_SQRT_2);
-        let density = libm::exp(-0.5 * point * point) / std::f64::consts::TAU.sqrt();
-        point += libm::log(beyond / tail) * beyond / density;
+/// The inverse of the normal distribution function, for a probability between 0 and 1.
+///
+/// It starts from Abramowitz and Stegun's formula 26.2.22, which is good to 0.003. Each step of Halley's method
+/// triples the correct digits, so two are enough.
+pub fn normal_quantile(probability: f64) -> f64 {
+    let tail = probability.min(1.0 - probability);
+    let t = (-2.0 * log(tail)).sqrt();
+    let mut x = (2.30753 + 0.27061 * t) / (1.0 + t * (0.99229 + 0.04481 * t)) - t;
+    for _ in 0..2 {
+        let step = (0.5 * libm::erfc(-x / SQRT_2) - tail) * TAU.sqrt() * libm::exp(x * x / 2.0);
+        x -= step / (1.0 + x * step / 2.0);
     }
-    point.copysign(share - 0.5)
+    if probability < 0.5 { x } else { -x }
 }
 
 /// The log of a positive, normal number to about twelve digits, in steps that the compiler can vectorise.

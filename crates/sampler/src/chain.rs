@@ -312,6 +312,7 @@ impl Chain {
                 tally.summary(self.kernel.is_confined(&|from, to| tally.share(from, to)))
             }),
             sample: self.sample.graphs.clone(),
+            statistics: self.kernel.statistics(),
         }
     }
 

@@ -159,6 +159,16 @@ impl<T: Codec> Codec for Vec<T> {
     }
 }
 
+impl Codec for String {
+    fn put(&self, out: &mut Vec<u8>) {
+        self.as_bytes().to_vec().put(out);
+    }
+
+    fn take(bytes: &mut &[u8]) -> Decoded<Self> {
+        Self::from_utf8(Vec::take(bytes)?).map_err(|_| SamplerError::Damaged)
+    }
+}
+
 impl<T: Codec> Codec for Option<T> {
     fn put(&self, out: &mut Vec<u8>) {
         self.is_some().put(out);

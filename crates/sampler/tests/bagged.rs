@@ -246,7 +246,7 @@ fn its_path_is_pinned_and_its_stored_forms_open() {
     let options = ChainOptions::new(Bagging::default(), Budget::Iterations(1000));
     let (mut chain, mut sum) = (Chain::new(target.clone(), &options, 1).unwrap(), 0.0);
     chain.advance(u64::MAX, Duration::MAX, |draw, _| sum += draw.log_prior + draw.log_likelihood);
-    assert_eq!(sum, -339363.68907850166);
+    assert_eq!(sum, -339239.0953125645);
     assert_eq!(ChainRecord::from_bytes(&chain.record().to_bytes()), Ok(chain.record()));
     // Never remake these: they are of that chain, after 400 iterations and at its end.
     let resumed = Chain::resume(target, &options, include_bytes!("fixtures/version-3.checkpoint"));

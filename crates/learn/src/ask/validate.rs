@@ -296,11 +296,6 @@ impl Predictor {
             outcomes.distinct[place].log_evidence + logs.sum::<f64>()
         };
         let logs: Vec<_> = outcomes.graphs.iter().map(log).collect();
-        log_sum(&logs) - libm::log(logs.len() as f64)
+        hoppe_model::log_sum(logs.iter().copied()) - libm::log(logs.len() as f64)
     }
-}
-
-fn log_sum(logs: &[f64]) -> f64 {
-    let top = logs.iter().fold(f64::MIN, |top, &log| top.max(log));
-    top + libm::log(logs.iter().map(|log| libm::exp(log - top)).sum())
 }

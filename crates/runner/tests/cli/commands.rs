@@ -148,7 +148,7 @@ fn a_run_that_gave_up_goes_on_from_where_it_was_when_given_more_time() {
 fn links_that_are_not_settled_are_marked_and_the_rest_said_to_be() {
     let sandbox = Sandbox::new().with("clinic.csv", include_str!("../../../../configs/clinic.csv"));
     let said = sandbox
-        .ok("learn clinic.csv --auto --iterations 400 --thin 0 --out out")
+        .ok("learn clinic.csv --auto --iterations 500 --thin 0 --out out")
         .replace('\n', " ");
     assert_says(
         &said,

@@ -1,7 +1,8 @@
 //! Rank-normalised split R-hat and bulk ESS, after Vehtari et al. (2021).
 
 use std::cell::Cell;
-use std::f64::consts::{PI, SQRT_2};
+
+use hoppe_model::normal_quantile;
 
 /// The fewest draws in each chain that the estimates need.
 const FEWEST: usize = 12;
@@ -100,19 +101,6 @@ fn dot(a: &[f64], b: &[f64]) -> f64 {
     let mut sums = [0.0; 8];
     a.iter().zip(b).for_each(|(a, b)| (0..8).for_each(|lane| sums[lane] += a[lane] * b[lane]));
     sums.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
-}
-
-/// A rough start (Abramowitz and Stegun, 26.2.22), and two steps of Halley's method.
-fn normal_quantile(p: f64) -> f64 {
-    let tail = p.min(1.0 - p);
-    let t = (-2.0 * libm::log(tail)).sqrt();
-    let mut x = (2.30753 + 0.27061 * t) / (1.0 + t * (0.99229 + 0.04481 * t)) - t;
-    for _ in 0..2 {
-        let step =
-            (0.5 * libm::erfc(-x / SQRT_2) - tail) * (2.0 * PI).sqrt() * libm::exp(x * x / 2.0);
-        x -= step / (1.0 + x * step / 2.0);
-    }
-    if p < 0.5 { x } else { -x }
 }
 
 #[cfg(test)]

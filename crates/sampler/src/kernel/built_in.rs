@@ -11,7 +11,7 @@ use super::stochastic_search::{Repair, StochasticSearch};
 use super::{Kernel, Method};
 use crate::error::refuse_if;
 use crate::target::check_prior;
-use crate::{SamplerError, Target};
+use crate::{SamplerError, Target, Tuning};
 
 /// How a chain moves.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -27,7 +27,7 @@ pub enum Sampler {
     /// The paper's Gibbs sampler. One iteration draws every edge given all the others.
     Gibbs,
     /// Draws from the posterior over all DAGs, tuning itself during burn-in. One iteration makes a
-    /// few proposals for each node.
+    /// few proposals for each node. [`Tuning`] is the same sampler with other rates for its mechanisms.
     Posterior,
     /// Finds the highest-scoring graph. One iteration makes about one proposal for each node, and
     /// the chain's state is the best graph so far.
@@ -102,7 +102,7 @@ impl Method for Sampler {
                 Box::new(StochasticSearch::new(target.clone(), cache(), proposal_alpha, repair))
             }
             Self::Gibbs => Box::new(Gibbs::new(target.clone(), cache())),
-            Self::Posterior => Box::new(Posterior::new(target.clone(), [cache(), cache()])),
+            Self::Posterior => Tuning::default().kernel(target.clone(), cache_bytes)?,
             Self::Map => Box::new(Map::new(target.clone(), cache())),
         })
     }
@@ -129,5 +129,37 @@ impl Method for Sampler {
             Self::Map => 2.0 * pairs + shortlists,
             Self::Posterior => 9.0 * pairs + 2.0 * shortlists,
         }
+    }
+}
+
+impl Method for Tuning {
+    fn name(&self) -> &'static str {
+        Sampler::Posterior.name()
+    }
+
+    fn draws(&self) -> bool {
+        true
+    }
+
+    fn samples_gaps(&self) -> bool {
+        true
+    }
+
+    fn kernel(
+        &self,
+        target: Arc<Target>,
+        cache_bytes: usize,
+    ) -> Result<Box<dyn Kernel>, SamplerError> {
+        self.validate()?;
+        let caches = [(); 2].map(|()| target.scores(cache_bytes / self.scorers()));
+        Ok(Box::new(Posterior::new(target, *self, caches)))
+    }
+
+    fn scorers(&self) -> usize {
+        Sampler::Posterior.scorers()
+    }
+
+    fn bytes(&self, nodes: usize) -> f64 {
+        Sampler::Posterior.bytes(nodes)
     }
 }

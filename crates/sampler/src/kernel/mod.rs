@@ -6,7 +6,7 @@ mod filling;
 mod gibbs;
 mod map;
 mod posterior;
-mod saving;
+pub(crate) mod saving;
 mod stochastic_search;
 #[cfg(test)]
 mod tests;
@@ -22,7 +22,7 @@ pub use built_in::Sampler;
 pub use stochastic_search::Repair;
 
 use crate::record::TopGraphs;
-use crate::{Outcome, SamplerError, Target, View};
+use crate::{Outcome, SamplerError, Statistics, Target, View};
 
 /// A way of moving over graphs, with its settings. [`Sampler`] lists ours.
 pub trait Method: Debug + Send + Sync {
@@ -149,6 +149,11 @@ pub trait Kernel: Send {
     /// posterior. `share` gives the share of them that have a `(from, to)` edge.
     fn is_confined(&mut self, _share: &dyn Fn(usize, usize) -> f64) -> bool {
         false
+    }
+
+    /// What its mechanisms have done so far, if it keeps count.
+    fn statistics(&self) -> Option<Statistics> {
+        None
     }
 }
 

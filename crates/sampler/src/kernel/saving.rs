@@ -20,11 +20,11 @@ pub(super) fn take_graph(bytes: &mut &[u8], target: &Target) -> Decoded<(Dag, Ve
     Ok((Dag::from_edges(layer.len(), edges).map_err(|_| SamplerError::Damaged)?, layer))
 }
 
-pub(super) fn put_state(state: &State, out: &mut Vec<u8>) {
+pub(crate) fn put_state(state: &State, out: &mut Vec<u8>) {
     put_graph(state.dag(), state.layer(), out);
 }
 
-pub(super) fn take_state(bytes: &mut &[u8], mover: &mut Mover) -> Decoded<State> {
+pub(crate) fn take_state(bytes: &mut &[u8], mover: &mut Mover) -> Decoded<State> {
     let ((dag, layer), mut state) = (take_graph(bytes, &mover.target)?, mover.start());
     state.assign(&dag, &layer, &mover.target, &mut mover.cache);
     Ok(state)

@@ -96,24 +96,3 @@ fn constrained_draws_follow_the_posterior_over_the_allowed_graphs() {
         }
     }
 }
-
-#[test]
-fn a_displaced_node_has_its_edges_turned_round() {
-    let target = target(4, &Prior::Uniform);
-    let cache = target.scores(1 << 16);
-    let mut mover = crate::moves::Mover::new(target.clone(), cache);
-    let (mut state, mut random) = (mover.start(), Random::new(1));
-    // The tree that the data were drawn from.
-    let tree = Dag::from_edges(4, [(0, 1), (1, 2), (1, 3)]).unwrap();
-    state.assign_minimal(&tree, &target, &mut mover.cache);
-    let mut graphs = |most_lost| {
-        Vec::from_iter(
-            (0..100).filter_map(|_| map::displaced(&state, most_lost, &mut mover, &mut random)),
-        )
-    };
-    let all = graphs(30.0);
-    for (from, to) in tree.edges() {
-        assert!(all.iter().any(|dag| dag.has_edge(to, from)), "{from} -> {to}");
-    }
-    assert!(graphs(-30.0).is_empty());
-}

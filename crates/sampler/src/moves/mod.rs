@@ -1,4 +1,4 @@
-//! The moves that `posterior` and `map` are built from.
+//! The Metropolis-Hastings moves that `posterior`, `bagged` and `map` are built from.
 //!
 //! Each one leaves the distribution of its [`Tempering`] invariant, for any shortlists, weights and
 //! modes. Those only steer proposals: single-edge moves reach every graph, and the scores that they
@@ -6,7 +6,6 @@
 
 mod alias;
 mod classes;
-
 mod edges;
 mod mixture;
 mod neighbours;
@@ -19,6 +18,7 @@ mod tempering;
 #[cfg(test)]
 pub(crate) mod tests;
 mod visits;
+mod walk;
 
 use std::sync::Arc;
 use std::time::Instant;
@@ -26,62 +26,55 @@ use std::time::Instant;
 use hoppe_model::Random;
 
 pub(crate) use mixture::{Mode, ModeMixture, Survey};
-pub(crate) use proposal_weights::ProposalWeights;
+use proposal_weights::ProposalWeights;
 use shortlist::ParentSet;
 pub(crate) use shortlist::{Hint, Shortlists};
-pub(crate) use tempering::{Tempering, Totals};
-pub(crate) use visits::Visits;
+pub(crate) use tempering::Tempering;
+use visits::Visits;
+pub(crate) use walk::Walk;
 
-use crate::state::{Layers, State};
-use crate::{Outcome, Scores, Target};
+use crate::codec::{Codec, Decoded, sound_if};
+use crate::state::State;
+use crate::tuning::MECHANISMS;
+use crate::{Count, Mechanism, Outcome, Scores, Target, Tuning};
 
-/// About the most that a layered prior gains or loses by one move.
-const LAYERED_SWING: f64 = 25.0;
-/// Few moves are further than this from a guess that charges each edge half of what `sparse` does.
-const USUAL_SWING: f64 = 8.0;
+/// A sweep treats a smaller graph as if it had this many nodes, so that its time does not go to bookkeeping.
+const FEWEST_STEPS: usize = 24;
 
-/// The first stage of delayed acceptance: rejects on a cheap `estimate` of the log ratio alone, by
-/// as much as that lies beyond `margin`. Returns the part of the ratio that is spent. The estimate
-/// must change sign with the move's direction, and then the chain stays exact.
+/// A whole number whose mean is `rate`.
 #[inline]
-fn screen(estimate: f64, margin: f64, random: &mut Random) -> Option<f64> {
-    let spent = estimate - estimate.clamp(-margin, margin);
-    random.accepts(spent).then_some(spent)
+pub(crate) fn times(rate: f64, random: &mut Random) -> usize {
+    (rate + random.unit()) as usize
 }
 
-/// A place drawn in proportion to its weight, unless all are 0.
-#[inline]
-fn pick(mut weights: impl Iterator<Item = f32> + Clone, random: &mut Random) -> Option<usize> {
-    let mut left = random.unit() as f32 * weights.clone().sum::<f32>();
-    weights.position(|weight| {
-        left -= weight;
-        left < 0.0
-    })
-}
-
-/// A new family for one node.
+/// A proposed family for one node.
 #[derive(Debug)]
 struct Change {
     child: usize,
     parents: Vec<usize>,
-    /// Its score, once it is judged.
+    /// Its log likelihood, once it has been scored.
     family: f64,
 }
 
-/// All that a chain needs to move any of its states.
+/// What the moves need besides a state: scores, learned proposals and scratch space. One serves all of a chain's
+/// states, each through a [`Walk`].
 pub(crate) struct Mover {
     pub target: Arc<Target>,
     pub cache: Scores,
+    pub tuning: Tuning,
     pub shortlists: Shortlists,
-    /// An optimiser may move even where it could not propose the way back.
-    pub is_exact: bool,
+    /// The parent sets seen lately, from which [`Mover::learn`] makes the next proposal weights.
+    pub visits: Visits,
+    proposals: ProposalWeights,
     /// Under a budget in seconds, work that goes over all the nodes is cut short at this time.
     pub deadline: Option<Instant>,
-    pub proposed: u64,
-    pub accepted: u64,
-    changes: [Change; reorder::MOST_MEMBERS],
+    /// By mechanism, since the kernel last collected them.
+    pub counts: [Count; MECHANISMS],
+    /// Of all the moves, since the last [`Mover::outcome`].
+    pub moves: Count,
+    changes: Vec<Change>,
     /// `None` while it is in use.
-    patch: Option<reorder::Patch>,
+    patch: Option<Box<reorder::Patch>>,
     descendants: [Vec<usize>; 2],
     cumulative: Vec<f32>,
     layer: Vec<usize>,
@@ -89,23 +82,22 @@ pub(crate) struct Mover {
 }
 
 impl Mover {
-    /// Its shortlists are empty.
+    /// A mover with the default rates, that has learned nothing and whose shortlists are empty.
     pub fn new(target: Arc<Target>, cache: Scores) -> Self {
-        let nodes = target.nodes();
+        let (nodes, shortlists) = (target.nodes(), Shortlists::new(&target));
+        let change = |_| Change { child: 0, parents: Vec::with_capacity(nodes), family: 0.0 };
         Self {
-            shortlists: Shortlists::new(&target),
+            proposals: ProposalWeights::new(Visits::new(nodes), &shortlists),
+            visits: Visits::new(nodes),
+            shortlists,
+            tuning: Tuning::default(),
             deadline: None,
             target,
             cache,
-            is_exact: true,
-            proposed: 0,
-            accepted: 0,
-            patch: Some(reorder::Patch::new(nodes)),
-            changes: std::array::from_fn(|_| Change {
-                child: 0,
-                parents: Vec::with_capacity(nodes),
-                family: 0.0,
-            }),
+            counts: Default::default(),
+            moves: Count::default(),
+            patch: Some(Box::new(reorder::Patch::new(nodes))),
+            changes: (0..reorder::MOST_MEMBERS).map(change).collect(),
             descendants: [0, 1].map(|_| Vec::with_capacity(nodes)),
             cumulative: vec![0.0; shortlist::MOST_ENTRIES],
             layer: vec![0; nodes],
@@ -116,6 +108,12 @@ impl Mover {
     /// The state that every search starts from.
     pub fn start(&mut self) -> State {
         State::start(&self.target, &mut self.cache)
+    }
+
+    /// What a rate for each node is multiplied by in a sweep.
+    #[inline]
+    pub fn steps(&self) -> f64 {
+        self.target.nodes().max(FEWEST_STEPS) as f64
     }
 
     /// All the nodes, for as long as there is time.
@@ -140,107 +138,47 @@ impl Mover {
         }
     }
 
-    /// Grows every shortlist by two parents at once. Each `turn` tries others.
-    pub fn look_ahead(&mut self, state: &State, turn: usize) {
-        for node in self.nodes_in_time() {
-            self.shortlists.look_ahead((&self.target, &mut self.cache), state, node, turn);
+    /// Puts the visited sets on the shortlists, weighs proposals by them, and then lets those visits fade.
+    pub fn learn(&mut self) {
+        for node in 0..self.target.nodes() {
+            let sets = self.visits.commonest(node);
+            sets.for_each(|set| self.shortlists.add(&mut self.cache, node, set));
         }
+        self.shortlists.publish(&self.target);
+        self.proposals = ProposalWeights::new(self.visits.clone(), &self.shortlists);
+        self.visits.fade();
     }
 
-    /// Grows a random shortlist away from where the chain has been. Returns the work done.
-    pub fn deepen(&mut self, random: &mut Random) -> usize {
-        let node = random.below(self.target.nodes());
-        self.shortlists.deepen((&self.target, &mut self.cache), node, random)
+    /// Saves what the proposal weights were made from, and what the next will be.
+    pub fn save_visits(&self, out: &mut Vec<u8>) {
+        self.proposals.visits.put(out);
+        self.visits.put(out);
+    }
+
+    /// The shortlists must have been loaded first.
+    pub fn load_visits(&mut self, bytes: &mut &[u8]) -> Decoded<()> {
+        let (weighed, visits): (Visits, Visits) = Codec::take(bytes)?;
+        sound_if([&weighed, &visits].iter().all(|visits| visits.is_for(self.target.nodes())))?;
+        (self.proposals, self.visits) = (ProposalWeights::new(weighed, &self.shortlists), visits);
+        Ok(())
+    }
+
+    /// Counts one attempt of a mechanism that is not a move.
+    #[inline]
+    pub fn count(&mut self, mechanism: Mechanism, succeeded: bool) {
+        self.counts[mechanism as usize].add(succeeded);
+    }
+
+    /// Counts one proposal of a move, which is also part of the next [`Mover::outcome`].
+    #[inline]
+    pub fn count_move(&mut self, mechanism: Mechanism, accepted: bool) {
+        self.count(mechanism, accepted);
+        self.moves.add(accepted);
     }
 
     /// The proposals since the last call.
     pub fn outcome(&mut self, moved: bool) -> Outcome {
-        Outcome {
-            moved,
-            proposed: std::mem::take(&mut self.proposed),
-            accepted: std::mem::take(&mut self.accepted),
-        }
-    }
-
-    /// Starts a change from the child's present parents.
-    #[inline]
-    fn edit(&mut self, which: usize, state: &State, child: usize) -> &mut Vec<usize> {
-        let change = &mut self.changes[which];
-        change.child = child;
-        change.parents.clear();
-        change.parents.extend(state.parents(child));
-        &mut change.parents
-    }
-
-    /// Metropolis-Hastings for the first `count` changes, each of which must not need a later one in order to
-    /// be acyclic.
-    #[inline]
-    fn judge(
-        &mut self,
-        count: usize,
-        log_hastings: f64,
-        state: &mut State,
-        tempering: &Tempering,
-        random: &mut Random,
-    ) -> bool {
-        self.judge_changes(count, false, log_hastings, state, tempering, random)
-    }
-
-    /// The same for changes that are known to be acyclic together.
-    fn judge_acyclic(
-        &mut self,
-        count: usize,
-        log_hastings: f64,
-        state: &mut State,
-        tempering: &Tempering,
-        random: &mut Random,
-    ) -> bool {
-        self.judge_changes(count, true, log_hastings, state, tempering, random)
-    }
-
-    /// Hopeless proposals fail before any layer is moved.
-    #[inline]
-    fn judge_changes(
-        &mut self,
-        count: usize,
-        is_acyclic: bool,
-        log_hastings: f64,
-        state: &mut State,
-        tempering: &Tempering,
-        random: &mut Random,
-    ) -> bool {
-        let (changes, prior) = (&mut self.changes[..count], &self.target.prior);
-        let (mut gain, mut edges) = (log_hastings, 0.0);
-        for Change { child, parents, family } in &mut *changes {
-            if !self.target.allows(*child, parents) {
-                return false;
-            }
-            *family = self.cache.family(*child, parents.iter().copied());
-            let old = state.parents(*child);
-            gain += tempering.likelihood * (*family - state.family(*child))
-                + tempering.family_prior
-                    * (prior.log_family(*child, parents) - prior.log_family(*child, old));
-            edges += parents.len() as f64 - old.len() as f64;
-        }
-        gain += tempering.edge * edges;
-        let estimate = gain + 0.5 * tempering.layered * self.target.log_stand_in_edge() * edges;
-        let swing = if self.is_exact { USUAL_SWING } else { LAYERED_SWING };
-        let Some(spent) = screen(estimate, tempering.layered * swing, random) else {
-            return false;
-        };
-        let layers = if prior.has_free_classes() && !is_acyclic && random.below(2) == 0 {
-            Layers::Stay
-        } else {
-            Layers::Follow
-        };
-        let before = tempering.log_layered(state);
-        for Change { child, parents, family } in changes {
-            if !is_acyclic && !state.can_take(*child, parents, layers) {
-                return state.conclude(false);
-            }
-            state.set_parents(*child, parents, *family);
-        }
-        state.settle(layers, prior);
-        state.conclude(random.accepts(gain - spent + tempering.log_layered(state) - before))
+        let Count { proposed, accepted } = std::mem::take(&mut self.moves);
+        Outcome { moved, proposed, accepted }
     }
 }

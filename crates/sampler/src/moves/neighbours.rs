@@ -6,7 +6,7 @@ use hoppe_model::Random;
 
 /// Pairs joined in fewer of the states than this would only make patches fall apart.
 const LEAST_SHARE: f64 = 0.02;
-/// Pairs that turn round are the likelier to be in a patch, and the others keep this weight.
+/// Pairs whose edge reverses are the likelier to be in a patch, and the others keep this weight.
 const NEVER_REVERSED: f64 = 0.2;
 
 #[derive(Debug)]
@@ -44,15 +44,15 @@ impl Neighbours {
         let mut next = 0;
         while patch.len() < size {
             for &(other, weight) in patch[next..].iter().flat_map(|&node| &self.weights[node]) {
-                match ties.iter_mut().find(|(own, _)| *own == other) {
+                match ties.iter_mut().find(|(tied, _)| *tied == other) {
                     Some((_, total)) => *total += weight,
                     None if patch.contains(&other) => (),
                     None => ties.push((other, weight)),
                 }
             }
             next = patch.len();
-            // Squares favour the nodes that close a loop, and loops are what single moves cannot turn.
-            let Some(at) = super::pick(ties.iter().map(|(_, weight)| weight * weight), random)
+            // Squares favour the nodes that close a loop, and loops are what single moves cannot reverse.
+            let Some(at) = random.pick(ties.iter().map(|(_, weight)| f64::from(weight * weight)))
             else {
                 return;
             };

@@ -1,25 +1,14 @@
-//! Moves that draw whole parent sets from the shortlists, in proportion to their scores.
-
-use hoppe_model::Random;
+//! Moves that draw whole parent sets from the shortlists.
 
 use super::shortlist::Shortlist;
-use super::{Mover, Tempering};
-use crate::state::State;
+use super::{Mover, Walk};
 
 /// Sets this far below the best one that fits are not offered: each would be drawn about once in
 /// 8,000 times, and they are most of a shortlist.
 const REACH: f32 = 9.0;
-
-/// The part of a shortlist that avoids some nodes and holds others.
-struct Offer {
-    first: usize,
-    length: usize,
-    best: f32,
-    power: f32,
-    total: f32,
-    avoided: u64,
-    needed: u64,
-}
+/// The shortlists do not know a layered prior, which may favour a set that they rank lower. So under one, a greedy
+/// step tries this many sets.
+const LAYERED_TRIES: usize = 16;
 
 /// About `exp(x)`: exact at powers of 2 and straight between them. It is only a proposal's weight,
 /// and the Hastings ratio uses the same value.
@@ -31,137 +20,85 @@ pub(super) fn rough_exp(x: f32) -> f32 {
     )
 }
 
+/// A distribution over the sets of one node's shortlist that avoid some nodes and hold others, in proportion to
+/// their tempered scores.
+struct Offer {
+    node: usize,
+    /// The places from the best set that fits to the last within [`REACH`] of it.
+    places: std::ops::Range<usize>,
+    /// The key of that best set.
+    best: f32,
+    power: f32,
+    total: f32,
+    avoided: u64,
+    needed: u64,
+}
+
 impl Offer {
-    /// Leaves the running total of the weights in `cumulative`.
-    #[inline]
-    fn new(
-        shortlist: &Shortlist,
-        avoided: u64,
-        needed: u64,
-        tempering: &Tempering,
-        cumulative: &mut [f32],
-    ) -> Option<Self> {
-        let fits = |mask: &u64| mask & (avoided | needed) == needed;
-        let first = shortlist.masks.iter().position(fits).filter(|_| avoided & needed == 0)?;
-        let (best, power) = (shortlist.keys[first], tempering.likelihood as f32);
-        let floor = best - REACH / power;
-        let (mut total, mut length) = (0.0, 0);
-        for ((mask, &key), sum) in
-            shortlist.masks[first..].iter().zip(&shortlist.keys[first..]).zip(cumulative)
-        {
-            if key < floor {
-                break;
-            }
-            total +=
-                f32::from_bits(rough_exp(power * (key - best)).to_bits() * u32::from(fits(mask)));
-            *sum = total;
-            length += 1;
-        }
-        Some(Self { first, length, best, power, total, avoided, needed })
-    }
-
-    #[inline]
-    fn draw(&self, cumulative: &[f32], random: &mut Random) -> usize {
-        let point = random.unit() * f64::from(self.total);
-        self.first + cumulative[..self.length].partition_point(|&sum| f64::from(sum) < point)
-    }
-
     #[inline]
     fn chance(&self, key: f32) -> f64 {
         f64::from(rough_exp(self.power * (key - self.best))) / f64::from(self.total)
     }
 
     #[inline]
-    fn holds(&self, shortlist: &Shortlist, at: usize) -> bool {
-        at < self.first + self.length
-            && shortlist.masks[at] & (self.avoided | self.needed) == self.needed
+    fn holds(&self, shortlist: &Shortlist, place: usize) -> bool {
+        self.places.contains(&place)
+            && shortlist.masks[place] & (self.avoided | self.needed) == self.needed
     }
 }
 
-impl Mover {
-    /// Draws new parents for a node from among those that are not its descendants.
-    pub fn redraw(
-        &mut self,
-        node: usize,
-        state: &mut State,
-        tempering: &Tempering,
-        random: &mut Random,
-    ) -> bool {
-        state.find_descendants(node, node, &mut self.descendants[0]);
-        let shortlist = &self.shortlists[node];
-        let Some(offer) = Offer::new(
-            shortlist,
-            shortlist.mask(&self.descendants[0]),
-            0,
-            tempering,
-            &mut self.cumulative,
-        ) else {
-            return false;
-        };
-        let forward = self.draw_into(0, node, &offer, random);
-        if self.changes[0].parents == state.parents(node) {
-            return false;
-        }
-        let Some(back) = self.chance_of_present(node, &offer, state) else { return false };
-        self.judge(1, libm::log(back / forward), state, tempering, random)
+impl Walk<'_> {
+    /// Proposes a listed parent set about as often as burn-in visited it, whatever the node has now.
+    #[inline]
+    pub(super) fn revisit(&mut self) -> bool {
+        let Mover { proposals, shortlists, .. } = &*self.mover;
+        let Some((node, place)) = proposals.listed_set(self.random) else { return false };
+        let present = shortlists[node].find(self.state.parents(node));
+        let Some(present) = present.filter(|&present| present != place) else { return false };
+        let log_weights = &proposals.log_set_weights[node];
+        let log_hastings = f64::from(log_weights[present]) - f64::from(log_weights[place]);
+        self.take_listed(0, node, place);
+        self.judge(1, log_hastings)
     }
 
-    /// Grzegorczyk and Husmeier's move: turns an edge round, and draws new parents for both its ends.
+    /// Draws new parents for a node by their scores, from the sets that hold none of its descendants.
+    pub(super) fn redraw(&mut self, node: usize) -> bool {
+        let avoided = self.descendants_mask(node);
+        let Some(offer) = self.offer(node, avoided, 0) else { return false };
+        let forward = self.draw_change(0, &offer);
+        if self.mover.changes[0].parents == self.state.parents(node) {
+            return false;
+        }
+        self.chance_of_present(&offer).is_some_and(|back| self.judge(1, libm::log(back / forward)))
+    }
+
+    /// Grzegorczyk and Husmeier's move: reverses an edge, and draws new parents for both its ends.
     /// The pair must be chosen without regard to the state.
-    pub fn reverse_and_redraw(
-        &mut self,
-        pair: (usize, usize),
-        state: &mut State,
-        tempering: &Tempering,
-        random: &mut Random,
-    ) -> bool {
-        let Some((from, to)) = state.edge_between(pair) else { return false };
-        let log_hastings = self.propose_redrawn(from, to, state, tempering, random);
-        log_hastings
-            .is_some_and(|log_hastings| self.judge(2, log_hastings, state, tempering, random))
+    pub fn reverse_and_redraw(&mut self, pair: (usize, usize)) -> bool {
+        let Some((from, to)) = self.state.edge_between(pair) else { return false };
+        self.propose_redrawn(from, to).is_some_and(|log_hastings| self.judge(2, log_hastings))
     }
 
     /// Returns the log Hastings ratio, if there is a proposal and a way back from it.
-    pub(super) fn propose_redrawn(
-        &mut self,
-        from: usize,
-        to: usize,
-        state: &mut State,
-        tempering: &Tempering,
-        random: &mut Random,
-    ) -> Option<f64> {
-        let (to_as_parent, from_as_parent) =
-            (self.shortlists[from].own_bit(to)?, self.shortlists[to].own_bit(from));
+    pub(super) fn propose_redrawn(&mut self, from: usize, to: usize) -> Option<f64> {
+        let Mover { shortlists, descendants, .. } = &mut *self.mover;
+        let to_as_parent = shortlists[from].sole_bit(to)?;
+        let from_as_parent = shortlists[to].sole_bit(from);
         // Each end, with its descendants once both have lost their parents.
-        let [below_from, below_to] = &mut self.descendants;
-        state.find_descendants(from, to, below_from);
-        state.find_descendants(to, from, below_to);
-        let masks = |node: usize| {
-            [&self.descendants[0], &self.descendants[1]]
-                .map(|below| self.shortlists[node].mask(below))
-        };
-        let ([from_own, from_other], [to_other, to_own]) = (masks(from), masks(to));
+        self.state.find_descendants(from, to, &mut descendants[0]);
+        self.state.find_descendants(to, from, &mut descendants[1]);
+        let masks = |node: usize| descendants.each_ref().map(|below| shortlists[node].mask(below));
+        let ([from_below, from_beside], [to_beside, to_below]) = (masks(from), masks(to));
 
-        let mut ratio = 1.0;
-        for (which, node, avoided, needed) in
-            [(1, from, from_own, to_as_parent), (0, to, to_own | to_other, 0)]
-        {
-            let offer = Offer::new(
-                &self.shortlists[node],
-                avoided,
-                needed,
-                tempering,
-                &mut self.cumulative,
-            )?;
-            ratio /= self.draw_into(which, node, &offer, random);
-        }
+        let offer = self.offer(from, from_below, to_as_parent)?;
+        let mut ratio = 1.0 / self.draw_change(1, &offer);
+        let offer = self.offer(to, to_below | to_beside, 0)?;
+        ratio /= self.draw_change(0, &offer);
         for (node, avoided, needed) in
-            [(to, to_own, from_as_parent), (from, from_own | from_other, Some(0))]
+            [(to, to_below, from_as_parent), (from, from_below | from_beside, Some(0))]
         {
-            let offer = needed.and_then(|needed| {
-                Offer::new(&self.shortlists[node], avoided, needed, tempering, &mut self.cumulative)
-            });
-            match offer.and_then(|offer| self.chance_of_present(node, &offer, state)) {
+            let offer = needed.and_then(|needed| self.offer(node, avoided, needed));
+            match offer.and_then(|offer| self.chance_of_present(&offer)) {
                 Some(back) => ratio *= back,
                 None if self.is_exact => return None,
                 None => (),
@@ -170,56 +107,75 @@ impl Mover {
         Some(libm::log(ratio))
     }
 
-    /// Takes the best parents on a node's shortlist. `frozen` must accept only what is no worse.
-    pub fn improve_parents(
-        &mut self,
-        node: usize,
-        state: &mut State,
-        frozen: &Tempering,
-        random: &mut Random,
-    ) {
-        state.find_descendants(node, node, &mut self.descendants[0]);
-        let avoided = self.shortlists[node].mask(&self.descendants[0]);
-        // The shortlists do not know a layered prior, which may favour a set that they rank lower.
-        let (reach, mut tries) = if frozen.layered > 0.0 { (REACH, 16) } else { (0.0, 1) };
-        let floor = self.shortlists.key(&self.target, state, node) - reach;
-        for at in 0..self.shortlists[node].keys.len() {
-            if tries == 0 || self.shortlists[node].keys[at] <= floor {
+    /// Takes the best parents on a node's shortlist. The walk must be so cold that it accepts nothing worse.
+    pub fn improve_parents(&mut self, node: usize) {
+        let avoided = self.descendants_mask(node);
+        let (reach, mut tries) =
+            if self.tempering.layered > 0.0 { (REACH, LAYERED_TRIES) } else { (0.0, 1) };
+        let floor = self.mover.shortlists.key(&self.mover.target, self.state, node) - reach;
+        for place in 0..self.mover.shortlists[node].keys.len() {
+            let shortlist = &self.mover.shortlists[node];
+            if tries == 0 || shortlist.keys[place] <= floor {
                 return;
             }
-            if self.shortlists[node].masks[at] & avoided == 0 {
+            if shortlist.masks[place] & avoided == 0 {
                 tries -= 1;
-                self.order(0, node, at);
-                self.judge(1, 0.0, state, frozen, random);
+                self.take_listed(0, node, place);
+                self.judge(1, 0.0);
             }
         }
     }
 
-    /// Makes a draw from `offer` the change `which`, and returns its probability.
+    /// A node's descendants, as a mask for its shortlist.
     #[inline]
-    fn draw_into(&mut self, which: usize, node: usize, offer: &Offer, random: &mut Random) -> f64 {
-        let at = offer.draw(&self.cumulative, random);
-        self.order(which, node, at);
-        offer.chance(self.shortlists[node].keys[at])
+    fn descendants_mask(&mut self, node: usize) -> u64 {
+        self.state.find_descendants(node, node, &mut self.mover.descendants[0]);
+        self.mover.shortlists[node].mask(&self.mover.descendants[0])
     }
 
-    /// Makes a shortlist's entry the change `which`.
+    /// `None` if no set fits. It leaves the running total of the weights for [`Walk::draw_change`].
     #[inline]
-    pub(super) fn order(&mut self, which: usize, node: usize, at: usize) {
-        let (shortlist, change) = (&self.shortlists[node], &mut self.changes[which]);
-        change.child = node;
-        change.parents.clear();
-        change.parents.extend(shortlist.sets[at].iter());
-    }
-
-    /// The probability that `offer` would give a node the parents that it has.
-    #[inline]
-    fn chance_of_present(&self, node: usize, offer: &Offer, state: &State) -> Option<f64> {
-        let shortlist = &self.shortlists[node];
-        if !self.is_exact {
-            return Some(offer.chance(self.shortlists.key(&self.target, state, node)));
+    fn offer(&mut self, node: usize, avoided: u64, needed: u64) -> Option<Offer> {
+        let Shortlist { masks, keys, .. } = &self.mover.shortlists[node];
+        let fits = |mask: &u64| mask & (avoided | needed) == needed;
+        let first = masks.iter().position(fits).filter(|_| avoided & needed == 0)?;
+        let (best, power) = (keys[first], self.tempering.likelihood as f32);
+        let (floor, mut total, mut end) = (best - REACH / power, 0.0, first);
+        for ((mask, &key), sum) in
+            masks[first..].iter().zip(&keys[first..]).zip(&mut self.mover.cumulative)
+        {
+            if key < floor {
+                break;
+            }
+            total +=
+                f32::from_bits(rough_exp(power * (key - best)).to_bits() * u32::from(fits(mask)));
+            *sum = total;
+            end += 1;
         }
-        let at = shortlist.find(state.parents(node)).filter(|&at| offer.holds(shortlist, at))?;
-        Some(offer.chance(shortlist.keys[at]))
+        Some(Offer { node, places: first..end, best, power, total, avoided, needed })
+    }
+
+    /// Makes a draw from the latest `offer` change number `which`, and returns its probability.
+    #[inline]
+    fn draw_change(&mut self, which: usize, offer: &Offer) -> f64 {
+        let point = self.random.unit() * f64::from(offer.total);
+        let sums = &self.mover.cumulative[..offer.places.len()];
+        let place = offer.places.start + sums.partition_point(|&sum| f64::from(sum) < point);
+        self.take_listed(which, offer.node, place);
+        offer.chance(self.mover.shortlists[offer.node].keys[place])
+    }
+
+    /// The probability that `offer` would give its node the parents that it has. A search takes them as listed.
+    #[inline]
+    fn chance_of_present(&self, offer: &Offer) -> Option<f64> {
+        let Mover { shortlists, target, .. } = &*self.mover;
+        if !self.is_exact {
+            return Some(offer.chance(shortlists.key(target, self.state, offer.node)));
+        }
+        let shortlist = &shortlists[offer.node];
+        let place = shortlist.find(self.state.parents(offer.node));
+        place
+            .filter(|&place| offer.holds(shortlist, place))
+            .map(|place| offer.chance(shortlist.keys[place]))
     }
 }

@@ -1,157 +1,104 @@
-//! Mixtures of moves, about one for each node.
-
-use hoppe_model::Random;
+//! Sweeps, which make about one proposal for each node.
+//!
+//! Most moves have two forms. The guided form goes where the learned proposal weights see doubt. The blind form
+//! chooses uniformly, so it works as well far from where the chain has been.
 
 use super::reorder::MOST_MEMBERS;
-use super::{Mover, ProposalWeights, Tempering};
-use crate::state::State;
+use super::{Walk, times};
+use crate::Mechanism::{self, *};
 
-/// So that small graphs do not spend their time on bookkeeping.
-const FEWEST_STEPS: usize = 24;
+/// The moves of a blind sweep, with their proposals for each node at the default rates. Half of `AddRemove`'s add an
+/// edge and half remove one, so each kind of proposal has the same share.
+const BLIND_MOVES: [(Mechanism, f64); 4] =
+    [(AddRemove, 0.4), (ParentSet, 0.2), (Reversal, 0.2), (RedrawnReversal, 0.2)];
+/// A guided sweep includes this much of a blind one. Those proposals are seldom accepted, but they can go anywhere.
+const BLIND_SHARE: f64 = 0.05;
 
-// Each move's share of a guided sweep. Any shares are exact; these favour what is cheap and likely
-// to be accepted.
+impl Walk<'_> {
+    /// Mostly guided proposals, and a few blind ones. It is a blind sweep until there are weights to be guided by.
+    pub fn guided_sweep(&mut self) {
+        if self.mover.proposals.is_empty() {
+            return self.blind_sweep();
+        }
+        self.guided_moves(ParentSet);
+        self.guided_moves(AddRemove);
+        self.guided_moves(Reversal);
+        self.guided_moves(RedrawnReversal);
+        if self.mover.target.prior.is_layered() {
+            self.guided_moves(HubEdge);
+        }
+        self.guided_moves(Reorder);
+        self.blind_moves(BLIND_SHARE);
+    }
 
-/// The largest share: one lookup proposes a whole parent set that is known to be good.
-const REVISITS: f64 = 0.35;
-/// Revisits cover most single edges too, but not in combinations that burn-in never met.
-const TOGGLES: f64 = 0.15;
-/// Directions are the slowest part of a graph to mix, and no revisit turns an edge round.
-const REVERSALS: f64 = 0.2;
-/// Small, since each one searches two sets of descendants and scans four shortlists.
-const REDRAWN_REVERSALS: f64 = 0.04;
-/// For each of two moves. Only a layered prior makes an edge from a hub worth trying.
-const HUB_MOVES: f64 = 0.06;
-/// Each costs as much as a hundred others, and is needed only where those are stuck.
-const REORDERINGS: f64 = 0.002;
-/// Seldom accepted, but these are what can reach every graph.
-const UNGUIDED: f64 = 0.06;
+    pub fn blind_sweep(&mut self) {
+        self.blind_moves(1.0);
+    }
 
-// Among the unguided moves, the three that can do the most get a fifth each.
+    #[inline(always)]
+    fn guided_moves(&mut self, mechanism: Mechanism) {
+        let count = self.mover.tuning.rate(mechanism) * self.mover.steps();
+        self.repeat(mechanism, count, Self::guided_move);
+    }
 
-/// Half of these add and half remove, so each gets a little less than the others.
-const ADDS_OR_REMOVALS: f64 = 0.3;
-/// A random parent seldom stands in for a good one.
-const SWAPS: f64 = 0.1;
-const EACH_OTHER_MOVE: f64 = 0.2;
+    fn blind_moves(&mut self, share: f64) {
+        let (tuning, steps) = (&self.mover.tuning, self.mover.steps());
+        let (shifts, moves) = (tuning.rate(ClassShift) * steps, tuning.rate(ClassMove));
+        for (mechanism, usual) in BLIND_MOVES {
+            let rate = usual * self.mover.tuning.rate(mechanism) / mechanism.default_rate();
+            self.repeat(mechanism, share * rate * steps, Self::blind_move);
+        }
+        if self.mover.target.prior.has_free_classes() {
+            self.repeat(ClassShift, shifts, Self::blind_move);
+            self.repeat(ClassMove, moves, Self::blind_move);
+        }
+    }
 
-/// Cheap, as no family is scored, and free classes mix slowly.
-const CLASS_SHIFTS: f64 = 0.3;
-/// A number for each sweep, not a share, since each costs a pass over the graph.
-const RECLASSIFICATIONS: f64 = 2.0;
-
-impl Mover {
-    /// Mostly the proposals that have the most weight, and a few of every other kind.
-    pub fn guided_sweep(
+    #[inline(always)]
+    fn repeat(
         &mut self,
-        proposals: &ProposalWeights,
-        state: &mut State,
-        tempering: &Tempering,
-        random: &mut Random,
+        mechanism: Mechanism,
+        mean: f64,
+        step: impl Fn(&mut Self, Mechanism) -> bool,
     ) {
-        if proposals.is_empty() {
-            return self.blind_sweep(state, tempering, random);
-        }
-        self.repeat(REVISITS, random, |mover, random| {
-            mover.revisit(proposals, state, tempering, random)
-        });
-        self.repeat(TOGGLES, random, |mover, random| {
-            proposals
-                .doubtful_edge(random)
-                .is_some_and(|pair| mover.toggle(pair, state, tempering, random))
-        });
-        self.repeat(REVERSALS, random, |mover, random| {
-            proposals
-                .doubtful_direction(random)
-                .is_some_and(|pair| mover.reverse(pair, state, tempering, random))
-        });
-        self.repeat(REDRAWN_REVERSALS, random, |mover, random| {
-            proposals
-                .joined_pair(random)
-                .is_some_and(|pair| mover.reverse_and_redraw(pair, state, tempering, random))
-        });
-        if self.target.prior.is_layered() {
-            let weight = |node| proposals.log_hub_weight(node);
-            self.repeat(HUB_MOVES, random, |mover, random| {
-                proposals
-                    .edge_from_hub(random)
-                    .is_some_and(|pair| mover.toggle(pair, state, tempering, random))
-            });
-            self.repeat(HUB_MOVES, random, |mover, random| {
-                proposals
-                    .edge_from_hub(random)
-                    .is_some_and(|pair| mover.swap_parent(pair, weight, state, tempering, random))
-            });
-        }
-        self.repeat(REORDERINGS, random, |mover, random| {
-            mover.reorder(MOST_MEMBERS, proposals, state, tempering, random)
-        });
-        self.unguided(UNGUIDED, state, tempering, random);
-        self.move_classes(state, tempering, random);
-    }
-
-    /// Needs no proposal weights, so it works as well far from where the chain has been.
-    pub fn blind_sweep(&mut self, state: &mut State, tempering: &Tempering, random: &mut Random) {
-        self.unguided(1.0, state, tempering, random);
-        self.move_classes(state, tempering, random);
-    }
-
-    fn unguided(
-        &mut self,
-        share: f64,
-        state: &mut State,
-        tempering: &Tempering,
-        random: &mut Random,
-    ) {
-        let nodes = self.target.nodes();
-        if nodes < 2 {
-            return;
-        }
-        self.repeat(ADDS_OR_REMOVALS * share, random, |mover, random| {
-            mover.add_or_remove(mover.any_pair(random), state, tempering, random)
-        });
-        self.repeat(SWAPS * share, random, |mover, random| {
-            mover.swap_parent(mover.any_pair(random), |_| 0.0, state, tempering, random)
-        });
-        self.repeat(EACH_OTHER_MOVE * share, random, |mover, random| {
-            mover.redraw(random.below(nodes), state, tempering, random)
-        });
-        self.repeat(EACH_OTHER_MOVE * share, random, |mover, random| {
-            mover.reverse_any(false, state, tempering, random)
-        });
-        self.repeat(EACH_OTHER_MOVE * share, random, |mover, random| {
-            mover.reverse_any(true, state, tempering, random)
-        });
-    }
-
-    fn move_classes(&mut self, state: &mut State, tempering: &Tempering, random: &mut Random) {
-        let nodes = self.target.nodes();
-        if self.target.prior.has_free_classes() {
-            self.repeat(CLASS_SHIFTS, random, |mover, random| {
-                mover.shift(random.below(nodes), state, tempering, random)
-            });
-            self.repeat(RECLASSIFICATIONS / self.steps(), random, |mover, random| {
-                mover.reclassify(random.below(nodes), state, tempering, random)
-            });
+        for _ in 0..times(mean, self.random) {
+            let accepted = step(self, mechanism);
+            self.mover.count_move(mechanism, accepted);
         }
     }
 
-    #[inline]
-    pub fn steps(&self) -> f64 {
-        self.target.nodes().max(FEWEST_STEPS) as f64
+    /// One proposal in the guided form, or in the blind form if there is no other, or nothing to be guided by.
+    #[inline(always)]
+    pub fn guided_move(&mut self, mechanism: Mechanism) -> bool {
+        let proposals = &self.mover.proposals;
+        match mechanism {
+            _ if proposals.is_empty() => self.blind_move(mechanism),
+            AddRemove => proposals.doubtful_edge(self.random).is_some_and(|edge| self.toggle(edge)),
+            ParentSet => self.revisit(),
+            Reversal => {
+                proposals.doubtful_direction(self.random).is_some_and(|pair| self.reverse(pair))
+            }
+            RedrawnReversal => {
+                proposals.joined_pair(self.random).is_some_and(|pair| self.reverse_and_redraw(pair))
+            }
+            HubEdge => self.move_hub_edge(),
+            Reorder => self.reorder(MOST_MEMBERS),
+            _ => self.blind_move(mechanism),
+        }
     }
 
-    /// Makes a move `share` of a sweep's steps, on average.
-    #[inline]
-    pub fn repeat(
-        &mut self,
-        share: f64,
-        random: &mut Random,
-        mut step: impl FnMut(&mut Self, &mut Random) -> bool,
-    ) {
-        for _ in 0..(share * self.steps() + random.unit()) as usize {
-            self.accepted += u64::from(step(self, random));
-            self.proposed += 1;
+    /// One proposal in the blind form. A mechanism without one does nothing.
+    pub(super) fn blind_move(&mut self, mechanism: Mechanism) -> bool {
+        let (nodes, prior) = (self.mover.target.nodes(), &self.mover.target.prior);
+        let node = self.random.below(nodes);
+        match mechanism {
+            AddRemove if nodes > 1 => self.add_or_remove(node),
+            ParentSet => self.redraw(node),
+            Reversal => self.reverse_any(node, false),
+            RedrawnReversal => self.reverse_any(node, true),
+            ClassShift if prior.has_free_classes() => self.shift(node),
+            ClassMove if prior.has_free_classes() => self.reclassify(node),
+            _ => false,
         }
     }
 }

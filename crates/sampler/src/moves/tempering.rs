@@ -6,32 +6,23 @@ use crate::state::State;
 /// What free classes pay for each layer of slack where the layered prior is switched off. Without
 /// it, the many ways to spread the classes would outweigh the graph.
 const SLACK_COST: f64 = 0.7;
+/// A flattened likelihood no longer keeps out needless edges, so they are made dearer instead. Without the data, each
+/// costs this much, as a parameter or two would in a small table.
+const FLAT_EDGE_COST: f64 = 2.0;
+/// What an edge that the prior rules out costs halfway to `sparse`. The cost grows without bound towards the
+/// posterior, where such an edge is impossible.
+const VIOLATION_COST: f64 = 4.0;
 
-/// Weights for the parts of a log density.
+/// The weights of the parts of a log density, which are their inverse temperatures.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Tempering {
     pub likelihood: f64,
     pub family_prior: f64,
+    /// Added to the log density for each edge.
     pub edge: f64,
     pub layered: f64,
     slack: f64,
     violation: f64,
-}
-
-/// The parts that a [`Tempering`] weighs, but for the layered ones, which the state holds.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Totals {
-    likelihood: f64,
-    family_prior: f64,
-}
-
-impl Totals {
-    pub fn of(state: &State, target: &Target) -> Self {
-        Self {
-            likelihood: state.log_likelihood(),
-            family_prior: target.prior.log_unlayered(state.dag()),
-        }
-    }
 }
 
 impl Tempering {
@@ -40,18 +31,20 @@ impl Tempering {
     pub fn new(target: &Target, likelihood: f64, layered: f64) -> Self {
         let (layered, unlayered) =
             if target.prior.is_layered() { (layered, 1.0 - layered) } else { (0.0, 0.0) };
-        // A flattened likelihood no longer keeps out idle edges, so they are made dearer instead.
-        // Without the data, each costs as much as a parameter or two would in a small table.
-        let idle_edge_cost = 2.0 * (1.0 - likelihood).max(0.0);
         Self {
             likelihood,
             family_prior: 1.0,
-            edge: unlayered * target.log_stand_in_edge() - idle_edge_cost,
+            edge: unlayered * target.log_stand_in_edge()
+                - FLAT_EDGE_COST * (1.0 - likelihood).max(0.0),
             layered,
             slack: -SLACK_COST * unlayered,
-            // Grows without bound towards the posterior, where a violation is impossible.
-            violation: -4.0 * layered / (unlayered + 1e-12),
+            violation: -VIOLATION_COST * layered / (unlayered + 1e-12),
         }
+    }
+
+    /// A point of an annealing schedule, which has these weights at a `heat` of 1 and is the posterior at 0.
+    pub fn between(target: &Target, likelihood: f64, layered: f64, heat: f64) -> Self {
+        Self::new(target, libm::pow(likelihood, heat), 1.0 - heat * (1.0 - layered))
     }
 
     /// The whole density to the power `power`.
@@ -86,11 +79,7 @@ impl Tempering {
     }
 
     pub fn log_density(&self, state: &State, target: &Target) -> f64 {
-        self.weigh(state, &Totals::of(state, target))
-    }
-
-    /// The log density, from totals that several temperings can share.
-    pub fn weigh(&self, state: &State, totals: &Totals) -> f64 {
-        self.likelihood * totals.likelihood + self.log_prior(state, totals.family_prior)
+        let log_prior = self.log_prior(state, target.prior.log_unlayered(state.dag()));
+        self.likelihood * state.log_likelihood() + log_prior
     }
 }

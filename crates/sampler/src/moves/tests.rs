@@ -11,6 +11,7 @@ use hoppe_model::{
 
 use super::alias::Alias;
 use super::*;
+use crate::Mechanism::{AddRemove, ClassMove, ClassShift, HubEdge, RedrawnReversal, Reversal};
 
 const TRIALS: usize = 40_000;
 /// In standard deviations of the chi-square statistic.
@@ -148,17 +149,10 @@ impl Exact {
     }
 }
 
-/// A mover with shortlists, weights and modes that are all deliberately patchy. The scores that they
-/// remember are of another likelihood, as they would be if scores changed during a run.
-struct Bench {
-    mover: Mover,
-    proposals: ProposalWeights,
-    mixture: ModeMixture,
-    tempering: Tempering,
-}
+type Move = fn(&mut Walk, &mut ModeMixture) -> bool;
 
-type Move = fn(&mut Bench, &mut State, &mut Random) -> bool;
-
+/// The shortlists, weights and modes are all deliberately patchy. The scores that they remember are of another
+/// likelihood, as they would be if scores changed during a run.
 fn misfit(prior: &Prior, nodes: usize, tempered: bool, step: Move) -> f64 {
     let target = target(nodes, prior);
     let tempering = if tempered {
@@ -180,27 +174,27 @@ fn misfit(prior: &Prior, nodes: usize, tempered: bool, step: Move) -> f64 {
         state.assign(dag, layer, &target, &mut mover.cache);
     };
 
-    let (mut visits, mut modes) = (Visits::new(nodes), Vec::new());
+    let mut modes = Vec::new();
     for mode in 0..12 {
         let mut survey = Survey::new(nodes);
         for _ in 0..1 + mode % 3 {
             restart(&mut state, &mut mover, &mut random);
-            survey.add(&state, &tempering, &target);
-            visits.add(&state);
+            survey.add(&mover.sampling(&mut state, tempering, &mut random));
+            mover.visits.add(&state);
         }
-        modes.push(survey.finish(&state));
+        modes.push(survey.finish());
         modes[mode].weight = 1.0 + mode as f64;
     }
-    let (proposals, mixture) =
-        (mover.learn_from(&mut visits), ModeMixture::new(modes, nodes, &mut mover.cache));
+    mover.learn();
+    let mut mixture = ModeMixture::new(modes, nodes, &mut mover.cache);
     mover.cache = target.scores(1 << 16);
-    let mut bench = Bench { mover, proposals, mixture, tempering };
 
     let mut moves = 0;
     let trial = |_| {
-        restart(&mut state, &mut bench.mover, &mut random);
-        moves += (0..8).filter(|_| step(&mut bench, &mut state, &mut random)).count();
-        let scores = &mut bench.mover.cache;
+        restart(&mut state, &mut mover, &mut random);
+        let mut walk = mover.sampling(&mut state, tempering, &mut random);
+        moves += (0..8).filter(|_| step(&mut walk, &mut mixture)).count();
+        let scores = &mut mover.cache;
         assert!(
             (0..nodes)
                 .all(|node| state.family(node) == scores.family(node, state.dag().parents(node)))
@@ -225,58 +219,53 @@ fn assert_invariant(priors: &[Prior], step: Move) {
 }
 
 macro_rules! invariant {
-    ($priors:expr; $($name:ident: |$bench:ident, $state:ident, $random:ident| $step:expr;)+) => {$(
+    ($priors:expr; $($name:ident: $step:expr;)+) => {$(
         #[test]
         fn $name() {
-            assert_invariant(&$priors, |$bench, $state, $random| $step);
+            assert_invariant(&$priors, $step);
         }
     )+};
 }
 
 invariant! { priors();
-    toggle: |b, state, random| b.proposals.doubtful_edge(random).is_some_and(|pair| {
-        b.mover.toggle(pair, state, &b.tempering, random)
-    });
-    add_or_remove: |b, state, random| b.mover.add_or_remove(b.mover.any_pair(random), state, &b.tempering, random);
-    swap_parent: |b, state, random| b.mover.swap_parent(b.mover.any_pair(random), |_| 0.0, state, &b.tempering, random);
-    swap_for_hub: |b, state, random| b.proposals.edge_from_hub(random).is_some_and(|pair| {
-        b.mover.swap_parent(pair, |node| b.proposals.log_hub_weight(node), state, &b.tempering, random)
-    });
-    reverse: |b, state, random| b.proposals.doubtful_direction(random).is_some_and(|pair| {
-        b.mover.reverse(pair, state, &b.tempering, random)
-    });
-    reverse_any: |b, state, random| b.mover.reverse_any(false, state, &b.tempering, random);
-    reverse_any_and_redraw: |b, state, random| b.mover.reverse_any(true, state, &b.tempering, random);
-    reverse_and_redraw: |b, state, random| b.proposals.joined_pair(random).is_some_and(|pair| {
-        b.mover.reverse_and_redraw(pair, state, &b.tempering, random)
-    });
-    redraw: |b, state, random| b.mover.redraw(random.below(state.layer().len()), state, &b.tempering, random);
-    revisit: |b, state, random| b.mover.revisit(&b.proposals, state, &b.tempering, random);
-    jump: |b, state, random| b.mixture.jump(2, (&b.mover.target, &mut b.mover.cache), state, &b.tempering, random) > 0;
+    toggle: |walk, _| walk.guided_move(AddRemove);
+    add_or_remove: |walk, _| walk.blind_move(AddRemove);
+    hub_edge: |walk, _| walk.guided_move(HubEdge);
+    reverse: |walk, _| walk.guided_move(Reversal);
+    reverse_any: |walk, _| walk.blind_move(Reversal);
+    reverse_and_redraw: |walk, _| walk.guided_move(RedrawnReversal);
+    reverse_any_and_redraw: |walk, _| walk.blind_move(RedrawnReversal);
+    revisit: |walk, _| walk.guided_move(Mechanism::ParentSet);
+    redraw: |walk, _| walk.blind_move(Mechanism::ParentSet);
+    jump: |walk, mixture| mixture.jump(2, walk);
+    swap_for_hub: |walk, _| {
+        walk.mover.proposals.edge_from_hub(walk.random).is_some_and(|pair| walk.swap_for_hub(pair))
+    };
 }
 
 // Under the last prior no parent is a core one, and so nothing would move.
 invariant! { priors()[..6];
-    reorder: |b, state, random| b.mover.reorder(2 + random.below(3), &b.proposals, state, &b.tempering, random);
+    reorder: |walk, _| { let size = 2 + walk.random.below(3); walk.reorder(size) };
 }
 
 invariant! { [Prior::HoppeBeta(BlockModel::default())];
-    reclassify: |b, state, random| b.mover.reclassify(random.below(state.layer().len()), state, &b.tempering, random);
-    shift: |b, state, random| b.mover.shift(random.below(state.layer().len()), state, &b.tempering, random);
+    reclassify: |walk, _| walk.blind_move(ClassMove);
+    shift: |walk, _| walk.blind_move(ClassShift);
 }
 
 #[test]
 fn moves_that_are_wrong_on_purpose_fail() {
     // It picks an edge by way of the state, as `reverse_any` does, but leaves out the Hastings term.
-    let without_hastings: Move = |b, state, random| {
-        let to = random.below(4);
-        let from = state.parents(to).get(random.below(state.parents(to).len())).copied();
-        from.is_some_and(|from| b.mover.reverse((from, to), state, &b.tempering, random))
+    let without_hastings: Move = |walk, _| {
+        let to = walk.random.below(4);
+        let parents = walk.state.parents(to);
+        let from = parents.get(walk.random.below(parents.len())).copied();
+        from.is_some_and(|from| walk.reverse((from, to)))
     };
     // It leaves parent sets that are not on the shortlist, which it cannot return to.
-    let without_a_way_back: Move = |b, state, random| {
-        b.mover.is_exact = false;
-        b.mover.reverse_any(true, state, &b.tempering, random)
+    let without_a_way_back: Move = |walk, _| {
+        walk.is_exact = false;
+        walk.blind_move(RedrawnReversal)
     };
     for prior in &priors()[..4] {
         assert!(misfit(prior, 4, false, without_hastings) > LIMIT, "{prior:?}");

@@ -37,6 +37,24 @@ impl Visits {
         }
     }
 
+    pub(super) fn is_for(&self, nodes: usize) -> bool {
+        let mut parents = self.counts.iter().flat_map(BTreeMap::keys).flat_map(ParentSet::iter);
+        self.counts.len() == nodes && parents.all(|parent| parent < nodes)
+    }
+
+    /// The share of the visited states that had each `(from, to)` edge.
+    pub(super) fn edge_shares(&self) -> BTreeMap<(u16, u16), f64> {
+        let mut edges = BTreeMap::new();
+        for (counts, node) in self.counts.iter().zip(0..) {
+            for (set, &count) in counts {
+                let share = count as f64 / self.samples as f64;
+                set.iter()
+                    .for_each(|parent| *edges.entry((parent as u16, node)).or_default() += share);
+            }
+        }
+        edges
+    }
+
     /// A node's sets that are worth a place on its shortlist, the commonest first.
     pub(super) fn commonest(&self, node: usize) -> impl Iterator<Item = ParentSet> {
         let mut sets: Vec<_> = self.counts[node].iter().collect();

@@ -10,10 +10,11 @@ pub(crate) use tally::{Draws, Tally};
 pub use top::ScoredGraph;
 pub(crate) use top::TopGraphs;
 
-use crate::SamplerError;
 use crate::codec::{Codec, Format, sound_if};
+use crate::{SamplerError, Statistics};
 
-/// Version 2 adds the sample, and version 3 the length of a bagged chain's members.
+/// Version 2 adds the sample, and version 3 the length of a bagged chain's members and, if there are any, the
+/// statistics.
 const FORMAT: Format = Format { tag: b"hoppe record\n", version: 3 };
 
 /// The result of one chain. [`Pooled`](crate::Pooled) combines several.
@@ -26,10 +27,13 @@ pub struct ChainRecord {
     pub seconds: f64,
     /// The proposals made; 0 for `Gibbs`, which makes none.
     pub proposals: u64,
-    /// The share of proposals accepted, for samplers that make proposals.
+    /// The share of proposals accepted, for samplers that make proposals. It pools all moves, temperatures and burn-in,
+    /// which [`ChainRecord::statistics`] keep apart.
     pub acceptance_rate: Option<f64>,
     /// The best distinct graphs visited, best first.
     pub best: Vec<ScoredGraph>,
+    /// What each mechanism did, under `posterior`.
+    pub statistics: Option<Statistics>,
     pub(crate) draws: Option<Draws>,
     pub(crate) sample: Vec<SampledGraph>,
 }
@@ -54,6 +58,7 @@ impl ChainRecord {
             self.draws.put(out);
             self.sample.put(out);
             self.draws.as_ref().and_then(|draws| draws.member_draws).put(out);
+            self.statistics.iter().for_each(|statistics| statistics.put(out));
         })
     }
 
@@ -64,8 +69,19 @@ impl ChainRecord {
         let (best, mut draws): (_, Option<Draws>) = Codec::take(&mut fields)?;
         let sample = if version < 2 { Vec::new() } else { Codec::take(&mut fields)? };
         let member_draws = if version < 3 { None } else { Codec::take(&mut fields)? };
+        let has_statistics = version >= 3 && !fields.is_empty();
+        let statistics = has_statistics.then(|| Codec::take(&mut fields)).transpose()?;
         sound_if(fields.is_empty() && member_draws != Some(0))?;
         draws.iter_mut().for_each(|draws| draws.member_draws = member_draws);
-        Ok(Self { iterations, seconds, proposals, acceptance_rate, best, draws, sample })
+        Ok(Self {
+            iterations,
+            seconds,
+            proposals,
+            acceptance_rate,
+            best,
+            statistics,
+            draws,
+            sample,
+        })
     }
 }

@@ -146,11 +146,7 @@ impl State {
     #[inline]
     pub fn commit(&mut self) {
         self.journal.forget_unsettled();
-        for undo in self.journal.undo.drain(..) {
-            if let Undo::Family { node, .. } = undo {
-                self.shortlist_places[node] = None;
-            }
-        }
+        self.journal.undo.clear();
     }
 
     /// Returns to the last commit.

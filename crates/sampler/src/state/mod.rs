@@ -40,8 +40,6 @@ pub(crate) struct State {
     just_below: Vec<usize>,
     counts: BlockCounts,
     block_score: BlockScore,
-    /// Where each node's parents are on its shortlist, once someone has looked.
-    shortlist_places: Vec<Option<Option<u16>>>,
     journal: Journal,
     search: Search,
 }
@@ -59,7 +57,6 @@ impl State {
             layer: vec![0; nodes],
             slack: vec![0; nodes],
             total_slack: 0,
-            shortlist_places: vec![None; nodes],
             just_below: vec![0; nodes],
             counts: target.prior.block_counts(),
             block_score: BlockScore::default(),
@@ -134,23 +131,6 @@ impl State {
         self.dag.has_edge(from, to).then_some((from, to))
     }
 
-    /// The place of a node's parents on its shortlist. `find` is asked only if they have changed.
-    #[inline]
-    pub fn shortlist_place(
-        &mut self,
-        node: usize,
-        find: impl FnOnce(&Self) -> Option<usize>,
-    ) -> Option<usize> {
-        let place =
-            self.shortlist_places[node].unwrap_or_else(|| find(self).map(|place| place as u16));
-        self.shortlist_places[node] = Some(place);
-        place.map(Into::into)
-    }
-
-    pub fn forget_shortlist_places(&mut self) {
-        self.shortlist_places.fill(None);
-    }
-
     pub fn view(&self, prior: &PriorDensity) -> View<'_> {
         View {
             dag: &self.dag,
@@ -198,9 +178,9 @@ impl State {
     pub fn set_classes(&mut self, layer: &[usize], prior: &PriorDensity) {
         self.layer.copy_from_slice(layer);
         self.counts.recount(&self.dag, layer);
-        for (node, &own) in layer.iter().enumerate() {
-            self.slack[node] = own - self.lowest_layer(node);
-            self.just_below[node] = self.count_just_below(node, own);
+        for (node, &class) in layer.iter().enumerate() {
+            self.slack[node] = class - self.lowest_layer(node);
+            self.just_below[node] = self.count_just_below(node, class);
         }
         self.total_slack = self.slack.iter().sum();
         self.block_score = prior.score_layers(&self.counts);

@@ -10,7 +10,7 @@ use crate::checkpoint::in_layers;
 use crate::codec::fields;
 use crate::kernel::Kernel;
 use crate::kernel::map::{Map, OrderSearch};
-use crate::moves::{Hint, Mover, ProposalWeights, Shortlists, Tempering, Visits};
+use crate::moves::{Hint, Mover, Shortlists, Tempering};
 use crate::state::State;
 use crate::target::log_likelihood;
 use crate::{Outcome, ScoredGraph, Target};
@@ -91,8 +91,6 @@ struct Running {
     mover: Mover,
     state: State,
     orders: OrderSearch,
-    visits: Visits,
-    proposals: ProposalWeights,
     emptying: Option<Emptying>,
 }
 
@@ -134,13 +132,11 @@ impl Member {
     fn start(&mut self) -> Option<Box<Running>> {
         let Plan { target, rows, cache_bytes, .. } = &self.plan;
         let scores = target.subsample_scores(*rows, *cache_bytes, &mut self.random)?;
-        let (mut mover, visits) = (Mover::new(target.clone(), scores), Visits::new(target.nodes()));
+        let mut mover = Mover::new(target.clone(), scores);
         Some(Box::new(Running {
             state: mover.start(),
             orders: OrderSearch::default(),
-            proposals: ProposalWeights::new(visits.clone(), &mover.shortlists),
             emptying: None,
-            visits,
             mover,
         }))
     }
@@ -154,13 +150,12 @@ impl Member {
             Task::Cool(done) => {
                 let likelihood = libm::pow(FIRST_LIKELIHOOD, 1.0 - done);
                 running.sweep(&Tempering::new(target, likelihood, done), random);
-                running.visits.add(&running.state);
+                running.mover.visits.add(&running.state);
             }
             Task::TryLayers => running.try_layers_of(&self.guide.best, random),
             Task::Learn => {
                 running.mover.explore(&running.state);
-                running.proposals = running.mover.learn_from(&mut running.visits);
-                running.state.forget_shortlist_places();
+                running.mover.learn();
                 let may_be_noise = self.guide.best.edges().next().is_none();
                 if may_be_noise && !self.plan.needs_hints() && !target.prior.has_free_classes() {
                     running.emptying = Some(Emptying::new(&mut running.mover));
@@ -168,7 +163,7 @@ impl Member {
             }
             Task::Settle => {
                 running.sweep(&Tempering::new(target, 1.0, 1.0), random);
-                running.visits.add(&running.state);
+                running.mover.visits.add(&running.state);
             }
             Task::EndBurnIn => running.leave_if_impossible(&self.guide.best),
             Task::Sweep => running.sweep(&Tempering::new(target, 1.0, 1.0), random),
@@ -210,15 +205,14 @@ impl Running {
     }
 
     fn sweep(&mut self, tempering: &Tempering, random: &mut Random) {
-        let Self { mover, state, proposals, emptying, .. } = self;
+        let Self { mover, state, emptying, .. } = self;
         // It exists only once cooling is over.
         if let Some(emptying) = emptying {
             emptying.step(state, mover, random);
         }
-        match random.unit() < BLIND {
-            true => mover.blind_sweep(state, tempering, random),
-            false => mover.guided_sweep(proposals, state, tempering, random),
-        }
+        let is_blind = random.unit() < BLIND;
+        let mut walk = mover.sampling(state, *tempering, random);
+        if is_blind { walk.blind_sweep() } else { walk.guided_sweep() }
     }
 
     /// Layerings are narrow modes, between which many edges must turn at once. So it tries its own links,

@@ -14,10 +14,11 @@ use hoppe_model::{Dag, Layering, Random};
 use super::saving::{put_state, take_state};
 use super::{Kernel, Moment};
 use crate::codec::{Codec, Decoded, fields};
-use crate::moves::{Mover, ProposalWeights, Shortlists, Tempering, Visits};
+use crate::moves::{Mover, Shortlists, Tempering, times};
 use crate::state::State;
-use crate::{Outcome, Scores, Target, View};
-pub(super) use orders::{OrderSearch, displaced};
+use crate::{Mechanism, Outcome, Scores, Target, View};
+pub(super) use orders::OrderSearch;
+use polish::{LEAST_GAIN, polish};
 
 /// The share of a cycle after which it is colder than the posterior.
 const WARM_SHARE: f64 = 0.7;
@@ -28,10 +29,13 @@ const LONGEST_CYCLE: f64 = 800.0;
 /// The share of cycles that start from the best graph. In the others the explorer goes its own way,
 /// and finds what that graph's mode hides.
 const FROM_THE_BEST: f64 = 0.7;
-/// Looking two parents ahead scores every pair of nodes, so it waits for a fair graph, and is done ever more seldom.
-const FIRST_LOOKING_AHEAD: u64 = 4;
-/// The work on the shortlists for each step of a sweep.
-const DEEPENING: f64 = 0.5;
+/// A smaller graph gets the climbs of this many nodes. They are cheap there, and a missed set can hide a whole mode.
+const FEWEST_CLIMBING: usize = 64;
+/// A graph with fewer nodes looks ahead less often, in proportion. It has fewer pairs, and at the full rate its
+/// shortlists would fill with sets that only slow the moves.
+const FULL_LOOK_AHEAD: f64 = 128.0;
+/// Only states at powers of the likelihood in this range say which proposals are worth making at the posterior.
+const NEAR_THE_POSTERIOR: std::ops::Range<f64> = 0.5..2.0;
 
 /// How often a search moves among orders, starting with its first cycle.
 #[derive(Debug, Clone, Copy)]
@@ -53,14 +57,12 @@ pub(super) struct Map {
     pub mover: Mover,
     best: State,
     explorer: State,
-    proposals: ProposalWeights,
-    visits: Visits,
     cycles: u64,
     cycles_at_best: usize,
     cycle: Cycle,
     reordering: Reordering,
-    /// The work on the shortlists that is done ahead of its share.
-    debt: usize,
+    /// The work of climbs on the shortlists that exceeded their rate so far. Later steps do that much less.
+    work_ahead: usize,
     /// In a cycle among orders.
     orders: Option<OrderSearch>,
 }
@@ -79,14 +81,9 @@ fields!(Cycle: done, sweeps, likelihood, layered);
 impl Map {
     pub fn new(target: Arc<Target>, cache: Scores) -> Self {
         let mut mover = Mover::new(target, cache);
-        let visits = Visits::new(mover.target.nodes());
-        mover.is_exact = false;
-        let proposals = ProposalWeights::new(visits.clone(), &mover.shortlists);
         Self {
             best: mover.start(),
             explorer: mover.start(),
-            proposals,
-            visits,
             cycles: 0,
             cycles_at_best: 0,
             cycle: Cycle::default(),
@@ -95,7 +92,7 @@ impl Map {
             } else {
                 OF_CATEGORIES
             },
-            debt: 0,
+            work_ahead: 0,
             orders: None,
             mover,
         }
@@ -153,61 +150,63 @@ impl Map {
             explorer.assign_minimal(&dag, &mover.target, &mut mover.cache);
         }
         if cycle.done == cycle.sweeps {
-            self.visits.add(explorer);
+            mover.visits.add(explorer);
             self.orders = None;
         }
     }
 
-    fn anneal(&mut self, random: &mut Random) {
-        let work = (DEEPENING * self.mover.steps()) as usize;
-        while self.debt < work {
-            self.debt += self.mover.deepen(random);
+    /// Grows the shortlists away from where the search has been.
+    fn grow_shortlists(&mut self, random: &mut Random) {
+        let Self { mover, best, work_ahead, .. } = self;
+        let (nodes, tuning) = (mover.target.nodes(), mover.tuning);
+        let work = (tuning.rate(Mechanism::Climbs) * nodes.max(FEWEST_CLIMBING) as f64) as usize;
+        while *work_ahead < work {
+            let scoring = (&*mover.target, &mut mover.cache);
+            let (done, has_listed) =
+                mover.shortlists.climb_in_random_order(scoring, random.below(nodes), random);
+            mover.count(Mechanism::Climbs, has_listed);
+            *work_ahead += done;
         }
-        self.debt -= work;
+        *work_ahead -= work;
+        let share = (nodes as f64 / FULL_LOOK_AHEAD).min(1.0);
+        for _ in 0..times(tuning.rate(Mechanism::LookAhead) * share, random) {
+            let scoring = (&*mover.target, &mut mover.cache);
+            let has_found = mover.shortlists.look_ahead(scoring, best, random.below(nodes), random);
+            mover.count(Mechanism::LookAhead, has_found);
+        }
+    }
+
+    fn anneal(&mut self, random: &mut Random) {
+        self.grow_shortlists(random);
         let Self { mover, explorer, cycle, .. } = self;
         cycle.done += 1;
         let progress = cycle.done as f64 / cycle.sweeps as f64;
-        let warmth = (1.0 - progress / WARM_SHARE).max(0.0);
+        let heat = (1.0 - progress / WARM_SHARE).max(0.0);
         let chill = ((progress - WARM_SHARE) / (1.0 - WARM_SHARE)).max(0.0);
-        let tempering = Tempering::new(
-            &mover.target,
-            libm::pow(cycle.likelihood, warmth),
-            1.0 - warmth * (1.0 - cycle.layered),
-        )
-        .raised(libm::pow(COLDEST, chill));
-        if cycle.done.is_multiple_of(2) {
-            mover.blind_sweep(explorer, &tempering, random);
-        } else {
-            mover.guided_sweep(&self.proposals, explorer, &tempering, random);
+        let tempering = Tempering::between(&mover.target, cycle.likelihood, cycle.layered, heat)
+            .raised(libm::pow(COLDEST, chill));
+        let mut walk = mover.searching(explorer, tempering, random);
+        if !cycle.done.is_multiple_of(2) {
+            return walk.guided_sweep();
         }
-        // Only states near the posterior say which proposals are worth making.
-        if tempering.likelihood > 0.5 && tempering.likelihood < 2.0 && cycle.done.is_multiple_of(2)
-        {
-            self.visits.add(explorer);
+        walk.blind_sweep();
+        if NEAR_THE_POSTERIOR.contains(&tempering.likelihood) {
+            mover.visits.add(explorer);
         }
     }
 
     fn finish_cycle(&mut self, moment: &mut Moment, random: &mut Random) {
         self.cycles += 1;
-        let before = self.log_score(&self.best);
         self.mover.shortlists.make_room((&self.mover.target, &mut self.mover.cache));
         self.mover.explore(&self.best);
-        if self.cycles >= FIRST_LOOKING_AHEAD && self.cycles.is_power_of_two() {
-            self.mover.look_ahead(&self.best, self.cycles.ilog2() as usize);
-        }
-
         for _ in 0..2 {
             self.mover.explore(&self.explorer);
             self.mover.shortlists.publish(&self.mover.target);
-            polish::polish(&mut self.mover, &mut self.explorer, random);
+            polish(&mut self.mover, &mut self.explorer, random);
         }
-        self.proposals = self.mover.learn_from(&mut self.visits);
-        self.explorer.forget_shortlist_places();
-        self.merge();
-        if self.log_score(&self.best) > before + 1e-7 {
-            polish::polish(&mut self.mover, &mut self.best, random);
-            self.cycles_at_best = 0;
-        }
+        self.mover.learn();
+        let has_improved = self.merge_and_polish(random);
+        self.mover.count(Mechanism::Search, has_improved);
         moment.top.offer(&self.explorer.view(&self.mover.target.prior));
         moment.top.offer(&self.view());
         neighbours::offer_neighbours(&mut self.mover, moment.top, self.cycles_at_best);
@@ -216,15 +215,22 @@ impl Map {
 
     /// Takes what is good in a graph that was found elsewhere, and leaves that `state` changed.
     pub fn learn_from(&mut self, state: &mut State, random: &mut Random) {
+        std::mem::swap(&mut self.explorer, state);
+        polish(&mut self.mover, &mut self.explorer, random);
+        self.merge_and_polish(random);
+        std::mem::swap(&mut self.explorer, state);
+    }
+
+    /// Merges the explorer into the best graph, and says whether that improved it.
+    fn merge_and_polish(&mut self, random: &mut Random) -> bool {
         let before = self.log_score(&self.best);
-        std::mem::swap(&mut self.explorer, state);
-        polish::polish(&mut self.mover, &mut self.explorer, random);
         self.merge();
-        std::mem::swap(&mut self.explorer, state);
-        if self.log_score(&self.best) > before + 1e-7 {
-            polish::polish(&mut self.mover, &mut self.best, random);
+        let has_improved = self.log_score(&self.best) > before + LEAST_GAIN;
+        if has_improved {
+            polish(&mut self.mover, &mut self.best, random);
             self.cycles_at_best = 0;
         }
+        has_improved
     }
 
     /// States that the prior rules out come last, but not equal last.
@@ -270,10 +276,9 @@ impl Kernel for Map {
         self.mover.shortlists.save(out);
         put_state(&self.best, out);
         put_state(&self.explorer, out);
-        self.proposals.visits.put(out);
-        self.visits.put(out);
+        self.mover.save_visits(out);
         ((self.cycles, self.cycles_at_best), self.cycle).put(out);
-        (self.debt, self.orders.is_some()).put(out);
+        (self.work_ahead, self.orders.is_some()).put(out);
         self.orders.iter().for_each(|orders| orders.save(out));
     }
 
@@ -281,10 +286,9 @@ impl Kernel for Map {
         self.mover.shortlists = Shortlists::load(bytes, &self.mover.target)?;
         self.best = take_state(bytes, &mut self.mover)?;
         self.explorer = take_state(bytes, &mut self.mover)?;
-        self.proposals = ProposalWeights::new(Visits::take(bytes)?, &self.mover.shortlists);
-        self.visits = Visits::take(bytes)?;
+        self.mover.load_visits(bytes)?;
         ((self.cycles, self.cycles_at_best), self.cycle) = Codec::take(bytes)?;
-        self.debt = usize::take(bytes)?;
+        self.work_ahead = usize::take(bytes)?;
         if bool::take(bytes)? {
             self.orders = Some(OrderSearch::load(bytes, &mut self.mover)?);
         }

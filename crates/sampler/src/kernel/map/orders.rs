@@ -45,21 +45,6 @@ pub(in crate::kernel) struct OrderSearch {
     quick: Vec<f64>,
 }
 
-/// A state's graph with one random node put before or after all others, if that changes it and loses under `most_lost`.
-pub(in crate::kernel) fn displaced(
-    state: &State,
-    most_lost: f64,
-    mover: &mut Mover,
-    random: &mut Random,
-) -> Option<Dag> {
-    let (mut search, nodes) = (OrderSearch::default(), mover.target.nodes());
-    search.follow(state, mover, random);
-    let before = search.present.score();
-    search.slide(random.below(nodes), random.below(2) * (nodes - 1), mover);
-    (!search.replaced.is_empty() && search.present.score() > before - most_lost)
-        .then(|| search.best())
-}
-
 impl OrderSearch {
     pub fn start(&mut self, state: &State, mover: &mut Mover, random: &mut Random) {
         self.follow(state, mover, random);
@@ -93,7 +78,7 @@ impl OrderSearch {
 
     fn set(&mut self, order: Vec<usize>, parents: Vec<Vec<usize>>, mover: &mut Mover) {
         let scores =
-            parents.iter().enumerate().map(|(node, own)| score(mover, node, own)).collect();
+            parents.iter().enumerate().map(|(node, set)| score(mover, node, set)).collect();
         self.present = Ordered { order, parents, scores };
         self.find_places();
     }
@@ -226,28 +211,28 @@ impl OrderSearch {
 
     /// From `parents`, adds the best one while that gains, and then removes likewise.
     fn refit(&mut self, node: usize, mut parents: Vec<usize>, mover: &mut Mover) {
-        let mut own = score(mover, node, &parents);
+        let mut value = score(mover, node, &parents);
         while let Some(other) = self.best_addition(node, &parents, mover) {
             let more = score_with(mover, node, &parents, other);
-            if more <= own + TIE {
+            if more <= value + TIE {
                 break;
             }
             toggle(&mut parents, other);
-            own = more;
+            value = more;
         }
         loop {
             let fewer =
                 parents.iter().map(|&other| (score_with(mover, node, &parents, other), other));
             let Some((fewer, other)) =
-                fewer.max_by(|a, b| a.0.total_cmp(&b.0)).filter(|best| best.0 > own)
+                fewer.max_by(|a, b| a.0.total_cmp(&b.0)).filter(|best| best.0 > value)
             else {
                 break;
             };
             toggle(&mut parents, other);
-            own = fewer;
+            value = fewer;
         }
         let old = std::mem::replace(&mut self.present.parents[node], parents);
-        self.replaced.push((node, old, std::mem::replace(&mut self.present.scores[node], own)));
+        self.replaced.push((node, old, std::mem::replace(&mut self.present.scores[node], value)));
     }
 
     /// Among all the earlier nodes if that is quick, and otherwise among those that its shortlist has met.
@@ -261,7 +246,7 @@ impl OrderSearch {
         let (mut best, mut top) = (None, f64::NEG_INFINITY);
         let is_quick = mover.cache.scorer().extensions(node, parents, &mut self.quick);
         for other in earlier {
-            let own = match is_quick {
+            let value = match is_quick {
                 true => self.quick[other],
                 false if mover.shortlists[node].has_met(other) && !parents.contains(&other) => {
                     score_with(mover, node, parents, other)
@@ -269,11 +254,11 @@ impl OrderSearch {
                 false => continue,
             };
             let family = parents.iter().copied().chain([other]);
-            if own > top
+            if value > top
                 && !parents.contains(&other)
                 && mover.target.constraints.allows_family(node, family)
             {
-                (best, top) = (Some(other), own);
+                (best, top) = (Some(other), value);
             }
         }
         best
@@ -282,7 +267,7 @@ impl OrderSearch {
     pub fn save(&self, out: &mut Vec<u8>) {
         Vec::from_iter(self.waiting.iter().copied()).put(out);
         let all = self.kept.iter().chain([&self.present]);
-        Vec::from_iter(all.map(|own| (own.order.clone(), own.parents.clone()))).put(out);
+        Vec::from_iter(all.map(|graph| (graph.order.clone(), graph.parents.clone()))).put(out);
     }
 
     pub fn load(bytes: &mut &[u8], mover: &mut Mover) -> Decoded<Self> {
@@ -332,7 +317,7 @@ fn score_with(mover: &mut Mover, node: usize, parents: &[usize], other: usize) -
         rest.strip_prefix(&[other]).map_or((Some(&other), rest), |above| (None, above));
     room.iter_mut()
         .zip(below.iter().chain(added).chain(above))
-        .for_each(|(slot, &own)| *slot = own);
+        .for_each(|(slot, &parent)| *slot = parent);
     let count = below.len() + usize::from(added.is_some()) + above.len();
     score(mover, node, &room[..count])
 }

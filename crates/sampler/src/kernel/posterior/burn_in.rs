@@ -2,81 +2,60 @@
 
 use hoppe_model::Random;
 
-use super::Posterior;
+use super::{Posterior, in_use};
+use crate::Mechanism;
 use crate::kernel::{Kernel, Moment};
+use crate::moves::times;
 
-pub(super) const ROUNDS: usize = 12;
+const ROUNDS: usize = 12;
 /// The share of burn-in at which each round ends. Early rounds are short, since poor proposals
 /// should be replaced soon; later ones are long enough to weigh the modes.
 const ENDS: [f64; ROUNDS] = [0.08, 0.1, 0.125, 0.16, 0.22, 0.3, 0.4, 0.525, 0.65, 0.775, 0.9, 1.0];
+/// The first round goes on until the search has a local optimum, but for no more than this share of burn-in.
+const LONGEST_WAIT: f64 = 0.5;
 /// Scouts start in this round, once three others have taught the proposals.
 pub(super) const FIRST_SCOUTING: usize = 3;
 /// The search ends with this round, so that scouts have time to follow up what it finds.
 const SEARCHING_ENDS: usize = 9;
-/// Modes can be compared only under fixed scores. So gaps are drawn from this round on, which leaves
+/// Modes can be compared only under fixed scores. So missing values are drawn from this round on, which leaves
 /// time to learn the further doubt that they bring.
-const FIRST_WITH_GAPS: usize = 9;
-/// Passes over the gaps before the graph is judged by them, since they were drawn for another.
+const FIRST_IMPUTING: usize = 9;
+/// Passes over the missing values before a graph is judged by them, since they were drawn for another graph.
 const SETTLING_PASSES: usize = 8;
-/// For each iteration of their rounds. The chain itself makes three sweeps, so finding modes gets a
-/// little more of burn-in than weighing them does.
-const SCOUT_SWEEPS: usize = 4;
-const SEARCH_SWEEPS: usize = 2;
+/// Neighbouring states are much alike, so after the short early rounds the proposals learn from one in this many.
+const VISIT_INTERVAL: u64 = 3;
 /// The length of the burn-in that a kernel makes up for, unseen, when it takes over a chain from another release.
 const CATCHING_UP: usize = 2000;
 
 impl Posterior {
-    /// Does burn-in's part of an iteration, and says whether that was all of it.
-    pub(super) fn burn_in(&mut self, moment: Moment, random: &mut Random) -> bool {
-        let burnt_in = moment.burnt_in;
-        let round = ENDS.partition_point(|&end| end <= burnt_in);
-        // The chain waits for the search's first graph, for up to half of burn-in.
-        let round =
-            if self.round == 0 && !self.search.has_started() && burnt_in < 0.5 { 0 } else { round };
+    pub(super) fn is_burning_in(&self) -> bool {
+        self.round < ROUNDS
+    }
+
+    /// Does burn-in's part of an iteration.
+    pub(super) fn burn_in(&mut self, moment: Moment, random: &mut Random) {
         self.search.mover.deadline = moment.deadline;
-        if round > self.round {
-            self.set_gaps_aside();
-            if self.round == 0 {
-                let (best, prior) = (self.search.best(), &self.mover.target.prior);
-                self.ladder.states.iter_mut().for_each(|state| state.copy_from(best, prior));
-            }
-            self.learn();
-            if self.round > 0 && self.round < SEARCHING_ENDS {
-                self.survey_the_best(random);
-            }
-            self.round = round;
-            if let Some(filling) = self.filling.as_mut().filter(|_| round >= FIRST_WITH_GAPS) {
-                filling.take_up(
-                    &self.mover.target,
-                    &mut self.ladder.states,
-                    SETTLING_PASSES,
-                    random,
-                );
-                filling.learn(&self.ladder.states[0]);
-            }
+        let waits = self.round == 0 && !self.search.has_started() && moment.burnt_in < LONGEST_WAIT;
+        let round = ENDS.partition_point(|&end| end <= moment.burnt_in);
+        if round > self.round && !waits {
+            self.finish_round(random);
+            self.start_round(round, random);
         }
         if self.round < SEARCHING_ENDS {
-            let Moment { top, deadline, .. } = moment;
-            for _ in 0..SEARCH_SWEEPS {
-                self.search.step(Moment { burnt_in, top, deadline }, random);
-            }
-            top.offer(&self.search.view());
+            self.search(moment, random);
         }
-        // The last round only weighs the modes that the others made.
-        if (FIRST_SCOUTING..ROUNDS - 1).contains(&self.round) && !self.draws_gaps() {
-            if self.debt < SCOUT_SWEEPS {
-                self.debt += self.send_scout(random);
-            }
-            self.debt -= SCOUT_SWEEPS;
-        }
-        if (1..ROUNDS).contains(&self.round)
-            && (self.round < FIRST_SCOUTING || self.ticks.is_multiple_of(3))
+        // The last round only weighs the modes that the others found.
+        if (FIRST_SCOUTING..ROUNDS - 1).contains(&self.round)
+            && in_use(&mut self.imputations).is_none()
         {
-            // The posterior's own rung counts for half.
-            let rung = random.below(2) * random.below(self.ladder.states.len());
-            self.visits.add(&self.ladder.states[rung]);
+            self.scout(random);
         }
-        self.round == 0
+        let is_due = self.round < FIRST_SCOUTING || self.iterations.is_multiple_of(VISIT_INTERVAL);
+        if (1..ROUNDS).contains(&self.round) && is_due {
+            // All replicas share the proposals, and the cold one counts for half.
+            let replica = random.below(2) * random.below(self.replicas.states.len());
+            self.mover.visits.add(&self.replicas.states[replica]);
+        }
     }
 
     /// Makes up for the part of burn-in that has passed.
@@ -87,37 +66,70 @@ impl Posterior {
         }
     }
 
-    pub(super) fn set_gaps_aside(&mut self) {
-        self.filling
-            .iter_mut()
-            .for_each(|filling| filling.set_aside(&mut self.ladder.states, &mut self.mover.cache));
+    /// Goes back to the target's fixed scores, if the table has missing values.
+    pub(super) fn set_imputations_aside(&mut self) {
+        if let Some(imputations) = &mut self.imputations {
+            imputations.set_aside(&mut self.replicas.states, &mut self.mover.cache);
+        }
     }
 
-    fn learn(&mut self) {
-        self.ladder.rescue(&self.mover.target);
-        // The search's shortlists change at every cycle, and the chain has a copy that stays for a round.
-        let (grower, states) = (&mut self.search.mover, &self.ladder.states);
-
-        for state in [&states[0], &states[states.len() - 1]] {
-            grower.explore(state);
+    fn search(&mut self, Moment { burnt_in, top, deadline }: Moment, random: &mut Random) {
+        // The chain needs a first graph and shortlists at any rate.
+        let rate = self.mover.tuning.rate(Mechanism::Search);
+        let rate = if self.round == 0 { rate.max(Mechanism::Search.default_rate()) } else { rate };
+        for _ in 0..times(rate, random) {
+            self.search.step(Moment { burnt_in, top, deadline }, random);
         }
-        if !self.new_modes.is_empty() {
+        top.offer(&self.search.view());
+        for (counts, new) in self.counts.iter_mut().zip(&mut self.search.mover.counts) {
+            counts.burn_in.absorb(new);
+        }
+    }
+
+    /// Learns the proposals, the temperatures and the mixture of modes from the round that has ended.
+    fn finish_round(&mut self, random: &mut Random) {
+        self.set_imputations_aside();
+        if self.round == 0 {
+            let (best, prior) = (self.search.best(), &self.mover.target.prior);
+            self.replicas.states.iter_mut().for_each(|state| state.copy_from(best, prior));
+        } else {
+            self.replicas.tune(&mut self.mover);
+        }
+        self.learn_proposals();
+        self.mixture = self.candidates.revise(&mut self.mixture, &mut self.mover);
+        // The search may never find its way to what a prior with rates of 0 or 1 allows.
+        if self.replicas.states[0].block_score().violations > 0 {
+            self.replicas.states[0] = self.mover.start();
+        }
+        if (1..SEARCHING_ENDS).contains(&self.round) {
+            self.survey_the_best(random);
+        }
+    }
+
+    fn learn_proposals(&mut self) {
+        // The search's shortlists change at every cycle, and the chain has a copy that stays for a round.
+        let (grower, states) = (&mut self.search.mover, &self.replicas.states);
+        grower.explore(&states[0]);
+        states[1..].last().into_iter().for_each(|hottest| grower.explore(hottest));
+        if !self.candidates.modes.is_empty() {
             grower.explore(&self.scout);
         }
         self.mover.shortlists = grower.shortlists.clone();
-        self.proposals = self.mover.learn_from(&mut self.visits);
-        self.ladder
-            .states
-            .iter_mut()
-            .chain([&mut self.scout])
-            .for_each(|state| state.forget_shortlist_places());
-        if self.round > 0 {
-            self.ladder.tune(&mut self.mover);
-        }
-        self.revise_mixture();
-        // A random start may never find its way to what a prior with rates of 0 or 1 allows.
-        if self.ladder.states[0].block_score().violations > 0 {
-            self.ladder.states[0] = self.mover.start();
+        self.mover.learn();
+    }
+
+    fn start_round(&mut self, round: usize, random: &mut Random) {
+        // Counts so far belong to burn-in, even if this round is the one that ends it.
+        self.collect_counts(|counts| &mut counts.burn_in);
+        self.round = round;
+        if let Some(imputations) = self.imputations.as_mut().filter(|_| round >= FIRST_IMPUTING) {
+            imputations.take_up(
+                &self.mover.target,
+                &mut self.replicas.states,
+                SETTLING_PASSES,
+                random,
+            );
+            imputations.learn(&self.replicas.states[0]);
         }
     }
 }

@@ -7,13 +7,16 @@
 use hoppe_model::Random;
 
 use super::{ModeMixture, UNLISTED};
-use crate::moves::{Tempering, pick, screen};
+use crate::moves::Walk;
+use crate::moves::walk::screen;
 use crate::state::{Layers, State};
-use crate::{Scores, Target};
+use crate::{Mechanism, Scores, Target};
 
 /// How far the modes' mean priors may misjudge a jump before it is rejected on their word. A wider
 /// margin builds more hopeless graphs, and a narrower one turns down good ones.
 const MARGIN: f64 = 8.0;
+/// A mode this far below the largest in log density adds nothing to an `f32` sum.
+const FAINT: f32 = -16.0;
 
 #[derive(Debug)]
 pub(super) struct Scratch {
@@ -39,53 +42,53 @@ impl Scratch {
 }
 
 impl ModeMixture {
-    /// Tries jumps of the whole graph, from a mode that explains it to any other. Returns how many
-    /// were accepted. The modes are of the posterior, so `tempering` must be too.
-    pub fn jump(
-        &mut self,
-        attempts: usize,
-        (target, cache): (&Target, &mut Scores),
-        state: &mut State,
-        tempering: &Tempering,
-        random: &mut Random,
-    ) -> u64 {
+    /// Tries jumps of the whole graph, each from a mode that explains it to any other. Locating the state in the
+    /// mixture is the dear part, so the attempts share it. It also adds the state to each mode's usage.
+    pub fn jump(&mut self, attempts: usize, walk: &mut Walk) -> bool {
         if self.modes.is_empty() {
-            return 0;
+            return false;
         }
-        (0..target.nodes()).for_each(|node| self.scratch.there[node] = self.locate(state, node));
-        let mut log_excess = tempering.log_density(state, target) - self.log_mixture();
+        let nodes = self.scratch.there.len();
+        (0..nodes).for_each(|node| self.scratch.there[node] = self.locate(walk.state, node));
+        let mut log_weight = self.log_importance_weight(walk);
         self.scratch.parts.swap(0, 1);
-        self.usage
-            .iter_mut()
-            .zip(&self.scratch.parts[0])
-            .for_each(|(usage, &part)| *usage += f64::from(part));
-        let mut accepted = 0;
-        for _ in 0..attempts {
-            let from = pick(self.scratch.parts[0].iter().copied(), random);
-            let Some((from, to)) =
-                from.zip(self.by_weight.draw(random)).filter(|(from, to)| from != to)
-            else {
-                continue;
-            };
-            self.scratch.changed.clear();
-            let gain: f64 =
-                (0..target.nodes()).map(|node| self.couple(node, [from, to], random)).sum();
-            let modes =
-                |mode: usize| self.modes[mode].mean_log_prior - f64::from(self.log_weights[mode]);
-            let Some(spent) = screen(gain + modes(to) - modes(from), MARGIN, random) else {
-                continue;
-            };
-            if self.apply(target, cache, state) {
-                let new_excess = tempering.log_density(state, target) - self.log_mixture();
-                if state.conclude(random.accepts(new_excess - log_excess - spent)) {
-                    log_excess = new_excess;
-                    self.scratch.here.copy_from_slice(&self.scratch.there);
-                    self.scratch.parts.swap(0, 1);
-                    accepted += 1;
-                }
-            }
+        for (usage, &part) in self.usage.iter_mut().zip(&self.scratch.parts[0]) {
+            *usage += f64::from(part);
         }
-        accepted
+        let mut has_moved = false;
+        for _ in 0..attempts {
+            let accepted = self.attempt(log_weight, walk);
+            walk.mover.count_move(Mechanism::Jumps, accepted.is_some());
+            (log_weight, has_moved) = accepted.map_or((log_weight, has_moved), |new| (new, true));
+        }
+        has_moved
+    }
+
+    /// One jump from a state with this log importance weight. Returns that of the new state, if it is accepted.
+    fn attempt(&mut self, log_weight: f64, walk: &mut Walk) -> Option<f64> {
+        let random = &mut *walk.random;
+        let from = random.pick(self.scratch.parts[0].iter().map(|&part| part.into()))?;
+        let to = self.by_weight.draw(random).filter(|&to| to != from)?;
+        self.scratch.changed.clear();
+        let gain: f64 =
+            (0..self.scratch.there.len()).map(|node| self.couple(node, [from, to], random)).sum();
+        let guess =
+            |mode: usize| self.modes[mode].mean_log_prior - f64::from(self.log_weights[mode]);
+        let spent = screen(gain + guess(to) - guess(from), MARGIN, random)?;
+        if !self.apply(&walk.mover.target, &mut walk.mover.cache, walk.state) {
+            return None;
+        }
+        let new_log_weight = self.log_importance_weight(walk);
+        walk.state.conclude(walk.random.accepts(new_log_weight - log_weight - spent)).then(|| {
+            self.scratch.here.copy_from_slice(&self.scratch.there);
+            self.scratch.parts.swap(0, 1);
+            new_log_weight
+        })
+    }
+
+    /// The log of the target's density over the mixture's, for a state that has the proposed placements.
+    fn log_importance_weight(&mut self, walk: &Walk) -> f64 {
+        walk.tempering.log_density(walk.state, &walk.mover.target) - self.log_mixture()
     }
 
     /// Proposes a node's placement. Returns its remembered gain in log likelihood, plus its log Hastings ratio.
@@ -95,12 +98,12 @@ impl ModeMixture {
         let mut there = here;
         let [old, new] = [from, to].map(|mode| &self.chances[mode * self.placements.len()..]);
         if here != UNLISTED && random.unit() as f32 * old[here] > new[here] {
-            let own = self.starts[node]..self.starts[node + 1];
-            let surplus = new[own.clone()]
+            let places = self.starts[node]..self.starts[node + 1];
+            let surplus = new[places.clone()]
                 .iter()
-                .zip(&old[own.clone()])
-                .map(|(new, old)| (new - old).max(0.0));
-            there = pick(surplus, random).map_or(here, |at| own.start + at);
+                .zip(&old[places.clone()])
+                .map(|(new, old)| f64::from(new - old).max(0.0));
+            there = random.pick(surplus).map_or(here, |at| places.start + at);
             self.scratch.changed.push(node);
         }
         self.scratch.there[node] = there;
@@ -139,7 +142,7 @@ impl ModeMixture {
         }
         let top = parts.iter().copied().fold(f32::MIN, f32::max);
         parts.iter_mut().for_each(|part| {
-            *part = if *part - top > -16.0 { libm::expf(*part - top) } else { 0.0 }
+            *part = if *part - top > FAINT { libm::expf(*part - top) } else { 0.0 }
         });
         let total: f32 = parts.iter().sum();
         parts.iter_mut().for_each(|part| *part /= total);

@@ -21,11 +21,12 @@ const BLUR: f32 = 0.03;
 /// The place of a placement that no mode has. No jump leads to it or from it.
 const UNLISTED: usize = usize::MAX;
 
-/// Modes as a mixture: in each, the nodes take their placements independently.
+/// Modes as a mixture distribution. In each, the nodes take their placements independently. A placement is a node's
+/// parents and, with free classes, its distance above them.
 #[derive(Debug)]
 pub(crate) struct ModeMixture {
     pub modes: Vec<Mode>,
-    /// For each mode, its part in explaining the states that jumps have started from.
+    /// For each mode, the sum of its posterior probabilities given each state that jumps have started from.
     pub usage: Vec<f64>,
     /// Where each node's placements start; they are ascending.
     starts: Vec<usize>,
@@ -81,9 +82,9 @@ impl ModeMixture {
             shares.iter().for_each(|(placement, share)| {
                 chances[self.place(node, placement)] += (1.0 - BLUR) * share
             });
-            let own = &mut chances[self.starts[node]..self.starts[node + 1]];
-            let total: f32 = own.iter().sum();
-            own.iter_mut().for_each(|chance| *chance /= total);
+            let of_node = &mut chances[self.starts[node]..self.starts[node + 1]];
+            let total: f32 = of_node.iter().sum();
+            of_node.iter_mut().for_each(|chance| *chance /= total);
         }
         for (place, &chance) in chances.iter().enumerate() {
             self.logs[place * self.modes.len() + mode] = libm::logf(chance);
@@ -93,8 +94,8 @@ impl ModeMixture {
 
     #[inline]
     fn place(&self, node: usize, placement: &Placement) -> usize {
-        let own = &self.placements[self.starts[node]..self.starts[node + 1]];
-        own.binary_search(placement).map_or(UNLISTED, |at| self.starts[node] + at)
+        let listed = &self.placements[self.starts[node]..self.starts[node + 1]];
+        listed.binary_search(placement).map_or(UNLISTED, |at| self.starts[node] + at)
     }
 
     /// Finds a node's placement, which is most often where it was last time.

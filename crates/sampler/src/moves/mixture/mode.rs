@@ -1,10 +1,11 @@
 //! A mode, as a short run inside it saw it.
 
 use super::placement::Placement;
-use crate::Target;
 use crate::codec::fields;
-use crate::moves::Tempering;
-use crate::state::State;
+use crate::moves::Walk;
+
+/// The distance between two modes looks at this many of the commonest placements of each node.
+const COMPARED: usize = 4;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Mode {
@@ -12,14 +13,13 @@ pub(crate) struct Mode {
     pub(super) shares: Vec<Vec<(Placement, f32)>>,
     pub mean_log_density: f64,
     pub(super) mean_log_prior: f64,
+    /// The sum of the entropies of the nodes' placements.
     pub entropy: f64,
-    /// Where the run ended, for another to go on from: the edges, and each node's layer.
-    pub end: (Vec<(usize, usize)>, Vec<usize>),
-    /// In the mixture.
+    /// Its weight in the mixture.
     pub weight: f64,
 }
 
-fields!(Mode: shares, mean_log_density, mean_log_prior, entropy, end, weight);
+fields!(Mode: shares, mean_log_density, mean_log_prior, entropy, weight);
 
 impl Mode {
     /// Roughly the log of the mode's mass. It errs upward, by the dependence between nodes.
@@ -27,25 +27,20 @@ impl Mode {
         self.mean_log_density + self.entropy
     }
 
-    /// The number of nodes whose placements the two modes would draw differently, on average.
-    pub fn distance(&self, other: &Self) -> f32 {
-        (0..self.shares.len()).map(|node| 1.0 - self.overlap(other, node)).sum()
+    pub fn nodes(&self) -> usize {
+        self.shares.len()
     }
 
-    fn overlap(&self, other: &Self, node: usize) -> f32 {
-        // The largest few shares decide it.
-        let theirs = |placement| {
-            other.shares[node]
-                .iter()
-                .take(4)
-                .find(|(own, _)| own == placement)
-                .map_or(0.0, |&(_, share)| share)
+    /// The number of nodes whose placements the two modes would draw differently, on average.
+    pub fn distance(&self, other: &Self) -> f32 {
+        let overlap = |(ours, theirs): (&Vec<(Placement, f32)>, &Vec<(Placement, f32)>)| {
+            let common = |(placement, share): &(Placement, f32)| {
+                let same = theirs.iter().take(COMPARED).find(|(other, _)| other == placement);
+                same.map_or(0.0, |(_, other_share)| share.min(*other_share))
+            };
+            ours.iter().take(COMPARED).map(common).sum::<f32>()
         };
-        self.shares[node]
-            .iter()
-            .take(4)
-            .map(|(placement, share)| share.min(theirs(placement)))
-            .sum()
+        self.nodes() as f32 - self.shares.iter().zip(&other.shares).map(overlap).sum::<f32>()
     }
 }
 
@@ -62,14 +57,14 @@ impl Survey {
             mean_log_density: 0.0,
             mean_log_prior: 0.0,
             entropy: 0.0,
-            end: Default::default(),
             weight: 0.0,
         };
         Self { mode, samples: 0.0 }
     }
 
-    pub fn add(&mut self, state: &State, tempering: &Tempering, target: &Target) {
-        let log_density = tempering.log_density(state, target);
+    pub fn add(&mut self, walk: &Walk) {
+        let state = &*walk.state;
+        let log_density = walk.tempering.log_density(state, &walk.mover.target);
         self.samples += 1.0;
         self.mode.mean_log_density += log_density;
         self.mode.mean_log_prior += log_density - state.log_likelihood();
@@ -82,11 +77,10 @@ impl Survey {
         }
     }
 
-    pub fn finish(self, end: &State) -> Mode {
+    pub fn finish(self) -> Mode {
         let Self { mut mode, samples } = self;
-        mode.end = (end.dag().edges().collect(), end.layer().into());
-        mode.mean_log_density /= samples;
-        mode.mean_log_prior /= samples;
+        mode.mean_log_density /= samples.max(1.0);
+        mode.mean_log_prior /= samples.max(1.0);
         for shares in &mut mode.shares {
             shares.sort_by(|a, b| b.1.total_cmp(&a.1));
             for (_, share) in shares {

@@ -10,9 +10,8 @@ mod orders;
 
 use hoppe_model::Random;
 
-use super::shortlist::{MOST_CORES, ParentSet};
-use super::{Mover, ProposalWeights, Tempering};
-use crate::state::State;
+use super::shortlist::{Cores, MOST_CORES, ParentSet};
+use super::{Mover, Walk};
 pub(crate) use orders::MOST_MEMBERS;
 use orders::{FittingOrders, Members, Order, WeighedOrders, log_rough_weight, rough_weight};
 
@@ -20,14 +19,15 @@ use orders::{FittingOrders, Members, Order, WeighedOrders, log_rough_weight, rou
 const ATTEMPTS: usize = 8;
 /// Sets this far below one that needs nothing are not offered.
 const REACH: f32 = 5.0;
-/// The weights know nothing of layers. So under a layered prior, half of the orders are drawn by this power of them.
-const BLUNT: f32 = 0.6;
+/// The weights know nothing of a layered prior. So under one, half of the patches flatten them by this power.
+const FLATTENING: f32 = 0.6;
 /// An optimiser's power of the likelihood counts for no more than this, which keeps the weights finite.
 const SHARPEST: f64 = 8.0;
 
 /// Parents that a member may take.
 #[derive(Debug, Clone, Copy)]
 struct Choice {
+    /// The members that must come earlier for these parents to close no cycle.
     needs: Members,
     /// Its place among the node's cores.
     core: u16,
@@ -36,7 +36,6 @@ struct Choice {
 
 #[derive(Debug, Default)]
 struct Member {
-    node: usize,
     /// Best first. There is just one if the node's parents are not on offer, and so must stay.
     choices: Vec<Choice>,
     /// All that any choice needs.
@@ -46,27 +45,73 @@ struct Member {
 }
 
 impl Member {
-    /// Among the choices that fit after the nodes `before`.
-    fn offer(&self, before: Members) -> Offer {
+    /// Lists what the member at this `place` of the patch may take instead of its `parents`. Only core parents are
+    /// redrawn, since the others have too little to do with the node to decide an order.
+    fn list_choices(
+        &mut self,
+        place: usize,
+        parents: &[usize],
+        cores: &Cores,
+        ancestors: &[Members],
+        power: f32,
+    ) {
+        let needs_of = |needs: Members, parent: usize| needs | ancestors[parent];
+        let parents = parents.iter().copied();
+        let core = ParentSet::of(parents.clone().filter(|&parent| cores.may_hold(parent)));
+        let kept = parents.clone().filter(|&parent| !cores.may_hold(parent)).fold(0, needs_of);
+        let (mut floor, mut present) = (f32::MIN, None);
+        self.choices.clear();
+        for (&(set, key), number) in cores.sets.iter().zip(0..) {
+            let log_weight = power * key;
+            if log_weight < floor {
+                break;
+            }
+            let needs = set.iter().fold(kept, needs_of);
+            if needs >> place & 1 == 0 {
+                if needs == kept {
+                    floor = floor.max(log_weight - REACH);
+                }
+                if Some(set) == core {
+                    present = Some(self.choices.len());
+                }
+                self.choices.push(Choice { needs, core: number, log_weight });
+            }
+        }
+        if present.is_none() {
+            self.choices.clear();
+            self.choices.push(Choice {
+                needs: parents.fold(0, needs_of),
+                core: 0,
+                log_weight: 0.0,
+            });
+        }
+        self.present = present.unwrap_or(0);
+        self.needs = self.choices.iter().fold(0, |needs, choice| needs | choice.needs);
+    }
+
+    fn conditional(&self, before: Members) -> Conditional {
         let mut fitting =
             self.choices.iter().filter(|choice| choice.needs & !before == 0).peekable();
         let best = fitting.peek().map_or(0.0, |choice| choice.log_weight);
         let weights = fitting.map(|choice| rough_weight(choice.log_weight - best));
-        Offer { before, best, total: weights.take_while(|&weight| weight > 0.0).sum() }
+        Conditional { before, best, total: weights.take_while(|&weight| weight > 0.0).sum() }
     }
 
-    /// Keeps the present choice as often as the two offers allow (a maximal coupling), so that what need not
+    /// Keeps the present choice as often as the two orders allow (a maximal coupling), so that what need not
     /// change stays as the prior likes it. Returns the log Hastings ratio, which is that of a fresh draw.
     fn propose(&mut self, old: Members, new: Members, random: &mut Random) -> f64 {
         self.proposed = self.present;
         if (old ^ new) & self.needs == 0 {
             return 0.0;
         }
-        let (old, new, present) = (self.offer(old), self.offer(new), &self.choices[self.present]);
+        let (old, new, present) =
+            (self.conditional(old), self.conditional(new), &self.choices[self.present]);
         if random.unit() as f32 * old.chance(present) >= new.chance(present) {
-            let surplus =
-                self.choices.iter().map(|own| (new.chance(own) - old.chance(own)).max(0.0));
-            self.proposed = super::pick(surplus, random).unwrap_or(self.present);
+            let surplus = self
+                .choices
+                .iter()
+                .map(|choice| f64::from(new.chance(choice) - old.chance(choice)).max(0.0));
+            self.proposed = random.pick(surplus).unwrap_or(self.present);
         }
         match &self.choices[self.proposed] {
             proposed if new.chance(proposed) > 0.0 => {
@@ -78,13 +123,14 @@ impl Member {
     }
 }
 
-struct Offer {
+/// The distribution of a member's choices, given the members that come `before` it.
+struct Conditional {
     before: Members,
     best: f32,
     total: f32,
 }
 
-impl Offer {
+impl Conditional {
     #[inline]
     fn chance(&self, choice: &Choice) -> f32 {
         match choice.needs & !self.before {
@@ -122,148 +168,111 @@ impl Patch {
             orders: WeighedOrders::new(most),
         }
     }
+
     fn members(&self) -> &[Member] {
         &self.members[..self.nodes.len()]
     }
 
-    fn fitting(&self, choice: impl Fn(&Member) -> usize) -> FittingOrders {
+    /// What each member needs under its present choice, or under its proposed one.
+    fn needs(&self, choice: fn(&Member) -> usize) -> Order {
         let mut needs = Order::default();
         for (needs, member) in needs.iter_mut().zip(self.members()) {
             *needs = member.choices[choice(member)].needs;
         }
-        FittingOrders::new(self.nodes.len(), needs)
+        needs
+    }
+
+    /// Draws a new order, and choices to suit it. Returns the log Hastings ratio, or 0 for a search. It gives up
+    /// where one order fits both graphs, since cheaper moves serve there.
+    fn propose(&mut self, is_exact: bool, random: &mut Random) -> Option<f64> {
+        let fits = |order: &Order, needs: &Order| {
+            needs.iter().zip(order).all(|(needs, before)| needs & !before == 0)
+        };
+        let (count, present) = (self.nodes.len(), self.needs(|member| member.present));
+        let new = Some(self.orders.draw(random)).filter(|new| !fits(new, &present))?;
+        let here = FittingOrders::new(count, present);
+        let old = here.draw(random);
+        let members = self.members[..count].iter_mut().enumerate();
+        let log_choices: f64 =
+            members.map(|(at, member)| member.propose(old[at], new[at], random)).sum();
+        let proposed = self.needs(|member| member.proposed);
+        if log_choices == f64::NEG_INFINITY || fits(&old, &proposed) {
+            return None;
+        }
+        if !is_exact {
+            return Some(0.0);
+        }
+        let log_fitting =
+            FittingOrders::new(count, proposed).log_chance(&new) - here.log_chance(&old);
+        Some(
+            log_choices + self.orders.log_chance(&old) - self.orders.log_chance(&new) + log_fitting,
+        )
     }
 }
 
-impl Mover {
-    /// Reorders up to `size` nodes about a pair that is often joined. Nothing in its choice depends on the state.
-    pub fn reorder(
-        &mut self,
-        size: usize,
-        proposals: &ProposalWeights,
-        state: &mut State,
-        tempering: &Tempering,
-        random: &mut Random,
-    ) -> bool {
-        let Some((first, second)) = proposals.joined_pair(random) else { return false };
-        let Some(mut patch) = self.patch.take() else { return false };
+impl Walk<'_> {
+    /// Reorders up to `size` nodes about a pair that is often joined. Nothing in their choice depends on the state.
+    pub(super) fn reorder(&mut self, size: usize) -> bool {
+        let proposals = &self.mover.proposals;
+        let Some((first, second)) = proposals.joined_pair(self.random) else { return false };
+        let Some(mut patch) = self.mover.patch.take() else { return false };
         patch.nodes.clear();
         patch.nodes.extend([first, second]);
         proposals.neighbours.grow(
             &mut patch.nodes,
             size.min(MOST_MEMBERS),
             &mut patch.ties,
-            random,
+            self.random,
         );
-        self.list_choices(&mut patch, tempering.likelihood.min(SHARPEST) as f32, state);
-        let power =
-            if self.target.prior.is_layered() && random.below(2) == 0 { BLUNT } else { 1.0 };
-        patch.orders.weigh(patch.nodes.len(), |at| {
-            patch.members[at].choices.iter().map(|own| (own.needs, power * own.log_weight))
-        });
+        self.weigh_orders(&mut patch);
         let mut has_moved = false;
         for _ in 0..ATTEMPTS {
-            has_moved |= self.try_order(&mut patch, state, tempering, random);
+            has_moved |= self.try_order(&mut patch);
         }
-        self.patch = Some(patch);
+        self.mover.patch = Some(patch);
         has_moved
     }
 
-    /// Only a node's core parents are redrawn. The others have too little to do with it to decide an order.
-    fn list_choices(&mut self, patch: &mut Patch, power: f32, state: &mut State) {
-        let Patch { nodes, members, ancestors, .. } = patch;
-        state.find_ancestors_among(nodes, ancestors);
-
-        for (at, (&node, member)) in nodes.iter().zip(members).enumerate() {
-            let (cores, parents) =
-                (&self.shortlists[node].cores, state.parents(node).iter().copied());
-            let needs_of = |parents: &mut dyn Iterator<Item = usize>| {
-                parents.fold(0, |needs, parent| needs | ancestors[parent])
-            };
-            let core = ParentSet::of(parents.clone().filter(|&parent| cores.may_hold(parent)));
-            let kept = needs_of(&mut parents.clone().filter(|&parent| !cores.may_hold(parent)));
-            let (mut floor, mut present) = (f32::MIN, None);
-            member.choices.clear();
-            for (place, &(set, key)) in cores.sets.iter().enumerate() {
-                let log_weight = power * key;
-                if log_weight < floor {
-                    break;
-                }
-                let needs = set.iter().fold(kept, |needs, parent| needs | ancestors[parent]);
-                if needs >> at & 1 == 0 {
-                    if needs == kept {
-                        floor = floor.max(log_weight - REACH);
-                    }
-                    if Some(set) == core {
-                        present = Some(member.choices.len());
-                    }
-                    member.choices.push(Choice { needs, core: place as u16, log_weight });
-                }
-            }
-            if present.is_none() {
-                member.choices.clear();
-                member.choices.push(Choice {
-                    needs: needs_of(&mut parents.clone()),
-                    core: 0,
-                    log_weight: 0.0,
-                });
-            }
-            (member.node, member.present) = (node, present.unwrap_or(0));
-            member.needs = member.choices.iter().fold(0, |needs, own| needs | own.needs);
+    fn weigh_orders(&mut self, Patch { nodes, members, ancestors, orders, .. }: &mut Patch) {
+        self.state.find_ancestors_among(nodes, ancestors);
+        let power = self.tempering.likelihood.min(SHARPEST) as f32;
+        for (place, (&node, member)) in nodes.iter().zip(&mut *members).enumerate() {
+            let cores = &self.mover.shortlists[node].cores;
+            member.list_choices(place, self.state.parents(node), cores, ancestors, power);
         }
+        let flattens = self.mover.target.prior.is_layered() && self.random.below(2) == 0;
+        let power = if flattens { FLATTENING } else { 1.0 };
+        orders.weigh(nodes.len(), |place| {
+            members[place].choices.iter().map(|choice| (choice.needs, power * choice.log_weight))
+        });
     }
 
-    fn try_order(
-        &mut self,
-        patch: &mut Patch,
-        state: &mut State,
-        tempering: &Tempering,
-        random: &mut Random,
-    ) -> bool {
-        let fits = |order: &Order, patch: &Patch, choice: fn(&Member) -> usize| {
-            patch
-                .members()
-                .iter()
-                .zip(order)
-                .all(|(own, before)| own.choices[choice(own)].needs & !before == 0)
-        };
-        // Cheaper moves serve where one order fits both graphs.
-        let new = patch.orders.draw(random);
-        if fits(&new, patch, |own| own.present) {
-            return false;
-        }
-        let here = patch.fitting(|own| own.present);
-        let (old, count) = (here.draw(random), patch.nodes.len());
-        let members = patch.members[..count].iter_mut().enumerate();
-        let mut log_hastings: f64 =
-            members.map(|(at, own)| own.propose(old[at], new[at], random)).sum();
-        if log_hastings == f64::NEG_INFINITY || fits(&old, patch, |own| own.proposed) {
-            return false;
-        }
-        log_hastings = match self.is_exact {
-            true => {
-                log_hastings + patch.orders.log_chance(&old) - patch.orders.log_chance(&new)
-                    + patch.fitting(|own| own.proposed).log_chance(&new)
-                    - here.log_chance(&old)
-            }
-            false => 0.0,
-        };
-        let mut changes = 0;
-        for own in patch.members().iter().filter(|own| own.proposed != own.present) {
-            let (cores, change) = (&self.shortlists[own.node].cores, &mut self.changes[changes]);
-            change.child = own.node;
+    fn try_order(&mut self, patch: &mut Patch) -> bool {
+        let Some(log_hastings) = patch.propose(self.is_exact, self.random) else { return false };
+        let Mover { shortlists, changes, .. } = &mut *self.mover;
+        let changed = patch
+            .nodes
+            .iter()
+            .zip(&patch.members)
+            .filter(|(_, member)| member.proposed != member.present);
+        let mut count = 0;
+        for ((&node, member), change) in changed.zip(changes) {
+            let cores = &shortlists[node].cores;
+            change.child = node;
             change.parents.clear();
             change
                 .parents
-                .extend(state.parents(own.node).iter().filter(|&&parent| !cores.may_hold(parent)));
-            change.parents.extend(cores.sets[usize::from(own.choices[own.proposed].core)].0.iter());
+                .extend(self.state.parents(node).iter().filter(|&&parent| !cores.may_hold(parent)));
+            change
+                .parents
+                .extend(cores.sets[usize::from(member.choices[member.proposed].core)].0.iter());
             change.parents.sort_unstable();
-            changes += 1;
+            count += 1;
         }
-        let is_accepted = self.judge_acyclic(changes, log_hastings, state, tempering, random);
-        if is_accepted {
-            patch.members[..count].iter_mut().for_each(|own| own.present = own.proposed);
+        let accepted = self.decide(count, true, log_hastings);
+        if accepted {
+            patch.members.iter_mut().for_each(|member| member.present = member.proposed);
         }
-        is_accepted
+        accepted
     }
 }

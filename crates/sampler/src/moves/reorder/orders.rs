@@ -21,12 +21,17 @@ fn each(mut members: Members) -> impl Iterator<Item = usize> + Clone {
 }
 
 /// `ln(exp(a) + exp(b))` within 0.05, in a form that vectorises.
+///
+/// The true value exceeds the larger term by `ln(1 + exp(-d))`, where `d` is their distance. That is replaced by a
+/// parabola that falls to 0 at `d = WIDTH`, and whose two constants were fitted to it.
 #[inline(always)]
 fn rough_log_sum(a: f32, b: f32) -> f32 {
+    const WIDTH: f32 = 3.6;
+    const CURVATURE: f32 = 0.051;
     let (high, low) = if a > b { (a, b) } else { (b, a) };
-    let near = 3.6 + (low - high);
+    let near = WIDTH + (low - high);
     let near = if near > 0.0 { near } else { 0.0 };
-    high + 0.051 * near * near
+    high + CURVATURE * near * near
 }
 
 /// An order weighs the product, over the nodes, of all the choices whose needs come before the node. The sums
@@ -78,9 +83,9 @@ impl WeighedOrders {
             let node = end.trailing_zeros() as usize;
             let (start, length) = (end - (1 << node), 1 << node);
             let (done, next) = self.totals[start..end + length].split_at_mut(length);
-            let own = &self.choices[node * half + without(node, start)..][..length];
-            for ((total, done), own) in next.iter_mut().zip(done).zip(own) {
-                *total = rough_log_sum(*total, *done + own);
+            let choices = &self.choices[node * half + without(node, start)..][..length];
+            for ((total, done), choice) in next.iter_mut().zip(done).zip(choices) {
+                *total = rough_log_sum(*total, *done + choice);
             }
         }
     }
@@ -162,16 +167,8 @@ fn all(count: usize) -> Members {
 
 #[inline]
 fn pick(among: Members, weights: [f32; MOST_MEMBERS], random: &mut Random) -> usize {
-    let among = each(among).filter(|&node| weights[node] > 0.0);
-    let mut left = random.unit() as f32 * among.clone().map(|node| weights[node]).sum::<f32>();
-    let mut picked = 0;
-    for node in among {
-        (picked, left) = (node, left - weights[node]);
-        if left < 0.0 {
-            break;
-        }
-    }
-    picked
+    let place = random.pick(each(among).map(|node| weights[node].into()));
+    each(among).nth(place.unwrap_or(0)).unwrap_or(0)
 }
 
 /// The orders that give every node its needs. Each next node is drawn in proportion to those that wait for
@@ -186,9 +183,9 @@ impl FittingOrders {
     pub fn new(count: usize, mut needs: Order) -> Self {
         for via in 0..count {
             let further = needs[via];
-            needs.iter_mut().for_each(|own| *own |= further * (*own >> via & 1));
+            needs.iter_mut().for_each(|needed| *needed |= further * (*needed >> via & 1));
         }
-        let waiting = |node: usize| needs.iter().map(|own| own >> node & 1).sum::<Members>();
+        let waiting = |node: usize| needs.iter().map(|needed| needed >> node & 1).sum::<Members>();
         Self { needs, weights: std::array::from_fn(|node| f32::from(1 + waiting(node))), count }
     }
 
@@ -268,6 +265,16 @@ mod tests {
                 .keys()
                 .all(|order| (orders.log_chance(order) - (weight(order) / total).ln()).abs() < 0.3)
         );
+    }
+
+    #[test]
+    fn the_rough_sum_is_near_the_true_one() {
+        for distance in (0..200).map(|step| step as f32 / 20.0) {
+            assert!(
+                (rough_log_sum(-distance, 0.0) - (-distance).exp().ln_1p()).abs() < 0.05,
+                "{distance}"
+            );
+        }
     }
 
     #[test]

@@ -7,7 +7,7 @@ const MARGIN: f32 = 4.0;
 /// Each is looked at whenever its node is reordered.
 pub(crate) const MOST_CORES: usize = 1024;
 
-/// A core parent is one in a set that beats all its parts.
+/// A core parent is a member of some set that scores higher than all its listed subsets.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Cores {
     /// Sets of core parents with their keys, best first.
@@ -26,7 +26,7 @@ impl Cores {
             let best_part = unbeaten
                 .iter()
                 .copied()
-                .find(|&(own, part)| own & !sketch == 0 && sets[part].is_within(set));
+                .find(|&(bits, part)| bits & !sketch == 0 && sets[part].is_within(set));
             match best_part {
                 Some((_, part)) if keys[part] > keys[at] + MARGIN => continue,
                 Some(_) => (),

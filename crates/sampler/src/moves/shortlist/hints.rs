@@ -28,14 +28,14 @@ impl Hint {
 
 impl Shortlists {
     pub fn hint(&self, node: usize) -> Hint {
-        let own = &self[node];
+        let shortlist = &self[node];
         let mut near = Vec::new();
-        let listed = own.sets.iter().flat_map(ParentSet::iter);
-        for other in own.cores.parents.iter().copied().chain(listed) {
+        let listed = shortlist.sets.iter().flat_map(ParentSet::iter);
+        for other in shortlist.cores.parents.iter().copied().chain(listed) {
             near.extend((!near.contains(&other)).then_some(other));
         }
         near.truncate(MOST_NEAR);
-        let sets = own.cores.sets.iter().take(MOST_SETS).map(|&(set, _)| set);
+        let sets = shortlist.cores.sets.iter().take(MOST_SETS).map(|&(set, _)| set);
         Hint { near, sets: sets.collect() }
     }
 

@@ -10,8 +10,7 @@ use std::collections::BTreeMap;
 use crate::codec::{Codec, Decoded, fields};
 use crate::state::State;
 use crate::{Scores, Target};
-use cores::Cores;
-pub(crate) use cores::MOST_CORES;
+pub(crate) use cores::{Cores, MOST_CORES};
 pub(crate) use hints::Hint;
 pub(crate) use set::ParentSet;
 
@@ -49,11 +48,12 @@ pub(crate) struct Shortlist {
     near: Vec<usize>,
     /// Best first, and the two lists below in the same order.
     pub sets: Vec<ParentSet>,
-
     /// The score with a stand-in for the prior, less the best set's.
     pub keys: Vec<f32>,
+    /// Each set's parents as bits, for testing many sets against some nodes at once.
     pub masks: Vec<u64>,
-    pub top: f64,
+    /// The best set's score.
+    top: f64,
     pub cores: Cores,
     /// Each node's bit in the masks.
     bits: Vec<u8>,
@@ -69,7 +69,7 @@ impl Shortlist {
 
     /// The bit that is set for exactly the sets that hold `node`, if there is one.
     #[inline]
-    pub fn own_bit(&self, node: usize) -> Option<u64> {
+    pub fn sole_bit(&self, node: usize) -> Option<u64> {
         (self.bits[node] < SHARED_BIT).then(|| 1 << self.bits[node])
     }
 
@@ -93,6 +93,43 @@ impl Shortlist {
         }
     }
 
+    /// Remakes every table from the published sets.
+    fn rank(&mut self, target: &Target, node: usize) {
+        let mut parents = Vec::new();
+        let scored = |(set, known): (&ParentSet, &Known)| {
+            parents.clear();
+            parents.extend(set.iter());
+            (target.stand_in_score(node, &parents, known.family), *set)
+        };
+        let mut entries =
+            Vec::from_iter(self.known.iter().filter(|(_, known)| known.is_published).map(scored));
+        entries.sort_by(|a, b| b.0.total_cmp(&a.0));
+        self.top = entries.first().map_or(0.0, |best| best.0);
+        self.keys = entries.iter().map(|entry| (entry.0 - self.top) as f32).collect();
+        self.sets = entries.iter().map(|entry| entry.1).collect();
+        self.cores = Cores::new(&self.sets, &self.keys);
+        self.index_sets();
+        self.assign_bits();
+    }
+
+    fn assign_bits(&mut self) {
+        self.bits.fill(NO_BIT);
+        let mut next = 0;
+        let mut bit = |parent: usize| {
+            if self.bits[parent] == NO_BIT {
+                (self.bits[parent], next) = (next, SHARED_BIT.min(next + 1));
+            }
+            1 << self.bits[parent]
+        };
+        // Core parents have the first claim to bits of their own.
+        self.cores.parents.iter().for_each(|&parent| _ = bit(parent));
+        self.masks = self
+            .sets
+            .iter()
+            .map(|set| set.iter().fold(0, |mask, parent| mask | bit(parent)))
+            .collect();
+    }
+
     fn index_sets(&mut self) {
         self.places = vec![NO_PLACE; (2 * self.sets.len()).next_power_of_two()];
         let last = self.places.len() - 1;
@@ -110,7 +147,7 @@ impl Shortlist {
 pub(crate) struct Shortlists {
     shortlists: Vec<Shortlist>,
     room: usize,
-    /// The parents of all the families that it has scored.
+    /// A measure of the time spent on growing: the number of parents in all the families that were scored.
     work: usize,
     /// Whether only near nodes are tried as parents.
     stays_near: bool,
@@ -146,10 +183,10 @@ impl Shortlists {
 
     pub fn load(bytes: &mut &[u8], target: &Target) -> Decoded<Self> {
         let mut shortlists = Self::new(target);
-        for shortlist in &mut shortlists.shortlists {
+        for (node, shortlist) in shortlists.shortlists.iter_mut().enumerate() {
             (shortlist.known, shortlist.near) = Codec::take(bytes)?;
+            shortlist.rank(target, node);
         }
-        shortlists.sort(target);
         Ok(shortlists)
     }
 
@@ -167,55 +204,13 @@ impl Shortlists {
         }
     }
 
+    /// Lets the sets that were added take part in moves.
     pub fn publish(&mut self, target: &Target) {
-        for shortlist in self.shortlists.iter_mut().filter(|own| own.known.len() != own.sets.len())
-        {
-            shortlist.known.values_mut().for_each(|known| known.is_published = true);
-        }
-        self.sort(target);
-    }
-
-    fn sort(&mut self, target: &Target) {
-        let mut parents = Vec::new();
-        for (node, shortlist) in self
-            .shortlists
-            .iter_mut()
-            .enumerate()
-            .filter(|(_, shortlist)| shortlist.known.len() != shortlist.sets.len())
-        {
-            let scored = |(set, known): (&ParentSet, &Known)| {
-                parents.clear();
-                parents.extend(set.iter());
-                (target.stand_in_score(node, &parents, known.family), *set)
-            };
-            let mut entries: Vec<_> = shortlist
-                .known
-                .iter()
-                .filter(|(_, known)| known.is_published)
-                .map(scored)
-                .collect();
-            entries.sort_by(|a, b| b.0.total_cmp(&a.0));
-            shortlist.top = entries.first().map_or(0.0, |best| best.0);
-            shortlist.keys = entries.iter().map(|entry| (entry.0 - shortlist.top) as f32).collect();
-            shortlist.sets = entries.iter().map(|entry| entry.1).collect();
-            shortlist.index_sets();
-            shortlist.cores = Cores::new(&shortlist.sets, &shortlist.keys);
-
-            shortlist.bits.fill(NO_BIT);
-            let mut next = 0;
-            let mut bit = |parent: usize| {
-                if shortlist.bits[parent] == NO_BIT {
-                    (shortlist.bits[parent], next) = (next, SHARED_BIT.min(next + 1));
-                }
-                1 << shortlist.bits[parent]
-            };
-            // Core parents have the first claim to bits of their own.
-            shortlist.cores.parents.iter().for_each(|&parent| _ = bit(parent));
-            shortlist.masks = shortlist
-                .sets
-                .iter()
-                .map(|set| set.iter().fold(0, |mask, parent| mask | bit(parent)))
-                .collect();
+        for (node, shortlist) in self.shortlists.iter_mut().enumerate() {
+            if shortlist.known.len() != shortlist.sets.len() {
+                shortlist.known.values_mut().for_each(|known| known.is_published = true);
+                shortlist.rank(target, node);
+            }
         }
     }
 }

@@ -34,8 +34,12 @@ impl ParentSet {
         Some(set)
     }
 
+    pub fn is_full(&self) -> bool {
+        usize::from(self.length) == MOST_LISTED_PARENTS
+    }
+
     pub fn is_within(&self, other: &Self) -> bool {
-        self.iter().all(|parent| other.iter().any(|own| own == parent))
+        self.iter().all(|parent| other.iter().any(|member| member == parent))
     }
 
     #[inline]
@@ -46,12 +50,14 @@ impl ParentSet {
         (mixed.wrapping_mul(0xd6e8_feb8_6659_fd93) >> 32) as usize
     }
 
+    /// The set with `parent` added, or removed if it is there. `None` if that is too large.
     pub(super) fn toggled(&self, parent: usize) -> Option<Self> {
-        let mut parents: Vec<_> = self.iter().filter(|&other| other != parent).collect();
-        if parents.len() == self.iter().len() {
-            parents.insert(parents.partition_point(|&other| other < parent), parent);
-        }
-        Self::new(&parents)
+        let added = self.iter().all(|other| other != parent).then_some(parent);
+        let (below, above) = (
+            self.iter().filter(|&other| other < parent),
+            self.iter().filter(|&other| other > parent),
+        );
+        Self::of(below.chain(added).chain(above))
     }
 }
 
