@@ -67,7 +67,7 @@ impl Chain {
         seed: u64,
     ) -> Result<Self, SamplerError> {
         options.validate()?;
-        let interval = target.filling_interval();
+        let interval = target.imputation_interval();
         refuse_if(
             interval.is_some() && options.sampler.draws() && !options.sampler.samples_gaps(),
             "this sampler cannot sample gaps",

@@ -14,9 +14,9 @@ use crate::signature::Signature;
 /// One thread's family scores, with a cache in front. Only a miss pays for the dynamic call.
 pub type Scores = FamilyCache<Box<dyn FamilyScore>>;
 
-/// The gaps that are redrawn in an iteration, on average, for each node. They then take about two thirds of
+/// The missing values that are redrawn in an iteration, on average, for each node. They then take about two thirds of
 /// the time: a chain forgets its past no faster than they do.
-const GAPS_FOR_EACH_NODE: usize = 16;
+const REDRAWN_FOR_EACH_NODE: usize = 16;
 
 /// A posterior over graphs: data, likelihood and prior. Chains share one.
 #[derive(Debug)]
@@ -148,16 +148,16 @@ impl Target {
         self.source.gaps() > 0
     }
 
-    /// If the table has gaps, the scores of one filling of them.
+    /// If the table has missing values, the scores of one imputation of them.
     pub(crate) fn scores_with_gaps(&self) -> Option<Scores> {
-        // They are forgotten at each new filling, so a larger cache would only take longer to clear.
+        // The scores are forgotten at each new imputation, so a larger cache would only take longer to clear.
         self.source.scorer_with_gaps().map(|scorer| self.cached(scorer, 4096 * self.nodes()))
     }
 
-    /// The iterations from one filling of the gaps to the next, if there are any.
-    pub(crate) fn filling_interval(&self) -> Option<u64> {
+    /// The iterations from one imputation to the next, if any value is missing.
+    pub(crate) fn imputation_interval(&self) -> Option<u64> {
         let gaps = Some(self.source.gaps()).filter(|&gaps| gaps > 0)?;
-        Some(gaps.div_ceil(GAPS_FOR_EACH_NODE * self.nodes().max(24)) as u64)
+        Some(gaps.div_ceil(REDRAWN_FOR_EACH_NODE * self.nodes().max(24)) as u64)
     }
 
     /// A graph's families, added up in the order of their nodes.

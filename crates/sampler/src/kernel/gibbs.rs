@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use hoppe_model::{BlockCounts, Dag, Layering, Random};
 
-use super::filling::{Filling, lend};
+use super::imputations::{Imputations, lend};
 use super::saving::{put_state, take_graph};
 use super::{Kernel, Moment};
 use crate::codec::Decoded;
@@ -19,7 +19,7 @@ pub(super) struct Gibbs {
     target: Arc<Target>,
     cache: Scores,
     state: State,
-    filling: Option<Filling>,
+    imputations: Option<Imputations>,
     order: Vec<usize>,
     parents: Vec<usize>,
     without_node: Vec<usize>,
@@ -33,7 +33,7 @@ impl Gibbs {
         let nodes = target.nodes();
         Self {
             state: State::start(&target, &mut cache),
-            filling: Filling::new(&target),
+            imputations: Imputations::new(&target),
             counts: target.prior.block_counts(),
             target,
             cache,
@@ -87,10 +87,10 @@ impl Gibbs {
 impl Kernel for Gibbs {
     fn step(&mut self, _: Moment, random: &mut Random) -> Outcome {
         let nodes = self.target.nodes();
-        if let Some(filling) = &mut self.filling {
-            filling.take_up(&self.target, std::slice::from_mut(&mut self.state), 1, random);
+        if let Some(imputations) = &mut self.imputations {
+            imputations.take_up(&self.target, std::slice::from_mut(&mut self.state), 1, random);
         }
-        lend(&mut self.filling, 0, &mut self.cache);
+        lend(&mut self.imputations, 0, &mut self.cache);
         // Free classes can be held still either as they are or as heights above the parents. Both
         // give full conditionals, and the second lets an edge turn round far sooner.
         let has_free_classes = self.target.prior.has_free_classes();
@@ -108,7 +108,7 @@ impl Kernel for Gibbs {
                 .filter(|&to| to != from)
                 .for_each(|to| self.draw_edge(from, to, layers, random));
         }
-        lend(&mut self.filling, 0, &mut self.cache);
+        lend(&mut self.imputations, 0, &mut self.cache);
         Outcome { moved: true, proposed: 0, accepted: 0 }
     }
 
@@ -118,14 +118,14 @@ impl Kernel for Gibbs {
 
     fn save(&self, out: &mut Vec<u8>) {
         put_state(&self.state, out);
-        self.filling.iter().for_each(|filling| filling.save(out));
+        self.imputations.iter().for_each(|imputations| imputations.save(out));
     }
 
     fn load(&mut self, bytes: &mut &[u8]) -> Decoded<()> {
         let (dag, layer) = take_graph(bytes, &self.target)?;
         self.state.assign(&dag, &layer, &self.target, &mut self.cache);
-        self.filling.iter_mut().try_for_each(|filling| {
-            filling.load(bytes, &self.target, std::slice::from_mut(&mut self.state))
+        self.imputations.iter_mut().try_for_each(|imputations| {
+            imputations.load(bytes, &self.target, std::slice::from_mut(&mut self.state))
         })
     }
 
@@ -137,9 +137,9 @@ impl Kernel for Gibbs {
     fn is_confined(&mut self, share: &dyn Fn(usize, usize) -> f64) -> bool {
         let (state, target) = (&mut self.state, &self.target);
         let cache = self
-            .filling
+            .imputations
             .as_mut()
-            .and_then(|filling| filling.scores.first_mut())
+            .and_then(|imputations| imputations.scores.first_mut())
             .unwrap_or(&mut self.cache);
         let edges: Vec<_> = state
             .dag()

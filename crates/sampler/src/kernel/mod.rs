@@ -2,8 +2,8 @@
 
 mod bagged;
 mod built_in;
-mod filling;
 mod gibbs;
+mod imputations;
 mod map;
 mod posterior;
 pub(crate) mod saving;

@@ -12,7 +12,7 @@ use std::sync::Arc;
 
 use hoppe_model::{Dag, Layering, Random};
 
-use super::filling::{Filling, lend};
+use super::imputations::{Imputations, lend};
 use super::map::Map;
 use super::saving::{put_state, take_state};
 use super::{Kernel, Moment};
@@ -30,7 +30,7 @@ pub(super) struct Posterior {
     mover: Mover,
     replicas: Replicas,
     mixture: ModeMixture,
-    imputations: Option<Filling>,
+    imputations: Option<Imputations>,
     iterations: u64,
     counts: Vec<MechanismCounts>,
     // What follows is for burn-in.
@@ -54,7 +54,7 @@ impl Posterior {
         Self {
             replicas: Replicas::new(&mut mover),
             mixture: ModeMixture::new(Vec::new(), target.nodes(), &mut mover.cache),
-            imputations: Filling::new(&target),
+            imputations: Imputations::new(&target),
             iterations: 0,
             counts: Mechanism::NAMES.iter().map(counts).collect(),
             round: 0,
@@ -127,7 +127,7 @@ impl Posterior {
 }
 
 /// The imputations, if the table has missing values and burn-in has begun to draw them.
-fn in_use(imputations: &mut Option<Filling>) -> Option<&mut Filling> {
+fn in_use(imputations: &mut Option<Imputations>) -> Option<&mut Imputations> {
     imputations.as_mut().filter(|imputations| imputations.is_in_use())
 }
 

@@ -1,5 +1,5 @@
-//! Gaps as part of a kernel's state. Each of its graphs has values of its own for them. It scores by those
-//! while it draws, and by the target's fixed scores while it learns its proposals.
+//! Missing values as part of a kernel's state. Each of its graphs has an imputation of its own. The kernel scores by
+//! those while it draws, and by the target's fixed scores while it learns its proposals.
 
 use hoppe_model::Random;
 
@@ -8,22 +8,23 @@ use crate::moves::Tempering;
 use crate::state::{Layers, State, toggle};
 use crate::{Scores, Target};
 
-/// The joint moves that follow each pass over the gaps. One costs about a third of a pass.
+/// The moves of an edge together with imputed values that follow each pass over those values. One costs about a third
+/// of a pass.
 const JOINT_MOVES: usize = 3;
 
-pub(super) struct Filling {
-    /// For each state, the scores of its own filling.
+pub(super) struct Imputations {
+    /// For each state, the scores of its own imputation.
     pub scores: Vec<Scores>,
     is_in_use: bool,
     pub interval: u64,
-    /// The edges that burn-in found held in place by the gaps, ascending.
+    /// The edges that burn-in found held in place by imputed values, ascending.
     sticky: Vec<(usize, usize)>,
 }
 
-impl Filling {
+impl Imputations {
     /// `None` for a complete table.
     pub fn new(target: &Target) -> Option<Self> {
-        let interval = target.filling_interval()?;
+        let interval = target.imputation_interval()?;
         Some(Self { scores: Vec::new(), is_in_use: false, interval, sticky: Vec::new() })
     }
 
@@ -31,7 +32,7 @@ impl Filling {
         self.is_in_use
     }
 
-    /// Scores each state by a filling of its own, after so many passes over that.
+    /// Starts to score each state by an imputation of its own, after so many passes over its missing values.
     pub fn take_up(
         &mut self,
         target: &Target,
@@ -51,20 +52,20 @@ impl Filling {
         self.scores.extend((self.scores.len()..count).flat_map(|_| target.scores_with_gaps()));
     }
 
-    /// Scores the states by the `fixed` scores.
+    /// Goes back to scoring the states by the `fixed` scores.
     pub fn set_aside(&mut self, states: &mut [State], fixed: &mut Scores) {
         if std::mem::take(&mut self.is_in_use) {
             states.iter_mut().for_each(|state| state.rescore(fixed));
         }
     }
 
-    /// Draws the gaps of the state at this place, given its graph.
+    /// Imputes anew for the state at this place, given its graph.
     pub fn redraw(&mut self, at: usize, state: &mut State, random: &mut Random) {
         self.scores[at].gaps_mut().into_iter().for_each(|gaps| gaps.redraw(state.dag(), random));
         state.rescore(&mut self.scores[at]);
     }
 
-    /// Adds to the edges that [`Filling::move_jointly`] tries, from the first state.
+    /// Adds to the edges that [`Imputations::move_jointly`] tries, from the first state.
     pub fn learn(&mut self, state: &State) {
         self.sticky.extend(
             self.scores[0].gaps_mut().into_iter().flat_map(|gaps| gaps.sticky_edges(state.dag())),
@@ -73,7 +74,8 @@ impl Filling {
         self.sticky.dedup();
     }
 
-    /// Tries to add or remove a few sticky edges of the first state, together with the gaps about them.
+    /// Tries to add or remove a few sticky edges of the first state, each together with the imputed values of its
+    /// family.
     pub fn move_jointly(&mut self, target: &Target, state: &mut State, random: &mut Random) {
         let cache = &mut self.scores[0];
         let posterior = Tempering::new(target, 1.0, 1.0);
@@ -126,10 +128,11 @@ impl Filling {
     }
 }
 
-/// Exchanges `cache` with the scores of the state at this place, if the gaps are in use. A second call undoes it.
+/// Exchanges `cache` with the scores of the state at this place, if the imputations are in use. A second call undoes
+/// it.
 #[inline]
-pub(super) fn lend(filling: &mut Option<Filling>, at: usize, cache: &mut Scores) {
-    if let Some(filling) = filling.as_mut().filter(|filling| filling.is_in_use) {
-        std::mem::swap(&mut filling.scores[at], cache);
+pub(super) fn lend(imputations: &mut Option<Imputations>, at: usize, cache: &mut Scores) {
+    if let Some(imputations) = imputations.as_mut().filter(|imputations| imputations.is_in_use) {
+        std::mem::swap(&mut imputations.scores[at], cache);
     }
 }
