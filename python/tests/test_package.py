@@ -179,6 +179,10 @@ def test_it_prints_and_shows_its_report(fit):
 @pytest.mark.parametrize("folder", ["format-1/done", "format-1/stopped", "format-2/stopped"])
 def test_every_released_folder_opens(folder):
     results = hoppe.load_results(FIXTURES / folder)
+    # Every release has pickled a folder's files, which are now read in memory.
+    unpickled = pickle.loads(pickle.dumps(results))
+    assert repr(unpickled) == repr(results)
+    assert all(unpickled.table(name).equals(results.table(name)) for name in results.tables)
     assert len(results.cells) > 1 and {"probability", "direction"} <= set(results.links.columns)
     assert len(results.links) > 0 or folder.endswith("stopped")
 
