@@ -12,6 +12,10 @@ use crate::{
     Choices, Frame, Kind, Modelled, Note, Preparation, Settings, likelihoods, priors, samplers,
 };
 
+/// With missing values, `adaptive-bdeu` makes a tenth fewer errors than `bdeu`, in twice the time. Up to this
+/// share of them, a table takes about as long as a complete one, and so keeps the model that it would have then.
+const FEW_MISSING: f64 = 0.02;
+
 impl Settings {
     /// Those of `hoppe learn --auto`: the likelihood and the prior that we know to give the fewest errors,
     /// bagged chains, and a treatment of gaps that suits the table. A later release may choose better ones.
@@ -29,7 +33,10 @@ impl Settings {
             return (self.clone(), Vec::new());
         }
         let is_open = self.chooses_likelihood && self.likelihood == Self::auto().likelihood;
-        let mut chooser = Chooser::new(Vec::from_iter((!is_open).then(|| self.likelihood.clone())));
+        let mut chooser = Chooser::new(
+            Auto::default(),
+            Vec::from_iter((!is_open).then(|| self.likelihood.clone())),
+        );
         let Choices { preparation, notes, .. } = chooser.table(frame, &self.preparation, false);
         (Self { preparation, likelihood: chooser.likelihoods().remove(0), ..self.clone() }, notes)
     }
@@ -40,13 +47,16 @@ impl Settings {
 pub struct Chooser {
     /// The user's likelihoods. With none, the choice is open.
     fixed: Vec<LikelihoodSettings>,
+    auto: Auto,
     needs: Modelled,
+    /// The largest in any of the tables.
+    missing_share: f64,
 }
 
 impl Chooser {
     /// With the likelihoods that the user has `fixed`, if any.
-    pub fn new(fixed: Vec<LikelihoodSettings>) -> Self {
-        Self { fixed, needs: Modelled::default() }
+    pub fn new(auto: Auto, fixed: Vec<LikelihoodSettings>) -> Self {
+        Self { fixed, auto, needs: Modelled::default(), missing_share: 0.0 }
     }
 
     /// Completes what is `given` for one table. A user who `names_bins` wants them used, even the usual number.
@@ -54,10 +64,11 @@ impl Chooser {
         let mut can =
             self.fixed.iter().fold(Modelled::ALL, |can, likelihood| can.and(likelihood.models()));
         can.measurements &= !names_bins;
-        // It imputes only on request, since the folders of earlier releases rest on another choice.
+        // Named by the user, it imputes only on request, since folders of earlier releases rest on another choice.
         can.gaps &= !self.fixed.contains(&AdaptiveBdeu::default().into());
         let choices = Choices::new(frame, given, can);
         self.needs = self.needs.or(choices.needs);
+        self.missing_share = self.missing_share.max(choices.missing_share);
         choices
     }
 
@@ -69,10 +80,12 @@ impl Chooser {
             gaps: missing > 0.0,
         };
         self.needs = self.needs.or(needs);
+        self.missing_share = self.missing_share.max(missing);
     }
 
     /// The user's, or else the one that is chosen.
-    pub fn likelihoods(self) -> Vec<LikelihoodSettings> {
+    pub fn likelihoods(mut self) -> Vec<LikelihoodSettings> {
+        self.needs.gaps &= self.auto == Auto::Posterior || self.missing_share > FEW_MISSING;
         if self.fixed.is_empty() {
             vec![LikelihoodSettings::suited_to(self.needs)]
         } else {
@@ -103,7 +116,8 @@ impl Auto {
         needs.gaps &= imputes;
         let usual = LearnedRates::default().unlayered;
         matches!(prior, PriorSettings::LearnedRates(prior) if prior.unlayered == usual)
-            && *likelihood == LikelihoodSettings::suited_to(needs)
+            && [LikelihoodSettings::suited_to(needs), Settings::auto().likelihood]
+                .contains(likelihood)
     }
 
     /// The values that are chosen for a section in which the user names no kind, and sets `keys`. What the user

@@ -79,7 +79,8 @@ pub trait LikelihoodKind {
 }
 
 impl LikelihoodSettings {
-    /// The one that `--auto` chooses for a table that `needs` so much. A later release may choose better.
+    /// The one that `--auto` chooses for a table that `needs` so much. A few missing values do not count.
+    /// A later release may choose better.
     pub fn suited_to(needs: Modelled) -> Self {
         match (needs.measurements, needs.categories, needs.gaps) {
             (true, true, _) => Mixed::default().into(),

@@ -59,13 +59,19 @@ pub struct Choices {
     pub needs: Modelled,
     /// One on each choice.
     pub notes: Vec<Note>,
+    /// The share of the variables' values that are imputed.
+    pub(crate) missing_share: f64,
 }
 
 impl Choices {
     /// For a likelihood that `can` model so much; [`Modelled::ALL`] if it is yet to be chosen.
     pub fn new(frame: &Frame, given: &Preparation, can: Modelled) -> Self {
-        let mut choices =
-            Self { preparation: given.clone(), needs: Modelled::default(), notes: Vec::new() };
+        let mut choices = Self {
+            preparation: given.clone(),
+            needs: Modelled::default(),
+            notes: Vec::new(),
+            missing_share: 0.0,
+        };
         choices.read_codes(frame);
         choices.read_amounts(frame);
         choices.leave_out(frame, can);
@@ -197,6 +203,13 @@ impl Choices {
         self.needs.gaps = can.gaps
             && options.missing.is_none_or(|choice| choice == Missing::Sample)
             && variables.iter().any(is_sampled);
+        let missing_in = |column: &&Column| {
+            let missing = column.tally().filter(|(label, _)| options.is_missing(column, label));
+            missing.map(|(_, rows)| rows).sum::<usize>()
+        };
+        let missing: usize =
+            variables.iter().filter(|column| is_sampled(column)).map(missing_in).sum();
+        self.missing_share = missing as f64 / (frame.rows() * variables.len()) as f64;
         if options.missing.is_some() {
             return;
         }

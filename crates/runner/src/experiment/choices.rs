@@ -5,7 +5,7 @@ use std::path::Path;
 
 use hoppe_learn::keys::Values;
 use hoppe_learn::likelihoods::LikelihoodSettings;
-use hoppe_learn::{Choices, Chooser, Missing};
+use hoppe_learn::{Auto, Choices, Chooser, Missing};
 use hoppe_tables::Table;
 
 use super::Data;
@@ -14,13 +14,15 @@ use crate::error::Result;
 /// Adds the choices to the settings of `[data]`, whose paths start from a folder unless the table is given, and
 /// tells them. If the likelihood `is_open`, it becomes one that suits them all.
 pub fn choose(
+    auto: Auto,
     data: &mut [Values],
     likelihoods: &mut Vec<Values>,
     is_open: bool,
     origin: (&Path, Option<&Table>),
 ) -> Result<Vec<String>> {
     let fixed = likelihoods.iter().filter(|_| !is_open).map(LikelihoodSettings::parse);
-    let (mut chooser, mut told) = (Chooser::new(fixed.collect::<Result<_, _>>()?), Vec::new());
+    let (mut chooser, mut told) =
+        (Chooser::new(auto, fixed.collect::<Result<_, _>>()?), Vec::new());
     for values in data {
         told.extend(choose_one(values, &mut chooser, origin)?);
     }

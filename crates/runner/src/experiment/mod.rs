@@ -121,6 +121,7 @@ impl Experiment {
         } else {
             let [mut data, mut likelihoods, ..] = self.grid.settings.clone();
             self.choices = choose(
+                self.auto,
                 &mut data,
                 &mut likelihoods,
                 self.chooses_likelihood,

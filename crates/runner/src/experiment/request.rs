@@ -90,7 +90,8 @@ impl Request {
             (self.file_options()?.preparation, self.leaves_likelihood_open());
         let mut likelihood = LikelihoodSettings::parse(&self.given(&LIKELIHOOD)?)?;
         if self.is_auto() {
-            let mut chooser = Chooser::new(Vec::from_iter((!is_open).then_some(likelihood)));
+            let mut chooser =
+                Chooser::new(self.auto, Vec::from_iter((!is_open).then_some(likelihood)));
             let choices = chooser.table(&table.frame, &options, self.typed.contains_key("bins"));
             table.notes.extend(&choices.notes);
             (options, likelihood) = (choices.preparation, chooser.likelihoods().remove(0));
@@ -128,7 +129,9 @@ impl Request {
         }
         let ([data, likelihoods, ..], is_open) = (&mut axes, self.leaves_likelihood_open());
         let choices = match self.is_auto() {
-            true => choose(data, likelihoods, is_open, (Path::new(""), table.as_deref()))?,
+            true => {
+                choose(self.auto, data, likelihoods, is_open, (Path::new(""), table.as_deref()))?
+            }
             false => Vec::new(),
         };
         for (section, list) in AXES.into_iter().zip(&axes) {

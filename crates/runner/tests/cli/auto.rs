@@ -130,3 +130,17 @@ fn bagged_chains_that_are_cut_short_say_how_precise_they_are() {
         assert_eq!(sandbox.files(&format!("one/{table}")), sandbox.files(&format!("many/{table}")));
     }
 }
+
+#[test]
+fn one_blank_cell_does_not_change_the_likelihood() {
+    for (blanks, likelihood) in [(0, "adaptive-bdeu"), (1, "adaptive-bdeu"), (40, "bdeu")] {
+        let row = |at: usize| {
+            format!("{},{}\n", at % 3, if at < blanks { "" } else { ["no", "yes"][at % 2] })
+        };
+        let sandbox =
+            Sandbox::new().with("t.csv", format!("a,b\n{}", String::from_iter((0..200).map(row))));
+        let (_, logs) = sandbox.ends("learn t.csv --auto --iterations 20", 0);
+        assert_says(&logs, &[&format!("the likelihood is {likelihood},")]);
+        assert_eq!(logs.contains("missing values are sampled"), blanks > 0);
+    }
+}
