@@ -95,7 +95,7 @@ pub fn watch_stages<C: BorrowMut<Chain>, E>(
 /// what passes.
 fn is_worth_more(pooled: &Pooled, records: &[ChainRecord]) -> bool {
     let nodes = pooled.graphs.first().map_or(0, |graph| graph.layer().len() as u64);
-    if let Some(checks) = pooled.diagnostics.as_ref().filter(|own| own.members.is_some()) {
+    if let Some(checks) = pooled.diagnostics.as_ref().filter(|checks| checks.members.is_some()) {
         let seconds: f64 = records.iter().map(|record| record.seconds).sum();
         return checks.max_link_error > AIM_OF_MEMBERS && seconds < CHEAP_MEMBERS * nodes as f64;
     }

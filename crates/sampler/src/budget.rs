@@ -63,7 +63,7 @@ pub(crate) struct Stage {
     /// What was planned then, which is whichever comes first. The seconds are all that were left, and a
     /// chain that is resumed with a larger budget can go past them.
     length: Spent,
-    /// It ends at so many prolongations past that plan, or before it.
+    /// The stage ends at the planned length times [`PROLONGATION`] to this power, which is negative for an early check.
     pub prolonged: i32,
 }
 

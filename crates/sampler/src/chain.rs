@@ -258,7 +258,8 @@ impl Chain {
         let pause = started.checked_add(time).into_iter().chain(end).min();
         let means = self.threads.map(|threads| Means { threads, pause, end });
         for made in 1..=iterations {
-            if self.is_finished() || means.is_some_and(|own| !self.prepare_draw(own, deadline)) {
+            if self.is_finished() || means.is_some_and(|means| !self.prepare_draw(means, deadline))
+            {
                 break;
             }
             let (draw, dag) = self.step(deadline);

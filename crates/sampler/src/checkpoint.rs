@@ -56,7 +56,8 @@ impl Checkpoint {
         let mut saved = Self::decode(version, fields)?;
         if version < 3 && target.has_gaps() {
             // Its scores are those of its own release's searches, which cannot be repeated.
-            let trusted = |(own, name): (Signature, _)| (own.trusting(target.signature()), name);
+            let trusted =
+                |(signed, name): (Signature, _)| (signed.trusting(target.signature()), name);
             saved.origin = saved.origin.map(trusted);
         }
         saved.check_origin(target, sampler).map(|()| saved)

@@ -184,50 +184,50 @@ impl<'a> ClassChain<'a> {
     }
 
     fn take_out(&mut self, node: usize) {
-        let own = self.class[node];
+        let node_class = self.class[node];
         self.count(node, -1);
-        if self.sizes[own] == 0 {
-            self.sizes.remove(own);
-            self.counts.remove(own);
+        if self.sizes[node_class] == 0 {
+            self.sizes.remove(node_class);
+            self.counts.remove(node_class);
             for row in &mut self.counts {
-                row.remove(own);
+                row.remove(node_class);
             }
-            self.class.iter_mut().for_each(|class| *class -= usize::from(*class > own));
+            self.class.iter_mut().for_each(|class| *class -= usize::from(*class > node_class));
         }
     }
 
     fn put_in(&mut self, node: usize, slot: usize) {
         slots::put_in(&mut self.class, node, slot);
-        let own = self.class[node];
-        if slot == slots::opening(own) {
-            self.sizes.insert(own, 0);
-            self.counts.iter_mut().for_each(|row| row.insert(own, [0; 2]));
-            self.counts.insert(own, vec![[0; 2]; self.sizes.len()]);
+        let node_class = self.class[node];
+        if slot == slots::opening(node_class) {
+            self.sizes.insert(node_class, 0);
+            self.counts.iter_mut().for_each(|row| row.insert(node_class, [0; 2]));
+            self.counts.insert(node_class, vec![[0; 2]; self.sizes.len()]);
         }
         self.count(node, 1);
     }
 
     fn count(&mut self, node: usize, change: isize) {
-        let (own, add) =
+        let (node_class, add) =
             (self.class[node], |count: &mut usize| *count = count.wrapping_add_signed(change));
-        add(&mut self.sizes[own]);
+        add(&mut self.sizes[node_class]);
         for kind in 0..2 {
             self.outward[kind][node]
                 .iter()
-                .for_each(|&to| add(&mut self.counts[own][self.class[to]][kind]));
+                .for_each(|&to| add(&mut self.counts[node_class][self.class[to]][kind]));
             self.inward[kind][node]
                 .iter()
-                .for_each(|&from| add(&mut self.counts[self.class[from]][own][kind]));
+                .for_each(|&from| add(&mut self.counts[self.class[from]][node_class][kind]));
         }
     }
 
     fn tally(&self, counts: &mut [Vec<f64>], together: &mut [Vec<f64>]) {
-        for ((counts, row), &own) in counts.iter_mut().zip(together).zip(&self.class) {
-            counts.resize(counts.len().max(own + 1), 0.0);
-            counts[own] += 1.0;
+        for ((counts, row), &node_class) in counts.iter_mut().zip(together).zip(&self.class) {
+            counts.resize(counts.len().max(node_class + 1), 0.0);
+            counts[node_class] += 1.0;
             row.iter_mut()
                 .zip(&self.class)
-                .for_each(|(count, &other)| *count += f64::from(other == own));
+                .for_each(|(count, &other)| *count += f64::from(other == node_class));
         }
     }
 }

@@ -70,13 +70,13 @@ impl Pooled {
 
     /// That of one `(from, to)` edge.
     pub fn probability(&self, edge: (usize, usize)) -> f64 {
-        self.edge(edge).map_or(0.0, |own| own.probability)
+        self.edge(edge).map_or(0.0, |found| found.probability)
     }
 
     /// All that is known of one `(from, to)` edge, unless its probability is 0.
     pub fn edge(&self, edge: (usize, usize)) -> Option<&EdgeProbability> {
         self.edges
-            .binary_search_by_key(&edge, |own| (own.from, own.to))
+            .binary_search_by_key(&edge, |found| (found.from, found.to))
             .ok()
             .map(|at| &self.edges[at])
     }
@@ -143,8 +143,8 @@ impl Pooling {
         replay(&mut |record| draws(record).into_iter().for_each(|draws| spread.add(draws)))?;
         let diagnostics = Diagnostics::new(&totals, &spread);
         let (draws, doubts) = (totals.draws, &diagnostics.doubts);
-        let drawn = |(own, settled): (&_, bool)| {
-            let &EdgeEstimate { edge: (from, to), probability, .. } = own;
+        let drawn = |(estimate, settled): (&_, bool)| {
+            let &EdgeEstimate { edge: (from, to), probability, .. } = estimate;
             let pair = (from.min(to), from.max(to));
             let link = &spread.links[spread.links.partition_point(|link| link.edge < pair)];
             let settled = match totals.members {
@@ -152,7 +152,7 @@ impl Pooling {
                 None => settled,
             };
             EdgeProbability {
-                error: own.error(draws),
+                error: estimate.error(draws),
                 link_error: link.error(draws),
                 settled: Some(settled),
                 ..edge(((from, to), probability))

@@ -50,7 +50,8 @@ fn exact(scorers: Vec<Box<dyn FamilyScore>>, target: &Target) -> [[f64; NODES]; 
         for dag in dags.iter().filter(is_allowed) {
             let families =
                 (0..NODES).map(|node| scorer.family(node, &Vec::from_iter(dag.parents(node))));
-            let chance: f64 = layerings.iter().map(|own| prior.log_joint(dag, own).exp()).sum();
+            let chance: f64 =
+                layerings.iter().map(|layering| prior.log_joint(dag, layering).exp()).sum();
             let weight = chance * families.sum::<f64>().exp();
             total += weight;
             dag.edges().for_each(|(from, to)| sums[from][to] += weight);
@@ -72,9 +73,9 @@ fn assert_is_the_mean_over_subsets(
     for subset in &subsets {
         let mut counts = vec![0; data.rows()];
         cases.iter().enumerate().for_each(|(at, &row)| counts[row] += subset >> at & 1);
-        let own = exact(scorers(Arc::new(data.recounted(&counts).unwrap())), &target);
-        let sums = mean.as_flattened_mut().iter_mut().zip(own.as_flattened());
-        sums.for_each(|(sum, own)| *sum += own / subsets.len() as f64);
+        let part = exact(scorers(Arc::new(data.recounted(&counts).unwrap())), &target);
+        let sums = mean.as_flattened_mut().iter_mut().zip(part.as_flattened());
+        sums.for_each(|(sum, part)| *sum += part / subsets.len() as f64);
     }
     let whole = exact(scorers(Arc::new(data.clone())), &target);
     let pooled = Pooled::new(&[run(&Arc::new(target), with_share(0.6), 40_000, 1)], 1);
@@ -100,7 +101,7 @@ fn under_bdeu(data: &Dataset, prior: &Prior) -> Target {
 fn it_averages_the_posteriors_of_subsets_under_every_prior() {
     let data = drawn(NODES, 0.0, ROWS);
     let complete = BlockModel::new(1.0, Beta::new(1.0, 0.0), Beta::new(1.0, 1.0));
-    let priors = common::priors().map(|own| own.1);
+    let priors = common::priors().map(|named| named.1);
     for prior in priors.into_iter().chain([Prior::MinimalHoppeBeta(complete, Formula::Corrected)]) {
         assert_is_the_mean_over_subsets(&data, under_bdeu(&data, &prior), bdeu);
     }
@@ -204,7 +205,7 @@ fn no_pause_checkpoint_or_thread_changes_a_bit() {
         assert!(resumed.sample(20).eq(calm.sample(20)) && resumed.proposals == calm.proposals);
         assert_eq!(Pooled::new(&[resumed], 5), Pooled::new(std::slice::from_ref(&calm), 5));
         // Draws and best graphs are scored on all the rows.
-        for graph in calm.sample(3).map(|own| &own.graph).chain(&calm.best[..1]) {
+        for graph in calm.sample(3).map(|draw| &draw.graph).chain(&calm.best[..1]) {
             assert_eq!(graph.log_likelihood, target.log_likelihood(&graph.dag().unwrap()));
         }
     }
@@ -217,11 +218,11 @@ fn the_errors_are_those_between_seeds() {
         Pooled::new(&[0, 1].map(|chain| run(&target, bagging, 650, 2 * seed + chain)), 1)
     };
     let runs: Vec<_> = (0..30).map(pooled).collect();
-    let link = |own: &Pooled| own.probability((0, 2)) + own.probability((2, 0));
+    let link = |run: &Pooled| run.probability((0, 2)) + run.probability((2, 0));
     let mean = runs.iter().map(link).sum::<f64>() / 30.0;
-    let spread = (runs.iter().map(|own| (link(own) - mean).powi(2)).sum::<f64>() / 29.0).sqrt();
+    let spread = (runs.iter().map(|run| (link(run) - mean).powi(2)).sum::<f64>() / 29.0).sqrt();
     let claimed =
-        runs.iter().map(|own| own.edge((0, 2)).unwrap().link_error.unwrap()).sum::<f64>() / 30.0;
+        runs.iter().map(|run| run.edge((0, 2)).unwrap().link_error.unwrap()).sum::<f64>() / 30.0;
     assert!(spread > 0.01 && (0.7..1.4).contains(&(claimed / spread)), "{claimed} for {spread}");
     let checks = runs[0].diagnostics.as_ref().unwrap();
     assert_eq!(

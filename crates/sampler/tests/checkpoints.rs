@@ -122,7 +122,8 @@ fn checkpoints_of_every_version_continue_and_refuse_other_targets() {
         assert!(
             calm.edges
                 .iter()
-                .all(|own| (pooled.probability((own.from, own.to)) - own.probability).abs() < 0.1)
+                .all(|edge| (pooled.probability((edge.from, edge.to)) - edge.probability).abs()
+                    < 0.1)
         );
         for (other, word) in other_targets() {
             assert_refused(Chain::resume(other, &options, checkpoint), word);

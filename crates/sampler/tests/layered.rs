@@ -26,10 +26,10 @@ fn error(data: &str, answer: &str, likelihood: Likelihood, iterations: u64) -> f
 
     let answer = fixture(&format!("{data}.{answer}"));
     assert_eq!(answer.len(), 1 + 12 * 11);
-    let node = |name: &String| rows[0].iter().position(|own| own == name).unwrap();
+    let node = |name: &String| rows[0].iter().position(|column| column == name).unwrap();
     let error = |row: &Vec<String>| {
         let found =
-            pooled.edges.iter().find(|own| (own.from, own.to) == (node(&row[0]), node(&row[1])));
+            pooled.edges.iter().find(|edge| (edge.from, edge.to) == (node(&row[0]), node(&row[1])));
         (found.map_or(0.0, |edge| edge.probability) - row[2].parse::<f64>().unwrap()).abs()
     };
     answer[1..].iter().map(error).fold(0.0, f64::max)

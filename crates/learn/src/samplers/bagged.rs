@@ -25,10 +25,10 @@ pub struct Bagged {
 impl Bagged {
     /// As the sampler crate has it.
     pub fn bagging(&self) -> Bagging {
-        let mut own = Bagging::default();
-        (own.share, own.most_rows, own.length) =
+        let mut bagging = Bagging::default();
+        (bagging.share, bagging.most_rows, bagging.length) =
             (self.member_share, self.member_rows, self.member_length);
-        own
+        bagging
     }
 }
 

@@ -45,8 +45,10 @@ impl Prior {
                 ));
             }
             Self::LearnedRates(rates) => {
-                let sparse =
-                    rates.edge_weights(nodes).into_iter().map(|own| Outpoints::new(nodes, own.0));
+                let sparse = rates
+                    .edge_weights(nodes)
+                    .into_iter()
+                    .map(|weight| Outpoints::new(nodes, weight.0));
                 Method::Learned(*rates, sparse.collect::<Result<_, _>>()?)
             }
             Self::Custom(custom) => {
@@ -114,7 +116,7 @@ impl GraphSource {
             match random.weighted(&shares) {
                 0 => return dag,
                 1 => {
-                    let chances = rates.edge_weights(self.nodes).into_iter().map(|own| own.1);
+                    let chances = rates.edge_weights(self.nodes).into_iter().map(|weight| weight.1);
                     sparse[random.weighted(&Vec::from_iter(chances))]
                         .connect(order, &mut dag, random);
                     return dag;

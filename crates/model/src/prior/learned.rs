@@ -118,12 +118,12 @@ impl LearnedRates {
         }
         let layered = log_sum(draws.iter().map(|(layered, _)| *layered));
         let mut sums = [[0.0; WIDTH]; 3];
-        for (own, logs) in &draws {
+        for (log_layered, logs) in &draws {
             for (sums, logs) in sums.iter_mut().zip(logs) {
                 let total = log_sum(logs.iter().copied());
                 sums.iter_mut()
                     .zip(logs)
-                    .for_each(|(sum, log)| *sum += exp(log - total + own - layered));
+                    .for_each(|(sum, log)| *sum += exp(log - total + log_layered - layered));
             }
         }
         let [alpha, adjacent, distant] = sums;

@@ -111,8 +111,9 @@ impl Prior {
             }
             Self::Custom(Custom(prior)) => density.custom = Some(prior.on(nodes)?),
         }
-        let has_layers =
-            |own: &Arc<dyn PriorFactors>| own.log_layers(&BlockCounts::new(nodes)).is_some();
+        let has_layers = |factors: &Arc<dyn PriorFactors>| {
+            factors.log_layers(&BlockCounts::new(nodes)).is_some()
+        };
         density.is_layered = density.blocks.is_some()
             || density.learned.is_some()
             || density.custom.as_ref().is_some_and(has_layers);

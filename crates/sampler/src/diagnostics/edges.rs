@@ -91,7 +91,7 @@ pub(crate) fn add_chain(estimates: &mut [EdgeEstimate], chain: &Draws) {
 /// The same for estimates of pairs, which ascend.
 pub(crate) fn add_chain_to_links(estimates: &mut [EdgeEstimate], chain: &Draws) {
     let counts = |edge| {
-        let at = chain.edges.binary_search_by_key(&edge, |own| own.0);
+        let at = chain.edges.binary_search_by_key(&edge, |counted| counted.0);
         at.map_or(&[][..], |at| &chain.edges[at].1)
     };
     for estimate in estimates {
@@ -116,22 +116,27 @@ const ALL_BUT_SURE: f64 = 0.01;
 /// Whether each edge's probability can be believed, whatever the others' can. `doubts` are those of the whole.
 pub(crate) fn settled(estimates: &[EdgeEstimate], draws: u64, doubts: &[Doubt]) -> Vec<bool> {
     let has_basis = !doubts.contains(&Doubt::OneChain) && !doubts.contains(&Doubt::FewDraws);
-    let ends = |own: &EdgeEstimate| [own.edge.0, own.edge.1];
+    let ends = |estimate: &EdgeEstimate| [estimate.edge.0, estimate.edge.1];
     let torn: BTreeSet<_> =
-        estimates.iter().filter(|own| own.gap() > WIDE_GAP).flat_map(ends).collect();
+        estimates.iter().filter(|estimate| estimate.gap() > WIDE_GAP).flat_map(ends).collect();
     // Chains can agree on a mode and all miss another. That seldom takes away a link which is all but sure.
     let may_miss_modes = !torn.is_empty() || doubts.contains(&Doubt::Confined);
-    let is_sure = |own: &EdgeEstimate| {
-        let back = estimates.binary_search_by_key(&(own.edge.1, own.edge.0), |other| other.edge);
-        own.probability + back.map_or(0.0, |at| estimates[at].probability) >= 1.0 - ALL_BUT_SURE
+    let is_sure = |estimate: &EdgeEstimate| {
+        let back =
+            estimates.binary_search_by_key(&(estimate.edge.1, estimate.edge.0), |other| other.edge);
+        estimate.probability + back.map_or(0.0, |at| estimates[at].probability)
+            >= 1.0 - ALL_BUT_SURE
     };
-    let is_settled = |own: &EdgeEstimate| {
-        own.gap() <= Diagnostics::MAX_EDGE_GAP
-            && own.error(draws).is_some_and(|error| error <= Diagnostics::MAX_EDGE_ERROR)
-            && !ends(own).iter().any(|node| torn.contains(node))
-            && (!may_miss_modes || is_sure(own))
+    let is_settled = |estimate: &EdgeEstimate| {
+        estimate.gap() <= Diagnostics::MAX_EDGE_GAP
+            && estimate.error(draws).is_some_and(|error| error <= Diagnostics::MAX_EDGE_ERROR)
+            && !ends(estimate).iter().any(|node| torn.contains(node))
+            && (!may_miss_modes || is_sure(estimate))
     };
-    estimates.iter().map(|own| doubts.is_empty() || (has_basis && is_settled(own))).collect()
+    estimates
+        .iter()
+        .map(|estimate| doubts.is_empty() || (has_basis && is_settled(estimate)))
+        .collect()
 }
 
 /// So many members are too few to tell an error, and enough to believe a link that all of them are sure of.
@@ -160,7 +165,10 @@ mod tests {
             let draws = Draws {
                 count: 1000,
                 batch_length: 1000,
-                edges: counts.iter().map(|(edge, own)| (*edge, vec![own[chain]])).collect(),
+                edges: counts
+                    .iter()
+                    .map(|(edge, by_chain)| (*edge, vec![by_chain[chain]]))
+                    .collect(),
                 layers: Vec::new(),
                 score_stride: 1,
                 scores: Vec::new(),

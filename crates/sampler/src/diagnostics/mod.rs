@@ -97,7 +97,7 @@ impl Diagnostics {
         let (rhat, ess) = (scalar::rhat(&spread.scores), scalar::ess(&spread.scores));
         let gap = spread.edges.iter().map(|edge| edge.gap()).fold(0.0, f64::max);
         let largest_error = |all: &[EdgeEstimate]| {
-            all.iter().filter_map(|own| own.error(totals.draws)).fold(0.0, f64::max)
+            all.iter().filter_map(|estimate| estimate.error(totals.draws)).fold(0.0, f64::max)
         };
         let (max_edge_error, max_link_error) =
             (largest_error(&spread.edges), largest_error(&spread.links));

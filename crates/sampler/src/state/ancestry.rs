@@ -20,13 +20,13 @@ impl State {
     /// Whether `child` can have `parents` without a cycle or, if the layers stay, a downward edge.
     #[inline]
     pub fn can_take(&mut self, child: usize, parents: &[usize], layers: Layers) -> bool {
-        let own = self.layer[child];
+        let child_layer = self.layer[child];
         if layers == Layers::Stay {
-            return parents.iter().all(|&parent| self.layer[parent] < own);
+            return parents.iter().all(|&parent| self.layer[parent] < child_layer);
         }
         // A descendant is in a higher layer, and so is every node on the way to it. In the middle
         // of an edit the layers are stale, and rule nothing out.
-        let lowest = if self.journal.is_settled() { own + 1 } else { 0 };
+        let lowest = if self.journal.is_settled() { child_layer + 1 } else { 0 };
         let Search { marks, mark, stack } = &mut self.search;
         *mark += 1;
         stack.clear();

@@ -17,11 +17,11 @@ pub(crate) fn opening(position: usize) -> usize {
 /// Takes `node` out of `layer`, which has `layers` layers, and returns how many are left.
 #[inline]
 pub(crate) fn take_out(layer: &mut [usize], layers: usize, node: usize) -> usize {
-    let own = layer[node];
-    if layer.iter().filter(|&&other| other == own).count() > 1 {
+    let left = layer[node];
+    if layer.iter().filter(|&&other| other == left).count() > 1 {
         return layers;
     }
-    layer.iter_mut().for_each(|other| *other -= usize::from(*other > own));
+    layer.iter_mut().for_each(|other| *other -= usize::from(*other > left));
     layers - 1
 }
 

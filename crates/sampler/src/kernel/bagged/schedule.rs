@@ -67,9 +67,9 @@ pub(super) fn schedule(length: u64, draws: u64, gaps: f64) -> Vec<Task> {
         |at| repeat(Task::Sweep, sweeps_before(at + 1) - sweeps_before(at)).chain([Task::Draw]);
     let mut sweeps = 0u64;
     for task in cool.chain(settle).chain([Task::EndBurnIn]).chain((0..draws).flat_map(draw)) {
-        if let (Some(own), Task::Cool(_) | Task::Settle | Task::Sweep) = (&imputing, task) {
+        if let (Some(imputing), Task::Cool(_) | Task::Settle | Task::Sweep) = (&imputing, task) {
             sweeps += 1;
-            all.extend(sweeps.is_multiple_of(own.interval).then_some(Task::Impute));
+            all.extend(sweeps.is_multiple_of(imputing.interval).then_some(Task::Impute));
         }
         all.push(task);
     }
