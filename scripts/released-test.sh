@@ -3,6 +3,8 @@
 set -euo pipefail
 # These pin a chain's path, which may change: by its scores, or by a tolerance of about one Monte Carlo error.
 pinned=(paths_are_pinned samplers_give_the_exact_links_under_the_automatic_model)
+# This needs some links of one short chain to be unsettled, which rests on its path. Today's has another length.
+pinned+=(links_that_are_not_settled_are_marked_and_the_rest_said_to_be)
 # This expects `adaptive-bdeu` to refuse missing values, which it now takes. Today's test of that name has the rest.
 pinned+=(a_likelihood_that_does_not_suit_says_which_does)
 checkout=$(git -C "$(dirname "$0")" rev-parse --show-toplevel)

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use hoppe_learn::keys::Values;
 use hoppe_learn::likelihoods::{self, LikelihoodSettings};
 use hoppe_learn::priors::{self, PriorSettings};
+use hoppe_learn::sampler::Mechanism;
 use hoppe_learn::samplers::{self, SamplerSettings};
 use hoppe_learn::{Knowledge, Settings, learn};
 
@@ -55,4 +56,18 @@ fn every_key_has_a_flag_of_its_own_and_a_default_that_it_accepts() {
             assert_eq!(key.default.is_some(), key.default_value().is_some(), "{}", key.name);
         }
     }
+}
+
+#[test]
+fn a_mechanism_of_posterior_can_be_switched_off_and_each_chain_counts_the_others() {
+    let jumps = |off: &[&str]| {
+        let mut kind = samplers::Posterior::default();
+        kind.switch_off = off.iter().map(|&name| name.into()).collect();
+        let fit = learn(garden(300), &brief().with_sampler(kind))?;
+        let statistics = fit.chains()[0].statistics.as_ref().unwrap();
+        Ok::<_, hoppe_learn::Error>(statistics.of(Mechanism::Jumps).unwrap().cold.proposed)
+    };
+    assert!(jumps(&[]).unwrap() > 0 && jumps(&["reorder"]).unwrap() > 0);
+    assert_eq!(jumps(&["reorder", "jumps"]).unwrap(), 0);
+    assert!(jumps(&["leaps"]).unwrap_err().to_string().contains("`leaps`"));
 }

@@ -34,6 +34,8 @@ const FEWEST_CLIMBING: usize = 64;
 /// A graph with fewer nodes looks ahead less often, in proportion. It has fewer pairs, and at the full rate its
 /// shortlists would fill with sets that only slow the moves.
 const FULL_LOOK_AHEAD: f64 = 128.0;
+/// Cycles differ in length and temperature, and so many in a row have tried most kinds.
+const STALLED_CYCLES: usize = 20;
 /// Only states at powers of the likelihood in this range say which proposals are worth making at the posterior.
 const NEAR_THE_POSTERIOR: std::ops::Range<f64> = 0.5..2.0;
 
@@ -110,6 +112,11 @@ impl Map {
     /// Whether it has had the cycles that finding a narrow mode usually takes.
     pub fn has_searched_widely(&self) -> bool {
         2 * self.cycles >= self.mover.target.nodes() as u64
+    }
+
+    /// Whether it has searched widely, and its latest cycles have all failed to find a better graph.
+    pub fn has_stalled(&self) -> bool {
+        self.has_searched_widely() && self.cycles_at_best >= STALLED_CYCLES
     }
 
     /// Early cycles are short, so that a good graph comes soon.

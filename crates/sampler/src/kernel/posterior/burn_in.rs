@@ -17,6 +17,8 @@ const LONGEST_WAIT: f64 = 0.5;
 pub(super) const FIRST_SCOUTING: usize = 3;
 /// The search ends with this round, so that scouts have time to follow up what it finds.
 const SEARCHING_ENDS: usize = 9;
+/// A search that has stalled goes on at this share of its rate. At the full rate it would take a fifth of a long run.
+const STALLED_SEARCH: f64 = 0.2;
 /// Modes can be compared only under fixed scores. So missing values are drawn from this round on, which leaves
 /// time to learn the further doubt that they bring.
 const FIRST_IMPUTING: usize = 9;
@@ -74,9 +76,13 @@ impl Posterior {
     }
 
     fn search(&mut self, Moment { burnt_in, top, deadline }: Moment, random: &mut Random) {
-        // The chain needs a first graph and shortlists at any rate.
         let rate = self.mover.tuning.rate(Mechanism::Search);
-        let rate = if self.round == 0 { rate.max(Mechanism::Search.default_rate()) } else { rate };
+        let rate = match self.round {
+            // The chain needs a first graph and shortlists at any rate.
+            0 => rate.max(Mechanism::Search.default_rate()),
+            _ if self.search.has_stalled() => STALLED_SEARCH * rate,
+            _ => rate,
+        };
         for _ in 0..times(rate, random) {
             self.search.step(Moment { burnt_in, top, deadline }, random);
         }
