@@ -24,7 +24,7 @@ networks:
 
 # Measure speed, beside pyAgrum and any other peer that is installed
 bench: networks python
-    cargo build --release
+    cargo build --release --bins --example weigh
     cargo bench -p hoppe-model --bench families
     .venv/bin/python scripts/bench/scaling.py
     .venv/bin/python scripts/bench/peers.py

@@ -10,28 +10,31 @@ import random
 import re
 import tempfile
 import time
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Sequence
+from itertools import combinations
 from pathlib import Path
 from statistics import mean, median
 
 import polars as pl
+from ablation import chain
 from common import (
     HOPPE,
     ROOT,
     Edges,
     data_set,
-    gap,
     has_bnlearn,
     hoppe,
     measure,
     output,
     print_header,
     print_row,
-    read_edges,
 )
 
 MODEL = ["--prior", "uniform", "--likelihood", "bdeu", "--thin", 0, "--threads", 1, "--chains", 1]
 BNLEARN = ["Rscript", Path(__file__).with_name("bnlearn.R")]
+# The data, Gibby's limit on parents, its iterations, and hoppe's. Gibby scores every parent set beforehand, so it
+# needs that limit. hoppe has none.
+SAMPLING = [("child_2000", 4, 17_000, 80_000), ("alarm_1000", 4, 2000, 40_000), ("hepar2_1000", 3, 339, 25_000)]
 
 
 def scoring(data: Path) -> None:
@@ -130,38 +133,26 @@ def gibby(path: Path, most_parents: int, iterations: int, seed: int) -> tuple[Ed
     }, cost.cpu
 
 
-def a_minute_of_gibby(path: Path, most_parents: int) -> int:
-    """Its set-up takes seconds and varies, so the pilot grows until it takes clearly longer."""
-    set_up, pilot = gibby(path, most_parents, 10, 1)[1], 100
-    while (more := gibby(path, most_parents, 10 + pilot, 1)[1] - set_up) < 5:
-        pilot *= 4
-    return int(10 + pilot * max(60 - set_up, 20) / more)
-
-
-def posterior(path: Path, seconds: float, seed: int) -> tuple[Edges, float]:
-    with tempfile.TemporaryDirectory() as out:
-        cost = hoppe("learn", path, *MODEL, "--seconds", seconds, "--seed", seed, "--out", out)
-        return read_edges(Path(out)), cost.cpu
+def disagreement(runs: Sequence[tuple[Sequence[float], float]]) -> tuple[float, float]:
+    """The mean CPU seconds of the runs, and the summed squared difference between two of them over all edges."""
+    pairs = combinations((edges for edges, _ in runs), 2)
+    squares = (sum((a - b) ** 2 for a, b in zip(*pair, strict=True)) for pair in pairs)
+    return mean(seconds for _, seconds in runs), mean(squares)
 
 
 def sampling(data: Path) -> None:
     if "GIBBY" not in os.environ:
         print("\nGibby is left out: set GIBBY to its binary.")
         return
-    print_header("data", "Gibby's CPU s", "its gap", "hoppe's CPU s", "its gap, mean of 3 pairs", "ratio")
-    # Gibby scores every parent set beforehand, so on larger data it needs a limit on parents. hoppe has none.
-    for name, most_parents in [("child_2000", 4), ("alarm_1000", 4), ("hepar2_1000", 3)]:
+    print_header("data", "Gibby's CPU s", "its squared difference", "hoppe's CPU s", "its squared difference", "ratio")
+    for name, most_parents, their_iterations, our_iterations in SAMPLING:
         path = data_set(data, name).resolve()
-        iterations = a_minute_of_gibby(path, most_parents)
-        with ThreadPoolExecutor(2) as pool:
-            (first, took), (second, _) = pool.map(gibby, [path] * 2, [most_parents] * 2, [iterations] * 2, [1, 2])
-        for seconds in (0.5, 1, 2, 4, 6, 12, 24):
-            runs = [posterior(path, seconds, seed) for seed in (1, 2, 3)]
-            ours = mean(gap(runs[at][0], runs[at - 1][0]) for at in range(3))
-            if ours <= gap(first, second):
-                break
-        cpu = mean(cpu for _, cpu in runs)
-        print_row(name, f"{took:.0f}", f"{gap(first, second):.4f}", f"{cpu:.1f}", f"{ours:.4f}", f"{took / cpu:.0f}")
+        runs = [gibby(path, most_parents, their_iterations, seed) for seed in (1, 2)]
+        theirs = disagreement([(list(edges.values()), seconds) for edges, seconds in runs])
+        ours = disagreement([chain(f"{path}:uniform:bdeu", our_iterations, seed) for seed in (1, 2, 3)])
+        # Squared errors fall in proportion to time, so this is the ratio of the times for equal accuracy.
+        ratio = theirs[0] * theirs[1] / (ours[0] * ours[1])
+        print_row(name, *(f"{figure:.3g}" for figure in (*theirs, *ours)), f"{ratio:.0f}")
 
 
 def main() -> None:
