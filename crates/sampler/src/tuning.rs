@@ -62,7 +62,8 @@ mechanisms! {
     /// counts the modes that were surveyed, and those heavy enough to keep.
     Scouts: "scouts" = 4.0,
     /// The `map` search that goes on during burn-in, after it has given the chain its first graph. Its rate is its
-    /// steps in an iteration, until it stalls. It counts cycles, and those that found a better graph.
+    /// steps in an iteration; without a layered prior it slows once it has stalled. It counts cycles, and those that
+    /// found a better graph.
     Search: "search" = 2.0,
     /// Grows the shortlists by the parents that a variable would want in other orders. Its rate is the work for each
     /// variable in a step of the search. It counts climbs, and those that listed a new set.

@@ -15,6 +15,9 @@ const PILOT_ROUNDS: usize = 3;
 /// This bounds the memory, and changes no draw.
 const MOST_REMEMBERED: usize = 50_000;
 
+/// Bit sets, each with a weight.
+type Terms = Vec<(usize, f64)>;
+
 /// The answer, with the means to judge it.
 pub struct Reference {
     /// The probability of each edge, at `from * nodes + to`.
@@ -119,7 +122,7 @@ struct FixedPosterior<'a> {
     /// The log total of all the layers that can follow.
     rest: Vec<f64>,
     /// The [`running_totals`] that draws have needed lately, by cell and node. `None` is for the next layer.
-    remembered: HashMap<(usize, Option<usize>), Vec<(usize, f64)>>,
+    remembered: HashMap<(usize, Option<usize>), Terms>,
 }
 
 impl<'a> FixedPosterior<'a> {

@@ -18,6 +18,7 @@ pub(super) const FIRST_SCOUTING: usize = 3;
 /// The search ends with this round, so that scouts have time to follow up what it finds.
 const SEARCHING_ENDS: usize = 9;
 /// A search that has stalled goes on at this share of its rate. At the full rate it would take a fifth of a long run.
+/// Under a layered prior it keeps the full rate, since it still lists the sets that light, narrow modes need.
 const STALLED_SEARCH: f64 = 0.2;
 /// Modes can be compared only under fixed scores. So missing values are drawn from this round on, which leaves
 /// time to learn the further doubt that they bring.
@@ -80,7 +81,9 @@ impl Posterior {
         let rate = match self.round {
             // The chain needs a first graph and shortlists at any rate.
             0 => rate.max(Mechanism::Search.default_rate()),
-            _ if self.search.has_stalled() => STALLED_SEARCH * rate,
+            _ if self.search.has_stalled() && !self.mover.target.prior.is_layered() => {
+                STALLED_SEARCH * rate
+            }
             _ => rate,
         };
         for _ in 0..times(rate, random) {

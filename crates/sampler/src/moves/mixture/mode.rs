@@ -7,10 +7,12 @@ use crate::moves::Walk;
 /// The distance between two modes looks at this many of the commonest placements of each node.
 const COMPARED: usize = 4;
 
+type Shares = Vec<(Placement, f32)>;
+
 #[derive(Debug, Clone)]
 pub(crate) struct Mode {
     /// For each node, the share of the run that it spent in each placement, largest first.
-    pub(super) shares: Vec<Vec<(Placement, f32)>>,
+    pub(super) shares: Vec<Shares>,
     pub mean_log_density: f64,
     pub(super) mean_log_prior: f64,
     /// The sum of the entropies of the nodes' placements.
@@ -33,7 +35,7 @@ impl Mode {
 
     /// The number of nodes whose placements the two modes would draw differently, on average.
     pub fn distance(&self, other: &Self) -> f32 {
-        let overlap = |(ours, theirs): (&Vec<(Placement, f32)>, &Vec<(Placement, f32)>)| {
+        let overlap = |(ours, theirs): (&Shares, &Shares)| {
             let common = |(placement, share): &(Placement, f32)| {
                 let same = theirs.iter().take(COMPARED).find(|(other, _)| other == placement);
                 same.map_or(0.0, |(_, other_share)| share.min(*other_share))
