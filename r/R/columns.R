@@ -57,7 +57,9 @@ as_evidence <- function(values) {
   if (length(values) && (is.null(names(values)) || any(lengths(values) != 1))) {
     fail("give one value for each variable, as in list(fever = \"yes\")")
   }
-  pair <- function(name, value) c(name, if (is.na(value)) "" else as_labels(value))
+  pair <- function(name, value) {
+    c(name, if (is.na(value)) "" else as_labels(value))
+  }
   unname(Map(pair, names(values), values))
 }
 
