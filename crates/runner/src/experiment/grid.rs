@@ -150,6 +150,11 @@ impl Grid {
         &self.typed.priors
     }
 
+    /// Each sampler, in order.
+    pub fn samplers(&self) -> impl Iterator<Item = &SamplerSettings> {
+        self.typed.samplers.iter().map(|(sampler, _)| sampler)
+    }
+
     /// The cell that a user asks for.
     pub fn find(&self, number: usize) -> Result<Cell<'_>> {
         if (1..=self.cells.len()).contains(&number) {

@@ -1,6 +1,7 @@
 //! From the cells' fits to a folder's result tables, its summary and its report.
 
 mod best;
+mod mechanisms;
 mod settings_table;
 mod table;
 mod tables;

@@ -1,6 +1,7 @@
 //! The columns of each result table, beside the rows that fill them.
 
 use hoppe_learn::priors::PriorSettings;
+use hoppe_learn::samplers::SamplerSettings;
 use hoppe_learn::{Arrow, Link};
 use hoppe_model::Metrics;
 use hoppe_report::cell::CellResult;
@@ -8,6 +9,7 @@ use hoppe_report::summary::{METRICS, metric_values};
 use hoppe_sampler::{Diagnostics, ScoredGraph};
 use hoppe_tables::escape::csv_line;
 
+use super::mechanisms::{mechanisms, temperatures};
 use super::settings_table::{cells, newer_columns};
 use super::table::{Push, ResultTable};
 use crate::experiment::Experiment;
@@ -33,6 +35,9 @@ pub fn of(experiment: &Experiment) -> Vec<ResultTable> {
     }
     if experiment.output.draws() > 0 {
         tables.extend([draws(), draw_edges(), ancestors()]);
+    }
+    if experiment.grid.samplers().any(|sampler| matches!(sampler, SamplerSettings::Posterior(_))) {
+        tables.extend([mechanisms(), temperatures()]);
     }
     tables
 }

@@ -136,3 +136,21 @@ fn the_schema_is_current_and_every_command_has_an_example_and_completions() {
         assert_says(&completions, &[command]);
     }
 }
+
+#[test]
+fn the_tables_say_what_each_mechanism_did() {
+    let sandbox = Sandbox::new().with("five.csv", FIVE);
+    sandbox.ok("learn five.csv --iterations 500 --chains 1 --switch-off reversal --out out");
+    let counts = sandbox.table("out/mechanisms");
+    let accepted = |name: &str| {
+        let rows = counts.iter().filter(|row| row["mechanism"] == name && row["phase"] == "cold");
+        rows.map(|row| number(row, "accepted")).sum::<f64>()
+    };
+    assert!(accepted("parent-set") > 0.0 && accepted("reversal") == 0.0);
+    let temperatures = sandbox.table("out/temperatures");
+    assert!(temperatures.len() > 1 && number(&temperatures[0], "inverse_temperature") == 1.0);
+    assert!(
+        number(&temperatures[0], "swap_rate") > 0.0
+            && number(&temperatures[0], "round_trips") > 0.0
+    );
+}
