@@ -3,7 +3,7 @@
 use std::borrow::{Borrow, BorrowMut};
 use std::collections::VecDeque;
 use std::sync::{Mutex, PoisonError};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use hoppe_sampler::{Chain, ChainRecord, Diagnostics};
 
@@ -44,6 +44,7 @@ pub fn drive<K: Keeper>(
     control: &mut Control,
     overall: impl Fn(Progress) -> Progress,
 ) -> Result<(Vec<(usize, K::Kept)>, Ending), K::Error> {
+    let began = Instant::now();
     // Setting up a chain can take seconds, so none is begun once the run is stopped.
     let start = |&mut number: &mut usize| {
         (!keeper.is_stopped()).then(|| keeper.start(number).map(|chain| (number, chain)))
@@ -54,7 +55,7 @@ pub fn drive<K: Keeper>(
         checks.into_iter().for_each(|checks| keeper.note_checks(checks));
         while !keeper.is_stopped() && !chains.iter().all(is_finished) {
             take_turns(keeper, chains, control)?;
-            control.report(|| overall(progress(chains, checks)));
+            control.report(|| overall(progress(chains, checks, began)));
         }
         Ok(())
     };
@@ -91,13 +92,16 @@ fn take_turns<K: Keeper>(
     control.map(&mut vec![(); threads], work).into_iter().collect()
 }
 
-/// The time is left to the caller.
-fn progress(chains: &[impl Borrow<Chain>], checks: Option<&Diagnostics>) -> Progress {
+fn progress(
+    chains: &[impl Borrow<Chain>],
+    checks: Option<&Diagnostics>,
+    began: Instant,
+) -> Progress {
     let chains = || chains.iter().map(Borrow::<Chain>::borrow);
     Progress {
         share: chains().map(Chain::progress).sum::<f64>() / chains().len() as f64,
         iterations: chains().map(Chain::iterations).sum(),
-        elapsed: Duration::ZERO,
+        elapsed: began.elapsed(),
         nearness: checks.map(Diagnostics::nearness),
     }
 }

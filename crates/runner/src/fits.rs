@@ -1,6 +1,5 @@
 //! Each cell's fit, pooled from the records that its chains left.
 
-use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use hoppe_learn::{Fit, Link, Prepared};
@@ -65,7 +64,9 @@ pub fn load_with(results: &Results, number: usize, table: Option<Prepared>) -> R
         results.read_shown(number)?.filter(|shown| shown.is_for(result.names().len()))
     {
         result.fit = result.fit.with_shown(shown);
-    } else if let Some(Cow::Owned(table)) = table_of(results, &result)? {
+    } else if result.fit.table().is_none()
+        && let Some(table) = table_of(results, &result)?
+    {
         // The folder is from a release that stored no arrows.
         let shown = result.fit.clone().with_table(table).shown().clone();
         result.fit = result.fit.with_shown(shown);
@@ -97,16 +98,13 @@ pub fn measure(results: &Results, number: usize, inputs: &Inputs) -> Result<Cell
 }
 
 /// The fit's own table, or else the folder's copy, as the likelihood sees it.
-pub fn table_of<'a>(
-    results: &Results,
-    result: &'a CellResult,
-) -> Result<Option<Cow<'a, Prepared>>> {
+pub fn table_of(results: &Results, result: &CellResult) -> Result<Option<Prepared>> {
     if let Some(table) = result.fit.table() {
-        return Ok(Some(Cow::Borrowed(table)));
+        return Ok(Some(table.clone()));
     }
     let cell = results.experiment().grid.cell(result.number);
     let copy = results.read_table(&cell)?.filter(|table| table.names() == result.names());
-    Ok(copy.map(|table| cell.likelihood().table(&table)).transpose()?.map(Cow::Owned))
+    Ok(copy.map(|table| cell.likelihood().table(&table)).transpose()?)
 }
 
 /// Stores a copy of a cell's table, for questions. A sweep that does not measure links keeps no drawn data.

@@ -52,16 +52,6 @@ macro_rules! row {
     ($($field:expr),+ $(,)?) => { [$($crate::rows::Field::from($field)),+] };
 }
 
-impl Field<'_> {
-    pub fn number(&self) -> Option<f64> {
-        match *self {
-            Self::Whole(value) => Some(value as f64),
-            Self::Float(value) => Some(value),
-            Self::Null | Self::Text(_) | Self::Flag(_) => None,
-        }
-    }
-}
-
 impl std::fmt::Display for Field<'_> {
     fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
         match self {

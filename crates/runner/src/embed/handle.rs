@@ -14,7 +14,6 @@ use crate::{ask, fits, publish};
 #[derive(Debug)]
 pub struct Handle {
     pub(super) folder: Folder,
-    files: InMemory,
     /// The pooled fit, if there is one cell and it is in memory. A folder on a disk may change, and so is read afresh
     /// for each call.
     fit: OnceLock<Arc<CellResult>>,
@@ -25,7 +24,7 @@ pub struct Handle {
 impl Handle {
     /// The folder need not exist until something is learned into it.
     pub fn on_disk(path: PathBuf) -> Arc<Self> {
-        Self::new(Folder::new(path), InMemory::default())
+        Self::new(Folder::new(path))
     }
 
     /// Restores a fit from what [`Handle::files`] gave, or from any results folder's files. With no files, it is
@@ -37,18 +36,19 @@ impl Handle {
         let is_inside =
             |name: &PathBuf| name.components().all(|part| matches!(part, Component::Normal(_)));
         files.files().extend(named.filter(|(name, _)| is_inside(name)));
-        Self::new(Folder::in_memory(files.clone()), files)
+        Self::new(Folder::in_memory(files))
     }
 
-    fn new(folder: Folder, files: InMemory) -> Arc<Self> {
-        Arc::new(Self { folder, files, fit: OnceLock::new(), predictor: Mutex::default() })
+    fn new(folder: Folder) -> Arc<Self> {
+        Arc::new(Self { folder, fit: OnceLock::new(), predictor: Mutex::default() })
     }
 
     /// All that a fit in memory needs to be restored, in the formats of a results folder.
     pub fn files(&self) -> Vec<(String, Arc<[u8]>)> {
         let named =
             |(name, bytes): (&PathBuf, &Arc<[u8]>)| (name.to_string_lossy().into(), bytes.clone());
-        self.files.files().iter().map(named).collect()
+        let files = self.folder.memory().map(InMemory::files);
+        files.iter().flat_map(|files| files.iter()).map(named).collect()
     }
 
     pub(super) fn open(&self) -> Result<Results> {

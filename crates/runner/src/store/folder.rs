@@ -42,6 +42,10 @@ impl Folder {
         Self { root: PathBuf::new(), memory: Some(files), lease: None }
     }
 
+    pub fn memory(&self) -> Option<&InMemory> {
+        self.memory.as_ref()
+    }
+
     pub fn is_in_memory(&self) -> bool {
         self.memory.is_some()
     }

@@ -1,11 +1,12 @@
 //! The files of the best graph, for an experiment with a single cell.
 
+use hoppe_learn::Prepared;
 use hoppe_report::cell::CellResult;
 use hoppe_report::summary::by_layer;
 use hoppe_tables::escape;
 
 use crate::error::{Error, Result};
-use crate::fits::{self, damaged};
+use crate::fits::damaged;
 use crate::store::{Folder, Results};
 
 pub fn write_files(folder: &Folder, result: &CellResult) -> Result<()> {
@@ -40,13 +41,17 @@ pub fn write_files(folder: &Folder, result: &CellResult) -> Result<()> {
 }
 
 /// Writes `best.bif`, if the fit or the folder has the data to estimate its probability tables from.
-pub fn write_network(results: &Results, result: &CellResult) -> Result<()> {
+pub fn write_network(
+    results: &Results,
+    result: &CellResult,
+    table: Option<&Prepared>,
+) -> Result<()> {
     let (folder, cell) = (&results.folder, results.experiment().grid.cell(result.number));
     // BIF has no continuous variables.
-    let table = fits::table_of(results, result)?.filter(|table| !table.has_measurements());
+    let table = table.filter(|table| !table.has_measurements());
     let (Some(graph), Some(table)) = (result.best(), table) else { return Ok(()) };
     let dag = graph.dag().map_err(damaged)?;
-    match cell.likelihood().network(&table, &dag) {
+    match cell.likelihood().network(table, &dag) {
         Ok(network) => folder.write(
             "best.bif",
             hoppe_tables::export::bif::write(&network).map_err(Error::failure)?.as_bytes(),

@@ -7,9 +7,9 @@ mod table;
 mod tables;
 
 use std::collections::HashSet;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use hoppe_learn::parallel;
+use hoppe_learn::{Prepared, parallel};
 use hoppe_report::cell::CellResult;
 use hoppe_report::page::{self, Opening, Page, Part, Trace};
 use hoppe_report::study::Study;
@@ -31,6 +31,8 @@ pub struct Summary {
     digests: Vec<Digest>,
     /// Kept whole, since these are usually the ones that the report shows.
     first_cells: Vec<Arc<CellResult>>,
+    /// The table of the only cell, which both the page and `best.bif` need.
+    table: OnceLock<Result<Option<Prepared>>>,
 }
 
 impl Summary {
@@ -76,11 +78,16 @@ impl Summary {
         }
         let only = first_cells.first().filter(|_| numbers.len() == 1);
         let text = summary::write(&study(results), &digests, only.map(Arc::as_ref));
-        Ok(Self { text, digests, first_cells })
+        Ok(Self { text, digests, first_cells, table: OnceLock::new() })
     }
 
     fn only_cell(&self) -> Option<&CellResult> {
         self.first_cells.first().filter(|_| self.digests.len() == 1).map(Arc::as_ref)
+    }
+
+    fn table(&self, results: &Results) -> Result<Option<&Prepared>> {
+        let read = || self.only_cell().map_or(Ok(None), |cell| fits::table_of(results, cell));
+        self.table.get_or_init(read).as_ref().map(Option::as_ref).map_err(Clone::clone)
     }
 
     /// `chosen` are the cells to show in full; by default, the priors of the first comparison.
@@ -97,8 +104,7 @@ impl Summary {
             None => cell_part(results, &fits::load(results, cell)?),
         };
         let opening = || match self.only_cell().filter(|result| result.best().is_some()) {
-            Some(result) => fits::table_of(results, result)
-                .map(|table| Opening::of_a_table(result, table.as_deref())),
+            Some(result) => self.table(results).map(|table| Opening::of_a_table(result, table)),
             None => Ok(Opening::of_a_sweep(&study, &self.digests)),
         };
         let (parts, opening) = rayon::join(|| parallel::try_map(shown, part), opening);
@@ -204,7 +210,7 @@ fn write_texts(results: &Results, summary: &Summary) -> Result<()> {
     match summary.only_cell() {
         Some(cell) => {
             best::write_files(folder, cell)?;
-            best::write_network(results, cell)?;
+            best::write_network(results, cell, summary.table(results)?)?;
         }
         // The experiment may have had a single cell before it grew.
         None => ["best.csv", "best.dot", "best.bif", "consensus.csv"]
