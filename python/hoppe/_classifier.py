@@ -1,5 +1,6 @@
 """A classifier for scikit-learn."""
 
+import unicodedata
 from typing import Any
 
 import numpy as np
@@ -55,19 +56,25 @@ class Classifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         check_classification_targets(labels)
         self.classes_, codes = np.unique(labels, return_inverse=True)
         self.n_features_in_, self._features = table.shape[1], list(table.columns)
-        self._target = str(getattr(y, "name", None) or "class").strip()
-        while self._target in table.columns:
+        self._target = _plain(getattr(y, "name", None) or "class") or "class"
+        while self._target in map(_plain, table.columns):
             self._target += "_"
         classes = pd.Categorical([STATE.format(code) for code in codes])
         given = {name: value for name, value in self.get_params().items() if name != "settings" and value is not None}
-        self.fit_ = learn(table.assign(**{self._target: classes}), **{"quiet": True, **given, **(self.settings or {})})
+        settings = {"quiet": True, **given, **(self.settings or {})}
+        # With its states declared, the class is never taken for an identifier or for free text.
+        settings["states"] = {**settings.get("states", {}), self._target: list(classes.categories)}
+        if settings.get("columns") is not None:
+            settings["columns"] = list(dict.fromkeys([*settings["columns"], self._target]))
+        self.fit_ = learn(table.assign(**{self._target: classes}), **settings)
         return self
 
     def predict_proba(self, X: Any) -> NDArray[np.float64]:
         """A row for each row of `X`, and a column for each of `classes_`."""
         check_is_fitted(self, "fit_")
-        found = self.fit_.predict(_table(X, self._features), self._target, threads=self.threads)
-        columns = [f"{self._target}={STATE.format(code)}" for code in range(len(self.classes_))]
+        found = self.fit_.predict(_table(X, self._features), self._target, threads=self.threads, quiet=True)
+        found.columns = pd.Index([name.rpartition("=")[2] for name in found.columns])
+        columns = [STATE.format(code) for code in range(len(self.classes_))]
         return found.reindex(columns=columns, fill_value=0.0).to_numpy(np.float64)
 
     def predict(self, X: Any) -> NDArray[Any]:
@@ -76,13 +83,19 @@ class Classifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         return np.asarray(self.classes_[places])
 
 
+def _plain(name: object) -> str:
+    """A name without the differences that nobody can see, which the engine does not keep."""
+    return " ".join("".join(filter(str.isprintable, unicodedata.normalize("NFKC", str(name)))).split())
+
+
 def _table(features: Any, names: list[str] | None = None) -> pd.DataFrame:
-    """An array's columns go by their places."""
+    """An array's columns go by their places. An index is no feature."""
     if isinstance(features, pd.DataFrame):
-        return features.rename(columns=str)
+        return features.rename(columns=str).reset_index(drop=True)
     if hasattr(features, "__arrow_c_stream__") and hasattr(features, "to_pandas"):
         return _table(features.to_pandas())
     table = pd.DataFrame(features.toarray() if hasattr(features, "toarray") else features).infer_objects()
+    table = table.reset_index(drop=True)
     if names is not None and len(names) != table.shape[1]:
         raise ValueError(f"X has {table.shape[1]} features, and the classifier was fitted with {len(names)}")
     return table.set_axis(names or [f"x{place}" for place in range(table.shape[1])], axis=1)

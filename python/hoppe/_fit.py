@@ -9,7 +9,7 @@ import pandas as pd
 from . import _convert
 from ._answer import Answer
 from ._call import call
-from ._frames import given, label
+from ._frames import as_frame, evidence, given
 from ._results import Results
 
 Evidence = Mapping[str, object] | None
@@ -39,18 +39,21 @@ class Fit(Results):
         It averages over graphs and their parameters, and its 95% interval covers both.
         """
         seen, changed = (
-            [(str(name), label(value)) for name, value in dict(part).items()] for part in _parts(given, do)
+            [(str(name), evidence(value)) for name, value in dict(part).items()] for part in _parts(given, do)
         )
-        found = self._ask("query", name=str(target), given=seen, set=changed, seed=seed).value
+        found = call("query", None, False, self._handle, name=str(target), given=seen, set=changed, seed=seed).value
         return Answer(found["answer"], found["text"])
 
-    def predict(self, new: object, target: str | None = None, *, threads: int | None = None) -> pd.DataFrame:
-        """The distribution of `target` in each row of `new`, which is a data frame or a path.
+    def predict(
+        self, new: object, target: str | None = None, *, threads: int | None = None, quiet: bool = False
+    ) -> pd.DataFrame:
+        """The distribution of `target` in each row of `new`, which is a data frame, one row of it, or a path.
 
         A category gets a column `X=state` for each state, and a measurement `mean`, `sd`, `low` and `high`. The
         columns of `new` may be in any order, and have gaps. By default the target is the one variable that it lacks.
         """
-        found = self._ask("predict", given(new), name=None if target is None else str(target), threads=threads).table
+        new, name = as_frame(new), None if target is None else str(target)
+        found = call("predict", given(new), quiet, self._handle, name=name, threads=threads).table
         return found.set_axis(new.index) if isinstance(new, pd.DataFrame) else found
 
     def causes(self, variable: str) -> pd.DataFrame:

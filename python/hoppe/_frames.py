@@ -14,7 +14,9 @@ import pandas as pd
 
 Column = tuple[str, str, list[str], bytes]
 # Beyond this, a float cannot tell whole numbers apart.
-EXACT = 2**53
+EXACT = 10**15
+# The engine takes a column of this name for the names of the rows, as it does in a Parquet file from pandas.
+ROW_NAMES = "__index_level_0__"
 
 
 @dataclass(frozen=True)
@@ -29,13 +31,13 @@ class Given:
 def given(data: object) -> Given:
     if isinstance(data, str | os.PathLike):
         return Given(path=os.path.expanduser(data))
+    data = as_frame(data)
     if isinstance(data, pd.DataFrame):
-        return Given(columns=[_column(str(name), values) for name, values in data.items()])
-    if isinstance(data, Mapping):
-        return given(pd.DataFrame(dict(data)))
+        return Given(columns=[*(_column(str(name), values) for name, values in data.items()), *_index(data)])
     stream, polars = io.BytesIO(), sys.modules.get("polars")
     if polars and isinstance(data, polars.DataFrame | polars.LazyFrame):
-        data.lazy().collect().write_ipc_stream(stream)
+        nulls = polars.col(polars.Null).cast(polars.Float64)
+        data.lazy().with_columns(nulls).collect().write_ipc_stream(stream)
     elif hasattr(data, "__arrow_c_stream__"):
         import pyarrow as pa
 
@@ -43,8 +45,42 @@ def given(data: object) -> Given:
         with pa.ipc.new_stream(stream, table.schema) as writer:
             writer.write_table(table)
     else:
-        raise TypeError(f"the data must be a pandas, Polars or Arrow table, or a path, and not {type(data).__name__}")
+        raise TypeError(f"the data must be a pandas, Polars or Arrow table, an array or a path, and not {type(data).__name__}")
     return Given(arrow=stream.getvalue())
+
+
+def as_frame(data: object) -> object:
+    """A Series, or a mapping of single values, is one row. An array's columns are named as a file's without a header."""
+    if isinstance(data, pd.Series):
+        row = pd.DataFrame({name: [value] for name, value in data.items()})
+        return row if data.name is None else row.set_axis([data.name])
+    if isinstance(data, Mapping):
+        is_a_row = all(np.ndim(value) == 0 and not isinstance(value, Mapping) for value in data.values())
+        return pd.DataFrame({name: [value] if is_a_row else value for name, value in data.items()})
+    if isinstance(data, np.ndarray):
+        table = pd.DataFrame(data if data.dtype.names else np.atleast_2d(data)).infer_objects()
+        return table if data.dtype.names else table.rename(columns=lambda place: f"V{place + 1}")
+    return data
+
+
+def _index(table: pd.DataFrame) -> list[Column]:
+    """As in a Parquet file, a level with a name is a column."""
+    if isinstance(table.index, pd.RangeIndex):
+        return []
+    levels = [table.index.get_level_values(place) for place in range(table.index.nlevels)]
+    named = [level for level in levels if level.name is not None and level.name not in table.columns]
+    if named:
+        return [_column(str(level.name), level.to_series()) for level in named]
+    return [] if levels[0].dtype.kind in "iuf" else [_column(ROW_NAMES, levels[0].to_series().astype(str))]
+
+
+def evidence(value: object) -> str | float:
+    """A value in a question. A number stays one."""
+    if isinstance(value, pd.Period):
+        return value.ordinal
+    text = label(value)
+    is_number = isinstance(value, int | float | np.number | Decimal | datetime.timedelta) and not isinstance(value, bool)
+    return float(text) if is_number and text and abs(float(text)) < EXACT else text
 
 
 def label(value: object) -> str:
@@ -59,11 +95,15 @@ def label(value: object) -> str:
         return label(pd.Timedelta(value).total_seconds())
     if isinstance(value, datetime.datetime | np.datetime64):
         moment = pd.Timestamp(value)
-        return str(moment.tz_convert(None) if moment.tzinfo else moment).removesuffix(" 00:00:00")
+        return str(moment).removesuffix(" 00:00:00")
     return value.decode(errors="replace") if isinstance(value, bytes) else str(value)
 
 
 def _column(name: str, values: "pd.Series[Any]") -> Column:
+    if isinstance(values.dtype, pd.ArrowDtype) and str(values.dtype).startswith("dictionary"):
+        values = values.array.__arrow_array__().to_pandas()  # type: ignore[attr-defined]
+    if isinstance(values.dtype, pd.PeriodDtype):
+        values = values.astype("int64").where(values.notna())
     if isinstance(values.dtype, pd.CategoricalDtype):
         kind = "ordered" if values.dtype.ordered else "category"
         return name, kind, [label(level) for level in values.cat.categories], _codes(values.cat.codes)
@@ -79,11 +119,16 @@ def _column(name: str, values: "pd.Series[Any]") -> Column:
         codes, distinct = pd.factorize(values)
     except (TypeError, NotImplementedError):
         return name, "nested", [], _codes(np.full(len(values), -1))
-    kinds: dict[str, Any] = {"flag": bool | np.bool_, "date": datetime.date | datetime.time}
+    # In a column of objects, as a row that was taken from a table has, each value still has its type.
+    numeric: Any = float | np.floating | Decimal | datetime.timedelta | pd.Period | int | np.integer
+    kinds: dict[str, Any] = {"flag": bool | np.bool_, "date": datetime.date | datetime.time, "strings": str}
     kind = next((kind for kind, types in kinds.items() if all(isinstance(value, types) for value in distinct)), "text")
-    if len(distinct) and all(isinstance(value, Decimal) for value in distinct):
-        return _column(name, values.map(float, na_action="ignore").astype(float))
-    return name, kind, [label(value) for value in distinct], _codes(codes)
+    if kind == "text" and all(isinstance(value, numeric) for value in distinct):
+        found = [evidence(value) for value in distinct]
+        if not any(isinstance(value, str) for value in found):
+            return name, "number", [], np.array([*found, np.nan], dtype=float)[codes].tobytes()
+    zone = getattr(distinct[0], "tzinfo", None) if kind == "date" else None
+    return name, f"{kind} {zone or ''}".strip(), [label(value) for value in distinct], _codes(codes)
 
 
 def _codes(codes: object) -> bytes:

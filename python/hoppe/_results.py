@@ -49,7 +49,9 @@ class Results:
         self.tables: list[str] = about["tables"]
         """The names of its tables."""
         self.notes: list[str] = [note.removeprefix("data: ") for note in about["notes"]]
-        """What was decided about the data."""
+        """What was decided about the data, with the warnings first."""
+        self.warnings: list[str] = [note.removeprefix("data: ") for note in about["warnings"]]
+        """Those of the notes that may make an answer wrong."""
 
     @property
     def path(self) -> Path:

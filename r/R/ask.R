@@ -4,7 +4,7 @@ query <- function(fit, target, given = NULL, do = NULL, seed = 1) {
   found <- ask(
     fit, "query",
     name = target, given = as_evidence(given), set = as_evidence(do),
-    seed = seed
+    seed = seed, quiet = FALSE
   )$value
   structure(found$answer, text = found$text, class = "hoppe_answer")
 }
@@ -21,14 +21,14 @@ as.data.frame.hoppe_answer <- function(x, ...) {
 
 predict.hoppe_fit <- function(object, newdata, target = NULL,
                               type = c("prob", "response"), threads = NULL,
-                              ...) {
+                              quiet = FALSE, ...) {
   type <- match.arg(type)
   if (missing(newdata) || ...length() > 0) {
     fail("give the new rows as `newdata`, and the variable as `target`")
   }
   found <- ask(
     object, "predict",
-    name = target, threads = threads, data = newdata
+    name = target, threads = threads, data = newdata, quiet = quiet
   )
   table <- found$table
   if (type == "prob") {
@@ -37,11 +37,50 @@ predict.hoppe_fit <- function(object, newdata, target = NULL,
     }
     return(table)
   }
+  target <- trimws(found$value$target)
+  type <- c(.subset2(object, ".types"), column_types(newdata))[[target]]
   if ("mean" %in% names(table)) {
-    return(table$mean)
+    return(from_seconds(table$mean, type))
   }
-  states <- substring(names(table), nchar(found$value$target) + 2)
-  factor(states[max.col(table, ties.method = "first")], levels = states)
+  states <- substring(names(table), nchar(target) + 2)
+  from_states(states[max.col(table, ties.method = "first")], states, type)
+}
+
+# `type` is the target's column without its rows, or NULL for a plain one.
+from_seconds <- function(numbers, type) {
+  if (inherits(type, "Date")) {
+    .Date(round(numbers / 86400))
+  } else if (inherits(type, "POSIXct")) {
+    # Times are counted by their own clock.
+    clock <- format(.POSIXct(floor(numbers), "UTC"), "%Y-%m-%d %H:%M:%S")
+    on_clock(clock, type) + numbers %% 1
+  } else if (inherits(type, "difftime")) {
+    `units<-`(.difftime(numbers, "secs"), units(type))
+  } else {
+    numbers
+  }
+}
+
+from_states <- function(labels, states, type) {
+  are_bins <- any(startsWith(states, "<="))
+  if (is.logical(type)) {
+    as.logical(labels)
+  } else if (is.ordered(type)) {
+    ordered(levels(type)[match(labels, trimws(levels(type)))], levels(type))
+  } else if (is.null(type) || are_bins) {
+    factor(labels, levels = states)
+  } else if (inherits(type, "Date")) {
+    as.Date(labels, optional = TRUE)
+  } else if (inherits(type, "POSIXct")) {
+    on_clock(paste(labels, "00:00:00"), type)
+  } else {
+    from_seconds(as.double(labels), type)
+  }
+}
+
+on_clock <- function(labels, type) {
+  zone <- c(attr(type, "tzone"), "")[1]
+  as.POSIXct(labels, tz = zone, format = "%Y-%m-%d %H:%M:%OS")
 }
 
 causes <- function(fit, variable) {

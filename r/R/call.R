@@ -12,10 +12,11 @@ native <- function(name, ...) {
 
 engine <- function(work, ..., handle = NULL, data = NULL, quiet = TRUE) {
   request <- list(work = work, ...)
-  if (is.character(data)) {
+  is_path <- is.character(data) && !is.matrix(data)
+  if (is_path) {
     request$path <- path.expand(data)
   }
-  columns <- if (!is.null(data) && !is.character(data)) as_columns(data)
+  columns <- if (!is.null(data) && !is_path) as_columns(data)
   request <- plain(Filter(Negate(is.null), request))
   call <- native("start_call", request, handle, columns)
   progress <- new_progress(quiet)
@@ -99,6 +100,12 @@ utf8 <- function(text) {
   if (is.null(text)) {
     return(NULL)
   }
-  text <- enc2utf8(as.character(text))
+  text <- as.character(text)
+  # Under the C locale, R reads UTF-8 without marking it as such.
+  if (!l10n_info()[["Latin-1"]]) {
+    is_unmarked <- Encoding(text) == "unknown" & validUTF8(text)
+    text[is_unmarked] <- iconv(text[is_unmarked], "UTF-8", "UTF-8")
+  }
+  text <- enc2utf8(text)
   iconv(text, "UTF-8", "UTF-8", sub = "byte")
 }

@@ -1,4 +1,4 @@
-# Data frames and lists of edges, on their way to the engine.
+# Data frames and their values, on their way to the engine.
 
 as_columns <- function(data) {
   if (is.matrix(data)) {
@@ -8,18 +8,26 @@ as_columns <- function(data) {
     fail("the data must be a data frame or a path, and not ", class(data)[1])
   }
   names <- ifelse(is.na(names(data)), "", names(data))
-  structure(lapply(data, as_column, nrow(data)), names = utf8(names))
+  columns <- lapply(data, as_column, nrow(data))
+  if (is.character(attr(data, "row.names"))) {
+    # The engine knows this name, which pandas gives the names of the rows.
+    names <- c(names, "__index_level_0__")
+    columns <- c(columns, list(as_column(row.names(data), nrow(data))))
+  }
+  structure(columns, names = utf8(names))
 }
 
-# Numbers, or a kind, labels, and each row's place among those from 0.
+# A kind, labels, and each row's place among those from 0.
+coded <- function(kind, values, labels = unique(values[!is.na(values)])) {
+  list(kind, as_labels(labels), match(values, labels, nomatch = 0L) - 1L)
+}
+
 as_column <- function(values, rows) {
-  coded <- function(kind, values, labels = unique(values[!is.na(values)])) {
-    codes <- match(values, labels, nomatch = 0L) - 1L
-    list(kind, as_labels(labels), codes)
-  }
   values <- in_one_form(values)
-  if (!is.atomic(values) || length(values) != rows) {
+  if (!is.atomic(values) || length(unclass(values)) != rows) {
     coded("nested", rep(NA, rows))
+  } else if (inherits(values, "haven_labelled")) {
+    as_labelled(values)
   } else if (is.factor(values)) {
     kind <- if (is.ordered(values)) "ordered" else "category"
     levels <- levels(values)
@@ -27,98 +35,105 @@ as_column <- function(values, rows) {
   } else if (is.logical(values)) {
     coded("flag", as.vector(values))
   } else if (inherits(values, c("Date", "POSIXct"))) {
-    coded("date", as_labels(values))
+    coded(trimws(paste("date", attr(values, "tzone")[1])), as_labels(values))
   } else if (is.numeric(values)) {
     as.double(values)
   } else {
-    coded("text", as.character(values))
+    coded("strings", as.character(values))
+  }
+}
+
+# A column from SPSS, Stata or SAS, without the values that it declares missing.
+as_labelled <- function(column) {
+  values <- as.vector(unclass(column))
+  labels <- attr(column, "labels", exact = TRUE)
+  range <- attr(column, "na_range")
+  values[values %in% attr(column, "na_values")] <- NA
+  if (length(range)) {
+    values[which(values >= range[1] & values <= range[2])] <- NA
+  }
+  if (is.character(values)) {
+    place <- match(values, labels)
+    coded("strings", ifelse(is.na(place), values, names(labels)[place]))
+  } else {
+    list(as.double(values), as.double(labels), utf8(c(names(labels), "")))
   }
 }
 
 # A length of time is in seconds, whatever its own unit.
 in_one_form <- function(values) {
   if (inherits(values, "difftime")) {
-    return(as.double(values, units = "secs"))
+    as.double(values, units = "secs")
+  } else if (inherits(values, "integer64")) {
+    from_integer64(values)
+  } else if (inherits(values, "POSIXlt")) {
+    as.POSIXct(values)
+  } else {
+    values
   }
-  if (inherits(values, "POSIXlt")) as.POSIXct(values) else values
 }
 
-# Values as a file would have them.
+# Its bits are held as doubles, and bit64 need not be loaded to explain them.
+# Whole numbers of over 15 digits are codes, and become text.
+from_integer64 <- function(values) {
+  bytes <- writeBin(as.vector(unclass(values)), raw(), endian = "little")
+  parts <- matrix(nrow = 4, readBin(
+    bytes, "integer", 4 * length(values),
+    size = 2, signed = FALSE, endian = "little"
+  ))
+  top <- parts[4, ] - 65536 * (parts[4, ] >= 32768)
+  numbers <- ((top * 65536 + parts[3, ]) * 65536 + parts[2, ]) * 65536 +
+    parts[1, ]
+  numbers[top == -32768 & colSums(parts) == 32768] <- NA
+  if (any(abs(numbers) >= 1e15, na.rm = TRUE)) {
+    need("bit64")
+    return(as.character(values))
+  }
+  numbers
+}
+
+# Values as a file would have them. A time is by its own clock.
 as_labels <- function(values) {
   values <- in_one_form(values)
   if (inherits(values, "POSIXct")) {
-    values <- format(values, "%Y-%m-%d %H:%M:%S", tz = "UTC")
+    seconds <- round(as.double(values), 6)
+    whole <- .POSIXct(floor(seconds), attr(values, "tzone"))
+    fraction <- sub("[.]?0*$", "", sprintf("%.6f", seconds - floor(seconds)))
+    values <- ifelse(is.na(seconds), NA, paste0(
+      format(whole, "%Y-%m-%d %H:%M:%S"), substring(fraction, 2),
+      format(whole, "%z")
+    ))
   }
   utf8(if (is.logical(values)) tolower(values) else values)
 }
 
+# A number stays one.
 as_evidence <- function(values) {
   values <- as.list(values)
   if (length(values) && (is.null(names(values)) || any(lengths(values) != 1))) {
     fail("give one value for each variable, as in list(fever = \"yes\")")
   }
   pair <- function(name, value) {
-    c(name, if (is.na(value)) "" else as_labels(value))
+    value <- in_one_form(value)
+    if (is.na(value)) {
+      list(name, "")
+    } else if (is.numeric(value) && is.finite(value)) {
+      list(name, as.double(unclass(value)))
+    } else {
+      list(name, as_labels(value))
+    }
   }
   unname(Map(pair, names(values), values))
 }
 
-# bnlearn takes a matrix, a data frame, a graph, or a vector of two names.
-as_pairs <- function(edges) {
-  if (inherits(edges, "bn")) {
-    edges <- edges$arcs
+# For each column whose states would not be its own type: no row of it.
+column_types <- function(data) {
+  is_special <- function(values) {
+    is.logical(values) || is.ordered(values) ||
+      inherits(values, c("Date", "POSIXct", "difftime"))
   }
-  if (is.null(dim(edges)) && length(edges) == 2) {
-    edges <- rbind(unlist(edges))
+  if (is.data.frame(data)) {
+    types <- lapply(Filter(is_special, as.list(data)), `[`, 0)
+    structure(types, names = trimws(utf8(names(types))))
   }
-  if (all(c("from", "to") %in% colnames(edges))) {
-    edges <- edges[, c("from", "to"), drop = FALSE]
-  }
-  if (length(dim(edges)) != 2 || ncol(edges) != 2) {
-    fail("a list of edges must have two columns, from and to")
-  }
-  edges <- as.matrix(edges)
-  lapply(seq_len(nrow(edges)), function(row) as.character(edges[row, ]))
-}
-
-# `edges` may also be a file's path. `other` is bnlearn's name for the same.
-as_edges <- function(edges, other, name) {
-  if (!is.null(edges) && !is.null(other)) {
-    fail("give `", name, "` or bnlearn's list for it, and not both")
-  }
-  if (is.null(edges)) {
-    edges <- other
-  }
-  if (length(edges) > 1 || length(dim(edges))) as_pairs(edges) else edges
-}
-
-# The settings, with bnlearn's lists as `required` and `forbidden`.
-as_settings <- function(settings, whitelist, blacklist) {
-  if (sum(nzchar(names(settings))) < length(settings)) {
-    fail("every setting needs a name, as in iterations = 3000")
-  }
-  settings$required <- as_edges(settings[["required"]], whitelist, "required")
-  settings$forbidden <- as_edges(
-    settings[["forbidden"]], blacklist, "forbidden"
-  )
-  if (!is.null(whitelist) && is.list(settings$required)) {
-    settings <- as_in_bnlearn(settings)
-  }
-  if (length(settings)) settings
-}
-
-# There, a whitelist overrules a blacklist, and both directions mean either.
-as_in_bnlearn <- function(settings) {
-  required <- settings$required
-  for (edge in required[lapply(required, rev) %in% required]) {
-    fail(
-      "the whitelist has `", edge[1], "` and `", edge[2], "` both ways, ",
-      "and hoppe can require only one direction; keep one",
-      column = edge[1]
-    )
-  }
-  if (is.list(settings$forbidden)) {
-    settings$forbidden <- settings$forbidden[!settings$forbidden %in% required]
-  }
-  settings
 }

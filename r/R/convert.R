@@ -6,7 +6,7 @@ need <- function(package) {
   }
 }
 
-as_bn <- function(x, ..., graph = c("consensus", "best")) {
+as_bn <- function(x, graph = c("consensus", "best"), ...) {
   need("bnlearn")
   graphs <- ask(x, "graphs")$value
   edges <- graphs[[match.arg(graph)]]

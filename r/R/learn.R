@@ -9,11 +9,12 @@ learn <- function(data, ..., whitelist = NULL, blacklist = NULL, out = NULL,
     handle = handle, dir = if (!is.null(out)) path.expand(out),
     threads = threads, data = data, quiet = quiet
   )$value
-  if (is.null(out)) {
-    new_results(about, native("files_of_handle", handle), handle)
+  files <- if (is.null(out)) {
+    native("files_of_handle", handle)
   } else {
-    new_results(about, read_files(about$dir))
+    read_files(about$dir)
   }
+  new_results(about, files, handle, types = column_types(data))
 }
 
 run <- function(experiment, out = NULL, threads = NULL, quiet = FALSE) {

@@ -1,5 +1,14 @@
 # The links that are more likely than not, in the report's own layout.
 
+plot.hoppe_results <- function(x, ..., cell = NULL) {
+  if (is.null(cell)) {
+    cell <- c(.subset2(x, ".cells"), 1)[1]
+    message("This is cell ", cell, " of several; `cell` chooses another.")
+  }
+  plot(load_results(x$dir, cells = cell), ...)
+  invisible(x)
+}
+
 plot.hoppe_fit <- function(x, ..., cex = NULL) {
   drawing <- ask(x, "drawing")$value
   saved <- graphics::par(mar = c(1, 0, 2, 0))

@@ -2,7 +2,7 @@
 # keeps it whole.
 
 new_results <- function(about, files = NULL, handle = NULL, cells = NULL,
-                        columns = NULL) {
+                        columns = NULL, types = NULL) {
   is_fit <- about$cells == 1 || length(cells) == 1
   place <- new.env(parent = emptyenv())
   place$handle <- handle
@@ -11,7 +11,9 @@ new_results <- function(about, files = NULL, handle = NULL, cells = NULL,
     list(
       name = about$name, tables = about$tables,
       notes = sub("^data: ", "", about$notes),
-      .files = files, .cells = cells, .columns = columns, .place = place
+      warnings = sub("^data: ", "", about$warnings),
+      .files = files, .cells = cells, .columns = columns, .place = place,
+      .types = types
     ),
     class = c(if (is_fit) "hoppe_fit", "hoppe_results")
   )
@@ -110,7 +112,10 @@ read_table <- function(x, name, cells = NULL, columns = NULL) {
 `$.hoppe_results` <- function(x, name) x[[name]]
 
 completions <- function(x, pattern = "") {
-  grep(pattern, c(x$tables, "converged", "dir", "notes"), value = TRUE)
+  grep(
+    pattern, c(x$tables, "converged", "dir", "notes", "warnings"),
+    value = TRUE
+  )
 }
 
 print.hoppe_results <- function(x, ...) {

@@ -11,7 +11,7 @@
 scores, their numbers of edges, and each doubtful link.
 }
 \usage{
-as_bn(x, ..., graph = c("consensus", "best"))
+as_bn(x, graph = c("consensus", "best"), ...)
 as_bn_strength(x)
 }
 \arguments{

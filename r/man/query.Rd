@@ -10,7 +10,7 @@ hidden common cause, and that the arrows in \code{$links} are right.
 \usage{
 query(fit, target, given = NULL, do = NULL, seed = 1)
 \method{predict}{hoppe_fit}(object, newdata, target = NULL,
-        type = c("prob", "response"), threads = NULL, ...)
+        type = c("prob", "response"), threads = NULL, quiet = FALSE, ...)
 causes(fit, variable)
 }
 \arguments{
@@ -21,7 +21,9 @@ causes(fit, variable)
 \item{seed}{The same seed gives the same interval.}
 \item{newdata}{A data frame or a path, with columns in any order and gaps in
   any. A state that the fit never saw is a gap, with a warning.}
-\item{type}{The whole distribution, or the likeliest state or the mean.}
+\item{type}{The whole distribution, or the likeliest state or the mean in the
+  type that the column had.}
+\item{quiet}{Whether to show no progress.}
 \item{threads}{By default, all cores.}
 \item{\dots}{Not used.}
 }

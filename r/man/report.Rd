@@ -1,6 +1,7 @@
 \name{report}
 \alias{report}
 \alias{plot.hoppe_fit}
+\alias{plot.hoppe_results}
 \alias{print.hoppe_results}
 \alias{summary.hoppe_results}
 \title{Look at a Fit}
@@ -12,6 +13,7 @@ are more likely than not, with an arrow only where the direction is known.
 \usage{
 report(x, file = tempfile(fileext = ".html"), open = interactive())
 \method{plot}{hoppe_fit}(x, ..., cex = NULL)
+\method{plot}{hoppe_results}(x, ..., cell = NULL)
 \method{print}{hoppe_results}(x, ...)
 \method{summary}{hoppe_results}(object, ...)
 }
@@ -19,6 +21,7 @@ report(x, file = tempfile(fileext = ".html"), open = interactive())
 \item{x, object}{A fit, or other results.}
 \item{file}{Where the page goes.}
 \item{open}{Whether to show it.}
+\item{cell}{The cell of a sweep to draw; by default the first.}
 \item{cex}{The size of the labels; by default, what fits.}
 \item{\dots}{For \code{plot}, arguments of \code{\link[graphics]{title}}.}
 }

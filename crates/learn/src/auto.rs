@@ -66,7 +66,7 @@ impl Chooser {
         can.measurements &= !names_bins;
         // Named by the user, it imputes only on request, since folders of earlier releases rest on another choice.
         can.gaps &= !self.fixed.contains(&AdaptiveBdeu::default().into());
-        let choices = Choices::new(frame, given, can);
+        let choices = Choices::with(frame, given, can, self.auto >= Auto::Screened);
         self.needs = self.needs.or(choices.needs);
         self.missing_share = self.missing_share.max(choices.missing_share);
         choices
@@ -95,14 +95,16 @@ impl Chooser {
 }
 
 /// The choices of one release. A results folder keeps those that it began with.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, PartialOrd, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Auto {
     /// The exact posterior, with a fixed density for graphs without layers.
     Posterior,
     /// Bagged chains, with a learned one.
-    #[default]
     Bagged,
+    /// The same, after a look at each column for codes, slips, limits of detection and units.
+    #[default]
+    Screened,
 }
 
 impl Auto {
@@ -131,7 +133,7 @@ impl Auto {
             name if name == priors::SECTION.name => {
                 (auto.prior.name(), priors::PriorSettings::NAMES)
             }
-            name if name == samplers::SECTION.name && self == Self::Bagged => {
+            name if name == samplers::SECTION.name && self >= Self::Bagged => {
                 (auto.sampling.sampler.name(), samplers::SamplerSettings::NAMES)
             }
             _ => return Vec::new(),
@@ -142,7 +144,7 @@ impl Auto {
         // `mixed` has the keys of `bge`, and takes any table.
         let others = others.iter().copied().filter(|&kind| kind != likelihoods::Bge::NAME);
         let kind = [choice].into_iter().chain(others).find(has_all);
-        let learns_density = self == Self::Bagged
+        let learns_density = self >= Self::Bagged
             && kind == Some(priors::LearnedRates::NAME)
             && !keys.contains(&"learn_density");
         let density = learns_density.then(|| ("learn_density", true.into()));

@@ -1,14 +1,19 @@
 //! The posterior of a table's missing values.
 
 use std::sync::Arc;
+use std::time::Instant;
 
 use hoppe_model::{Imputer, Random};
 use hoppe_sampler::ScoredGraph;
 
 use crate::error::{Error, ErrorKind, Result};
+use crate::{Control, Progress};
 
-/// The imputations that are averaged, at the least. A probability is then good to about 0.02.
-const FEWEST_IMPUTATIONS: usize = 600;
+/// The imputations that are averaged. A probability is then good to about 0.02.
+const USUAL_IMPUTATIONS: usize = 600;
+/// A large table gets as many as hold this many missing values in all, and no fewer than the fewest.
+const MISSING_IN_IMPUTATIONS: usize = 15_000_000;
+const FEWEST_IMPUTATIONS: usize = 25;
 /// Passes over the missing values under the first graph, and under each one after it.
 const FIRST_PASSES: usize = 30;
 const PASSES: usize = 2;
@@ -80,6 +85,7 @@ pub(crate) fn fill(
     graphs: &[&ScoredGraph],
     draws: usize,
     seed: u64,
+    control: &mut Control,
 ) -> Result<Vec<Gap>> {
     let gap = |(row, node)| {
         let posterior = match table.is_continuous(node) {
@@ -90,12 +96,24 @@ pub(crate) fn fill(
     };
     let (mut gaps, mut random) =
         (Vec::from_iter(table.data().missing_cells().into_iter().map(gap)), Random::new(seed));
-    let (mut imputation, imputations) = (table.start(&mut random), FEWEST_IMPUTATIONS.max(draws));
+    let imputations = (MISSING_IN_IMPUTATIONS / gaps.len())
+        .clamp(FEWEST_IMPUTATIONS, USUAL_IMPUTATIONS)
+        .max(draws);
+    let (mut imputation, started) = (table.start(&mut random), Instant::now());
     for at in 0..imputations {
+        let share = at as f64 / imputations as f64;
+        control.report(|| Progress {
+            share,
+            iterations: at as u64,
+            elapsed: started.elapsed(),
+            nearness: None,
+        });
         let dag = graphs[at * graphs.len() / imputations].dag();
         let dag = dag.map_err(|_| Error::new(ErrorKind::Damaged, "a stored graph has a cycle"))?;
-        (0..if at == 0 { FIRST_PASSES } else { PASSES })
-            .for_each(|_| imputation.redraw(&dag, &mut random));
+        for _ in 0..if at == 0 { FIRST_PASSES } else { PASSES } {
+            control.stopper().check()?;
+            imputation.redraw(&dag, &mut random);
+        }
         // Spread evenly, so that they are as good as independent.
         let is_kept = (at + 1) * draws / imputations > at * draws / imputations;
         for (gap, value) in gaps.iter_mut().zip(imputation.in_table_units()) {

@@ -11,7 +11,7 @@ use crate::fill::{self, Gap};
 use crate::likelihoods::LikelihoodSettings;
 use crate::links::{self, Ancestor, Conflict, Equivalence, Link, Relative, Shown, Strength};
 use crate::priors::LearnedRates;
-use crate::{Prepared, Sampling};
+use crate::{Control, Prepared, Sampling};
 
 /// The probability of one edge.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -217,6 +217,16 @@ impl Fit {
     /// What is known of each sampled missing value, row by row, with so many `draws` of it. It averages over the fit's
     /// own draws, or else takes its best graph.
     pub fn fill(&self, draws: usize, seed: u64) -> Result<Vec<Gap>, Error> {
+        self.fill_with(draws, seed, Control::default())
+    }
+
+    /// [`Fit::fill`], with progress or a way to cancel.
+    pub fn fill_with(
+        &self,
+        draws: usize,
+        seed: u64,
+        mut control: Control,
+    ) -> Result<Vec<Gap>, Error> {
         let (Some(table), Some(likelihood), Some(best)) =
             (&self.table, &self.likelihood, self.best())
         else {
@@ -230,7 +240,13 @@ impl Fit {
         }
         let graphs =
             self.draws.iter().map(|draw| &draw.graph).chain(self.draws.is_empty().then_some(best));
-        fill::fill(likelihood.imputer(table)?, &graphs.collect::<Vec<_>>(), draws, seed)
+        fill::fill(
+            likelihood.imputer(table)?,
+            &graphs.collect::<Vec<_>>(),
+            draws,
+            seed,
+            &mut control,
+        )
     }
 
     /// Whether there are draws, and they passed every check. If not, do not trust the probabilities.

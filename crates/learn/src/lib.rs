@@ -77,8 +77,10 @@ pub use knowledge::Knowledge;
 #[doc(hidden)]
 pub use links::Shown;
 pub use links::{Ancestor, Arrow, Conflict, Equivalence, Link, Relative, Strength};
+#[doc(hidden)]
+pub use prepare::time_zone;
 pub use prepare::{
-    Choices, Coding, Decimal, Missing, Modelled, Note, NoteKind, Preparation, Prepared,
+    Choices, Coding, DateOrder, Decimal, Missing, Modelled, Note, NoteKind, Preparation, Prepared,
 };
 #[doc(hidden)]
 pub use run::Model;

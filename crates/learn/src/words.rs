@@ -1,5 +1,6 @@
 //! Names and messages as text. The runner shares these, and they are no promise to anyone else.
 
+use std::borrow::Cow;
 use std::fmt::Display;
 
 use unicode_normalization::UnicodeNormalization;
@@ -23,6 +24,11 @@ pub fn listed(items: impl IntoIterator<Item = impl Display>) -> String {
         Some((last, rest)) if !rest.is_empty() => format!("{} and {last}", rest.join(", ")),
         _ => items.concat(),
     }
+}
+
+/// `a`, `b` or `c`.
+pub fn either(items: impl IntoIterator<Item = impl Display>) -> String {
+    listed(items).replace("` and `", "` or `")
 }
 
 /// `1 row`, `2 rows`.
@@ -64,13 +70,18 @@ pub fn from_spreadsheet(text: &str) -> &str {
 
 /// Removes the differences that nobody can see: spaces at the ends, and how an accent is encoded.
 pub fn tidy(text: &str) -> String {
+    tidied(text).into()
+}
+
+/// [`tidy`], which copies the text only if it must.
+pub(crate) fn tidied(text: &str) -> Cow<'_, str> {
     if text.is_ascii() {
         return from_spreadsheet(text.trim()).into();
     }
     let visible = text.nfc().filter(|c| !['\u{200b}', '\u{feff}', '\u{ad}'].contains(c));
     let text: String =
         visible.map(|c| if ['\u{a0}', '\u{202f}'].contains(&c) { ' ' } else { c }).collect();
-    from_spreadsheet(text.trim()).into()
+    from_spreadsheet(text.trim()).to_string().into()
 }
 
 #[cfg(test)]

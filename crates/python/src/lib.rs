@@ -106,8 +106,8 @@ fn handed(py: Python<'_>, series: Series) -> PyResult<Column<'_>> {
 
 /// Runs the command, and gives its exit status.
 #[pyfunction]
-fn command(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
-    let code = py.detach(|| embed::command(arguments));
+fn command(py: Python<'_>, arguments: Vec<OsString>, is_python: bool) -> u8 {
+    let code = py.detach(|| embed::command(arguments, is_python));
     (0..=u8::MAX).find(|&status| ExitCode::from(status) == code).unwrap_or(1)
 }
 

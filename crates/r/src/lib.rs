@@ -37,7 +37,8 @@ fn is_live_handle(handle: Robj) -> bool {
     HandlePointer::try_from(handle).is_ok_and(|pointer| pointer.try_addr().is_ok())
 }
 
-/// `handle` may be `NULL`. `columns` is `NULL`, or a named list of numbers, or of lists of a kind, labels and codes.
+/// `handle` may be `NULL`. `columns` is `NULL`, or a named list in which each is numbers; or a list of a kind, labels
+/// and codes; or a list of numbers, those of them that have labels, and the labels.
 #[extendr]
 fn start_call(request: Robj, handle: Robj, columns: Robj) -> ExternalPtr<Call> {
     let named =
@@ -74,6 +75,11 @@ fn cancel_call(call: ExternalPtr<Call>) {
 fn taken(column: &Robj) -> GivenCells {
     let parts: Vec<_> = column.as_list().map(|parts| parts.values().collect()).unwrap_or_default();
     match &parts[..] {
+        [values, labelled, labels] if values.is_real() => {
+            let labels = labels.as_str_iter().into_iter().flatten().map(Into::into);
+            let labels = labelled.as_real_vector().into_iter().flatten().zip(labels).collect();
+            GivenCells::Labelled(values.as_real_vector().unwrap_or_default(), labels)
+        }
         [kind, labels, codes] => GivenCells::Coded {
             kind: kind.as_str().unwrap_or_default().into(),
             labels: labels.as_str_iter().into_iter().flatten().map(Into::into).collect(),

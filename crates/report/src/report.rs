@@ -31,9 +31,12 @@ impl Report {
             settings: axes.map(|(_, values)| vec![values]),
             cells: vec![(1, [0; 5])],
         };
-        let notes = fit.table().into_iter().flat_map(|table| table.notes());
-        let warnings: Vec<_> =
-            notes.filter(|note| note.is_warning()).map(|note| note.text.clone()).collect();
+        let [warnings, decisions] = [true, false].map(|is_warning| {
+            let notes = fit.table().into_iter().flat_map(|table| table.notes());
+            Vec::from_iter(
+                notes.filter(|note| note.is_warning() == is_warning).map(|note| note.text.clone()),
+            )
+        });
         let study = Study {
             name,
             design: &design,
@@ -42,6 +45,7 @@ impl Report {
             published: &[],
             notes: None,
             warnings: &warnings,
+            decisions: &decisions,
             source: "",
         };
         let digests = [Digest::new(&result)];

@@ -14,8 +14,10 @@ pub struct Study<'a> {
     pub published: &'a [Published],
     /// The author's own words, which end the summary.
     pub notes: Option<&'a str>,
-    /// What was done to the tables.
+    /// What may be wrong with the tables.
     pub warnings: &'a [String],
+    /// What was done to them as a matter of routine.
+    pub decisions: &'a [String],
     /// The experiment as it was written.
     pub source: &'a str,
 }

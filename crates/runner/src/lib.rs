@@ -23,6 +23,7 @@ mod execute;
 mod experiment;
 mod fault;
 mod fits;
+mod heartbeat;
 mod logging;
 mod publish;
 mod results_folder;

@@ -14,6 +14,7 @@ use tracing_subscriber::layer::{Context, Layer, SubscriberExt};
 use tracing_subscriber::registry::{LookupSpan, Registry};
 
 use crate::error::Error;
+use crate::heartbeat;
 use crate::watch::Watch;
 
 /// How logs are written.
@@ -97,10 +98,13 @@ struct AsNews(Arc<Watch>);
 
 impl<S: Subscriber> Layer<S> for AsNews {
     fn on_event(&self, event: &Event<'_>, _: Context<'_, S>) {
-        let message = message(event);
-        // What `auto` chose is no surprise to a caller who left it open.
-        let needs_attention = is_warning(event) && !message.contains(": auto: ");
-        let news = &mut *self.0.news();
-        if needs_attention { &mut news.warnings } else { &mut news.remarks }.push(message);
+        let (message, news) = (message(event), &mut *self.0.news());
+        match (is_warning(event), event.metadata().target()) {
+            (true, _) => news.warnings.push(message),
+            (_, heartbeat::TARGET) => news.progress = Some(message),
+            _ => news
+                .remarks
+                .push(message.strip_prefix("note: data: ").map_or(message.clone(), Into::into)),
+        }
     }
 }

@@ -36,6 +36,11 @@ impl ResultsFolder {
         &self.0.manifest.warnings
     }
 
+    /// The routine decisions that it took about them.
+    pub fn notes(&self) -> &[String] {
+        &self.0.manifest.notes
+    }
+
     /// A cell's settings, each table under its name in an experiment file.
     pub fn settings(&self, cell: usize) -> Result<Vec<(&'static str, &Values)>> {
         let cell = self.0.experiment().grid.find(cell)?;

@@ -64,3 +64,8 @@ mod tests {
         }
     }
 }
+
+/// The CRC-32 of some bytes.
+pub fn of_bytes(bytes: &[u8]) -> u32 {
+    crc32fast::hash(bytes)
+}

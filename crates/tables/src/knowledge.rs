@@ -17,6 +17,8 @@ use crate::tiers::{is_table_of_tiers, read_tiers};
 #[derive(Debug, Default)]
 pub struct KnowledgeFile {
     tiers: Vec<Tier>,
+    /// Further orders of tiers, each of which holds on its own.
+    structures: Vec<Vec<Tier>>,
     required: Vec<Group>,
     forbidden: Vec<Group>,
     /// Whether `*` alone stands only for the variables that are not named, as it does after `--tiers`.
@@ -25,6 +27,7 @@ pub struct KnowledgeFile {
 
 #[derive(Debug, Default)]
 struct Tier {
+    number: usize,
     names: Vec<String>,
     forbids_within: bool,
     causes_only_next: bool,
@@ -80,7 +83,8 @@ impl KnowledgeFile {
                 .at_line(&source.path, why.line())
         })?;
         let settings = given.tier_settings.unwrap_or_default();
-        let tier = |names| Tier {
+        let tier = |(number, names)| Tier {
+            number,
             names,
             forbids_within: settings.forbid_within_tiers,
             causes_only_next: settings.can_only_cause_next_tier,
@@ -90,33 +94,39 @@ impl KnowledgeFile {
             edges.into_iter().flatten().map(single).chain(groups.into_iter().flatten()).collect()
         };
         Ok(Self {
-            tiers: given.tiers.into_iter().flatten().map(tier).collect(),
+            tiers: given.tiers.into_iter().flatten().enumerate().map(tier).collect(),
             required: groups(given.required_edges, given.required_groups),
             forbidden: groups(given.forbidden_edges, given.forbidden_groups),
-            has_a_rest: false,
+            ..Self::default()
         })
     }
 
     fn of_tetrad(source: &Source) -> Result<Self> {
         const SECTIONS: [&str; 5] =
             ["addtemporal", "forbiddirect", "requiredirect", "forbiddengroup", "requiredgroup"];
-        let (mut file, mut tiers, mut section) =
-            (Self::default(), BTreeMap::<u32, Tier>::new(), "");
-        let is_heading =
-            |line: &str| SECTIONS.into_iter().find(|name| name.eq_ignore_ascii_case(line));
-        let words = |line: &str| -> Vec<String> {
-            line.split([' ', '\t', ','])
-                .filter(|word| !word.is_empty())
-                .map(|word| word.trim_matches('"').into())
-                .collect()
+        let (mut file, mut section) = (Self::default(), "");
+        // The first is that of `addtemporal`.
+        let (mut orders, mut order) = (vec![BTreeMap::<usize, Tier>::new()], 0);
+        let starts_with = |line: &str, word: &str| {
+            line.split_whitespace().next().is_some_and(|first| first.eq_ignore_ascii_case(word))
+        };
+        let is_heading = |line: &str| {
+            let structure = starts_with(line, "tierstructure").then_some("tierstructure");
+            SECTIONS.into_iter().find(|name| name.eq_ignore_ascii_case(line)).or(structure)
         };
         let lines = source.text.lines().map(str::trim);
+        let has_commas = lines
+            .clone()
+            .any(|line| starts_with(line, "/knowledge") && line.to_lowercase().ends_with("comma"));
+        let words = |line: &str| words(line, has_commas);
         let mut lines = lines.filter(|line| {
-            !line.is_empty() && !line.starts_with("//") && !line.eq_ignore_ascii_case("/knowledge")
+            !line.is_empty() && !line.starts_with("//") && !starts_with(line, "/knowledge")
         });
         while let Some(line) = lines.next() {
             if let Some(heading) = is_heading(line) {
                 section = heading;
+                orders.extend((heading == "tierstructure").then(BTreeMap::new));
+                order = if heading == "tierstructure" { orders.len() - 1 } else { 0 };
                 continue;
             }
             let (mut names, error) =
@@ -127,16 +137,17 @@ impl KnowledgeFile {
                 &mut file.required
             };
             match section {
-                "addtemporal" => {
-                    let head = if names.is_empty() { String::new() } else { names.remove(0) };
+                "addtemporal" | "tierstructure" => {
+                    let (head, names) = line.split_once([' ', '\t', ',']).unwrap_or((line, ""));
                     let number = head
                         .trim_end_matches(['*', '-'])
                         .parse()
                         .map_err(|_| error("a tier starts with its number, as in `1 age sex`"))?;
-                    let tier = tiers.entry(number).or_default();
+                    let tier =
+                        orders[order].entry(number).or_insert(Tier { number, ..Tier::default() });
                     tier.forbids_within |= head.contains('*');
                     tier.causes_only_next |= head.contains('-');
-                    tier.names.extend(names);
+                    tier.names.extend(words(names));
                 }
                 "forbiddirect" | "requiredirect" if names.len() == 2 => {
                     groups.push(Group { effect: names.split_off(1), cause: names })
@@ -165,7 +176,8 @@ impl KnowledgeFile {
                 }
             }
         }
-        Ok(Self { tiers: tiers.into_values().collect(), ..file })
+        let mut orders = orders.into_iter().map(|order| order.into_values().collect());
+        Ok(Self { tiers: orders.next().unwrap_or_default(), structures: orders.collect(), ..file })
     }
 
     /// Adds all that it says of `columns`. It returns its warnings.
@@ -178,6 +190,7 @@ impl KnowledgeFile {
         let mut names: Vec<_> = self
             .tiers
             .iter()
+            .chain(self.structures.iter().flatten())
             .flat_map(|tier| &tier.names)
             .chain(groups)
             .map(|name| tidy(name))
@@ -219,22 +232,48 @@ impl KnowledgeFile {
         }
         let tiers: Vec<_> = self.tiers.iter().map(|tier| resolve(&tier.names)).collect();
         let has_other_tiers = !knowledge.tiers.is_empty();
-        for (at, tier) in self.tiers.iter().enumerate() {
-            for (other, names) in tiers.iter().enumerate() {
-                if (other < at && has_other_tiers)
-                    || (other == at && tier.forbids_within)
-                    || (other > at + 1 && tier.causes_only_next)
-                {
-                    add_pairs(&mut knowledge.forbidden, &tiers[at], names);
+        let orders = self
+            .structures
+            .iter()
+            .map(|order| (order, true))
+            .chain([(&self.tiers, has_other_tiers)]);
+        let mut ruled_out = Vec::new();
+        for (order, goes_as_pairs) in orders {
+            let names: Vec<_> = order.iter().map(|tier| resolve(&tier.names)).collect();
+            for (at, tier) in order.iter().enumerate() {
+                for (other, later) in order.iter().enumerate() {
+                    if (other < at && goes_as_pairs)
+                        || (other == at && tier.forbids_within)
+                        || (later.number > tier.number + 1 && tier.causes_only_next)
+                    {
+                        add_pairs(&mut ruled_out, &names[at], &names[other]);
+                    }
                 }
             }
         }
+        // As in Tetrad, a required edge is an exception to what its tier rules out.
+        knowledge
+            .forbidden
+            .extend(ruled_out.into_iter().filter(|edge| !knowledge.required.contains(edge)));
         let warnings = respelled.into_iter().chain(clash(knowledge, &tiers, columns)).collect();
         if !has_other_tiers {
             knowledge.tiers = tiers;
         }
         Ok(warnings)
     }
+}
+
+/// The names in a line, which may be in double quotes. Commas part them, and so do spaces unless it `has_commas`.
+fn words(line: &str, has_commas: bool) -> Vec<String> {
+    let mut is_quoted = false;
+    let is_an_end = |c: char| {
+        is_quoted ^= c == '"';
+        !is_quoted && (c == ',' || (c.is_whitespace() && !has_commas))
+    };
+    line.split(is_an_end)
+        .map(|word| word.trim().trim_matches('"').to_string())
+        .filter(|word| !word.is_empty())
+        .collect()
 }
 
 /// Names a pair of variables that `tiers` and those of `knowledge` put in opposite orders.

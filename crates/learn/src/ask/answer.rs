@@ -12,12 +12,20 @@ pub struct Question {
     pub set: Vec<(String, String)>,
     /// The same seed gives the same answer. 1 by default.
     pub seed: u64,
+    /// The variables whose values were given as numbers, and so are not read as a table's text is.
+    pub(super) typed: Vec<String>,
 }
 
 impl Question {
     /// With nothing known.
     pub fn new(target: &str) -> Self {
-        Self { target: target.into(), given: Vec::new(), set: Vec::new(), seed: 1 }
+        Self {
+            target: target.into(),
+            given: Vec::new(),
+            set: Vec::new(),
+            seed: 1,
+            typed: Vec::new(),
+        }
     }
 
     /// With one more variable seen.
@@ -30,6 +38,18 @@ impl Question {
     pub fn setting(mut self, variable: &str, value: impl ToString) -> Self {
         self.set.push((variable.into(), value.to_string()));
         self
+    }
+
+    /// [`Question::given`], for a number that means the same whatever decimal mark the table had.
+    pub fn given_number(mut self, variable: &str, value: f64) -> Self {
+        self.typed.push(variable.into());
+        self.given(variable, value)
+    }
+
+    /// [`Question::setting`], likewise.
+    pub fn setting_number(mut self, variable: &str, value: f64) -> Self {
+        self.typed.push(variable.into());
+        self.setting(variable, value)
     }
 }
 

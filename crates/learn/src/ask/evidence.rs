@@ -3,10 +3,9 @@
 use hoppe_model::inference::Case;
 
 use super::{Predictor, Question};
-use crate::ColumnType;
 use crate::error::{Error, ErrorKind, Result};
-use crate::prepare::Meaning;
-use crate::words::{listed, nearest, terminal, tidy};
+use crate::prepare::{Meaning, Style, are_apart};
+use crate::words::{either, listed, nearest, terminal, tidy};
 
 impl Predictor {
     pub(super) fn node(&self, name: &str) -> Result<usize> {
@@ -30,7 +29,11 @@ impl Predictor {
                     "leave its value out",
                 ));
             }
-            let Some(value) = self.value(node, &tidy(label), warnings)? else {
+            let number = label
+                .parse()
+                .ok()
+                .filter(|number: &f64| question.typed.contains(name) && !number.is_nan());
+            let Some(value) = self.value(node, (&tidy(label), number), warnings)? else {
                 if is_set {
                     return Err(refusal(
                         "cannot be set to a missing value",
@@ -48,14 +51,49 @@ impl Predictor {
             case.set.extend((is_set && !case.set.contains(&node)).then_some(node));
         }
         warnings.extend(self.never_seen(&case));
+        warnings.extend(self.doubts_about(
+            target,
+            &Vec::from_iter((0..names.len()).filter(|&node| !case.lacks(node))),
+        ));
         Ok(case)
     }
 
-    /// On the model's scale; `None` for a missing value.
-    fn value(&self, node: usize, label: &str, warnings: &mut Vec<String>) -> Result<Option<f64>> {
+    /// What is wrong with the table, as far as it bears on the `target` and the variables that are `known`.
+    pub(super) fn doubts_about(&self, target: usize, known: &[usize]) -> Vec<String> {
+        let (names, data) = (self.names(), self.table.data());
+        let mut doubts = self
+            .table
+            .doubts(|name| known.iter().chain([&target]).any(|&node| names[node] == name));
+        let apart: Vec<_> = known
+            .iter()
+            .filter(|&&node| are_apart(data, target, node))
+            .map(|&node| names[node])
+            .collect();
+        doubts.extend((!apart.is_empty()).then(|| {
+            format!(
+                "no row of the table has both {} and {}, so the data cannot tell how they are related. The answer \
+                 allows only for what other variables carry between them, and its interval is too narrow",
+                listed([names[target]]),
+                either(apart)
+            )
+        }));
+        doubts
+    }
+
+    /// A label's value, or that of the number that it was written from, on the model's scale. `None` if it is missing.
+    fn value(
+        &self,
+        node: usize,
+        (label, number): (&str, Option<f64>),
+        warnings: &mut Vec<String>,
+    ) -> Result<Option<f64>> {
         let (reader, name) = (self.table.reader(node), self.names()[node]);
         let (quoted, is_measured) = (listed([name]), self.table.is_measured(node));
-        let (message, help) = match reader.read(label, ColumnType::Text, false) {
+        let meaning = number.map_or_else(
+            || reader.read(label, Style::default()),
+            |number| Ok(reader.read_number(number)),
+        )?;
+        let (message, help) = match meaning {
             Meaning::Missing => return Ok(None),
             Meaning::Value(value) => {
                 let is_beyond =
@@ -76,11 +114,24 @@ impl Predictor {
             ),
             Meaning::Unknown => {
                 let states = self.states(node);
-                let guess = listed(nearest(label, states.iter().map(String::as_str)));
-                (
-                    format!("{quoted} has no state {}", listed([label])),
-                    format!("the nearest is {guess}; its states are {}", listed(states)),
-                )
+                let help = match reader.levels().zip(label.parse::<f64>().ok()) {
+                    Some((levels, number)) => {
+                        let distance = |at: &usize| (levels[*at] - number).abs();
+                        let guess =
+                            (0..levels.len()).min_by(|a, b| distance(a).total_cmp(&distance(b)));
+                        format!(
+                            "the nearest is {}; its states are {}. To ask about other numbers, learn again with \
+                             --measurements '{name}'",
+                            listed(guess.map(|at| &states[at])),
+                            listed(states)
+                        )
+                    }
+                    None => {
+                        let guess = listed(nearest(label, states.iter().map(String::as_str)));
+                        format!("the nearest is {guess}; its states are {}", listed(states))
+                    }
+                };
+                (format!("{quoted} has no state {}", listed([label])), help)
             }
         };
         Err(Error::new(ErrorKind::BadEvidence, message).in_column(name).with_help(help))

@@ -4,7 +4,7 @@
 use hoppe_model::inference::{Case, Marginal};
 
 use super::Predictor;
-use super::predict::Forecaster;
+use super::forecaster::Forecaster;
 use crate::words::{counted, listed};
 
 /// Fewer rows say too little of their mean and spread.

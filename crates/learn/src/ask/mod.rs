@@ -4,6 +4,7 @@ mod answer;
 mod average;
 mod equivalents;
 mod evidence;
+mod forecaster;
 mod misfit;
 mod networks;
 mod predict;

@@ -2,26 +2,26 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use hoppe_model::Random;
-use hoppe_model::inference::{Blankets, Case, Marginal, Normal};
+use hoppe_model::inference::{Case, Marginal, Normal};
 
 use super::Predictor;
-use super::average::Effort;
-use super::networks::Member;
+use super::forecaster::Forecaster;
 use super::query::{NORMALS, TAIL};
 use crate::error::{Error, ErrorKind, Result};
-use crate::prepare::{Meaning, Reader};
-use crate::words::{counted, listed, nearest};
-use crate::{Column, Control, Frame};
+use crate::prepare::{Meaning, Reader, Style};
+use crate::words::{counted, either, listed, nearest};
+use crate::{Column, ColumnType, Control, DateOrder, Decimal, Frame};
 
-/// The cells of tables that a row may look up. Beyond that, it takes fewer of the draws.
-const MOST_LOOKUPS: usize = 60_000;
 /// Rows go to a thread so many at a time.
 const ROWS_AT_ONCE: usize = 16;
 /// A warning names no more labels of one column than this.
 const MOST_NAMED: usize = 5;
-/// A warning is given for a number that is outside the table's range by this share of that range.
+/// A number is beyond the table's values if it is outside their range by this share of that range.
 const BEYOND: f64 = 0.1;
+/// Some new rows are beyond by chance. A warning needs this many times as many, or one that is so many ranges away,
+/// or ten times that in a skewed variable.
+const BEYOND_CHANCE: f64 = 3.0;
+const FAR_BEYOND: f64 = 3.0;
 /// A warning also names an unused column whose name is at least this similar to that of a variable which the new
 /// table lacks.
 const ALIKE: f64 = 0.75;
@@ -39,93 +39,20 @@ pub struct Predictions {
     pub warnings: Vec<String>,
 }
 
-/// The target's distribution in any case.
-#[derive(Debug)]
-pub(super) struct Forecaster<'a> {
-    predictor: &'a Predictor,
-    target: usize,
-    /// For a categorical variable.
-    blankets: Option<Blankets<'a>>,
-    /// The draws that are used, each with the place of its blanket.
-    graphs: Vec<(&'a Member, usize)>,
-}
-
-impl<'a> Forecaster<'a> {
-    pub fn new(predictor: &'a Predictor, target: usize) -> Self {
-        let (networks, states) = (&predictor.networks, predictor.states(target).len());
-        if predictor.table.is_measured(target) {
-            let graphs = networks.draws.iter().map(|graph| (graph, 0)).collect();
-            return Self { predictor, target, blankets: None, graphs };
-        }
-        let (mut families, mut parts) = (Numbering::default(), Numbering::default());
-        let mut graphs = Vec::new();
-        for graph in &networks.draws {
-            if families.all.len() * states > MOST_LOOKUPS && graphs.len() >= Effort::ROW.fewest {
-                break;
-            }
-            let nodes = graph.structure.children(target).chain([target]);
-            let part: Vec<_> = nodes.map(|node| families.number(graph.families[node])).collect();
-            graphs.push((graph, parts.number(part)));
-        }
-        let mut parts: Vec<_> = parts.all.into_iter().map(|part| (0.0, part)).collect();
-        graphs.iter().for_each(|&(_, place)| parts[place].0 += 1.0 / graphs.len() as f64);
-        let blankets = Blankets::new((target, states), networks.locals(&families.all), parts);
-        Self { predictor, target, blankets: Some(blankets), graphs }
-    }
-
-    /// The `case` must lack the target. `None` if it is impossible.
-    pub fn marginal(&self, case: &Case) -> Option<Marginal> {
-        let (sums, is_done) =
-            self.blankets.as_ref().map(|blankets| blankets.sum(case)).unwrap_or_default();
-        let mut marginal = Marginal::Category(sums);
-        let left = self.graphs.iter().filter(|&&(_, place)| is_done.get(place) != Some(&true));
-        let share = left.clone().count() as f64 / self.graphs.len() as f64;
-        if share == 0.0 {
-            return Some(marginal);
-        }
-        // A few graphs that are left weigh little, and so may be known less well.
-        let (target, usual) = (Some(self.target), self.predictor.effort_for_a_row());
-        let scaled = |whole: usize| (share * whole as f64).ceil() as usize;
-        let effort = Effort { work: scaled(usual.work), fewest: scaled(usual.fewest), ..usual };
-        let (graphs, part) = (left.map(|entry| entry.0), |graph: &Member| graph.part(case, target));
-        let networks = &self.predictor.networks;
-        let outcomes = networks.outcomes(graphs, part, (case, target), effort, &mut Random::new(1));
-        outcomes.add_to(&mut marginal, share).then_some(marginal)
-    }
-}
-
-/// Gives each distinct item a number, in the order met.
-struct Numbering<T> {
-    numbers: HashMap<T, usize>,
-    all: Vec<T>,
-}
-
-impl<T> Default for Numbering<T> {
-    fn default() -> Self {
-        Self { numbers: HashMap::new(), all: Vec::new() }
-    }
-}
-
-impl<T: Clone + Eq + std::hash::Hash> Numbering<T> {
-    fn number(&mut self, item: T) -> usize {
-        *self.numbers.entry(item).or_insert_with_key(|item| {
-            self.all.push(item.clone());
-            self.all.len() - 1
-        })
-    }
-}
-
 /// Predicts a table that comes in parts. A row's numbers do not depend on the rows around it.
 #[derive(Debug)]
 pub struct Predicting<'a> {
     forecaster: Forecaster<'a>,
     readers: Vec<Reader<'a>>,
+    /// For each variable, how the parts so far have written it.
+    styles: Vec<Style>,
+    rows: usize,
     /// The variables that it lacks, each with any unused column that may be meant.
     absent: BTreeMap<usize, Option<String>>,
     /// By variable: the rows with a label that the table never had, and some of those labels.
     unknown: BTreeMap<usize, (usize, BTreeSet<String>)>,
-    /// By variable: the rows with a number well beyond the range of the training table.
-    beyond: BTreeMap<usize, usize>,
+    /// By variable: the rows with a number well beyond the range of the training table, and whether any is far beyond.
+    beyond: BTreeMap<usize, (usize, bool)>,
     impossible: usize,
 }
 
@@ -143,19 +70,27 @@ impl Predictor {
         Ok(Predicting {
             forecaster: Forecaster::new(self, self.node(target)?),
             readers: (0..self.names().len()).map(|node| self.table.reader(node)).collect(),
+            styles: vec![Style::default(); self.names().len()],
+            rows: 0,
             absent: BTreeMap::new(),
             unknown: BTreeMap::new(),
             beyond: BTreeMap::new(),
             impossible: 0,
         })
     }
-
-    pub(super) fn effort_for_a_row(&self) -> Effort {
-        if self.networks.draws.len() == 1 { Effort::ROW_IN_ONE_GRAPH } else { Effort::ROW }
-    }
 }
 
 impl Predicting<'_> {
+    /// Says how the new table's text is written. By default its own labels show that, or else the training table's.
+    pub fn written_with(mut self, decimal: Option<Decimal>, date_order: Option<DateOrder>) -> Self {
+        self.styles.fill(Style {
+            decimal_mark: decimal.map(Decimal::mark),
+            date_order,
+            ..Style::default()
+        });
+        self
+    }
+
     /// See [`Predictions::columns`].
     pub fn columns(&self) -> Vec<String> {
         let Forecaster { predictor, target, .. } = self.forecaster;
@@ -173,9 +108,7 @@ impl Predicting<'_> {
         let (units, width) = (&predictor.units, self.columns().len());
         let case = |row: usize| {
             let mut case = Case::unknown(self.readers.len());
-            for (node, column, values) in &columns {
-                case.values[*node] = values[column.codes()[row] as usize];
-            }
+            columns.iter().for_each(|(node, values)| case.values[*node] = values[row]);
             let set = set_by.and_then(|column| predictor.table.set_by(column.label(row)));
             case.set.extend(set.filter(|&node| !case.lacks(node)));
             case
@@ -192,13 +125,13 @@ impl Predicting<'_> {
         // Rows that are alike are worked out once.
         let (mut firsts, mut places) = (Vec::new(), HashMap::new());
         let place = |row: usize| {
-            let all = columns.iter().map(|read| read.1).chain(set_by);
-            *places.entry(Vec::from_iter(all.map(|column| column.codes()[row]))).or_insert_with(
-                || {
+            let values = columns.iter().map(|(_, values)| values[row].to_bits());
+            *places
+                .entry(Vec::from_iter(values.chain(set_by.map(|column| column.cells().key(row)))))
+                .or_insert_with(|| {
                     firsts.push(row);
                     firsts.len() - 1
-                },
-            )
+                })
         };
         let places: Vec<_> = (0..frame.rows()).map(place).collect();
         let found = control.map(&mut Vec::from_iter(firsts.chunks(ROWS_AT_ONCE)), |rows| {
@@ -209,14 +142,15 @@ impl Predicting<'_> {
         Ok(places.into_iter().map(|at| found[at].clone()).collect())
     }
 
-    /// Each variable that the frame has, with the value of each of its labels; and the column of interventions.
-    fn read<'f>(&mut self, frame: &'f Frame) -> Result<(Vec<Read<'f>>, Option<&'f Column>)> {
+    /// Each variable that the frame has, with its value in each row; and the column of interventions.
+    fn read<'f>(&mut self, frame: &'f Frame) -> Result<(Vec<Read>, Option<&'f Column>)> {
         let Forecaster { predictor, target, .. } = self.forecaster;
         let by_name: HashMap<_, _> =
             frame.columns().iter().map(|column| (column.name(), column)).collect();
         let (names, mut columns) = (predictor.names(), Vec::new());
         for node in (0..names.len()).filter(|&node| node != target) {
-            let Some(&column) = by_name.get(names[node]) else {
+            let joined = self.readers[node].joined_in(frame)?;
+            let Some(column) = joined.as_ref().or(by_name.get(names[node]).copied()) else {
                 let likeness = |other: &str| {
                     strsim::normalized_damerau_levenshtein(
                         &other.to_lowercase(),
@@ -233,28 +167,10 @@ impl Predicting<'_> {
                 self.absent.entry(node).or_insert_with(meant);
                 continue;
             };
-            let (reader, mut values) = (&self.readers[node], vec![f64::NAN; column.labels().len()]);
-            for (code, label, rows) in column.used() {
-                match reader.read(label, column.holds(), frame.prefers_decimal_comma) {
-                    Meaning::Value(value) => {
-                        values[code] = predictor.units.scaled(node, value);
-                        let is_far = |[low, high]: [f64; 2]| {
-                            (value - value.clamp(low, high)).abs() > BEYOND * (high - low)
-                        };
-                        if predictor.table.is_measured(node) && reader.range.is_some_and(is_far) {
-                            *self.beyond.entry(node).or_default() += rows;
-                        }
-                    }
-                    Meaning::Missing => (),
-                    Meaning::Unknown => {
-                        let (count, labels) = self.unknown.entry(node).or_default();
-                        *count += rows;
-                        labels.extend((labels.len() < MOST_NAMED).then(|| label.into()));
-                    }
-                }
-            }
-            columns.push((node, column, values));
+            self.styles[node].prefers_comma = frame.prefers_decimal_comma;
+            columns.push((node, self.values(node, column)?));
         }
+        self.rows += frame.rows();
         if columns.is_empty() && names.len() > 1 {
             let wanted = names[usize::from(target == 0)];
             let guess = listed(nearest(wanted, frame.columns().iter().map(Column::name)));
@@ -266,6 +182,54 @@ impl Predicting<'_> {
         }
         let set_by = predictor.table.column_of_interventions();
         Ok((columns, set_by.and_then(|name| by_name.get(name).copied())))
+    }
+
+    /// Each row's value on the model's scale, and NaN where that is unknown.
+    fn values(&mut self, node: usize, column: &Column) -> Result<Vec<f64>> {
+        let (predictor, reader) = (self.forecaster.predictor, &self.readers[node]);
+        let is_typed = column.holds() == ColumnType::Number;
+        let cells = if is_typed { column.cells() } else { column.cells().spelled() };
+        if !is_typed {
+            self.styles[node] = self.styles[node].seen_in(column);
+        }
+        let mut of_code = vec![Meaning::Missing; cells.labels.len()];
+        for (code, label, _) in cells.labels.used() {
+            let at_its_row = |error: Error| {
+                error
+                    .at_row((0..cells.rows()).find(|&row| cells.get(row) == Err(code)).unwrap_or(0))
+            };
+            of_code[code] =
+                match label.parse().ok().filter(|number: &f64| is_typed && !number.is_nan()) {
+                    Some(number) => reader.read_number(number),
+                    None => reader.read(label, self.styles[node]).map_err(at_its_row)?,
+                };
+        }
+        let far = if predictor.units.is_ranked(node) { 10.0 * FAR_BEYOND } else { FAR_BEYOND };
+        let range = reader.range.filter(|_| predictor.table.is_measured(node));
+        let value = |(row, meaning)| match meaning {
+            Meaning::Value(value) => {
+                let excess = range.map_or(0.0, |[low, high]| {
+                    (value - f64::clamp(value, low, high)).abs() / (high - low)
+                });
+                if excess > BEYOND {
+                    let (rows, is_far) = self.beyond.entry(node).or_default();
+                    (*rows, *is_far) = (*rows + 1, *is_far || excess > far);
+                }
+                predictor.units.scaled(node, value)
+            }
+            Meaning::Missing => f64::NAN,
+            Meaning::Unknown => {
+                let (count, labels) = self.unknown.entry(node).or_default();
+                *count += 1;
+                labels.extend((labels.len() < MOST_NAMED).then(|| cells.text(row).into()));
+                f64::NAN
+            }
+        };
+        Ok(cells
+            .map(&of_code, |number| reader.read_number(number))
+            .enumerate()
+            .map(value)
+            .collect())
     }
 
     /// What the user should be shown of the parts so far.
@@ -285,16 +249,33 @@ impl Predicting<'_> {
                 listed([name])
             )
         }));
-        all.extend(predictor.misfit(self.forecaster.target, &Case::unknown(names.len())));
+        let (target, data) = (self.forecaster.target, predictor.table.data());
+        let known =
+            (0..names.len()).filter(|node| *node != target && !self.absent.contains_key(node));
+        all.extend(predictor.doubts_about(target, &Vec::from_iter(known)));
+        all.extend(predictor.misfit(target, &Case::unknown(names.len())));
         all.extend(self.unknown.iter().map(|(&node, (rows, labels))| {
+            let are_numbers = self.readers[node].levels().is_some()
+                && labels.iter().all(|label| label.parse::<f64>().is_ok());
+            let advice = format!(
+                "; to predict for other numbers, learn again with --measurements '{}'",
+                names[node]
+            );
             format!(
-                "in {}, the training table had nothing like {}; that is a gap in {}",
+                "in {}, the training table had nothing like {}; that is a gap in {}{}",
                 listed([names[node]]),
-                listed(labels).replace("` and `", "` or `"),
-                counted(*rows, "row")
+                either(labels),
+                counted(*rows, "row"),
+                if are_numbers && !predictor.table.is_measured(node) { &advice } else { "" }
             )
         }));
-        all.extend(self.beyond.iter().map(|(&node, &rows)| {
+        // A new case is the lowest or the highest of all as often as any of the table's is.
+        let by_chance =
+            |node: usize| 2.0 * self.rows as f64 / (data.rows() - data.gaps(node).len() + 1) as f64;
+        let is_odd = |&(&node, &(rows, is_far)): &(&usize, &(usize, bool))| {
+            is_far || rows as f64 > BEYOND_CHANCE * by_chance(node)
+        };
+        all.extend(self.beyond.iter().filter(is_odd).map(|(&node, &(rows, _))| {
             let (name, rows) = (listed([names[node]]), counted(rows, "row"));
             format!("{name} is well beyond the training table's values in {rows}, whose answers are guesses; \
                      check its unit")
@@ -307,4 +288,4 @@ impl Predicting<'_> {
     }
 }
 
-type Read<'a> = (usize, &'a Column, Vec<f64>);
+type Read = (usize, Vec<f64>);

@@ -6,8 +6,8 @@ use hoppe_model::inference::{Case, Marginal, Normal};
 use hoppe_model::{Dataset, Random};
 
 use super::Predictor;
+use super::forecaster::Forecaster;
 use super::networks::{Edges, Member, Networks};
-use super::predict::Forecaster;
 use crate::error::{Error, Result};
 use crate::{Budget, Control, Frame, Model, Prepared, Settings};
 

@@ -16,6 +16,8 @@ use crate::Prepared;
 const SURE_TREND: f64 = 2.0;
 /// A sign would mislead if the trend were less than this share of the strength, as in a U shape.
 const MOSTLY_TREND: f64 = 0.5;
+/// If missing values leave fewer cases than this, a link has no strength.
+const FEWEST_CASES: usize = 8;
 
 /// How a link shows in the data.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -59,8 +61,9 @@ pub(crate) fn measure(links: &mut [Link], graphs: &[&ScoredGraph], table: &Prepa
     let linear = table.has_measurements().then(|| LinearAssociations::new(data));
     for (link, families) in links.iter_mut().zip(families) {
         let Some((family, _)) = families.into_iter().max_by_key(|&(_, met)| met) else { continue };
-        let (child, others) = (family[0], &family[1..]);
-        let parent = link.from + link.to - child;
+        let (child, parent) = (family[0], link.from + link.to - family[0]);
+        let Some(others) = &seen_with(data, (parent, child), &family[1..]) else { continue };
+        let family = [&[child], &others[..]].concat();
         let ends = [parent, child].map(|node| ranks[node].as_deref());
         let both = ends[0].zip(ends[1]);
         let (found, log_evidence) = match &linear {
@@ -92,6 +95,33 @@ pub(crate) fn measure(links: &mut [Link], graphs: &[&ScoredGraph], table: &Prepa
             log_evidence,
         });
     }
+}
+
+/// Those of the `others` that can be held fixed, and still leave enough rows. `None` if the link's own ends do not.
+fn seen_with(
+    data: &Dataset,
+    (parent, child): (usize, usize),
+    others: &[usize],
+) -> Option<Vec<usize>> {
+    if others.iter().chain([&parent, &child]).all(|&node| data.gaps(node).is_empty()) {
+        return Some(others.into());
+    }
+    let without = |mut cases: Vec<u32>, node: usize| {
+        data.gaps(node).iter().for_each(|&row| cases[row as usize] = 0);
+        cases
+    };
+    let sum = |cases: &[u32]| cases.iter().map(|&count| count as usize).sum::<usize>();
+    let mut cases =
+        without(without((0..data.rows()).map(|row| data.count(row)).collect(), parent), child);
+    let (both, mut kept) = (sum(&cases), Vec::new());
+    for &node in others {
+        let fewer = without(cases.clone(), node);
+        if sum(&fewer) >= (3 * FEWEST_CASES).min(both / 2) {
+            cases = fewer;
+            kept.push(node);
+        }
+    }
+    (both >= FEWEST_CASES).then_some(kept)
 }
 
 /// With the log Bayes factor.

@@ -1,12 +1,100 @@
-//! Labels that are numbers in disguise: amounts with a unit, and dates.
+//! Labels that are numbers in disguise: amounts with a unit, and limits of detection.
 
 use super::numbers;
 
 const CURRENCIES: [char; 8] = ['$', '€', '£', '¥', '₹', '₩', '₽', '¢'];
-const MONTHS: [&str; 12] =
-    ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"];
 /// As long as `mmol/litre`.
 const LONGEST_UNIT: usize = 12;
+/// What laboratories write for a value that was too low to be measured, in lower case.
+const UNDETECTED: [&str; 9] =
+    ["<lod", "<loq", "<lloq", "<dl", "<mdl", "bdl", "blq", "undetectable", "not detected"];
+/// Units that measure the same thing, each with its size in the first.
+const CONVERTIBLE: [&[(&str, f64)]; 5] = [
+    &[
+        ("g", 1.0),
+        ("kg", 1e3),
+        ("mg", 1e-3),
+        ("µg", 1e-6),
+        ("mcg", 1e-6),
+        ("lb", 453.592_37),
+        ("oz", 28.349_523_125),
+    ],
+    &[
+        ("m", 1.0),
+        ("km", 1e3),
+        ("cm", 1e-2),
+        ("mm", 1e-3),
+        ("in", 0.0254),
+        ("ft", 0.3048),
+        ("mi", 1609.344),
+    ],
+    &[("l", 1.0), ("dl", 0.1), ("cl", 1e-2), ("ml", 1e-3), ("µl", 1e-6)],
+    &[
+        ("s", 1.0),
+        ("sec", 1.0),
+        ("ms", 1e-3),
+        ("min", 60.0),
+        ("h", 3600.0),
+        ("hr", 3600.0),
+        ("hour", 3600.0),
+    ],
+    &[
+        ("day", 1.0),
+        ("d", 1.0),
+        ("week", 7.0),
+        ("month", 30.4375),
+        ("year", 365.25),
+        ("yr", 365.25),
+    ],
+];
+const MULTIPLES: [(&str, f64); 4] = [("k", 1e3), ("K", 1e3), ("M", 1e6), ("bn", 1e9)];
+
+/// What a label says of its value, besides a number.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Limit {
+    Below,
+    Above,
+}
+
+/// A label in its parts, as `<0.5 mg` has all three.
+#[derive(Debug, Clone)]
+pub(super) struct Amount {
+    pub limit: Option<Limit>,
+    /// `None` for a limit that is not given, as in `<LOD`.
+    pub number: Option<String>,
+    pub unit: String,
+}
+
+impl Amount {
+    pub fn parse(label: &str) -> Option<Self> {
+        if label.len() <= LONGEST_UNIT
+            && UNDETECTED.contains(&label.to_lowercase().replace("< ", "<").as_str())
+        {
+            return Some(Self { limit: Some(Limit::Below), number: None, unit: String::new() });
+        }
+        let after = |signs: [char; 2], limit| Some((Some(limit), label.strip_prefix(signs)?));
+        let (limit, rest) = after(['<', '≤'], Limit::Below)
+            .or_else(|| after(['>', '≥'], Limit::Above))
+            .unwrap_or((None, label));
+        let rest = if limit.is_some() { rest.trim_start_matches(['=', ' ']) } else { rest };
+        let (number, unit) =
+            if numbers::is_number(rest) { (rest.into(), String::new()) } else { split(rest)? };
+        Some(Self { limit, number: Some(number), unit })
+    }
+
+    /// Its value in another unit, given that of its own number. A value below a limit counts as half of the limit,
+    /// and one above a limit as the limit.
+    pub fn value(&self, number: f64, unit: &str) -> Option<f64> {
+        let factor = factor(&self.unit, unit)?;
+        // Without this rounding, 1.1 kg would be a little more than 1100 g.
+        let value = if factor == 1.0 {
+            number
+        } else {
+            format!("{:.12e}", number * factor).parse().ok()?
+        };
+        Some(if self.limit == Some(Limit::Below) && value > 0.0 { value / 2.0 } else { value })
+    }
+}
 
 /// The number in `12%`, `-$1,200` or `3,5 kg`, and its unit, which may be empty.
 fn split(label: &str) -> Option<(String, String)> {
@@ -26,80 +114,92 @@ fn split(label: &str) -> Option<(String, String)> {
         .then(|| (format!("{sign}{number}"), format!("{before}{after}")))
 }
 
-pub(super) fn unit(label: &str) -> Option<String> {
-    split(label).filter(|_| !numbers::is_number(label)).map(|(_, unit)| unit)
-}
-
-/// The number in a label that has this `unit`.
-pub(super) fn in_unit(label: &str, unit: &str) -> Option<String> {
-    let is_same = |suffix: &str| {
-        !suffix.is_empty() && suffix.trim_end_matches('s') == unit.trim_end_matches('s')
+/// What turns a number in one unit into a number in another. A number without a unit is in the other already.
+fn factor(from: &str, to: &str) -> Option<f64> {
+    let multiple = |unit: &'_ str| {
+        let of = |&(suffix, size): &(&str, f64)| {
+            let rest = unit.strip_suffix(suffix)?;
+            rest.chars().all(|c| CURRENCIES.contains(&c)).then_some((rest.len(), size))
+        };
+        MULTIPLES.iter().find_map(of).unwrap_or((unit.len(), 1.0))
     };
-    split(label).filter(|(_, suffix)| !unit.is_empty() && is_same(suffix)).map(|(number, _)| number)
+    let ((from_end, from_size), (to_end, to_size)) = (multiple(from), multiple(to));
+    let size = |units: &[(&str, f64)], unit: &str| {
+        let size = |name: &str| {
+            units.iter().find(|known| known.0.eq_ignore_ascii_case(name)).map(|known| known.1)
+        };
+        size(unit).or_else(|| size(unit.strip_suffix('s')?))
+    };
+    let (from, to) = (&from[..from_end], &to[..to_end]);
+    let converted =
+        CONVERTIBLE.iter().find_map(|units| Some(size(units, from)? / size(units, to)?));
+    let is_same = from.is_empty()
+        || from.trim_end_matches('s').eq_ignore_ascii_case(to.trim_end_matches('s'));
+    converted.or(is_same.then_some(from_size / to_size))
 }
 
-/// The labels without their unit, if each is a number, and none has another unit.
-pub(super) fn without_unit(labels: &[&str]) -> Option<(Vec<String>, bool)> {
-    let mut unit = String::new();
-    let strip = |label: &&str| {
-        let (number, suffix) = split(label)?;
-        if unit.is_empty() {
-            unit.clone_from(&suffix);
+/// A column's labels as amounts.
+#[derive(Debug, Clone)]
+pub(super) struct Amounts {
+    pub each: Vec<Amount>,
+    /// Their distinct units, with that of the most labels first.
+    pub units: Vec<String>,
+}
+
+impl Amounts {
+    /// `None` unless every label is a number, an amount or a limit.
+    pub fn parse(labels: &[&str]) -> Option<Self> {
+        let each: Vec<_> =
+            labels.iter().map(|label| Amount::parse(label)).collect::<Option<_>>()?;
+        let mut units = Vec::<(&str, usize)>::new();
+        for amount in each.iter().filter(|amount| !amount.unit.is_empty()) {
+            match units.iter().position(|(unit, _)| factor(&amount.unit, unit) == Some(1.0)) {
+                Some(at) => units[at].1 += 1,
+                // So many different endings are codes, such as `12a` and `12b`.
+                None if units.len() > LONGEST_UNIT => return None,
+                None => units.push((&amount.unit, 1)),
+            }
         }
-        (suffix.is_empty() || suffix.trim_end_matches('s') == unit.trim_end_matches('s'))
-            .then_some(number)
-    };
-    let numbers = labels.iter().map(strip).collect::<Option<_>>()?;
-    Some((numbers, !unit.is_empty()))
-}
+        units.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
+        let units = units.into_iter().map(|(unit, _)| unit.into()).collect();
+        Some(Self { each, units })
+    }
 
-/// Seconds since 1970, from `2024-01-31`, `08:30`, or both with a space or a `T` between.
-pub(super) fn seconds(label: &str) -> Option<f64> {
-    let label = label.trim_end_matches('Z');
-    let (date, time) = match label.split_once([' ', 'T']) {
-        Some(both) => both,
-        None if label.contains(':') => ("1970-01-01", label),
-        None => (label, "0:0"),
-    };
-    let fields = |text: &str, mark| {
-        text.split(mark)
-            .map(|field| field.parse().ok().filter(|number: &f64| number.is_finite()))
-            .collect::<Option<Vec<f64>>>()
-    };
-    let (&[year, month, day], time) = (&fields(date, '-')?[..], fields(time, ':')?) else {
-        return None;
-    };
-    let is_sound = date.find('-') == Some(4)
-        && (1.0..=12.0).contains(&month)
-        && (1.0..=31.0).contains(&day)
-        && (2..=3).contains(&time.len());
-    let of_day: f64 =
-        time.iter().zip([3600.0, 60.0, 1.0]).map(|(count, length)| count * length).sum();
-    // Years that start in March have their leap day last.
-    let (year, month) = if month < 3.0 { (year - 1.0, month + 9.0) } else { (year, month - 3.0) };
-    let leap_days = (year / 4.0).floor() - (year / 100.0).floor() + (year / 400.0).floor();
-    let days = 365.0 * year + leap_days + ((153.0 * month + 2.0) / 5.0).floor() + day - 719_469.0;
-    is_sound.then_some(days * 86_400.0 + of_day)
-}
+    /// The unit that they are all given in, which may be empty.
+    pub fn unit(&self) -> &str {
+        self.units.first().map_or("", String::as_str)
+    }
 
-/// In any usual spelling, though that of `01/02/2024` cannot be read without knowing its country.
-pub(super) fn looks_like_a_date(label: &str) -> bool {
-    let date = label.split(':').next().unwrap_or_default();
-    let parts: Vec<_> =
-        date.split(['-', '/', '.', ' ', ',', 'T']).filter(|part| !part.is_empty()).collect();
-    let is_digits =
-        |part: &&&str| part.len() <= 4 && part.bytes().all(|byte| byte.is_ascii_digit());
-    let is_month = |part: &&str| {
-        part.get(..3).is_some_and(|start| MONTHS.contains(&start.to_lowercase().as_str()))
-    };
-    let (digits, has_month) = (parts.iter().filter(is_digits).count(), parts.iter().any(is_month));
-    let is_month_of_year = label.len() == 7
-        && label.find(['-', '/']).is_some_and(|at| at == 4 || at == 2)
-        && digits == 2;
-    seconds(label).is_some()
-        || (has_month && digits >= 1 && parts.len() <= 5)
-        || ((digits >= 3 || is_month_of_year)
-            && digits == parts.len()
-            && digits <= 4
-            && !numbers::is_number(label))
+    /// The place of a label that cannot be given in that unit. Among several units, a bare number could be in any.
+    pub fn first_misfit(&self) -> Option<usize> {
+        let is_unclear = self.units.len() > 1 && factor("", self.unit()) == Some(1.0);
+        let fits = |amount: &Amount| {
+            let is_bare = amount.unit.is_empty() && amount.number.is_some();
+            factor(&amount.unit, self.unit()).is_some() && !(is_bare && is_unclear)
+        };
+        self.each.iter().position(|amount| !fits(amount))
+    }
+
+    pub fn has_limits(&self) -> bool {
+        self.each.iter().any(|amount| amount.limit.is_some())
+    }
+
+    /// Given the value of each one's own number. A limit that is not given is the lowest number.
+    pub fn values(&self, numbers: &[f64]) -> Option<Vec<f64>> {
+        let convert = |(amount, &number): (&Amount, &f64)| amount.value(number, self.unit());
+        let mut values: Vec<_> =
+            self.each.iter().zip(numbers).map(convert).collect::<Option<_>>()?;
+        let known = self
+            .each
+            .iter()
+            .zip(&values)
+            .filter(|(amount, value)| amount.number.is_some() && value.is_finite());
+        let low = known.map(|(_, &value)| value).reduce(f64::min).unwrap_or_default();
+        for (_, value) in
+            self.each.iter().zip(&mut values).filter(|(amount, _)| amount.number.is_none())
+        {
+            *value = low.min(low / 2.0);
+        }
+        Some(values)
+    }
 }

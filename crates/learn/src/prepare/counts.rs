@@ -4,26 +4,15 @@ use std::collections::HashSet;
 
 use hoppe_model::Dataset;
 
-use super::column::error_at;
+use super::column::{MOST_LEVELS, error_at};
 use super::{Decimal, Note, NoteKind, Preparation, numbers};
 use crate::Column;
 use crate::error::{Error, ErrorKind, Result};
 
 /// What R, pandas, Polars and SQL call such a column, in lower case.
-const NAMES: [&str; 12] = [
-    "freq",
-    "frequency",
-    "count",
-    "counts",
-    "n",
-    "cases",
-    "size",
-    "len",
-    "weight",
-    "total",
-    "number",
-    "count(*)",
-];
+const NAMES: [&str; 7] = ["freq", "frequency", "count", "counts", "n", "cases", "count(*)"];
+/// These are as often the name of a measurement.
+const VAGUE_NAMES: [&str; 5] = ["size", "len", "weight", "total", "number"];
 /// If plain observations would repeat this often, and none does, that is no chance.
 const EXPECTED_REPEATS: f64 = 3.0;
 
@@ -33,8 +22,9 @@ pub(super) fn read(
     options: &Preparation,
     notes: &mut Vec<Note>,
 ) -> Result<Vec<u32>> {
-    let (name, mut of_code) = (column.name(), vec![0; column.labels().len()]);
-    for (code, label, _) in column.used() {
+    let (name, cells) = (column.name(), column.cells().spelled());
+    let mut of_code = vec![0; cells.labels.len()];
+    for (code, label, _) in cells.labels.used() {
         of_code[code] = count(label, options).ok_or_else(|| {
             let message = format!("`{name}` is `{label}` here, which is not a count");
             error_at(column, code, ErrorKind::BadCount, message).with_help(
@@ -42,7 +32,7 @@ pub(super) fn read(
             )
         })?;
     }
-    let counts: Vec<_> = column.codes().iter().map(|&code| of_code[code as usize]).collect();
+    let counts: Vec<_> = cells.codes().iter().map(|&code| of_code[code as usize]).collect();
     let (cases, most) =
         (counts.iter().map(|&count| u64::from(count)).sum::<u64>(), Dataset::MAX_ROWS as u64);
     if !(1..=most).contains(&cases) {
@@ -63,23 +53,49 @@ fn count(label: &str, options: &Preparation) -> Option<u32> {
 /// A column of whole numbers is suspect if the other columns repeat no row.
 pub(super) fn warn(columns: &[&Column], options: &Preparation, notes: &mut Vec<Note>) {
     for (at, column) in columns.iter().enumerate().filter(|_| columns.len() > 2) {
-        let is_named_so = NAMES.contains(&column.name().to_lowercase().as_str());
-        if !is_named_so && at != 0 && at + 1 != columns.len() {
+        let name = column.name().to_lowercase();
+        let (is_named_so, is_vague) =
+            (NAMES.contains(&name.as_str()), VAGUE_NAMES.contains(&name.as_str()));
+        if !is_named_so && !is_vague && at != 0 && at + 1 != columns.len() {
             continue;
         }
         let others = || columns.iter().filter(|other| other.name() != column.name());
+        // Without a telling name, the other columns must look like the margins of a table.
+        let is_a_margin = |other: &&Column| {
+            other.cells().numbers().is_none_or(|numbers| numbers.levels().len() <= MOST_LEVELS)
+                && other.tally().nth(MOST_LEVELS).is_none()
+        };
+        let cells = || others().map(|other| other.tally().count() as f64).product::<f64>();
+        if !is_named_so && !(others().all(is_a_margin) && 2.0 * column.rows() as f64 >= cells()) {
+            continue;
+        }
+        let held = column.cells().numbers().map(|numbers| numbers.levels());
+        if held.is_some_and(|held| !held.are_whole())
+            || column.tally().any(|(label, _)| count(label, options).is_none())
+        {
+            continue;
+        }
         let pairs = |rows: usize| rows as f64 * (rows as f64 - 1.0) / 2.0;
         let all = pairs(column.rows());
-        let agreement =
-            |other: &&Column| other.tally().map(|(_, rows)| pairs(rows)).sum::<f64>() / all;
+        let agreement = |other: &&Column| {
+            let numbers =
+                other.cells().numbers().into_iter().flat_map(|numbers| numbers.levels().iter());
+            let counts =
+                numbers.map(|(_, rows)| rows).chain(other.tally_of_words().map(|(_, rows)| rows));
+            counts.map(pairs).sum::<f64>() / all
+        };
         let expected = all * others().map(agreement).product::<f64>();
         // A plain variable may complete a design too, but has few values, and small ones.
         let is_varied = 2 * column.tally().count() > column.rows().min(40);
+        // Among measurements, no row would repeat in any case.
+        let is_telling = match is_named_so || is_vague {
+            true => expected > 0.0 && (expected >= 1.0 || others().all(is_a_margin)),
+            false => expected >= EXPECTED_REPEATS && is_varied,
+        };
         let mut seen = HashSet::new();
-        if (if is_named_so { expected > 0.0 } else { expected >= EXPECTED_REPEATS && is_varied })
-            && column.tally().all(|(label, _)| count(label, options).is_some())
+        if is_telling
             && (0..column.rows()).all(|row| {
-                seen.insert(others().map(|other| other.codes()[row]).collect::<Vec<_>>())
+                seen.insert(Vec::from_iter(others().map(|other| other.cells().key(row))))
             })
         {
             let text = format!(

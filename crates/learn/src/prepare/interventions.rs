@@ -1,5 +1,6 @@
 //! A column that says which variable, if any, was set in each row.
 
+use super::absent::MissingCodes;
 use super::column::error_at;
 use super::{Note, NoteKind, Preparation, numbers};
 use crate::Column;
@@ -16,14 +17,15 @@ pub(super) fn read(
 ) -> Result<Vec<Option<usize>>> {
     let (header, is_name) =
         (column.name(), |label: &str| all_names.iter().any(|name| name == label));
+    let (cells, missing) = (column.cells().spelled(), MissingCodes::of(column, options));
     let is_none = |label: &str| {
-        options.is_missing(column, label)
+        missing.has(label)
             || (!is_name(label)
                 && (label.eq_ignore_ascii_case("none") || numbers::parse(label, '.') == Some(0.0)))
     };
-    let used: Vec<_> = column.used().filter(|(_, label, _)| !is_none(label)).collect();
+    let used: Vec<_> = cells.labels.used().filter(|(_, label, _)| !is_none(label)).collect();
     let by_name = used.iter().all(|(_, label, _)| is_name(label));
-    let mut nodes = vec![None; column.labels().len()];
+    let mut nodes = vec![None; cells.labels.len()];
     for (code, label, _) in used {
         let position = numbers::parse(label, '.')
             .filter(|position| position.fract() == 0.0 && *position >= 1.0 && !by_name);
@@ -37,7 +39,7 @@ pub(super) fn read(
         })?;
         nodes[code] = variables.iter().position(|&variable| variable == name);
     }
-    let set: Vec<_> = column.codes().iter().map(|&code| nodes[code as usize]).collect();
+    let set: Vec<_> = cells.codes().iter().map(|&code| nodes[code as usize]).collect();
     let (how, rows) =
         (if by_name { "name" } else { "position" }, counted(set.iter().flatten().count(), "row"));
     let text = format!(

@@ -15,6 +15,16 @@ pub(super) fn identity(label: &str) -> &str {
         .unwrap_or(label)
 }
 
+/// What a label means if it is a way to write true or false.
+pub(super) fn flag(label: &str) -> Option<bool> {
+    let is_among = |words: [&str; 6]| words.iter().any(|word| word.eq_ignore_ascii_case(label));
+    let (is_true, is_false) = (
+        is_among(["1", "1.0", "true", "t", "yes", "y"]),
+        is_among(["0", "0.0", "false", "f", "no", "n"]),
+    );
+    (is_true || is_false).then_some(is_true)
+}
+
 /// The states in order, and each label's state.
 pub(super) fn text_states(
     name: &str,

@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
+use super::absent::MissingCodes;
 use super::column::MOST_LEVELS;
 use super::options::without_zeros;
 use super::{Missing, Note, NoteKind, Preparation, labels};
@@ -48,12 +49,11 @@ impl<'a> MissingRows<'a> {
         let (mut keep, mut at_fault) =
             ((0..rows).map(|row| count(row) > 0).collect::<Vec<_>>(), Vec::new());
         for column in columns {
-            let missing: Vec<_> =
-                column.labels().iter().map(|label| options.is_missing(column, label)).collect();
-            if missing.contains(&true) {
-                let gaps: Vec<_> = (0..rows)
-                    .filter(|&row| missing[column.codes()[row] as usize] && count(row) > 0)
-                    .collect();
+            let codes = MissingCodes::of(column, options);
+            if codes.count(column) > 0 {
+                let missing = codes.rows(column);
+                let gaps: Vec<_> =
+                    (0..rows).filter(|&row| missing[row] && count(row) > 0).collect();
                 gaps.iter().for_each(|&row| keep[row] = false);
                 at_fault.push((gaps.iter().map(|&row| count(row)).sum(), column.name(), gaps));
             }
@@ -130,16 +130,24 @@ impl<'a> MissingRows<'a> {
     pub fn losses(&self) -> Vec<Loss<'a>> {
         let mut losses = Vec::new();
         for &column in self.columns.iter().filter(|_| self.lost > 0) {
-            let values =
-                || column.used().filter(|(_, label, _)| !self.options.is_missing(column, label));
+            if column
+                .cells()
+                .numbers()
+                .is_some_and(|numbers| numbers.levels().len() > 2 * MOST_LEVELS)
+            {
+                continue;
+            }
+            let (cells, missing) =
+                (column.cells().spelled(), MissingCodes::of(column, self.options));
+            let values = || cells.labels.used().filter(|(_, label, _)| !missing.has(label));
             let is_numeric = || values().all(|(_, label, _)| super::numbers::is_number(label));
             if values().nth(MOST_LEVELS).is_some()
                 && (values().count() * 4 > self.cases || is_numeric())
             {
                 continue;
             }
-            let mut is_kept = vec![false; column.labels().len()];
-            column
+            let mut is_kept = vec![false; cells.labels.len()];
+            cells
                 .codes()
                 .iter()
                 .zip(&self.keep)
@@ -166,12 +174,9 @@ impl<'a> MissingRows<'a> {
     /// The columns with missing values and a single label, as a box that is ticked or left blank has.
     pub fn tick_boxes(&self) -> Vec<&'a str> {
         let has_one_label = |column: &&&Column| {
-            column
-                .tally()
-                .filter(|(label, _)| !self.options.is_missing(column, label))
-                .take(2)
-                .count()
-                == 1
+            let missing = MissingCodes::of(column, self.options);
+            let labels = column.tally_of_words().filter(|(label, _)| !missing.has(label)).take(2);
+            labels.count() + missing.levels(column.cells(), [].into_iter()).len() == 1
         };
         let has_gaps = |name: &&str| self.at_fault.iter().any(|(_, column, _)| column == name);
         self.columns

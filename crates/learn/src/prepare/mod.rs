@@ -1,6 +1,7 @@
 //! From a [`Frame`] to variables. A guess is always noted, and where two readings are plausible we
 //! stop and name the setting that settles it.
 
+mod absent;
 mod amounts;
 mod blanks;
 mod choose;
@@ -8,69 +9,79 @@ mod codes;
 mod column;
 mod copies;
 mod counts;
+mod dates;
 mod interventions;
 mod labels;
 mod missing;
 mod notes;
 mod numbers;
+mod oddities;
+mod one_hot;
 mod options;
 mod order;
 mod pick;
 mod prepared;
 mod reader;
 mod recipe;
+mod repeats;
+mod shape;
 mod stored;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::sync::Arc;
 
 use hoppe_model::{Dataset, Variable};
 use hoppe_sampler::Target;
 
+pub(crate) use blanks::are_apart;
 pub use choose::{Choices, Modelled};
 pub use column::Coding;
+pub use dates::time_zone;
 pub use notes::{Note, NoteKind};
-pub use options::{Decimal, Missing, Preparation};
+pub use options::{DateOrder, Decimal, Missing, Preparation};
 pub use prepared::Prepared;
-pub(crate) use reader::{Meaning, Reader};
+pub(crate) use reader::{Meaning, Reader, Style};
 
 use crate::error::{Error, ErrorKind, Result};
-use crate::words::tidy;
+use crate::words::{counted, tidy};
 use crate::{Column, ColumnType, Frame};
+use absent::MissingCodes;
 use column::Contents;
 use missing::MissingRows;
+use oddities::Oddities;
 use pick::Unfit;
-use recipe::{Interventions, Recipe};
+use recipe::{ColumnDetails, Doubt, Interventions, Recipe};
+use repeats::Rarity;
 
 impl Prepared {
     /// Picks the columns, settles the missing values, and gives each variable its states.
-    pub fn new(frame: Frame, options: &Preparation) -> Result<Self> {
+    pub fn new(mut frame: Frame, options: &Preparation) -> Result<Self> {
         options.check()?;
         if frame.rows() == 0 {
             return Err(Error::new(ErrorKind::NoRows, "the table has no rows"));
         }
-        let all_names = frame.columns.iter().map(|column| column.name().into()).collect();
+        if options.columns.is_none() {
+            shape::refuse_matrix(&frame)?;
+        }
+        let sideways = shape::sideways(&frame).filter(|_| options.columns.is_none());
+        one_hot::join_all(&mut frame.columns, &options.one_hot, |part| {
+            MissingCodes::of(part, options)
+        })?;
         let declared = options.states.iter();
         let declared = declared
             .map(|(name, states)| (tidy(name), states.iter().map(|state| tidy(state)).collect()));
-        let mut work = Work {
+        let work = Work {
+            all_names: frame.columns.iter().map(|column| column.name().into()).collect(),
             frame,
             options,
-            all_names,
             declared: declared.collect(),
             counts: None,
-            notes: Vec::new(),
+            notes: Vec::from_iter(sideways.clone()),
         };
-        let mut set_by = work.pick_columns()?;
-        codes::warn(&work.frame.columns, options, &mut work.notes);
-        let keep = work.drop_rows(set_by.as_mut())?;
-        // An error names a row of the frame, in which the dropped rows still count.
-        work.finish(set_by).map_err(|error| {
-            let kept = keep.iter().flatten().zip(0..).filter(|(kept, _)| **kept);
-            match error.row().and_then(|row| { kept }.nth(row)) {
-                Some((_, row)) => error.at_row(row),
-                None => error,
-            }
+        // Whatever else is wrong with such a table follows from that.
+        work.run().map_err(|error| match sideways {
+            Some(note) => error.with_help(note.text),
+            None => error,
         })
     }
 }
@@ -88,6 +99,20 @@ struct Work<'a> {
 }
 
 impl Work<'_> {
+    fn run(mut self) -> Result<Prepared> {
+        let mut set_by = self.pick_columns()?;
+        let with_codes = codes::warn(&self.frame.columns, self.options, &mut self.notes);
+        let keep = self.drop_rows(set_by.as_mut())?;
+        // An error names a row of the frame, in which the dropped rows still count.
+        self.finish(set_by, &with_codes.into_iter().collect()).map_err(|error| {
+            let kept = keep.iter().flatten().zip(0..).filter(|(kept, _)| **kept);
+            match error.row().and_then(|row| { kept }.nth(row)) {
+                Some((_, row)) => error.at_row(row),
+                None => error,
+            }
+        })
+    }
+
     /// Leaves only the variables, and returns the column of interventions.
     fn pick_columns(&mut self) -> Result<Option<Column>> {
         let options = self.options;
@@ -95,6 +120,7 @@ impl Work<'_> {
         let mentioned = options.columns.iter().flatten().chain(&options.drop).chain(special);
         let mentioned: Vec<_> = mentioned
             .chain(self.declared.keys())
+            .chain(options.missing_in.keys())
             .chain(
                 [&options.numbers, &options.measurements, &options.categories]
                     .into_iter()
@@ -121,17 +147,20 @@ impl Work<'_> {
         self.weigh(interventions.as_mut());
         let mut variables = Vec::new();
         for column in std::mem::take(&mut self.frame.columns) {
-            let Some(unfit) = pick::unfit(&column, options, self.frame.prefers_decimal_comma)?
-            else {
-                variables.push(column);
-                continue;
-            };
-            let kind =
-                if unfit == Unfit::Identifier { NoteKind::Identifier } else { NoteKind::Unusable };
-            self.notes.push(Note::new(kind, Some(column.name()), &unfit.explain(column.name())));
-            if unfit == Unfit::Identifier {
-                Contents::new(&column, options, self.frame.prefers_decimal_comma)?
-                    .warn_of_disguise(&mut self.notes);
+            let contents = Contents::new(&column, options, self.frame.prefers_decimal_comma).ok();
+            match (pick::unfit(&column, contents.as_ref(), options), contents) {
+                (Some(Unfit::Identifier), Some(contents)) => {
+                    let text = Unfit::Identifier.explain(column.name());
+                    let note = Note::new(NoteKind::Identifier, Some(column.name()), &text);
+                    self.notes.push(note.warning_if(!contents.is_plainly_a_key()));
+                    self.notes.extend(contents.disguise(options));
+                }
+                (Some(unfit), _) => self.notes.push(Note::new(
+                    NoteKind::Unusable,
+                    Some(column.name()),
+                    &unfit.explain(column.name()),
+                )),
+                (None, _) => variables.push(column),
             }
         }
         let (count, most) = (variables.len(), Target::MAX_NODES);
@@ -155,11 +184,23 @@ impl Work<'_> {
     fn drop_rows(&mut self, mut set_by: Option<&mut Column>) -> Result<Option<Vec<bool>>> {
         let columns = Vec::from_iter(&self.frame.columns);
         let gaps = MissingRows::find(&columns, self.options, self.counts.as_deref());
-        let keep = match (gaps.settle(&mut self.notes)?, &self.counts) {
+        let mut keep = match (gaps.settle(&mut self.notes)?, &self.counts) {
             (true, _) => gaps.keep,
             (false, Some(counts)) => counts.iter().map(|&count| count > 0).collect(),
+            (false, None) if self.options.drop_repeats => vec![true; self.frame.rows()],
             (false, None) => return Ok(None),
         };
+        if self.options.drop_repeats {
+            let are_new =
+                repeats::are_new(&Vec::from_iter(columns.iter().copied().chain(set_by.as_deref())));
+            let dropped =
+                keep.iter_mut().zip(are_new).filter(|(is_kept, is_new)| **is_kept && !is_new);
+            let text = format!(
+                "dropped {} that repeat an earlier one",
+                counted(dropped.map(|(is_kept, _)| *is_kept = false).count(), "row")
+            );
+            self.notes.push(Note::new(NoteKind::RepeatedRows, None, &text).warning_if(false));
+        }
         self.frame
             .columns
             .iter_mut()
@@ -171,70 +212,40 @@ impl Work<'_> {
         Ok(Some(keep))
     }
 
-    fn finish(mut self, set_by: Option<Column>) -> Result<Prepared> {
-        let (mut variables, mut columns, mut codings) = (Vec::new(), Vec::new(), Vec::new());
-        let (mut gaps, mut measurements, mut ordinal) = (Vec::new(), Vec::new(), Vec::new());
-        let mut recipe = Recipe {
-            missing_values: self.options.missing_values.clone(),
-            decimal_mark: self
-                .options
-                .decimal
-                .map(|mark| if mark == Decimal::Comma { ',' } else { '.' }),
-            interventions: set_by.as_ref().map(|column| Interventions {
-                column: column.name().into(),
-                positions: self.all_names.clone(),
-            }),
-            columns: Vec::new(),
-        };
+    /// The columns `with_codes` have had a warning, and their odd values need no second one.
+    fn finish(mut self, set_by: Option<Column>, with_codes: &HashSet<String>) -> Result<Prepared> {
+        let (options, mut coded) = (self.options, Coded::default());
+        let (mut oddities, mut rarity, width) =
+            (Oddities::default(), Rarity::default(), self.frame.columns.len());
         // Each column is dropped once it is coded, which keeps the peak of memory low.
         for column in self.frame.columns {
-            let is_state = |state: &&String| {
-                column.holds() == ColumnType::Text || !self.options.is_missing(&column, state)
-            };
-            let of_column =
-                column.states().map(|states| states.iter().filter(is_state).cloned().collect());
-            let declared = self.declared.remove(column.name()).or(of_column);
-            let contents = Contents::new(&column, self.options, self.frame.prefers_decimal_comma)?;
-            let (mut variable, mut states, coding) =
-                contents.variable(declared, contents.bins(self.options)?, &mut self.notes)?;
-            let mut has_missing_state =
-                column.tally().any(|(label, _)| self.options.is_missing(&column, label));
-            let mut missing_rows = Vec::new();
-            if has_missing_state && self.options.missing == Some(Missing::Sample) {
-                if variable.states.len() > 2 {
-                    (missing_rows, has_missing_state) =
-                        (take_missing_state(&mut variable, &mut states), false);
-                } else {
-                    let text = format!(
-                        "`{}` has one label and otherwise a blank, so a blank is a state, `NA`",
-                        variable.name
-                    );
-                    self.notes.push(Note::new(
-                        NoteKind::GapsAreAState,
-                        Some(&variable.name),
-                        &text,
-                    ));
-                }
+            let contents = Contents::new(&column, options, self.frame.prefers_decimal_comma)?;
+            coded.add(&contents, self.declared.remove(column.name()), options, &mut self.notes)?;
+            if contents.would_be_continuous(options) && !with_codes.contains(column.name()) {
+                oddities.add(&contents, width);
             }
-            if contents.is_continuous(self.options) && !has_missing_state {
-                measurements.push((variables.len(), contents.numbers()));
+            if coded.measurements.last().is_some_and(|(node, _)| node + 1 == coded.variables.len())
+            {
+                rarity.add(&contents.levels);
             }
-            let are_codes = matches!(coding, Coding::Numbers(_))
-                && options::is_among(column.name(), &self.options.categories);
-            let ranks = order::ordinal_ranks(&variable.states, &coding).filter(|_| !are_codes);
-            ordinal.extend(ranks.map(|ranks| (variables.len(), ranks)));
-            recipe.columns.push(contents.recipe(has_missing_state));
-            gaps.push(missing_rows);
-            variables.push(variable);
-            columns.push(states);
-            codings.push(coding);
         }
+        oddities.warn(&mut self.notes);
+        let Coded { variables, columns, codings, gaps, measurements, ordinal, mut recipe } = coded;
+        recipe.missing_values = options.missing_values.clone();
+        recipe.decimal_mark = options.decimal.map(Decimal::mark);
+        recipe.interventions = set_by.as_ref().map(|column| Interventions {
+            column: column.name().into(),
+            positions: self.all_names.clone(),
+        });
+        let marks: HashSet<_> =
+            recipe.details.columns.values().filter_map(|column| column.decimal_mark).collect();
+        recipe.details.decimal_mark = marks.iter().copied().next().filter(|_| marks.len() == 1);
+
         let kept: Vec<_> = variables.iter().map(|variable| variable.name.as_str()).collect();
-        let read = |column| {
-            interventions::read(&column, &self.all_names, &kept, self.options, &mut self.notes)
-        };
+        let read =
+            |column| interventions::read(&column, &self.all_names, &kept, options, &mut self.notes);
         let set = set_by.map(read).transpose()?;
-        let is_kept: std::collections::HashSet<_> = kept.into_iter().collect();
+        let is_kept: HashSet<_> = kept.into_iter().collect();
         self.all_names.retain(|name| !is_kept.contains(name.as_str()));
         let mut data = Dataset::new(variables, columns)?;
         if let Some(set) = set {
@@ -249,24 +260,20 @@ impl Work<'_> {
         for (node, ranks) in ordinal {
             data = data.with_ranks(node, ranks)?;
         }
-        for (node, rows) in gaps.iter().enumerate() {
-            if let Some(&row) = rows.iter().find(|&&row| data.was_set(node, row as usize)) {
-                let name = &data.variables()[node].name;
-                let error = Error::new(
-                    ErrorKind::MissingValue,
-                    format!("`{name}` was set here, and has no value"),
-                );
-                return Err(error
-                    .in_column(name)
-                    .at_row(row as usize)
-                    .with_help("fill it in, or remove the row"));
-            }
+        refuse_set_gaps(&data, &gaps)?;
+        let (data, notes) = (data.with_gaps(gaps)?, &mut self.notes);
+        copies::warn(&data, notes);
+        one_hot::warn(&data, notes);
+        if options.counts.is_none() {
+            rarity.warn(&data, notes);
         }
-        let data = data.with_gaps(gaps)?;
-        copies::warn(&data, &mut self.notes);
         if data.has_gaps() {
-            blanks::warn(&data, &mut self.notes);
+            blanks::warn_if_foretold(&data, notes);
+            blanks::warn_if_apart(&data, notes);
         }
+        let doubt =
+            |note: &Note| Some(Doubt { variables: note.doubts.clone()?, text: note.text.clone() });
+        recipe.details.doubts = notes.iter().filter_map(doubt).collect();
         Ok(Prepared {
             data: Arc::new(data),
             codings,
@@ -276,6 +283,85 @@ impl Work<'_> {
             recipe,
         })
     }
+}
+
+/// The variables so far.
+#[derive(Default)]
+struct Coded {
+    variables: Vec<Variable>,
+    columns: Vec<Vec<u16>>,
+    codings: Vec<Coding>,
+    gaps: Vec<Vec<u32>>,
+    measurements: Vec<(usize, Vec<f64>)>,
+    ordinal: Vec<(usize, Vec<u16>)>,
+    recipe: Recipe,
+}
+
+impl Coded {
+    /// The states that are `declared` in the settings come before the column's own.
+    fn add(
+        &mut self,
+        contents: &Contents,
+        declared: Option<Vec<String>>,
+        options: &Preparation,
+        notes: &mut Vec<Note>,
+    ) -> Result<()> {
+        let (column, name, node) = (contents.column, contents.name(), self.variables.len());
+        let is_state =
+            |state: &&String| column.holds() == ColumnType::Text || !contents.missing.has(state);
+        let declared = declared
+            .or(column.states().map(|states| states.iter().filter(is_state).cloned().collect()));
+        notes.extend(declared.is_none().then(|| contents.disguise(options)).flatten());
+        let (mut variable, mut states, coding) =
+            contents.variable(declared, contents.bins(options)?, notes)?;
+        let (mut has_missing_state, mut missing_rows) = (contents.unseen() > 0, Vec::new());
+        if has_missing_state && options.missing == Some(Missing::Sample) {
+            if variable.states.len() > 2 {
+                (missing_rows, has_missing_state) =
+                    (take_missing_state(&mut variable, &mut states), false);
+            } else {
+                let text = format!(
+                    "`{name}` has one label and otherwise a blank, so a blank is a state, `NA`"
+                );
+                notes.push(Note::new(NoteKind::GapsAreAState, Some(name), &text));
+            }
+        }
+        if contents.is_continuous(options) && !has_missing_state {
+            self.measurements.push((node, contents.numbers(0.0)));
+        }
+        let are_codes =
+            matches!(coding, Coding::Numbers(_)) && options::is_among(name, &options.categories);
+        let ranks = order::ordinal_ranks(&variable.states, &coding).filter(|_| !are_codes);
+        self.ordinal.extend(ranks.map(|ranks| (node, ranks)));
+        let (recipe, details) = contents.recipe(has_missing_state, options);
+        self.recipe.columns.push(recipe);
+        self.recipe
+            .details
+            .columns
+            .extend((details != ColumnDetails::default()).then(|| (name.into(), details)));
+        self.gaps.push(missing_rows);
+        self.variables.push(variable);
+        self.columns.push(states);
+        self.codings.push(coding);
+        Ok(())
+    }
+}
+
+fn refuse_set_gaps(data: &Dataset, gaps: &[Vec<u32>]) -> Result<()> {
+    for (node, rows) in gaps.iter().enumerate() {
+        if let Some(&row) = rows.iter().find(|&&row| data.was_set(node, row as usize)) {
+            let name = &data.variables()[node].name;
+            let error = Error::new(
+                ErrorKind::MissingValue,
+                format!("`{name}` was set here, and has no value"),
+            );
+            return Err(error
+                .in_column(name)
+                .at_row(row as usize)
+                .with_help("fill it in, or remove the row"));
+        }
+    }
+    Ok(())
 }
 
 /// Removes a variable's last state, which is that of its missing values, and gives the rows that had it.

@@ -54,6 +54,39 @@ pub enum NoteKind {
     Chosen,
     /// What is known of a column that is left out is passed over.
     KnowledgeUnused,
+    /// Limits of detection, infinities or amounts in several units are turned into numbers.
+    Converted,
+    /// A column of numbers has an infinity.
+    Infinite,
+    /// A few values lie so far from the rest that they may be typing errors.
+    Outliers,
+    /// A column's numbers may be in two units.
+    MaybeTwoUnits,
+    /// Columns of 0 and 1 stand for the states of one variable.
+    OneHot,
+    /// The variables may be in the rows.
+    MaybeSideways,
+    /// Many rows repeat an earlier one.
+    RepeatedRows,
+    /// No row has a value of both of two variables.
+    NeverTogether,
+}
+
+impl NoteKind {
+    fn is_routine(self) -> bool {
+        use NoteKind::*;
+        [
+            Merged,
+            Interventions,
+            Counts,
+            Chosen,
+            GapsAreAState,
+            GapsAreSampled,
+            NormalScores,
+            Converted,
+        ]
+        .contains(&self)
+    }
 }
 
 /// One decision about a table.
@@ -66,38 +99,33 @@ pub struct Note {
     pub column: Option<String>,
     /// The decision in words.
     pub text: String,
+    is_warning: bool,
+    /// If answers must repeat it: the variables that they must be about, or none for all answers.
+    pub(super) doubts: Option<Vec<String>>,
 }
 
 impl Note {
     pub(crate) fn new(kind: NoteKind, column: Option<&str>, text: &str) -> Self {
-        Self { kind, column: column.map(Into::into), text: terminal(text) }
+        let column = column.map(Into::into);
+        Self { kind, column, text: terminal(text), is_warning: !kind.is_routine(), doubts: None }
     }
 
-    /// Whether it could surprise the user, who should then be shown it.
-    pub fn is_warning(&self) -> bool {
-        match self.kind {
-            NoteKind::Merged | NoteKind::Interventions | NoteKind::Counts => false,
-            NoteKind::Identifier
-            | NoteKind::RowsDropped
-            | NoteKind::GapsAreAState
-            | NoteKind::GapsAreSampled
-            | NoteKind::GapsFollowAColumn
-            | NoteKind::NormalScores
-            | NoteKind::StatesShareAShift
-            | NoteKind::Binned
-            | NoteKind::CodesMerged
-            | NoteKind::Lookalikes
-            | NoteKind::MaybeMissing
-            | NoteKind::Constant
-            | NoteKind::ManyStates
-            | NoteKind::Unusable
-            | NoteKind::StateLost
-            | NoteKind::UnusedLevel
-            | NoteKind::Copies
-            | NoteKind::MaybeNumbers
-            | NoteKind::MaybeCounts
-            | NoteKind::Chosen
-            | NoteKind::KnowledgeUnused => true,
+    /// A warning that every answer about these variables repeats. With no variables, every answer does.
+    pub(super) fn doubt(kind: NoteKind, names: &[&str], text: &str) -> Self {
+        let doubts = Some(names.iter().map(|&name| name.into()).collect());
+        Self {
+            doubts,
+            ..Self::new(kind, names.first().copied().filter(|_| names.len() == 1), text)
         }
+    }
+
+    /// Overrules what its kind usually is.
+    pub(super) fn warning_if(self, is_warning: bool) -> Self {
+        Self { is_warning, ..self }
+    }
+
+    /// Whether an answer may be wrong because of it. The other notes are of routine decisions.
+    pub fn is_warning(&self) -> bool {
+        self.is_warning
     }
 }

@@ -1,9 +1,17 @@
 //! Labels as numbers, with a decimal point or a decimal comma.
 
 use super::Decimal;
+use crate::frame::Levels;
 
 /// `mark` is the decimal mark; the other one, a space or an apostrophe may group thousands.
 pub(super) fn parse(label: &str, mark: char) -> Option<f64> {
+    // Most words are told by their first letter, and most numbers need nothing taken out.
+    if label.starts_with(|c: char| c.is_alphabetic() && !"iI".contains(c)) {
+        return None;
+    }
+    if let Some(number) = label.parse::<f64>().ok().filter(|_| mark == '.' && label.len() <= 15) {
+        return Some(number + 0.0).filter(|number| !number.is_nan());
+    }
     let label = label.replace('\u{2212}', "-");
     let (whole, fraction) = label.split_once(mark).unwrap_or((&label, ""));
     let groups: Vec<_> = whole.split([if mark == '.' { ',' } else { '.' }, ' ', '\'']).collect();
@@ -12,7 +20,7 @@ pub(super) fn parse(label: &str, mark: char) -> Option<f64> {
         && !lead.starts_with('0')
         && groups[1..].iter().all(|group| group.len() == 3);
     // A longer code would lose digits, and so merge with its neighbours.
-    let is_exact = whole.bytes().filter(u8::is_ascii_digit).count() <= 15;
+    let is_exact = whole.bytes().filter(u8::is_ascii_digit).count() <= 15 || !fraction.is_empty();
     let plain = if label.contains(mark) {
         format!("{}.{fraction}", groups.concat())
     } else {
@@ -27,8 +35,29 @@ pub(super) fn parse(label: &str, mark: char) -> Option<f64> {
         .map(|number| number + 0.0)
 }
 
+/// With a decimal point if it can be read so, and otherwise with a decimal comma.
+pub(super) fn in_any_form(label: &str) -> Option<f64> {
+    parse(label, '.').or_else(|| parse(label, ','))
+}
+
 pub(super) fn is_number(label: &str) -> bool {
-    parse(label, '.').or(parse(label, ',')).is_some()
+    in_any_form(label).is_some()
+}
+
+/// The decimal mark that a label can only have been written with, as `1,5` can.
+pub(super) fn certain_mark(label: &str) -> Option<char> {
+    match [parse(label, '.'), parse(label, ',')] {
+        [Some(_), None] => Some('.'),
+        [None, Some(_)] => Some(','),
+        _ => None,
+    }
+}
+
+/// The decimal mark by which these labels have these values, if they show one.
+pub(super) fn mark_of(labels: &[&str], values: &[f64]) -> Option<char> {
+    let (label, &value) =
+        labels.iter().zip(values).find(|(label, _)| label.contains(['.', ',']))?;
+    ['.', ','].into_iter().find(|&mark| parse(label, mark) == Some(value))
 }
 
 /// The labels' values, if all are numbers. `1,234` can be read two ways, which is an error only if
@@ -65,18 +94,12 @@ fn ranks(values: &[f64]) -> Vec<usize> {
     values.iter().map(|value| sorted.partition_point(|other| other < value)).collect()
 }
 
-/// The upper ends of all bins but the last, for ascending values with their counts. Ties stay
-/// together, so there may be fewer bins than asked for.
-pub(super) fn quantile_cuts(values: &[(f64, usize)], bins: usize) -> Vec<f64> {
-    let rows: usize = values.iter().map(|&(_, count)| count).sum();
-    let (mut cuts, mut below, mut next) = (Vec::new(), 0, 1);
-    for (at, &(_, count)) in values.iter().enumerate() {
-        below += count;
-        while next < bins && (rows - 1) * next / bins < below {
-            cuts.push(values[at.min(values.len() - 2)].0);
-            next += 1;
-        }
-    }
+/// The upper ends of all bins but the last, for two levels or more. Ties stay together, so there may be fewer bins
+/// than asked for.
+pub(super) fn quantile_cuts(levels: &Levels, bins: usize) -> Vec<f64> {
+    let place =
+        |bin: usize| levels.place_of_rank((levels.cases() - 1) * bin / bins).min(levels.len() - 2);
+    let mut cuts: Vec<_> = (1..bins).map(|bin| levels.values()[place(bin)]).collect();
     cuts.dedup();
     cuts
 }
@@ -85,6 +108,7 @@ pub(super) fn quantile_cuts(values: &[(f64, usize)], bins: usize) -> Vec<f64> {
 mod tests {
     #[test]
     fn a_value_that_fills_most_rows_still_leaves_two_bins() {
-        assert_eq!(super::quantile_cuts(&[(1.0, 1), (2.0, 1), (3.0, 90)], 3), [2.0]);
+        let levels = super::Levels::of_counts([(1.0, 1), (2.0, 1), (3.0, 90)].into_iter());
+        assert_eq!(super::quantile_cuts(&levels, 3), [2.0]);
     }
 }

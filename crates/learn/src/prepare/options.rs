@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
-use crate::words::tidy;
+use crate::words::{tidied, tidy};
 use crate::{Column, ColumnType};
 
 /// How columns become variables. Columns go by name.
@@ -32,12 +32,32 @@ pub struct Preparation {
     pub decimal: Option<Decimal>,
     /// The column that says how many cases each row stands for.
     pub counts: Option<String>,
-    /// Columns to read as numbers, though they are amounts such as `12%`, dates, or factors.
+    /// Columns to read as numbers, though they hold amounts such as `12%`, limits such as `<0.5`, infinities, dates,
+    /// or factors.
     pub numbers: Vec<String>,
     /// Columns that `mixed` takes for measurements, besides those that are binned.
     pub measurements: Vec<String>,
     /// Columns that it takes for categories. Whole numbers that recur are each a state, and others are binned.
     pub categories: Vec<String>,
+    /// Further values that mean a missing value, each in its own column alone.
+    pub missing_in: BTreeMap<String, Vec<String>>,
+    /// Variables, each with the columns of 0 and 1 that stand for its states.
+    pub one_hot: BTreeMap<String, Vec<String>>,
+    /// Whether a row is dropped if an earlier one has the same value of every variable.
+    pub drop_repeats: bool,
+    /// How to read a date such as `06/02/2024`. By default it is detected.
+    pub date_order: Option<DateOrder>,
+}
+
+/// Which comes first in a date that ends with its year.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum DateOrder {
+    /// `06/02/2024` is in February.
+    DayFirst,
+    /// It is in June.
+    MonthFirst,
 }
 
 /// What a missing value does.
@@ -65,6 +85,12 @@ pub enum Decimal {
     Comma,
 }
 
+impl Decimal {
+    pub(crate) fn mark(self) -> char {
+        if self == Self::Comma { ',' } else { '.' }
+    }
+}
+
 impl Default for Preparation {
     fn default() -> Self {
         Self {
@@ -80,6 +106,10 @@ impl Default for Preparation {
             numbers: Vec::new(),
             measurements: Vec::new(),
             categories: Vec::new(),
+            missing_in: BTreeMap::new(),
+            one_hot: BTreeMap::new(),
+            drop_repeats: false,
+            date_order: None,
         }
     }
 }
@@ -99,6 +129,13 @@ impl Preparation {
             return Err(Error::bad_setting("categories", message)
                 .with_help("remove it from one of the lists"));
         }
+        if self.drop_repeats && self.counts.is_some() {
+            return Err(Error::bad_setting(
+                "drop_repeats",
+                "`drop_repeats` would lose cases from a table of `counts`",
+            )
+            .with_help("leave out one of the two"));
+        }
         let message = match self.bins {
             1 => "`bins` must be at least 2, or 0 to keep each number as a state".into(),
             ..=Self::MAX_BINS => return Ok(()),
@@ -107,16 +144,22 @@ impl Preparation {
         Err(Error::bad_setting("bins", message))
     }
 
-    /// An empty label is a missing value whatever the list says, since it could not be a state.
-    pub(super) fn is_missing(&self, column: &Column, label: &str) -> bool {
-        label.is_empty()
-            || match &self.missing_values {
-                // A column of whole numbers with missing values is often saved as floats.
-                Some(labels) => {
-                    labels.iter().any(|code| code == label || code == without_zeros(label))
-                }
-                None => comes_from_text(column) && Self::USUALLY_MISSING.contains(&label),
-            }
+    /// The values that [`Self::missing_in`] lists for a column, if it names that column.
+    pub(super) fn missing_in(&self, name: &str) -> Option<&[String]> {
+        self.missing_in.iter().find(|(other, _)| tidied(other) == name).map(|(_, codes)| &codes[..])
+    }
+
+    /// The columns that [`Self::one_hot`] lists for a variable, if it names that variable.
+    pub(super) fn one_hot_of(&self, name: &str) -> Option<&[String]> {
+        self.one_hot
+            .iter()
+            .find(|(other, _)| tidied(other) == name)
+            .map(|(_, columns)| &columns[..])
+    }
+
+    /// Whether the column or the settings list its states.
+    pub(super) fn declares_states(&self, column: &Column) -> bool {
+        column.states().is_some() || is_among(column.name(), self.states.keys())
     }
 
     /// Whether the settings leave a column to be a variable.
@@ -127,12 +170,13 @@ impl Preparation {
 }
 
 pub(super) fn is_among<'a>(name: &str, names: impl IntoIterator<Item = &'a String>) -> bool {
-    names.into_iter().any(|other| other == name || tidy(other) == name)
+    names.into_iter().any(|other| other == name || tidied(other) == name)
 }
 
 /// Whether a label may be a code for a missing value, and not only itself.
 pub(super) fn comes_from_text(column: &Column) -> bool {
-    matches!(column.holds(), ColumnType::Text | ColumnType::Date) || column.levels().is_some()
+    matches!(column.holds(), ColumnType::Text | ColumnType::Strings | ColumnType::Date)
+        || column.levels().is_some()
 }
 
 /// `-99` for `-99.00`.

@@ -1,8 +1,9 @@
 //! Which columns can be variables.
 
+use super::absent::MissingCodes;
 use super::column::Contents;
+use super::options::is_among;
 use super::{Missing, Preparation};
-use crate::error::Result;
 use crate::{Column, ColumnType};
 
 /// Why a column is left out unasked.
@@ -22,32 +23,39 @@ impl Unfit {
             Self::Empty => {
                 format!("`{name}` has no values, so it is left out; --drop says the same")
             }
-            Self::Identifier => format!(
-                "`{name}` identifies the rows, so it is left out; naming it in --columns keeps it"
-            ),
+            Self::Identifier => {
+                format!(
+                    "`{name}` identifies the rows, so it is left out; naming it in --columns keeps it"
+                )
+            }
         }
     }
 }
 
+/// `contents` is `None` for a column that cannot be read, which is an error once it is a variable.
 pub(super) fn unfit(
     column: &Column,
+    contents: Option<&Contents>,
     options: &Preparation,
-    prefers_comma: bool,
-) -> Result<Option<Unfit>> {
+) -> Option<Unfit> {
     // Declaring states says that a column is a variable, except in a factor, which always has them.
-    let is_declared = super::options::is_among(
-        column.name(),
-        options.states.keys().chain(&options.measurements).chain(&options.categories),
-    ) || (column.states().is_some() && column.holds() == ColumnType::Text);
-    let is_empty = column.tally().all(|(label, _)| options.is_missing(column, label));
-    Ok(if column.holds() == ColumnType::Nested {
+    let is_declared = || {
+        is_among(
+            column.name(),
+            options.states.keys().chain(&options.measurements).chain(&options.categories),
+        ) || (column.states().is_some() && column.holds() == ColumnType::Text)
+    };
+    let is_empty = || match contents {
+        Some(contents) => contents.seen() == 0,
+        None => MissingCodes::of(column, options).count(column) == column.rows(),
+    };
+    if column.holds() == ColumnType::Nested {
         Some(Unfit::Nested)
-    } else if is_empty && options.missing != Some(Missing::State) {
+    } else if options.missing != Some(Missing::State) && is_empty() {
         Some(Unfit::Empty)
     } else {
-        let may_identify =
-            options.columns.is_none() && !is_declared && Contents::may_identify_rows(column);
-        (may_identify && Contents::new(column, options, prefers_comma)?.identifies_rows())
-            .then_some(Unfit::Identifier)
-    })
+        let identifies =
+            options.columns.is_none() && contents.is_some_and(Contents::identifies_rows);
+        (identifies && !is_declared()).then_some(Unfit::Identifier)
+    }
 }

@@ -5,9 +5,10 @@ use std::sync::Arc;
 use hoppe_model::{Dataset, MixedScores, Scale, Variable};
 
 use super::recipe::Recipe;
-use super::{Coding, Note, NoteKind, order};
+use super::{Coding, Note, NoteKind, dates, order};
 use crate::error::{Error, ErrorKind, Result};
 use crate::words::{listed, tidy};
+use crate::{Column, Frame};
 
 /// A table as chains see it, with the decisions that made it so.
 #[derive(Debug, Clone)]
@@ -62,6 +63,27 @@ impl Prepared {
     /// The same decisions, on other rows.
     pub(crate) fn on(&self, data: Dataset) -> Self {
         Self { data: Arc::new(data), ..self.clone() }
+    }
+
+    /// Its variables as columns, each with its numbers if it has them, and otherwise its states.
+    #[doc(hidden)]
+    pub fn to_frame(&self) -> Result<Frame> {
+        let data = &self.data;
+        let column = |(node, variable): (usize, &Variable)| {
+            let mut column = Column::new(&variable.name);
+            for row in 0..data.rows() {
+                match data.measurement(node).map(|values| values[row]) {
+                    _ if data.is_gap(node, row) => column.push(""),
+                    Some(seconds) if self.recipe.columns[node].has_dates => {
+                        column.push(&dates::written(seconds))
+                    }
+                    Some(number) => column.push_number(number),
+                    None => column.push(&variable.states[usize::from(data.column(node)[row])]),
+                }
+            }
+            column
+        };
+        Frame::new(data.variables().iter().enumerate().map(column))
     }
 
     /// The frame's columns that are no variables.

@@ -1,10 +1,18 @@
-//! New labels, read as a table's own were.
+//! New values, read as a table's own were.
 
-use super::options::without_zeros;
-use super::{Coding, Preparation, Prepared, amounts, labels, numbers};
-use crate::ColumnType;
+use jiff::tz::TimeZone;
 
-/// What a label means.
+use super::absent::MissingCodes;
+use super::amounts::Amount;
+use super::recipe::ColumnDetails;
+use super::{Coding, DateOrder, Prepared, dates, labels, numbers, one_hot};
+use crate::error::{Error, ErrorKind, Result};
+use crate::{Column, Frame};
+
+/// A reading of a number is absurd if it is this many times smaller than any that was seen.
+const ABSURD: f64 = 100.0;
+
+/// What a new value means.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Meaning {
     /// A state, or a measurement in its own units.
@@ -14,11 +22,45 @@ pub(crate) enum Meaning {
     Unknown,
 }
 
-/// Reads one variable's labels.
+/// What is known of how new text is written.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Style {
+    /// The one that the user has named, or that the column's other labels show.
+    pub decimal_mark: Option<char>,
+    /// Whether it comes from where a comma is the likelier decimal mark.
+    pub prefers_comma: bool,
+    pub date_order: Option<DateOrder>,
+    /// Whether its times are in UTC without saying so.
+    pub is_utc: bool,
+}
+
+impl Style {
+    /// With what the labels of a column show.
+    pub fn seen_in(self, column: &Column) -> Self {
+        let mark = |(label, _)| numbers::certain_mark(Amount::parse(label)?.number.as_deref()?);
+        let order = |(label, _)| match [DateOrder::DayFirst, DateOrder::MonthFirst]
+            .map(|order| dates::read(label, Some(order)).map(|_| order))
+        {
+            [Some(_), Some(_)] => None,
+            [day, month] => day.or(month),
+        };
+        Self {
+            decimal_mark: self.decimal_mark.or_else(|| column.tally().find_map(mark)),
+            date_order: self.date_order.or_else(|| column.tally().find_map(order)),
+            is_utc: column.zone() == Some("UTC"),
+            ..self
+        }
+    }
+}
+
+/// Reads one variable's values.
 #[derive(Debug)]
 pub(crate) struct Reader<'a> {
     table: &'a Prepared,
     node: usize,
+    details: ColumnDetails,
+    missing: MissingCodes,
+    zone: Option<TimeZone>,
     /// The lowest and highest numbers that the table had.
     pub range: Option<[f64; 2]>,
 }
@@ -35,7 +77,31 @@ impl Prepared {
             }
             (_, Coding::Labels | Coding::OrderedLabels) => None,
         };
-        Reader { table: self, node, range }
+        let details = self
+            .recipe
+            .details
+            .columns
+            .get(&self.data.variables()[node].name)
+            .cloned()
+            .unwrap_or_default();
+        let missing =
+            MissingCodes::new(self.recipe.missing_values.as_deref(), &details.missing_values, true);
+        let zone = details.zone.as_deref().and_then(dates::time_zone);
+        Reader { table: self, node, details, missing, zone, range }
+    }
+
+    /// The warnings about the table that bear on an answer about these variables.
+    pub(crate) fn doubts(&self, is_asked_about: impl Fn(&str) -> bool) -> Vec<String> {
+        let bears = |variables: &[String]| {
+            variables.is_empty() || variables.iter().any(|name| is_asked_about(name))
+        };
+        self.recipe
+            .details
+            .doubts
+            .iter()
+            .filter(|doubt| bears(&doubt.variables))
+            .map(|doubt| doubt.text.clone())
+            .collect()
     }
 
     /// For variables that are known only by their states: those named as we name bins are bins.
@@ -74,66 +140,188 @@ impl Prepared {
 }
 
 impl Reader<'_> {
-    /// The label comes from a column that `holds` this. Where a number can be read two ways, and both are as
-    /// near to those that were seen, `prefers_comma` settles it.
-    pub fn read(&self, label: &str, holds: ColumnType, prefers_comma: bool) -> Meaning {
-        let (table, node) = (self.table, self.node);
-        let states = &table.data.variables()[node].states;
-        let state = |is_it: &dyn Fn(&str) -> bool| states.iter().position(|name| is_it(name));
-        let exact = state(&|name| name == label).filter(|_| !table.is_measured(node));
-        if exact.is_none() && self.is_missing(label) {
-            return match table.recipe.columns[node].has_missing_state {
-                true => Meaning::Value((states.len() - 1) as f64),
-                false => Meaning::Missing,
-            };
-        }
-        let number = self.number(label, holds, prefers_comma);
-        if table.is_measured(node) {
-            let flag = labels::identity(label).parse().ok().map(|flag: bool| flag.into());
-            let value = number.or(flag).filter(|value| value.abs() < 1e100);
-            return value.map_or(Meaning::Unknown, Meaning::Value);
-        }
-        let found = match (&table.codings[node], number) {
-            (Coding::Bins(cuts), Some(value)) => Some(cuts.partition_point(|&cut| cut < value)),
-            (Coding::Numbers(levels), Some(value)) => {
-                levels.iter().position(|&level| level == value)
+    fn name(&self) -> &str {
+        &self.table.data.variables()[self.node].name
+    }
+
+    fn states(&self) -> &[String] {
+        &self.table.data.variables()[self.node].states
+    }
+
+    /// Its column in a new table that has it as the training table did, in columns of 0 and 1.
+    pub fn joined_in(&self, frame: &Frame) -> Result<Option<Column>> {
+        let is_part =
+            |column: &&Column| super::options::is_among(column.name(), &self.details.one_hot);
+        let parts: Vec<_> = frame.columns().iter().filter(is_part).collect();
+        let has_all = !parts.is_empty() && parts.len() == self.details.one_hot.len();
+        has_all.then(|| one_hot::join(self.name(), &parts, |_| self.missing.clone())).transpose()
+    }
+
+    /// Its states as numbers, if all are such.
+    pub fn levels(&self) -> Option<Vec<f64>> {
+        match &self.table.codings[self.node] {
+            Coding::Numbers(levels) if !self.table.recipe.columns[self.node].has_dates => {
+                Some(levels.clone())
             }
-            _ => exact
-                .or_else(|| state(&|name| labels::identity(name) == labels::identity(label)))
-                .or_else(|| state(&|name| number.is_some() && numbers::parse(name, '.') == number)),
+            Coding::Numbers(_) | Coding::Bins(_) => None,
+            Coding::Labels | Coding::OrderedLabels => {
+                self.states().iter().map(|state| numbers::parse(state, '.')).collect()
+            }
+        }
+    }
+
+    /// A number that came as such. It is never written out and read again.
+    pub fn read_number(&self, number: f64) -> Meaning {
+        match self.missing.has_number(number) {
+            true => self.absent(),
+            false if self.table.recipe.columns[self.node].has_dates => Meaning::Unknown,
+            false => self.of_number(number).map_or(Meaning::Unknown, Meaning::Value),
+        }
+    }
+
+    /// Text. It is an error if that can be read in two ways.
+    pub fn read(&self, label: &str, style: Style) -> Result<Meaning> {
+        let is_measured = self.table.is_measured(self.node);
+        let state = |is_it: &dyn Fn(&str) -> bool| {
+            self.states()
+                .iter()
+                .position(|name| is_it(name))
+                .filter(|_| !is_measured)
+                .map(|state| state as f64)
         };
-        found.or(exact).map_or(Meaning::Unknown, |state| Meaning::Value(state as f64))
+        if let Some(exact) = state(&|name| name == label) {
+            return Ok(Meaning::Value(exact));
+        }
+        if self.missing.has(label) {
+            return Ok(self.absent());
+        }
+        let labelled = self
+            .details
+            .value_labels
+            .iter()
+            .find(|(_, known)| known == label)
+            .map(|&(number, _)| number);
+        let number = if labelled.is_some() { labelled } else { self.number(label, style)? };
+        let found = state(&|name| labels::identity(name) == labels::identity(label))
+            .or_else(|| self.of_number(number?))
+            .or_else(|| self.of_flag(labels::flag(label)?));
+        Ok(found.map_or(Meaning::Unknown, Meaning::Value))
     }
 
-    fn is_missing(&self, label: &str) -> bool {
-        label.is_empty()
-            || match &self.table.recipe.missing_values {
-                Some(codes) => {
-                    codes.iter().any(|code| code == label || code == without_zeros(label))
-                }
-                None => Preparation::USUALLY_MISSING.contains(&label),
+    fn absent(&self) -> Meaning {
+        match self.table.recipe.columns[self.node].has_missing_state {
+            true => Meaning::Value((self.states().len() - 1) as f64),
+            false => Meaning::Missing,
+        }
+    }
+
+    fn of_number(&self, number: f64) -> Option<f64> {
+        let stand_in = self
+            .details
+            .ends
+            .filter(|_| number.is_infinite())
+            .map(|[low, high]| number.clamp(low, high));
+        let (number, states) = (stand_in.unwrap_or(number), self.states());
+        let state = match &self.table.codings[self.node] {
+            _ if self.table.is_measured(self.node) => {
+                return Some(number).filter(|number| number.abs() < 1e100);
             }
+            Coding::Bins(cuts) => Some(cuts.partition_point(|&cut| cut < number)),
+            Coding::Numbers(levels) => levels.iter().position(|&level| level == number),
+            Coding::Labels | Coding::OrderedLabels => {
+                let label = self.details.value_labels.iter().find(|(value, _)| *value == number);
+                let by_label =
+                    label.and_then(|(_, label)| states.iter().position(|state| state == label));
+                by_label.or_else(|| {
+                    states.iter().position(|state| numbers::parse(state, '.') == Some(number))
+                })
+            }
+        };
+        let flag = || self.of_flag([0.0, 1.0].contains(&number).then_some(number == 1.0)?);
+        state.map(|state| state as f64).or_else(flag)
     }
 
-    fn number(&self, label: &str, holds: ColumnType, prefers_comma: bool) -> Option<f64> {
-        let recipe = &self.table.recipe;
-        if recipe.columns[self.node].has_dates {
-            return amounts::seconds(label);
+    /// True, yes and 1 are the same, where the variable's two states are such words.
+    fn of_flag(&self, flag: bool) -> Option<f64> {
+        if self.table.is_measured(self.node) {
+            return Some(f64::from(flag)).filter(|_| self.range == Some([0.0, 1.0]));
         }
-        if holds == ColumnType::Number {
-            return label.parse().ok();
+        let count = self.states().len()
+            - usize::from(self.table.recipe.columns[self.node].has_missing_state);
+        let [first, second] = &self.states()[..count] else { return None };
+        let flags = [labels::flag(first)?, labels::flag(second)?];
+        (flags[0] != flags[1]).then_some(f64::from(flags[1] == flag))
+    }
+
+    fn number(&self, label: &str, style: Style) -> Result<Option<f64>> {
+        let recipe = &self.table.recipe.columns[self.node];
+        if recipe.has_dates {
+            return self.seconds(label, style);
         }
-        let bare = amounts::in_unit(label, &recipe.columns[self.node].unit);
-        let parse = |mark| numbers::parse(bare.as_deref().unwrap_or(label), mark);
-        let marks = if prefers_comma { [',', '.'] } else { ['.', ','] };
-        let readings = recipe.decimal_mark.into_iter().chain(marks).filter_map(parse);
-        let distance = |value: &f64| {
-            let range = self.range.filter(|_| recipe.decimal_mark.is_none());
-            // A misread mark is off by a factor of 1,000, so distances are ratios.
-            range.map_or(0.0, |[low, high]| {
-                libm::log((value.abs() + 1e-9) / (value.clamp(low, high).abs() + 1e-9)).abs()
+        let Some(amount) = Amount::parse(label) else { return Ok(None) };
+        let Some(digits) = &amount.number else { return Ok(self.details.ends.map(|[low, _]| low)) };
+        let readings =
+            ['.', ','].map(|mark| amount.value(numbers::parse(digits, mark)?, &recipe.unit));
+        match readings {
+            [Some(point), Some(comma)] if point != comma => {
+                match self.mark(digits, [point, comma], style) {
+                    Some(mark) => Ok(Some(if mark == '.' { point } else { comma })),
+                    None => {
+                        let message =
+                            format!("in `{}`, `{label}` could be {point} or {comma}", self.name());
+                        Err(Error::new(ErrorKind::AmbiguousNumber, message).in_column(self.name()).with_help(
+                        "write it with no separator of thousands, or with one more decimal, as in 2125 or 2.1250; for \
+                         a table, --decimal point or --decimal comma also settles it",
+                    ))
+                    }
+                }
+            }
+            [point, comma] => Ok(point.or(comma)),
+        }
+    }
+
+    /// The decimal mark of digits such as `2.125`, which have these `readings` with a point and with a comma.
+    fn mark(&self, digits: &str, readings: [f64; 2], style: Style) -> Option<char> {
+        let (recipe, has_point) = (&self.table.recipe, digits.contains('.'));
+        let (own, other) = if has_point { ('.', ',') } else { (',', '.') };
+        let small = readings[usize::from(!has_point)];
+        let is_absurd = self.range.is_some_and(|[low, _]| ABSURD * small.abs() < low);
+        match style.decimal_mark.or(recipe.decimal_mark).or(self.details.decimal_mark) {
+            mark if mark == Some(own) || style.decimal_mark.or(recipe.decimal_mark).is_some() => {
+                mark
+            }
+            // Most programs write a decimal point wherever they are, so a point needs a reason to be anything else.
+            Some(_) if has_point => {
+                (self.details.has_groups || style.prefers_comma || is_absurd).then_some(other)
+            }
+            Some(_) => (!style.prefers_comma || is_absurd).then_some(other),
+            // The column held whole numbers, or numbers that were never text.
+            None if has_point && !style.prefers_comma => Some(own),
+            None if is_absurd => Some(other),
+            None if has_point => recipe.details.decimal_mark,
+            None => style.prefers_comma.then_some(own).or(recipe.details.decimal_mark),
+        }
+    }
+
+    fn seconds(&self, label: &str, style: Style) -> Result<Option<f64>> {
+        let read = |order| {
+            dates::read(label, order).map(|moment| {
+                self.zone.as_ref().map_or(moment.seconds, |zone| moment.in_zone(zone, style.is_utc))
             })
         };
-        readings.min_by(|a, b| distance(a).total_cmp(&distance(b)))
+        match (
+            read(style.date_order.or(self.details.date_order)),
+            [DateOrder::DayFirst, DateOrder::MonthFirst].map(|order| read(Some(order))),
+        ) {
+            (None, [Some(days), Some(months)]) if days != months => {
+                let message =
+                    format!("in `{}`, the date `{label}` can be read in two ways", self.name());
+                let help = format!("write it as 2024-01-31; for a table, {}", dates::SAY_THE_ORDER);
+                Err(Error::new(ErrorKind::AmbiguousNumber, message)
+                    .in_column(self.name())
+                    .with_help(help))
+            }
+            (known, [days, months]) => Ok(known.or(days).or(months)),
+        }
     }
 }

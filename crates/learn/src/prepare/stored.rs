@@ -5,12 +5,12 @@ use std::sync::Arc;
 use hoppe_model::{Dataset, Variable};
 use serde::{Deserialize, Serialize};
 
-use super::recipe::Recipe;
+use super::recipe::{Details, Recipe};
 use super::{Coding, Prepared, order};
 use crate::error::{Error, ErrorKind, Result};
 
-/// Version 2 adds the ranks of ordinal variables.
-const VERSION: u32 = 2;
+/// Version 2 adds the ranks of ordinal variables, and version 3 the recipe's details.
+const VERSION: u32 = 3;
 
 #[derive(Serialize, Deserialize)]
 struct Head {
@@ -21,6 +21,8 @@ struct Head {
     left_out: Vec<String>,
     has_counts: bool,
     has_interventions: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    details: Option<Details>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -82,6 +84,7 @@ impl Prepared {
             left_out: self.left_out.clone(),
             has_counts: rows.clone().any(|row| data.count(row) != 1),
             has_interventions: !ever_set.is_empty(),
+            details: (version > 2).then(|| self.recipe.details.clone()),
         };
         let mut out = serde_json::to_vec(&head).unwrap_or_default();
         out.push(b'\n');
@@ -166,10 +169,22 @@ fn restore(bytes: &[u8]) -> Option<Prepared> {
     for (node, ranks) in ordinal {
         data = data.with_ranks(node, ranks).ok()?;
     }
-    let (data, recipe, left_out) =
-        (Arc::new(data.with_gaps(gaps).ok()?), head.recipe, head.left_out);
+    let details = head.details.unwrap_or_else(|| before_details(&data, &head.recipe));
+    let (data, left_out) = (Arc::new(data.with_gaps(gaps).ok()?), head.left_out);
+    let recipe = Recipe { details, ..head.recipe };
     let notes = Vec::new();
     rest.is_empty().then_some(Prepared { data, codings, left_out, notes, measures: false, recipe })
+}
+
+/// Earlier versions counted all times in UTC.
+fn before_details(data: &Dataset, recipe: &Recipe) -> Details {
+    let mut details = Details::default();
+    for (variable, _) in
+        data.variables().iter().zip(&recipe.columns).filter(|(_, column)| column.has_dates)
+    {
+        details.columns.entry(variable.name.clone()).or_default().zone = Some("UTC".into());
+    }
+    details
 }
 
 fn take<T, const N: usize>(

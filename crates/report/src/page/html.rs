@@ -32,11 +32,9 @@ pub fn write(study: &Study, text: &Text, opening: &Opening, parts: &[Part]) -> S
         opening.findings
     );
 
-    let notes = study
-        .warnings
-        .iter()
-        .take(MOST_NOTES)
-        .map(|warning| format!("<li>{}</li>\n", prose(&paths.hide(warning))));
+    let marked = study.warnings.iter().map(|words| ("<strong>Warning:</strong> ", words));
+    let all = marked.chain(study.decisions.iter().map(|words| ("", words))).take(MOST_NOTES);
+    let notes = all.map(|(mark, words)| format!("<li>{mark}{}</li>\n", prose(&paths.hide(words))));
     page += &match notes.collect::<String>() {
         notes if !notes.is_empty() => format!("<h2>What was done to the table</h2>\n<ul>\n{notes}</ul>\n"),
         _ if is_sweep => String::new(),

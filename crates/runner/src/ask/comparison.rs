@@ -92,7 +92,7 @@ impl Comparison {
         data: &Origin,
         requests: &[Request],
         folds: Folds,
-        control: &mut Control,
+        control: Control,
     ) -> Result<Self> {
         let (mut ready, mut told) = (Vec::new(), Default::default());
         for request in requests {
@@ -115,7 +115,9 @@ impl Comparison {
             };
             ready.push(([cell.likelihood().name(), cell.prior().name()], table, model));
         }
-        let mut models = Vec::new();
+        let (mut models, beat) = (Vec::new(), crate::heartbeat::of("fitting this model's folds"));
+        let control =
+            &mut control.with_progress(move |progress| beat.set((100.0 * progress.share) as u64));
         for (kinds, table, model) in ready {
             tracing::info!("fitting {} in {}", kinds.join("+"), counted(folds.count, "fold"));
             let found = validate_model(&table, model, &folds, control)?;

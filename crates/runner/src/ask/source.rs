@@ -13,7 +13,7 @@ use hoppe_tables::read_network;
 use crate::error::{Error, Result};
 use crate::experiment::{Cell, Data, checksum};
 use crate::fits;
-use crate::store::{Folder, Results};
+use crate::store::{ChainId, Folder, Results};
 
 /// What a question goes to.
 #[derive(Debug, Clone)]
@@ -64,11 +64,22 @@ fn stored_table(results: &Results, cell: &Cell, file: Option<&Path>) -> Result<O
 
 /// A cell's fit, with its table if that can be found.
 pub fn fit_with_table(results: &Results, number: usize, file: Option<&Path>) -> Result<CellResult> {
-    fits::load_with(
+    let result = fits::load_with(
         results,
         number,
         stored_table(results, &results.experiment().grid.cell(number), file)?,
-    )
+    )?;
+    let (all, finished) = (results.experiment().chains, result.fit.chains());
+    let lacking = (1..=all).find(|&chain| finished.iter().all(|summary| summary.number != chain));
+    if let Some(chain) = lacking.filter(|_| !finished.is_empty()) {
+        tracing::warn!(
+            "this rests on only {} of the {all} chains, since chain {chain} has no record in {}; the command that \
+             began the run remakes what is missing",
+            finished.len(),
+            results.record_file(ChainId { cell: number, chain })
+        );
+    }
+    Ok(result)
 }
 
 pub fn require_a_graph(result: &CellResult) -> Result<&ScoredGraph> {
@@ -84,7 +95,7 @@ pub fn predictor(asked: &Asked, control: &Control) -> Result<Predictor> {
         warnings.iter().for_each(|warning| tracing::warn!("{warning}"));
         return Ok(Predictor::of_network(network)?);
     }
-    let (results, number) = asked.open()?;
+    let ((results, number), _beat) = (asked.open()?, crate::heartbeat::of("fitting the networks"));
     predictor_of(
         &results.folder,
         &fit_with_table(&results, number, asked.data.as_deref())?,

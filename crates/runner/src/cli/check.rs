@@ -19,7 +19,7 @@ const MEASUREMENT: &str = "measurement";
 #[derive(Args)]
 #[command(after_help = "Example:\n  hoppe check mine.csv --drop patient --missing state")]
 pub struct Check {
-    /// CSV, TSV, ARFF, Parquet, Feather or a spreadsheet, compressed or not; - for standard input
+    /// CSV, TSV, ARFF, Parquet, Feather, a spreadsheet, SPSS, Stata or SAS, compressed or not; - for standard input
     data: PathBuf,
     /// Print one JSON object
     #[arg(long)]
@@ -77,8 +77,9 @@ fn kind(table: &Prepared, node: usize) -> &'static str {
 fn range(table: &Prepared, node: usize) -> Option<[f64; 3]> {
     let values = table.data().measurement(node).filter(|_| table.is_measured(node))?;
     let mut seen: Vec<_> = table.data().seen_rows(node).map(|row| values[row]).collect();
-    seen.sort_by(f64::total_cmp);
-    Some([*seen.first()?, seen[(seen.len() - 1) / 2], seen[seen.len() - 1]])
+    let ends = [seen.iter().copied().reduce(f64::min)?, seen.iter().copied().reduce(f64::max)?];
+    let middle = (seen.len() - 1) / 2;
+    Some([ends[0], *seen.select_nth_unstable_by(middle, f64::total_cmp).1, ends[1]])
 }
 
 fn as_json(table: &Prepared, node: usize) -> Value {

@@ -3,15 +3,16 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use clap::Args;
-use hoppe_learn::{Column, Frame, Gap, GapPosterior, Prepared};
+use hoppe_learn::words::listed;
+use hoppe_learn::{Column, Control, Frame, Gap, GapPosterior, Prepared};
 use hoppe_tables::Table;
-use hoppe_tables::escape::verbatim_line;
+use hoppe_tables::escape::{csv_line, verbatim_line};
 
 use super::output;
 use crate::error::{Error, Result};
-use crate::experiment::{Data, checksum};
-use crate::fits;
+use crate::experiment::{Data, IN_MEMORY, checksum};
 use crate::store::{Folder, Results};
+use crate::{fits, heartbeat};
 
 /// Print a run's table with its sampled gaps filled, as CSV
 #[derive(Args)]
@@ -40,6 +41,7 @@ pub struct Fill {
 impl Fill {
     pub fn run(self) -> Result<()> {
         let results = Results::open(Folder::new(&self.dir))?;
+        let beat = heartbeat::of("filling");
         let (frame, table) = self.read(&results)?;
         let fit = fits::pool(&results, self.cell)?.fit;
         if fit.best().is_none() || fit.names() != table.names() {
@@ -54,8 +56,13 @@ impl Fill {
                 "the chains have not converged, so the gaps may look surer than they are"
             );
         }
-        let gaps =
-            fit.with_table(table.clone()).fill(self.times.unwrap_or(0) as usize, self.seed)?;
+        let control =
+            Control::default().with_progress(|progress| beat.set((100.0 * progress.share) as u64));
+        let gaps = fit.with_table(table.clone()).fill_with(
+            self.times.unwrap_or(0) as usize,
+            self.seed,
+            control,
+        )?;
         output::stream(|out| match self.probabilities {
             true => write_probabilities(&table, &gaps, out),
             false => write_tables(&frame, &table, &gaps, self.times, out),
@@ -74,6 +81,20 @@ impl Fill {
             )
             .help("learn from a table with a row for each case"));
         }
+        // Only the folder's own copy has the rows and columns that the chains saw.
+        let is_reshaped =
+            options.preparation.drop_repeats || !options.preparation.one_hot.is_empty();
+        if (is_reshaped || (file == IN_MEMORY && self.data.is_none()))
+            && let Some(table) = results.read_table(&cell)?
+        {
+            if !table.left_out().is_empty() {
+                tracing::info!(
+                    "note: the folder's copy of the table lacks {}",
+                    listed(table.left_out())
+                );
+            }
+            return Ok((table.to_frame()?, cell.likelihood().table(&table)?));
+        }
         let path = self.data.clone().unwrap_or_else(|| file.into());
         let elsewhere = |error: Error| error.help("name the run's own table with --data");
         if results.manifest.checksums.get(file) != Some(&checksum(&path).map_err(elsewhere)?) {
@@ -90,11 +111,7 @@ fn write_probabilities(table: &Prepared, gaps: &[Gap], out: &mut dyn Write) -> i
     for gap in gaps {
         let (row, variable) = ((gap.row + 1).to_string(), &table.data().variables()[gap.node]);
         let mut write = |state: &str, numbers: String| {
-            writeln!(
-                out,
-                "{},{numbers}",
-                verbatim_line([&row, &variable.name, state].into_iter()).trim_end()
-            )
+            writeln!(out, "{},{numbers}", csv_line([&row, &variable.name, state]).trim_end())
         };
         match &gap.posterior {
             GapPosterior::Category(chances) => {
@@ -126,7 +143,10 @@ impl<'a> Donors<'a> {
         let value =
             |row: usize| if is_measured { number(row) } else { data.column(node)[row].into() };
         let mut seen: Vec<_> = data.seen_rows(node).map(|row| (value(row), row)).collect();
-        seen.sort_by(|a, b| a.0.total_cmp(&b.0).then(number(a.1).total_cmp(&number(b.1))));
+        seen.sort_unstable_by(|a, b| {
+            a.0.total_cmp(&b.0)
+                .then_with(|| number(a.1).total_cmp(&number(b.1)).then(a.1.cmp(&b.1)))
+        });
         Self { column, states: &data.variables()[node].states, seen, is_measured }
     }
 
@@ -144,23 +164,23 @@ impl<'a> Donors<'a> {
                 (if has_fractions { (value as f32).to_string() } else { value.round().to_string() })
                     .into()
             }
-            _ => nearest.into(),
+            _ => nearest,
         }
     }
 
     /// The nearest number, or the middle one of a bin.
-    fn label(&self, value: f64) -> &'a str {
+    fn label(&self, value: f64) -> Cow<'a, str> {
         let [start, end] = [
             self.seen.partition_point(|seen| seen.0 < value),
             self.seen.partition_point(|seen| seen.0 <= value),
         ];
         if start == end && !self.is_measured {
-            return &self.states[value as usize];
+            return self.states[value as usize].as_str().into();
         }
         let near = self.seen[start.saturating_sub(1)..].iter().take(2);
         let nearest = near.min_by(|a, b| (a.0 - value).abs().total_cmp(&(b.0 - value).abs()));
         let donor = if start < end { self.seen.get((start + end) / 2) } else { nearest };
-        donor.map_or("", |&(_, row)| self.column.label(row))
+        donor.map(|&(_, row)| self.column.written(row)).unwrap_or_default()
     }
 }
 
@@ -191,8 +211,7 @@ fn write_tables(
     for time in 0..times.unwrap_or(1) as usize {
         let (number, mut gaps) = (times.map(|_| (time + 1).to_string()), gaps.iter().peekable());
         for row in 0..frame.rows() {
-            let mut labels: Vec<_> =
-                columns.iter().map(|column| Cow::from(column.label(row))).collect();
+            let mut labels: Vec<_> = columns.iter().map(|column| column.written(row)).collect();
             while let Some(gap) = gaps.next_if(|gap| gap.row == row) {
                 let value = gap.draws.get(time).copied().unwrap_or_else(|| gap.posterior.best());
                 donors[gap.node]

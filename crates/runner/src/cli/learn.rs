@@ -24,7 +24,7 @@ const FILE: &str = Request::FILE;
 #[derive(Args)]
 #[command(after_help = "Example:\n  hoppe learn mine.csv --auto")]
 pub struct Learn {
-    /// CSV, TSV, ARFF, Parquet, Feather or a spreadsheet, compressed or not; - for standard input
+    /// CSV, TSV, ARFF, Parquet, Feather, a spreadsheet, SPSS, Stata or SAS, compressed or not; - for standard input
     data: PathBuf,
     #[command(flatten)]
     place: Place,

@@ -12,7 +12,9 @@ use super::asking::{Threads, Which, warn};
 use super::flags::{Flags, Offered};
 use crate::ask::predictor;
 use crate::error::{Error, Result};
+use crate::experiment::FileOptions;
 use crate::experiment::sections::DATA;
+use crate::heartbeat;
 
 /// Print a variable's distribution for each row of a new table, as CSV
 #[derive(Args)]
@@ -40,8 +42,18 @@ impl Offered for Predict {
 
     /// The layout is the new file's own. What its values mean is the training table's decision.
     fn takes(key: &Key) -> bool {
-        ["separator", "encoding", "header_line", "header_rows", "levels_row", "sheet"]
-            .contains(&key.name)
+        [
+            "separator",
+            "encoding",
+            "header_line",
+            "header_rows",
+            "levels_row",
+            "sheet",
+            "decimal",
+            "date_order",
+            "transpose",
+        ]
+        .contains(&key.name)
     }
 }
 
@@ -50,14 +62,19 @@ impl Predict {
         let pool = self.threads.pool()?;
         let control = Control::default().on(&pool);
         let predictor = predictor(&self.which.of(self.dir), &control)?;
-        let mut predicting = predictor.predicting(&self.target)?;
+        let FileOptions { reading, preparation } = self.flags.file_options()?;
+        let mut predicting = predictor
+            .predicting(&self.target)?
+            .written_with(preparation.decimal, preparation.date_order);
         let (mut text, mut warnings, mut is_closed) =
             (csv_line(predicting.columns()), Vec::new(), false);
-        let reading = self.flags.file_options()?.reading;
+        let (beat, mut done) = (heartbeat::predicting(), 0);
         let outcome = read_parts(&self.new, &reading, &predictor.names(), |table| {
             warnings.extend(table.notes.warnings);
             let rows =
                 predicting.rows(&table.frame, &control).map_err(|why| table.lines.locate(why))?;
+            done += rows.len() as u64;
+            beat.set(done);
             rows.iter().for_each(|row| write_row(row, &mut text));
             std::io::stdout().write_all(std::mem::take(&mut text).as_bytes()).map_err(|cause| {
                 is_closed = cause.kind() == ErrorKind::BrokenPipe;

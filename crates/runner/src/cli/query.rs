@@ -48,7 +48,9 @@ impl Query {
         let mut question = Question::new(&self.target);
         (question.given, question.set, question.seed) =
             (pairs(&self.given)?, pairs(&self.set)?, self.seed);
+        let beat = crate::heartbeat::of("answering");
         let answer = predictor.query(&question, &control)?;
+        drop(beat);
         warn(&answer.warnings);
         match self.json {
             true => output::print_json(&answer_as_json(&question, &answer)),

@@ -22,7 +22,7 @@ use crate::experiment::sections::{CONSTRAINTS, DATA, LIKELIHOOD, PRIOR, SAMPLER,
         hoppe validate mine.csv auto bdeu+uniform"
 )]
 pub struct Validate {
-    /// CSV, TSV, ARFF, Parquet, Feather or a spreadsheet, compressed or not; - for standard input
+    /// CSV, TSV, ARFF, Parquet, Feather, a spreadsheet, SPSS, Stata or SAS, compressed or not; - for standard input
     data: PathBuf,
     /// Models to compare: auto, default, a likelihood or a prior, or several of those joined by +
     /// [default: the one that the flags describe]
@@ -55,11 +55,13 @@ impl Offered for Validate {
 impl Validate {
     pub fn run(self) -> Result<()> {
         let (pool, requests) = (self.threads.pool()?, models(&self.flags, &self.models)?);
+        let beat = crate::heartbeat::reading(&self.data);
         let table = Arc::new(Table::read(&self.data, &self.flags.file_options()?.reading)?);
+        drop(beat);
         let name = Path::new(self.data.file_name().unwrap_or_default()).into();
         let mut folds = Folds::default();
         (folds.count, folds.target) = (self.folds, self.target);
-        let control = &mut Control::default().on(&pool);
+        let control = Control::default().on(&pool);
         let comparison = Comparison::new(&Origin::Memory(name, table), &requests, folds, control)?;
         match self.json {
             true => output::print_json(&comparison.as_json()),

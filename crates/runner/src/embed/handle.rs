@@ -99,7 +99,7 @@ impl Handle {
         {
             return Ok(predictor.clone());
         }
-        let results = self.open()?;
+        let (results, _beat) = (self.open()?, crate::heartbeat::of("fitting the networks"));
         let fit = self.fit_with_table(&results, ask::cell_asked(&results, cell)?)?;
         let predictor = Arc::new(ask::predictor_of(&self.folder, &fit, control)?);
         *latest() = Some((fit.number, predictor.clone()));

@@ -28,8 +28,13 @@ use crate::watch::Watch;
 use crate::{execute, logging};
 
 /// The command, as a script runs it. The first argument is that script, which is what a cluster's jobs must start.
-pub fn command(arguments: Vec<OsString>) -> ExitCode {
-    arguments.first().into_iter().for_each(|script| drop(crate::slurm::PROGRAM.set(script.into())));
+/// If it `is_python` itself, they start it with `-m hoppe`.
+pub fn command(arguments: Vec<OsString>, is_python: bool) -> ExitCode {
+    let first: &[&str] = if is_python { &["-m", "hoppe"] } else { &[] };
+    arguments
+        .first()
+        .into_iter()
+        .for_each(|script| drop(crate::slurm::PROGRAM.set((script.into(), first))));
     crate::cli::command(["hoppe".into()].into_iter().chain(arguments.into_iter().skip(1)))
 }
 

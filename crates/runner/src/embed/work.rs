@@ -15,16 +15,16 @@ use hoppe_tables::table::read_parts;
 use serde::Deserialize;
 use serde_json::{Map, Value, json};
 
-use super::given::{Given, NAME};
+use super::given::Given;
 use super::{Handle, Reply, graphs, settings, tables};
 use crate::ask::{self, Comparison};
 use crate::error::{Error, Result};
 use crate::execute::Pace;
-use crate::experiment::{self, Experiment, Inputs, Origin};
+use crate::experiment::{self, Experiment, IN_MEMORY, Inputs, Origin};
 use crate::store::{Folder, InMemory, Manifest, Results};
 use crate::summary::Summary;
 use crate::watch::Watch;
-use crate::{fits, publish};
+use crate::{fits, heartbeat, publish};
 
 const CHECKPOINT_EVERY: Duration = Duration::from_secs(30);
 
@@ -65,8 +65,9 @@ pub(super) struct Request {
     columns: Option<Vec<String>>,
     /// A table or a variable.
     name: Option<String>,
-    given: Vec<(String, String)>,
-    set: Vec<(String, String)>,
+    /// Each value is text or a number.
+    given: Vec<(String, Value)>,
+    set: Vec<(String, Value)>,
     seed: Option<u64>,
     folds: Option<usize>,
     models: Vec<String>,
@@ -81,11 +82,14 @@ impl Request {
         pool: &rayon::ThreadPool,
     ) -> Result<Reply> {
         let control = Control::default().on(pool).cancelled_by(&watch.cancelled);
-        let table = given.map(Given::table).transpose()?;
+        let transposes = self.settings.get("transpose") == Some(&Value::Bool(true));
+        let beat = given.is_some().then(|| heartbeat::of("reading the table"));
+        let table = given.map(|given| given.table(transposes)).transpose()?;
+        drop(beat);
         match self.work {
             Work::Learn => self.learn(handle, table, watch),
             Work::Run => self.run(watch),
-            Work::Validate => self.validate(table, watch, control),
+            Work::Validate => self.validate(table, control),
             Work::Save => handle.save(&self.dir).map(|()| Reply::default()),
             Work::Query => self.query(&*handle.predictor(self.cell, &control)?, &control),
             Work::Predict => {
@@ -109,7 +113,7 @@ impl Request {
 
     fn learn(&self, handle: &Handle, table: Option<Table>, watch: &Arc<Watch>) -> Result<Reply> {
         let origin = table.map_or(Origin::File(self.file().into()), |table| {
-            Origin::Memory(NAME.into(), table.into())
+            Origin::Memory(IN_MEMORY.into(), table.into())
         });
         let folder = &handle.folder;
         let request = settings::request(&self.settings, folder, false)?;
@@ -124,6 +128,7 @@ impl Request {
         if !folder.is_in_memory() {
             return finish(&results, publish::publish(&results, Some(&inputs), &[])?, watch);
         }
+        let _beat = heartbeat::of("summarizing");
         fits::keep_table(&results, &experiment.grid.cell(1), &inputs)?;
         results.ensure_traces()?;
         let fit = handle.keep(fits::measure(&results, 1, &inputs)?);
@@ -139,25 +144,34 @@ impl Request {
         finish(&results, publish::publish(&results, Some(&inputs), &[])?, watch)
     }
 
-    fn validate(&self, table: Option<Table>, watch: &Watch, control: Control) -> Result<Reply> {
+    fn validate(&self, table: Option<Table>, control: Control) -> Result<Reply> {
         let request =
             settings::request(&self.settings, &Folder::in_memory(InMemory::default()), true)?;
         let table =
             table.map_or_else(|| Table::read(self.file(), &request.file_options()?.reading), Ok)?;
         let mut folds = Folds::default();
         (folds.count, folds.target) = (self.folds.unwrap_or(folds.count), self.name.clone());
-        let mut control = control.with_progress(|progress| {
-            watch.news().progress =
-                Some(format!("{:.0}% of this model's folds", 100.0 * progress.share));
-        });
         let (origin, models) =
-            (Origin::Memory(NAME.into(), table.into()), ask::models(&request, &self.models)?);
-        Ok(Comparison::new(&origin, &models, folds, &mut control)?.as_rows().into())
+            (Origin::Memory(IN_MEMORY.into(), table.into()), ask::models(&request, &self.models)?);
+        Ok(Comparison::new(&origin, &models, folds, control)?.as_rows().into())
     }
 
     fn query(&self, predictor: &Predictor, control: &Control) -> Result<Reply> {
         let mut question = Question::new(self.name());
-        (question.given, question.set) = (self.given.clone(), self.set.clone());
+        let all = self
+            .given
+            .iter()
+            .map(|fact| (fact, false))
+            .chain(self.set.iter().map(|fact| (fact, true)));
+        for ((name, value), is_set) in all {
+            question = match (value.as_f64(), value.as_str().unwrap_or_default(), is_set) {
+                (Some(number), _, false) => question.given_number(name, number),
+                (Some(number), _, true) => question.setting_number(name, number),
+                (None, label, false) => question.given(name, label),
+                (None, label, true) => question.setting(name, label),
+            };
+        }
+        let _beat = heartbeat::of("answering");
         question.seed = self.seed.unwrap_or(question.seed);
         let answer = predictor.query(&question, control)?;
         answer.warnings.iter().for_each(|warning| tracing::warn!("{warning}"));
@@ -172,6 +186,7 @@ impl Request {
         control: &Control,
     ) -> Result<Reply> {
         let (mut predicting, mut rows, mut target) = (None, Vec::new(), self.name.clone());
+        let beat = heartbeat::predicting();
         let mut visit = |table: Table| {
             let predicting = match &mut predicting {
                 Some(begun) => begun,
@@ -184,6 +199,7 @@ impl Request {
             rows.extend(
                 predicting.rows(&table.frame, control).map_err(|why| table.lines.locate(why))?,
             );
+            beat.set(rows.len() as u64);
             Ok(())
         };
         match table {
@@ -258,7 +274,8 @@ fn describe(results: &Results) -> Value {
         "name": results.experiment().name,
         "cells": results.experiment().grid.cells.len(),
         "tables": tables::names(results),
-        "notes": results.manifest.warnings,
+        "notes": results.manifest.remarks(),
+        "warnings": results.manifest.warnings,
     })
 }
 

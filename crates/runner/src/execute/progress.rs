@@ -3,26 +3,26 @@
 use std::io::IsTerminal;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use hoppe_learn::words::counted;
 use hoppe_sampler::Diagnostics;
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 
+use crate::heartbeat::Heartbeat;
 use crate::watch::Watch;
 
 const STEPS_PER_CHAIN: u64 = 1000;
-const SECONDS_BETWEEN_LINES: u64 = 10;
 
 pub(super) struct Progress {
     bar: Option<ProgressBar>,
     watch: Option<Arc<Watch>>,
     chains: u64,
-    steps: AtomicU64,
+    steps: Arc<AtomicU64>,
     started: Instant,
-    lines: AtomicU64,
+    lines: Mutex<Option<Heartbeat>>,
     /// How near the cell that was checked last is to convergence, in words.
-    nearness: Mutex<String>,
+    nearness: Arc<Mutex<String>>,
 }
 
 impl Progress {
@@ -43,14 +43,23 @@ impl Progress {
             .filter(|_| has_bar);
         let bar =
             style.map(|style| ProgressBar::new(chains as u64 * STEPS_PER_CHAIN).with_style(style));
+        bar.iter().for_each(|bar| bar.enable_steady_tick(Duration::from_secs(1)));
+        let (chains, steps, nearness) =
+            (chains as u64, Arc::<AtomicU64>::default(), Arc::<Mutex<String>>::default());
+        let lines = bar.is_none().then(|| {
+            let (steps, nearness) = (steps.clone(), nearness.clone());
+            Heartbeat::new(move |elapsed, _| {
+                in_words(steps.load(Ordering::Relaxed), chains, elapsed, &nearness)
+            })
+        });
         Self {
             bar,
             watch,
-            chains: chains as u64,
-            steps: AtomicU64::new(0),
+            chains,
+            steps,
             started: Instant::now(),
-            lines: AtomicU64::new(0),
-            nearness: Mutex::default(),
+            lines: Mutex::new(lines),
+            nearness,
         }
     }
 
@@ -62,19 +71,9 @@ impl Progress {
         if let Some(bar) = &self.bar {
             return bar.inc(gained);
         }
-        let elapsed = self.started.elapsed();
-        let due = elapsed.as_secs() / SECONDS_BETWEEN_LINES;
-        let words = || {
-            let done = steps as f64 / (self.chains * STEPS_PER_CHAIN) as f64;
-            let left = HumanDuration(elapsed.mul_f64((1.0 - done).max(0.0) / done));
-            format!("{:.0}% done, about {left} left{}", 100.0 * done, self.nearness())
-        };
-        match &self.watch {
-            Some(watch) if gained > 0 => watch.news().progress = Some(words()),
-            None if steps > 0 && self.lines.fetch_max(due, Ordering::Relaxed) < due => {
-                tracing::info!("{}", words())
-            }
-            _ => (),
+        if let Some(watch) = self.watch.as_ref().filter(|_| gained > 0) {
+            watch.news().progress =
+                Some(in_words(steps, self.chains, self.started.elapsed(), &self.nearness));
         }
     }
 
@@ -85,15 +84,25 @@ impl Progress {
             100.0 * checks.nearness()
         );
         self.bar.iter().for_each(|bar| bar.set_message(words.clone()));
-        *self.nearness() = words;
-    }
-
-    fn nearness(&self) -> MutexGuard<'_, String> {
-        self.nearness.lock().unwrap_or_else(PoisonError::into_inner)
+        *locked(&self.nearness) = words;
     }
 
     pub fn finish(&self) {
+        locked(&self.lines).take();
         self.bar.iter().for_each(ProgressBar::finish_and_clear);
         tracing::info!("ran for {:.1} s", self.started.elapsed().as_secs_f64());
     }
+}
+
+fn locked<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
+    shared.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn in_words(steps: u64, chains: u64, elapsed: Duration, nearness: &Mutex<String>) -> String {
+    if steps == 0 {
+        return format!("setting up the chains: {} s so far", elapsed.as_secs());
+    }
+    let done = steps as f64 / (chains * STEPS_PER_CHAIN) as f64;
+    let left = HumanDuration(elapsed.mul_f64((1.0 - done).max(0.0) / done));
+    format!("{:.0}% done, about {left} left{}", 100.0 * done, locked(nearness))
 }

@@ -1,15 +1,35 @@
 //! What `auto` takes from a table, as plain settings.
 
-use std::borrow::Cow;
 use std::path::Path;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use hoppe_learn::keys::Values;
 use hoppe_learn::likelihoods::LikelihoodSettings;
 use hoppe_learn::{Auto, Choices, Chooser, Missing};
 use hoppe_tables::Table;
+use serde::{Deserialize, Serialize};
 
 use super::Data;
 use crate::error::Result;
+use crate::heartbeat;
+
+/// What `auto` chose from the tables, in words.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub struct Chosen {
+    #[serde(default, rename = "choices", skip_serializing_if = "Vec::is_empty")]
+    pub notes: Vec<String>,
+    #[serde(default, rename = "choice_warnings", skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<String>,
+    /// An experiment's only table, kept until it is prepared so that its file is read once.
+    #[serde(skip)]
+    table: Arc<Mutex<Option<Table>>>,
+}
+
+impl Chosen {
+    pub fn take_table(&self) -> Option<Table> {
+        self.table.lock().unwrap_or_else(PoisonError::into_inner).take()
+    }
+}
 
 /// Adds the choices to the settings of `[data]`, whose paths start from a folder unless the table is given, and
 /// tells them. If the likelihood `is_open`, it becomes one that suits them all.
@@ -19,12 +39,14 @@ pub fn choose(
     likelihoods: &mut Vec<Values>,
     is_open: bool,
     origin: (&Path, Option<&Table>),
-) -> Result<Vec<String>> {
+) -> Result<Chosen> {
     let fixed = likelihoods.iter().filter(|_| !is_open).map(LikelihoodSettings::parse);
     let (mut chooser, mut told) =
-        (Chooser::new(auto, fixed.collect::<Result<_, _>>()?), Vec::new());
+        (Chooser::new(auto, fixed.collect::<Result<_, _>>()?), Chosen::default());
+    let is_alone = data.len() == 1;
     for values in data {
-        told.extend(choose_one(values, &mut chooser, origin)?);
+        let table = choose_one(values, &mut chooser, origin, &mut told)?;
+        told.table = Arc::new(Mutex::new(table.filter(|_| is_alone)));
     }
     if is_open {
         *likelihoods = chooser
@@ -36,23 +58,26 @@ pub fn choose(
     Ok(told)
 }
 
+/// Gives the table, if it had to be read.
 fn choose_one(
     values: &mut Values,
     chooser: &mut Chooser,
     (folder, table): (&Path, Option<&Table>),
-) -> Result<Vec<String>> {
+    told: &mut Chosen,
+) -> Result<Option<Table>> {
     let (file, options) = match Data::parse(values)? {
         Data::File { file, options, .. } => (file, options),
         Data::Network { variety, .. } | Data::Prior { variety, .. } => {
             chooser.simulation(variety.measured, variety.gaps);
-            return Ok(Vec::new());
+            return Ok(None);
         }
     };
     let (path, given) = (folder.join(file), options.preparation);
-    let table = table.map_or_else(
-        || Table::read(&path, &options.reading).map(Cow::Owned),
-        |table| Ok(Cow::Borrowed(table)),
-    )?;
+    let (_beat, mut read) = (heartbeat::reading(&path), None);
+    let table = match table {
+        Some(table) => table,
+        None => read.insert(Table::read(&path, &options.reading)?),
+    };
     let Choices { preparation: chosen, notes, .. } =
         chooser.table(&table.frame, &given, values.get("bins").is_some());
     if chosen.missing != given.missing {
@@ -64,6 +89,9 @@ fn choose_one(
     if chosen.missing_values != given.missing_values {
         values.set("missing_values", chosen.missing_values);
     }
+    if chosen.missing_in != given.missing_in {
+        values.set("missing_in", serde_json::json!(chosen.missing_in));
+    }
     for (key, chosen, given) in [
         ("drop", chosen.drop, given.drop),
         ("numbers", chosen.numbers, given.numbers),
@@ -74,5 +102,9 @@ fn choose_one(
         }
     }
     let name = path.file_name().unwrap_or_default().display();
-    Ok(notes.iter().map(|note| format!("{name}: {}", note.text)).collect())
+    for note in notes {
+        if note.is_warning() { &mut told.warnings } else { &mut told.notes }
+            .push(format!("{name}: {}", note.text));
+    }
+    Ok(read)
 }

@@ -110,7 +110,7 @@ const KEYS: &[Key] = &[
     Key::new(
         "numbers",
         Type::Words,
-        "Read these columns as numbers, though they hold amounts such as 12%, dates or factors",
+        "Read these columns as numbers, though they hold amounts such as 12%, limits such as <0.5, dates or factors",
     ),
     Key::new(
         "measurements",
@@ -129,6 +129,27 @@ const KEYS: &[Key] = &[
         "The share of the drawn variables that are measurements; all parameters are then random",
     ),
     Key::new("gaps", Type::Share, "The share of the drawn cells that are blank, and are sampled"),
+    Key::new("missing_in", Type::NamedGroups, "Values that mean missing in one column alone"),
+    Key::new(
+        "one_hot",
+        Type::NamedGroups,
+        "Join these columns of 0 and 1 into one variable of this name",
+    ),
+    Key::new(
+        "drop_repeats",
+        Type::Flag,
+        "Drop each row that repeats an earlier one in every variable",
+    ),
+    Key::new(
+        "date_order",
+        Type::Choice(&["day-first", "month-first"]),
+        "How to read a date such as 06/02/2024",
+    ),
+    Key::new(
+        "transpose",
+        Type::Flag,
+        "The variables are in the rows, with their names in the first column",
+    ),
 ];
 
 pub const DATA: Section = Section::new("data", || KEYS, |values| Data::parse(values).map(drop));

@@ -19,7 +19,7 @@ use sha2::{Digest, Sha256};
 use super::sections::AXES;
 use super::{Cell, Costs, Data, Experiment, Grid, prior_on};
 use crate::error::{Error, Result};
-use crate::memory;
+use crate::{heartbeat, memory};
 
 /// One data set.
 pub struct Observed {
@@ -39,18 +39,24 @@ impl Source {
         data: &Data,
         experiment: &Experiment,
         networks: &mut BTreeMap<String, Arc<NetworkSource>>,
-        warnings: &mut Vec<String>,
+        (warnings, notes): (&mut Vec<String>, &mut Vec<String>),
     ) -> Result<Self> {
         let folder = &experiment.files.folder;
         Ok(match data {
             Data::File { file, truth, options } => {
                 let path = folder.join(file);
-                let given = experiment.table.as_deref().cloned();
-                let (table, notes) = given
+                let _beat = heartbeat::reading(&path);
+                let given = experiment
+                    .table
+                    .as_deref()
+                    .cloned()
+                    .or_else(|| experiment.choices.take_table());
+                let (table, told) = given
                     .map_or_else(|| Table::read(&path, &options.reading), Ok)?
                     .prepare_for(&options.preparation, experiment.grid.likelihoods())?;
                 let name = path.file_name().unwrap_or_default().display();
-                warnings.extend(notes.warnings.iter().map(|warning| format!("{name}: {warning}")));
+                warnings.extend(told.warnings.iter().map(|warning| format!("{name}: {warning}")));
+                notes.extend(told.remarks.iter().map(|note| format!("{name}: {note}")));
                 let read = |truth| {
                     experiment.files.graph(truth)?.directed()?.on(&table.names(), "the data")
                 };
@@ -90,6 +96,8 @@ pub struct Inputs {
     /// SHA-256, by the path as the experiment writes it.
     pub checksums: BTreeMap<String, String>,
     pub warnings: Vec<String>,
+    /// The routine decisions about the tables.
+    pub notes: Vec<String>,
 }
 
 impl Inputs {
@@ -97,12 +105,18 @@ impl Inputs {
         Self::read_after(experiment, &mut HashSet::new())
     }
 
-    /// Warnings that have been `told` are not logged again.
+    /// Warnings and notes that have been `told` are not logged again.
     pub fn read_after(experiment: &Experiment, told: &mut HashSet<String>) -> Result<Self> {
-        let mut warnings = experiment.choices.clone();
+        let (mut warnings, mut notes) =
+            (experiment.choices.warnings.clone(), experiment.choices.notes.clone());
         let (mut sources, mut networks) = (Vec::new(), BTreeMap::new());
         for data in experiment.grid.data() {
-            sources.push(Source::open(data, experiment, &mut networks, &mut warnings)?);
+            sources.push(Source::open(
+                data,
+                experiment,
+                &mut networks,
+                (&mut warnings, &mut notes),
+            )?);
         }
         let mut checksums = checksums(experiment)?;
         if let (Some(_), [Source::File(observed)]) = (&experiment.table, &sources[..]) {
@@ -116,11 +130,18 @@ impl Inputs {
             priors: BTreeMap::new(),
             checksums,
             warnings,
+            notes,
         };
         let mut cells = experiment.grid.iter().filter(|cell| cell.replicate == 1);
         let (outcome, mut seen) =
             (cells.try_for_each(|cell| inputs.check(experiment, &cell)), HashSet::new());
         inputs.warnings.retain(|warning| seen.insert(warning.clone()));
+        inputs.notes.retain(|note| seen.insert(note.clone()));
+        inputs
+            .notes
+            .iter()
+            .filter(|&note| told.insert(note.clone()))
+            .for_each(|note| tracing::info!("note: {note}"));
         let new = inputs.warnings.iter().filter(|&warning| told.insert(warning.clone()));
         new.for_each(|warning| tracing::warn!("{warning}"));
         outcome.map(|()| inputs)

@@ -25,7 +25,7 @@ use hoppe_sampler::{ChainOptions, Method};
 use hoppe_tables::Table;
 use serde::{Deserialize, Serialize};
 
-use choices::choose;
+use choices::{Chosen, choose};
 pub use cost::Costs;
 pub use data::{Data, FileOptions};
 pub use files::Files;
@@ -37,6 +37,9 @@ pub use schema::schema;
 use sections::Output;
 
 use crate::error::Result;
+
+/// What an experiment calls a table that was given in memory.
+pub const IN_MEMORY: &str = "data";
 
 /// A valid experiment.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -59,9 +62,8 @@ pub struct Experiment {
     /// Whether the user left the likelihood for `auto` to choose.
     #[serde(skip)]
     pub chooses_likelihood: bool,
-    /// What it chose from the tables, in words.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub choices: Vec<String>,
+    #[serde(flatten)]
+    pub choices: Chosen,
     pub output: Output,
     pub published: Vec<Published>,
     pub grid: Grid,

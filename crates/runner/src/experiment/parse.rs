@@ -96,7 +96,7 @@ impl Experiment {
             is_auto: auto,
             auto: Auto::default(),
             chooses_likelihood: false,
-            choices: Vec::new(),
+            choices: Default::default(),
             output: output.typed()?,
             published: Vec::new(),
             grid,

@@ -101,6 +101,7 @@ impl Request {
     }
 
     pub fn read_table(&self, path: &Path) -> Result<(Prepared, LikelihoodSettings, Notes)> {
+        let _beat = crate::heartbeat::reading(path);
         self.prepare(Table::read(path, &self.file_options()?.reading)?)
     }
 
@@ -132,7 +133,7 @@ impl Request {
             true => {
                 choose(self.auto, data, likelihoods, is_open, (Path::new(""), table.as_deref()))?
             }
-            false => Vec::new(),
+            false => Default::default(),
         };
         for (section, list) in AXES.into_iter().zip(&axes) {
             toml += &format!("\n[{}]\n{}", section.name, lines(section, &list[0])?);

@@ -13,8 +13,8 @@ use hoppe_learn::words::terminal;
 
 use crate::error::{Error, Result};
 
-/// What starts the command, where the process itself is an interpreter.
-pub static PROGRAM: OnceLock<PathBuf> = OnceLock::new();
+/// What starts the command, where the process itself is an interpreter: a program, and its first arguments.
+pub static PROGRAM: OnceLock<(PathBuf, &[&str])> = OnceLock::new();
 
 /// Slurm's own default: task ids run from 0 to 1000.
 const USUAL_MAX_ARRAY_SIZE: usize = 1001;
@@ -69,8 +69,7 @@ impl Submission {
             program: absolute(
                 &PROGRAM
                     .get()
-                    .cloned()
-                    .map_or_else(std::env::current_exe, Ok)
+                    .map_or_else(std::env::current_exe, |(program, _)| Ok(program.clone()))
                     .map_err(Error::failure)?,
             )?,
             experiment: absolute(experiment)?,
@@ -159,7 +158,11 @@ impl Submission {
             script: format!(
                 "#!/bin/bash\n#SBATCH --job-name=hoppe-{name}\n{options}#SBATCH --requeue\n\
                  #SBATCH --open-mode=append\nset -e\n{setup}exec {} {command}\n",
-                shell(&self.program)
+                PROGRAM
+                    .get()
+                    .iter()
+                    .flat_map(|(_, first)| *first)
+                    .fold(shell(&self.program), |line, word| line + " " + word)
             ),
         }
     }

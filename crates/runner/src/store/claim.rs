@@ -12,7 +12,7 @@ use std::hash::{BuildHasher, RandomState};
 use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{LazyLock, Mutex, Once, PoisonError};
+use std::sync::{LazyLock, Mutex, PoisonError};
 use std::time::{Duration, SystemTime};
 
 use super::paths::{in_its_folder, refresh};
@@ -24,7 +24,8 @@ const TOUCH_EVERY: Duration = Duration::from_secs(5);
 /// Long enough for a slow file server, and for clocks that differ a little.
 const STALE_AFTER: Duration = Duration::from_secs(60);
 
-static HELD: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+/// The claims that are held, and the process that touches them. A forked child inherits this, and not that thread.
+static HELD: Mutex<(Vec<PathBuf>, Option<u32>)> = Mutex::new((Vec::new(), None));
 
 /// A file of a series, and what it says.
 type Link = (PathBuf, String);
@@ -84,7 +85,7 @@ impl Claim {
             created => created.map_err(|cause| Error::writing(&path, cause))?,
         };
         // The last line tells apart the claims of one process.
-        let holder = format!("{}{:016x}\n", *HOLDER, RandomState::new().hash_one(&path));
+        let holder = format!("{}{:016x}\n", holder(), RandomState::new().hash_one(&path));
         fault::may_stall();
         file.write_all(holder.as_bytes()).map_err(|cause| Error::writing(&path, cause))?;
         // NFS shows others what was written once the file is closed.
@@ -112,8 +113,8 @@ impl Claim {
 impl Drop for Claim {
     fn drop(&mut self) {
         let mut held = HELD.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(at) = held.iter().position(|path| *path == self.own.0) {
-            held.swap_remove(at);
+        if let Some(at) = held.0.iter().position(|path| *path == self.own.0) {
+            held.0.swap_remove(at);
         }
         drop(held);
         if self.is_last() {
@@ -129,13 +130,13 @@ impl Drop for Claim {
 }
 
 fn keep_touching(path: PathBuf) {
-    static TOUCHER: Once = Once::new();
-    HELD.lock().unwrap_or_else(PoisonError::into_inner).push(path);
-    TOUCHER.call_once(|| {
+    let (paths, process) = &mut *HELD.lock().unwrap_or_else(PoisonError::into_inner);
+    if process.replace(std::process::id()) != Some(std::process::id()) {
+        paths.clear();
         std::thread::spawn(|| {
             loop {
                 std::thread::sleep(TOUCH_EVERY);
-                let held = HELD.lock().unwrap_or_else(PoisonError::into_inner).clone();
+                let held = HELD.lock().unwrap_or_else(PoisonError::into_inner).0.clone();
                 // A failure here at worst lets another process take over, which the holder notices.
                 held.iter().for_each(|path| {
                     drop(
@@ -147,15 +148,16 @@ fn keep_touching(path: PathBuf) {
                 });
             }
         });
-    });
+    }
+    paths.push(path);
 }
 
 /// The machine, the process id, and what tells this process from a later one with that id.
-static HOLDER: LazyLock<String> = LazyLock::new(|| {
+fn holder() -> String {
     let process = std::process::id().to_string();
     let born = birth(&process).unwrap_or_else(|| format!("{:?}", SystemTime::now()));
     format!("{}\n{process}\n{born}\n", *MACHINE)
-});
+}
 
 /// Empty where there is no way to ask about a process.
 static MACHINE: LazyLock<String> = LazyLock::new(|| {

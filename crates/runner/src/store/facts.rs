@@ -3,6 +3,10 @@
 use hoppe_learn::{Shown, Strength};
 use hoppe_report::cell::CellFacts;
 
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use serde_json::{Value, json};
+
 use super::Results;
 use crate::error::{Error, Result};
 
@@ -21,31 +25,61 @@ impl Results {
     /// Bundles keep the facts themselves, so only a cell with other chains gets a file.
     pub fn write_facts(&self, cell: usize, facts: &CellFacts) -> Result<()> {
         match self.lone_chains(cell).next() {
-            Some(_) => self.folder.write(facts_file(cell), &to_bytes(facts)?),
+            Some(_) => self.folder.write(facts_file(cell), &sealed(facts)?),
             None => Ok(()),
         }
     }
 
     pub fn write_strengths(&self, cell: usize, strengths: &Strengths) -> Result<()> {
-        self.folder
-            .write(strengths_file(cell), &serde_json::to_vec(strengths).map_err(Error::failure)?)
+        self.folder.write(strengths_file(cell), &sealed(&json!({ "strengths": strengths }))?)
     }
 
     pub fn read_strengths(&self, cell: usize) -> Result<Option<Strengths>> {
-        self.folder.read_state(&strengths_file(cell), |bytes| serde_json::from_slice(bytes))
+        // Earlier releases wrote the bare list.
+        let read = |mut all: Value| {
+            serde_json::from_value(all.get_mut("strengths").map(Value::take).unwrap_or(all))
+        };
+        self.folder.read_state(&strengths_file(cell), |bytes| {
+            read(unsealed(bytes)?).map_err(|why| why.to_string())
+        })
     }
 
     pub fn write_shown(&self, cell: usize, shown: &Shown) -> Result<()> {
-        self.folder.write(shown_file(cell), &serde_json::to_vec(shown).map_err(Error::failure)?)
+        self.folder.write(shown_file(cell), &sealed(shown)?)
     }
 
     pub fn read_shown(&self, cell: usize) -> Result<Option<Shown>> {
-        self.folder.read_state(&shown_file(cell), |bytes| serde_json::from_slice(bytes))
+        self.folder.read_state(&shown_file(cell), unsealed)
     }
 
     pub(super) fn read_facts(&self, cell: usize) -> Result<Option<CellFacts>> {
-        self.folder.read_state(&facts_file(cell), from_bytes)
+        self.folder.read_state(&facts_file(cell), unsealed)
     }
+}
+
+/// The last field of an object, which holds the CRC-32 of all before it.
+const SEAL: &str = r#","crc32":""#;
+
+fn seal(before: &[u8]) -> String {
+    format!("{SEAL}{:08x}\"}}", hoppe_tables::checksum::of_bytes(before))
+}
+
+fn sealed(object: &impl Serialize) -> Result<Vec<u8>> {
+    let mut bytes = serde_json::to_vec(object).map_err(Error::failure)?;
+    bytes.pop();
+    bytes.extend(seal(&bytes).bytes());
+    Ok(bytes)
+}
+
+/// The files of earlier releases have no seal. One that nearly has it was damaged just there.
+fn unsealed<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, String> {
+    let (before, end) = bytes.split_at(bytes.len().saturating_sub(seal(&[]).len()));
+    if end.iter().zip(SEAL.bytes()).filter(|&(&a, b)| a == b).count() + 1 >= SEAL.len()
+        && end != seal(before).as_bytes()
+    {
+        return Err("it is damaged".into());
+    }
+    serde_json::from_slice(bytes).map_err(|why| why.to_string())
 }
 
 fn facts_file(cell: usize) -> String {

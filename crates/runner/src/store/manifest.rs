@@ -47,6 +47,9 @@ pub struct Manifest {
     /// SHA-256 of each input, by its path as the experiment writes it.
     pub checksums: BTreeMap<String, String>,
     pub warnings: Vec<String>,
+    /// The routine decisions about the tables. Earlier releases counted them among the warnings.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub notes: Vec<String>,
     /// The variables and rows of each of the grid's data settings.
     pub sizes: Vec<(usize, usize)>,
     #[serde(default, skip_serializing_if = "Costs::is_first")]
@@ -83,6 +86,7 @@ impl Manifest {
             costs: Costs::LATEST,
             checksums: inputs.checksums.clone(),
             warnings: inputs.warnings.clone(),
+            notes: inputs.notes.clone(),
             experiment: experiment.clone(),
             bundles: Vec::new(),
         };
@@ -148,6 +152,11 @@ impl Manifest {
                     .ok_or_else(|| Error::reading(&folder.root.join(claim), "it has vanished"))?,
             )?;
         }
+    }
+
+    /// Its warnings, and then its notes.
+    pub fn remarks(&self) -> Vec<String> {
+        [&self.warnings[..], &self.notes].concat()
     }
 
     /// Equal for manifests that would be written alike.

@@ -81,7 +81,7 @@ impl Results {
     }
 
     /// The file that marks a chain finished.
-    pub(super) fn record_file(&self, id: ChainId) -> String {
+    pub fn record_file(&self, id: ChainId) -> String {
         match self.bundle_of(id) {
             Some(bundle) => self.chain_file(bundle.id(), "records"),
             None => self.chain_file(id, "record"),

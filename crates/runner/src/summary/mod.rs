@@ -122,6 +122,7 @@ fn study(results: &Results) -> Study<'_> {
         published: &experiment.published,
         notes: experiment.notes.as_deref(),
         warnings: &results.manifest.warnings,
+        decisions: &results.manifest.notes,
         source: &experiment.toml,
     }
 }

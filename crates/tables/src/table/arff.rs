@@ -27,32 +27,44 @@ fn after<'a>(line: &'a str, keyword: &str) -> Option<&'a str> {
 }
 
 pub(super) fn read(text: &str, path: &Path) -> Result<Raw> {
-    let (mut lines, mut columns) = (statements(text).skip(1), Vec::new());
+    let (mut lines, mut columns, mut formats) = (statements(text).skip(1), Vec::new(), Vec::new());
     for (line, number) in lines.by_ref().take_while(|(line, _)| after(line, "@data").is_none()) {
         let expected = || Error::input("expected `@attribute` or `@data` in this ARFF file");
         let column = after(line, "@attribute").ok_or_else(expected).and_then(attribute);
-        columns.push(column.map_err(|error| error.at_line(path, number))?);
+        let (column, format) = column.map_err(|error| error.at_line(path, number))?;
+        columns.push(column);
+        formats.push(format);
     }
     memory::require_values(lines.clone().count() as f64 * columns.len() as f64)?;
     let mut raw = Raw { columns, lines: Lines::new(path, 0, Unit::Line), has_semicolons: false };
     for (line, number) in lines {
         let values = row(line, &raw.columns).map_err(|error| error.at_line(path, number))?;
-        raw.columns.iter_mut().zip(values).for_each(|(column, value)| column.push(&value));
+        for ((column, format), value) in raw.columns.iter_mut().zip(&formats).zip(values) {
+            column.push(&format.as_ref().and_then(|format| date(&value, format)).unwrap_or(value));
+        }
         raw.lines.rows.push(number as u32);
     }
     Ok(raw)
 }
 
-fn attribute(mut rest: &str) -> Result<Column> {
+/// With its format, if it is a date that has one.
+fn attribute(mut rest: &str) -> Result<(Column, Option<String>)> {
     let column = Column::new(&word(&mut rest, &[' ', '\t', '{'])?);
     if let Some(states) = rest.strip_prefix('{') {
-        return Ok(column.holding(ColumnType::Category).with_states(list(states, &[',', '}'])?));
+        return Ok((
+            column.holding(ColumnType::Category).with_states(list(states, &[',', '}'])?),
+            None,
+        ));
     }
     match ["numeric", "real", "integer", "string", "date"]
         .into_iter()
-        .find(|kind| after(rest, kind).is_some())
+        .find_map(|kind| Some((kind, after(rest, kind)?)))
     {
-        Some(_) => Ok(column),
+        Some(("date", mut rest)) => {
+            let format = Some(word(&mut rest, &['%'])?).filter(|format| !format.is_empty());
+            Ok((column.holding(ColumnType::Date), format.map(|format| in_posix_terms(&format))))
+        }
+        Some(_) => Ok((column, None)),
         None => {
             Err(Error::input(format!("`{}` is of a type that hoppe does not read", column.name()))
                 .help("an ARFF attribute can be `{a, b}`, `numeric`, `string` or `date`"))
@@ -60,10 +72,71 @@ fn attribute(mut rest: &str) -> Result<Column> {
     }
 }
 
+/// From a format of Java's, such as `dd/MM/yyyy`.
+fn in_posix_terms(format: &str) -> String {
+    let (letters, mut is_quoted) = (Vec::from_iter(format.chars()), false);
+    let translate = |run: &[char]| {
+        is_quoted ^= run[0] == '\'' && run.len() % 2 == 1;
+        String::from(match (run[0], run.len()) {
+            ('\'', _) => "",
+            _ if is_quoted => return run.iter().collect(),
+            ('y', 2) => "%y",
+            ('y', _) => "%Y",
+            ('M', 1 | 2) => "%m",
+            ('M', 3) => "%b",
+            ('M', _) => "%B",
+            ('d', _) => "%d",
+            ('E', 1..=3) => "%a",
+            ('E', _) => "%A",
+            ('H', _) => "%H",
+            ('h', _) => "%I",
+            ('m', _) => "%M",
+            ('s', _) => "%S",
+            ('S', _) => "%f",
+            ('a', _) => "%p",
+            ('Z', _) => "%z",
+            _ => return run.iter().collect(),
+        })
+    };
+    letters.chunk_by(|a, b| a == b).map(translate).collect()
+}
+
+/// As `2024-02-06 14:30:00`, by its own clock. What a format lacks is as on 1 January 1970 at midnight.
+fn date(value: &str, format: &str) -> Option<String> {
+    let fields = jiff::fmt::strtime::parse(format, value).ok()?;
+    let date = jiff::civil::Date::new(
+        fields.year().unwrap_or(1970),
+        fields.month().unwrap_or(1),
+        fields.day().unwrap_or(1),
+    )
+    .ok()?;
+    let time = fields.to_time().unwrap_or_default();
+    Some(if time == Default::default() { date.to_string() } else { format!("{date} {time}") })
+}
+
 fn row(line: &str, columns: &[Column]) -> Result<Vec<String>> {
     let Some(mut rest) = line.strip_prefix('{').map(str::trim_start) else {
-        let has_commas = line.contains(',') || columns.len() == 1;
-        let values = list(line, if has_commas { &[',', '%'] } else { &[' ', '\t', '%'] })?;
+        let by_commas = list(line, &[',', '%'])?;
+        let mut values = if by_commas.len() > 1 || columns.len() == 1 {
+            by_commas
+        } else {
+            list(line, &[' ', '\t', '%'])?
+        };
+        // Weka passes over a comma at the end.
+        while values.len() > columns.len() && values.last().is_some_and(String::is_empty) {
+            values.pop();
+        }
+        // And a comment may touch the last value, where that is no text that could hold the sign.
+        if let (Some(value), Some(column)) = (values.last_mut(), columns.last())
+            && let Some((before, _)) = value.split_once('%')
+            && column
+                .states()
+                .map_or(before.parse::<f64>().is_ok() && !value.ends_with('%'), |states| {
+                    !states.contains(value)
+                })
+        {
+            *value = before.into();
+        }
         return match values.len() == columns.len() {
             true => Ok(values),
             false if line.ends_with('}') => Err(weighted()),
@@ -87,7 +160,11 @@ fn row(line: &str, columns: &[Column]) -> Result<Vec<String>> {
         })? = word(&mut rest, &[',', '}'])?;
         rest = rest.strip_prefix(',').unwrap_or(rest).trim_start();
     }
-    if rest.contains('{') { Err(weighted()) } else { Ok(values) }
+    if rest.split('%').next().is_some_and(|rest| rest.contains('{')) {
+        Err(weighted())
+    } else {
+        Ok(values)
+    }
 }
 
 fn weighted() -> Error {

@@ -248,7 +248,7 @@ fn header(
     };
     let (line, fields) = &sample[at];
     if at > 0 && chosen_line.is_none() {
-        notes.warn(format!(
+        notes.remark(format!(
             "the header is taken to be line {line}, and the text above it is skipped; \
 --header-line chooses another"
         ));

@@ -10,6 +10,9 @@ pub(super) enum Format {
     Zip,
     /// An xls workbook.
     Compound,
+    Spss,
+    Stata,
+    Sas,
     Text,
 }
 
@@ -21,10 +24,6 @@ const BY_R: &str =
 
 /// Formats that we lack: where their mark is, the mark, what they are, and what to do.
 const OTHERS: &[(usize, &[u8], &str, &str)] = &[
-    (0, b"$FL2", "an SPSS file", BY_HAVEN),
-    (0, b"$FL3", "an SPSS file", BY_HAVEN),
-    (0, b"<stata_dta>", "a Stata file", BY_HAVEN),
-    (12, b"\xc2\xea\x81\x60", "a SAS file", BY_HAVEN),
     (0, b"HEADER RECORD*******", "a SAS transport file", BY_HAVEN),
     (0, b"X\n\0\0\0", "an RDS file", BY_R),
     (0, b"RDX2\n", "an RData file", BY_R),
@@ -64,7 +63,10 @@ impl Format {
         }
         Ok(match bytes {
             // The release, the order of bytes, and a constant.
-            [104..=115, 1 | 2, 1, ..] => return Err(lacking("a Stata file", BY_HAVEN)),
+            [104..=115, 1 | 2, 1, ..] => Self::Stata,
+            _ if has(0, b"<stata_dta>") => Self::Stata,
+            _ if has(0, b"$FL2") || has(0, b"$FL3") => Self::Spss,
+            _ if has(12, b"\xc2\xea\x81\x60") => Self::Sas,
             _ if has(0, b"PAR1") && (bytes.ends_with(b"PAR1") || bytes.contains(&0)) => {
                 Self::Parquet
             }

@@ -26,7 +26,7 @@ pub(super) fn take(raw: &mut Raw, given: Option<usize>, notes: &mut Notes) {
         if given.is_none() && chance_of_first_row(&raw.columns, &spans) > bound {
             break;
         }
-        rows.push(raw.columns.iter().map(|column| column.label(0).into()).collect());
+        rows.push(raw.columns.iter().map(|column| column.written(0).into()).collect());
         lines.push(raw.lines.rows[0].to_string());
         raw.drop_row(0);
     }
@@ -79,7 +79,7 @@ pub(super) fn take(raw: &mut Raw, given: Option<usize>, notes: &mut Notes) {
 /// The runs of columns under one name, which the later ones repeat or leave blank.
 fn spans(columns: &[Column]) -> Vec<Range<usize>> {
     let is_used = |column: &Column| {
-        !column.name().is_empty() || column.tally().any(|(label, _)| !label.is_empty())
+        !column.name().is_empty() || (0..column.rows()).any(|row| !column.written(row).is_empty())
     };
     let mut spans: Vec<Range<usize>> = Vec::new();
     for (at, column) in columns.iter().enumerate().filter(|(_, column)| is_used(column)) {
@@ -102,30 +102,36 @@ fn chance_of_first_row(columns: &[Column], spans: &[Range<usize>]) -> f64 {
     let is_gap = |label: &str| label.is_empty() || Preparation::USUALLY_MISSING.contains(&label);
     let mut chance = 1.0;
     for (at, column) in columns.iter().enumerate().filter(|_| columns.len() > 1) {
-        let (first, rows) = (column.label(0), column.rows() as f64);
+        let (first, rows) = (&*column.written(0), column.rows() as f64);
         let is_spanned = spans.iter().any(|span| span.contains(&at));
         if is_gap(first) || first == column.name() {
             continue;
         }
+        // Under a merged name, a number may be a year or a wave.
+        if is_number(first) && !is_spanned {
+            return 1.0;
+        }
+        let tally: Vec<_> = if is_number(first) {
+            column.tally().collect()
+        } else {
+            column.tally_of_words().collect()
+        };
         // Two further rows may say the same.
-        let times = 1 + usize::from(column.label(1) == first);
+        let times = 1 + usize::from(column.written(1) == first);
         let share = |is_like: &dyn Fn(&str, usize) -> bool| {
             let like =
-                column.tally().filter(|&(label, count)| !is_gap(label) && is_like(label, count));
+                tally.iter().filter(|&&(label, count)| !is_gap(label) && is_like(label, count));
             like.map(|(_, count)| count).sum::<usize>() as f64 / rows
         };
-        chance *= match (
-            column.tally().any(|(label, count)| label == first && count > times),
-            is_spanned,
-        ) {
-            (true, true) if labels(column) == 1 => TICK_BOX,
-            (true, _) => return 1.0,
-            // Under a merged name, a number may be a year or a wave.
-            (false, false) if is_number(first) => return 1.0,
-            (false, _) => {
-                share(&|label, count| count <= times && is_number(label) == is_number(first))
-            }
-        };
+        chance *=
+            match (tally.iter().any(|&(label, count)| label == first && count > times), is_spanned)
+            {
+                (true, true) if labels(column) == 1 => TICK_BOX,
+                (true, _) => return 1.0,
+                (false, _) => {
+                    share(&|label, count| count <= times && is_number(label) == is_number(first))
+                }
+            };
     }
     chance
 }

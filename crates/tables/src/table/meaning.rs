@@ -2,13 +2,12 @@
 
 use std::fmt::{self, Write};
 
-use hoppe_learn::ColumnType;
-
 const DAY: i128 = 86_400;
 
 /// What a stored whole number or string of bytes stands for. Digits are those after the decimal point.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Meaning {
+    /// A whole number, or bytes that may be anything.
     Plain,
     Unsigned,
     Decimal {
@@ -28,13 +27,6 @@ pub(super) enum Meaning {
 }
 
 impl Meaning {
-    pub fn holds(self) -> ColumnType {
-        match self {
-            Self::Days | Self::Time { .. } | Self::Instant { .. } => ColumnType::Date,
-            Self::Plain | Self::Unsigned | Self::Decimal { .. } | Self::Uuid => ColumnType::Text,
-        }
-    }
-
     /// `value` was stored in so many `bytes`.
     pub fn write_whole(self, out: &mut String, value: i128, bytes: usize) -> fmt::Result {
         match self {

@@ -1,6 +1,6 @@
 //! Tables of observations, as people really save them.
 //!
-//! Bytes become a [`Raw`] table of labels, whatever the format, and that a [`Frame`] once the rows
+//! Bytes become a [`Raw`] table of columns, whatever the format, and that a [`Frame`] once the rows
 //! and columns that are no observations are gone. A guess is always reported, and where two readings
 //! are plausible we stop and name the option that settles it.
 
@@ -12,12 +12,15 @@ mod format;
 mod headers;
 mod meaning;
 mod names;
+mod packages;
 mod parquet;
 mod raw;
 mod reading;
 mod rows;
 mod split;
 mod stream;
+mod transpose;
+mod typed;
 mod xlsx;
 
 use std::path::Path;
@@ -35,7 +38,7 @@ use crate::error::Result;
 use crate::panics::catch_panic;
 use format::{Format, lacking, unreadable};
 
-/// A table from a file: CSV, TSV, ARFF, Parquet, Feather or a spreadsheet, compressed or not.
+/// A table from a file: CSV, TSV, ARFF, Parquet, Feather, a spreadsheet, SPSS, Stata or SAS, compressed or not.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Table {
@@ -68,16 +71,30 @@ impl Table {
 
     /// Columns in memory, in which every row is an observation. Errors call them `name`.
     #[doc(hidden)]
-    pub fn of_columns(columns: Vec<Column>, name: &Path) -> Result<Self> {
-        let Raw { columns, lines, .. } = Raw::of_columns(columns, name)?;
-        let frame = Frame::new(columns).map_err(|error| lines.locate(error))?;
-        Ok(Self { frame, notes: Notes::default(), lines })
+    pub fn of_columns(columns: Vec<Column>, name: &Path, transposes: bool) -> Result<Self> {
+        let count = columns.iter().filter(|column| column.name().is_empty()).count();
+        let (mut raw, mut notes) = (Raw::of_columns(columns, name)?, Notes::default());
+        let mut has_row_names =
+            raw.columns.iter().filter(|column| column.name().is_empty()).count() > count;
+        if transposes {
+            transpose::transpose(&mut raw, &mut notes)?;
+            has_row_names = false;
+        } else if has_row_names {
+            notes.remark("the names of the rows are left out; to use them, make them a column");
+            raw.columns.remove(0);
+        }
+        let frame = Frame::new(raw.columns).map_err(|error| raw.lines.locate(error))?;
+        Ok(Self {
+            frame: if has_row_names { frame.with_row_names() } else { frame },
+            notes,
+            lines: raw.lines,
+        })
     }
 
     /// The columns of an Arrow file or stream.
     #[doc(hidden)]
-    pub fn arrow_columns(bytes: &[u8], name: &Path) -> Result<Vec<Column>> {
-        Ok(guarded("Arrow", || arrow::read(bytes, name))?.columns)
+    pub fn arrow_columns(bytes: &[u8]) -> Result<Vec<Column>> {
+        guarded("Arrow", || arrow::columns(bytes))
     }
 
     fn new(mut raw: Raw, options: &Reading, mut notes: Notes) -> Result<Self> {
@@ -87,9 +104,13 @@ impl Table {
                 .error_in_header("there are no rows under the header")
                 .help("if the file has no header, use --header-line 0"));
         }
-        headers::take(&mut raw, options.header_rows, &mut notes);
+        // A variable of words among those of numbers would pass for a second row of the header.
+        headers::take(&mut raw, options.header_rows.or(options.transpose.then_some(1)), &mut notes);
+        if options.transpose {
+            transpose::transpose(&mut raw, &mut notes)?;
+        }
         rows::drop_total(&mut raw, &mut notes);
-        names::check(&mut raw, options, &mut notes)?;
+        let has_row_names = names::check(&mut raw, options, &mut notes)?;
         rows::take_state_counts(&mut raw, options.levels_row, &mut notes)?;
         if raw.columns.len() == 1 {
             notes.warn(
@@ -99,7 +120,11 @@ impl Table {
         }
         let frame = Frame::new(raw.columns).map_err(|error| raw.lines.locate(error))?;
         let frame = if raw.has_semicolons { frame.with_likely_decimal_comma() } else { frame };
-        Ok(Self { frame, notes, lines: raw.lines })
+        Ok(Self {
+            frame: if has_row_names { frame.with_row_names() } else { frame },
+            notes,
+            lines: raw.lines,
+        })
     }
 
     /// Its variables, and the notes on both the file and the frame.
@@ -162,6 +187,17 @@ impl Raw {
                         continue;
                     }
                 }
+                Format::Spss => {
+                    return of_package("SPSS", notes, |notes| {
+                        packages::read_spss(&bytes, path, notes)
+                    });
+                }
+                Format::Stata => {
+                    return of_package("Stata", notes, |_| packages::read_stata(&bytes, path));
+                }
+                Format::Sas => {
+                    return of_package("SAS", notes, |notes| packages::read_sas(bytes, path, notes));
+                }
                 Format::Compound => (),
             }
             return guarded("spreadsheet", || xlsx::read(&bytes, path, &options, notes));
@@ -194,4 +230,13 @@ if names look wrong, use --encoding",
 fn guarded<T>(format: &str, read: impl FnOnce() -> Result<T>) -> Result<T> {
     let outcome = catch_panic(read);
     outcome.unwrap_or_else(|why| Err(unreadable(format, why)))
+}
+
+fn of_package(
+    package: &str,
+    notes: &mut Notes,
+    read: impl FnOnce(&mut Notes) -> Result<Raw>,
+) -> Result<Raw> {
+    notes.decide(format!("the file is from {package}"));
+    catch_panic(|| read(notes)).unwrap_or_else(|why| Err(packages::unreadable(package, why)))
 }

@@ -8,17 +8,23 @@ use hoppe_learn::words::listed;
 use super::{Notes, Raw, Reading};
 use crate::error::Result;
 
-/// Leaves only named columns, and makes sure that the names are names.
-pub(super) fn check(raw: &mut Raw, options: &Reading, notes: &mut Notes) -> Result<()> {
+/// Leaves only named columns, and makes sure that the names are names. It says whether the rows had names.
+pub(super) fn check(raw: &mut Raw, options: &Reading, notes: &mut Notes) -> Result<bool> {
     let is_empty = |column: &Column| {
-        column.name().is_empty() && column.tally().all(|(label, _)| label.is_empty())
+        column.name().is_empty() && (0..column.rows()).all(|row| column.written(row).is_empty())
     };
     let first = raw.columns.iter().position(|column| !is_empty(column));
     let (mut numbers, mut recurring) = (HashMap::new(), 0);
     for (at, column) in raw.columns.iter().enumerate().filter(|(_, column)| !is_empty(column)) {
-        recurring += usize::from(column.tally().any(|(label, _)| label == column.name()));
+        let is_the_name = |(label, _)| label == column.name();
+        let is_a_number = column.name().replace(',', ".").parse::<f64>().is_ok();
+        recurring += usize::from(if is_a_number {
+            column.tally().any(is_the_name)
+        } else {
+            column.tally_of_words().any(is_the_name)
+        });
         if column.name().is_empty() && Some(at) == first {
-            notes.warn("the first column has no name, so it is left out as row names");
+            notes.remark("the first column has no name, so it is left out as row names");
         } else if column.name().is_empty() {
             return Err(raw
                 .lines
@@ -62,6 +68,7 @@ pub(super) fn check(raw: &mut Raw, options: &Reading, notes: &mut Notes) -> Resu
     if raw.columns.len() < columns {
         notes.decide("empty columns are left out");
     }
+    let columns = raw.columns.len();
     raw.columns.retain(|column| !column.name().is_empty());
-    Ok(())
+    Ok(raw.columns.len() < columns)
 }

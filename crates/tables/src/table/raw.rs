@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use hoppe_learn::words::terminal;
 use hoppe_learn::{Column, ColumnType, ErrorKind, Note};
 
+use super::typed::keeping_its_levels;
 use crate::error::{Error, Result};
 
 #[derive(Debug)]
@@ -18,13 +19,21 @@ pub struct Raw {
 }
 
 impl Raw {
-    /// From a format without lines. A column that has no rows is all missing, and pandas' row labels go.
-    pub(super) fn of_columns(mut columns: Vec<Column>, path: &Path) -> Result<Self> {
-        columns.retain(|column| !column.name().starts_with("__index_level_"));
+    /// From a format without lines. A column that has no rows is all missing. pandas' row labels go, unless they are
+    /// text, which becomes a first column without a name.
+    pub(super) fn of_columns(columns: Vec<Column>, path: &Path) -> Result<Self> {
+        let (index, mut columns): (Vec<_>, Vec<_>) = columns
+            .into_iter()
+            .map(keeping_its_levels)
+            .partition(|column| column.name().starts_with("__index_level_"));
         if columns.iter().all(|column| column.holds() == ColumnType::Nested) {
             return Err(Error::input("the table has no column of single values")
                 .help("unnest its lists or records, and save it again"));
         }
+        let names = index
+            .into_iter()
+            .find(|level| matches!(level.holds(), ColumnType::Strings | ColumnType::Text));
+        columns.splice(..0, names.map(|names| names.named("")));
         let rows = columns.iter().map(Column::rows).max().unwrap_or(0);
         for column in columns.iter_mut().filter(|column| column.rows() == 0) {
             (0..rows).for_each(|_| column.push(""));
@@ -59,11 +68,18 @@ pub struct Lines {
 pub(super) enum Unit {
     Line,
     Row,
+    /// In a table that was transposed.
+    Column,
 }
 
 impl Lines {
     pub(super) fn new(path: &Path, header: usize, unit: Unit) -> Self {
         Self { path: path.into(), header, rows: Vec::new(), unit }
+    }
+
+    /// From now on, the table's rows are the file's columns with these numbers.
+    pub(super) fn count_columns(&mut self, numbers: Vec<u32>) {
+        (self.header, self.rows, self.unit) = (0, numbers, Unit::Column);
     }
 
     /// Gives an error about the table's frame its place in the file.
@@ -89,6 +105,9 @@ impl Lines {
         match (self.rows.get(row), self.unit) {
             (Some(&line), Unit::Line) => error.at_line(&self.path, line as usize),
             (Some(number), Unit::Row) => error.about(format!("row {number}: ")).in_file(&self.path),
+            (Some(number), Unit::Column) => {
+                error.about(format!("column {number}: ")).in_file(&self.path)
+            }
             (None, _) => error.in_file(&self.path),
         }
     }
@@ -106,22 +125,30 @@ impl Lines {
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 pub struct Notes {
-    /// What could surprise the user.
+    /// What may make an answer wrong.
     pub warnings: Vec<String>,
     /// What is routine.
     pub decisions: Vec<String>,
+    /// Those of the decisions that a user should hear of without asking, as all that are about the values are.
+    #[doc(hidden)]
+    pub remarks: Vec<String>,
 }
 
 impl Notes {
     #[doc(hidden)]
     pub fn extend(&mut self, notes: &[Note]) {
         for note in notes {
-            if note.is_warning() { self.warn(&note.text) } else { self.decide(&note.text) }
+            if note.is_warning() { self.warn(&note.text) } else { self.remark(&note.text) }
         }
     }
 
     pub(super) fn warn(&mut self, warning: impl AsRef<str>) {
         self.warnings.push(terminal(warning.as_ref()));
+    }
+
+    pub(super) fn remark(&mut self, decision: impl AsRef<str>) {
+        self.remarks.push(terminal(decision.as_ref()));
+        self.decide(decision);
     }
 
     pub(super) fn decide(&mut self, decision: impl AsRef<str>) {

@@ -20,6 +20,9 @@ pub struct Reading {
     pub levels_row: Option<LevelsRow>,
     /// The sheet of a spreadsheet, or the file in a zip.
     pub sheet: Option<String>,
+    /// Whether the variables are in the rows, with their names in the first column.
+    #[serde(default)]
+    pub transpose: bool,
     #[serde(skip)]
     pub(super) expected: Option<Expected>,
 }

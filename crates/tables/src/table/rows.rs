@@ -22,7 +22,10 @@ pub(super) fn take_state_counts(
     let mut exact = 0;
     let count = |column: &Column| {
         let whole = |label: &str| label.trim_end_matches(".0").parse::<u16>().ok().map(usize::from);
-        let count = whole(column.label(0))?;
+        let count = whole(&column.written(0))?;
+        if (1..column.rows()).any(|row| whole(&column.written(row)) >= Some(count)) {
+            return None;
+        }
         // The first row's label is the first that was met.
         let others = column.tally().enumerate().filter(|&(at, (label, rows))| {
             rows > usize::from(at == 0)
@@ -39,7 +42,7 @@ pub(super) fn take_state_counts(
     let is_declared = choice == Some(LevelsRow::Yes);
     match counts {
         Some(counts) if is_declared || (counts.len() > 1 && exact * 2 >= counts.len()) => {
-            notes.warn(
+            notes.remark(
                 "the first row under the header is taken as the numbers of states, as benchpress \
                  writes them; --levels-row no keeps it as data",
             );
@@ -62,10 +65,10 @@ pub(super) fn drop_total(raw: &mut Raw, notes: &mut Notes) {
     let (Some(first), Some(last)) = (raw.columns.first(), raw.rows().checked_sub(1)) else {
         return;
     };
-    let label = first.label(last);
+    let label = first.written(last);
     if ["total", "totals", "sum", "grand total"]
         .contains(&label.to_lowercase().trim_end_matches(':'))
-        && (0..last).all(|row| first.label(row) != label)
+        && (0..last).all(|row| first.written(row) != label)
     {
         notes.warn(format!("the last row, `{label}`, is skipped as a sum and not an observation"));
         raw.drop_row(last);

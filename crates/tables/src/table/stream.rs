@@ -26,6 +26,9 @@ pub fn read_parts(
     names: &[&str],
     mut visit: impl FnMut(Table) -> Result<()>,
 ) -> Result<()> {
+    if options.transpose {
+        return visit(Table::read(path, options)?);
+    }
     let mut options = options.clone();
     let names = names.iter().map(|&name| name.into()).collect();
     options.expected = Some(Expected { names, lines_skipped: 0 });

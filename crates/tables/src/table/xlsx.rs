@@ -4,8 +4,8 @@ use std::io::Cursor;
 use std::path::Path;
 
 use calamine::{Data, Dimensions, ExcelDateTime, Range, Reader, SheetVisible, Sheets};
-use hoppe_learn::ColumnType;
 use hoppe_learn::words::listed;
+use hoppe_learn::{Column, ColumnType};
 
 use super::format::{lacking, unreadable};
 use super::meaning::Meaning;
@@ -17,13 +17,26 @@ pub(super) fn read(bytes: &[u8], path: &Path, options: &Reading, notes: &mut Not
     let mut raw = delimited::read(&render(&cells), Some(b','), path, options, notes)?;
     for (at, column) in raw.columns.iter_mut().enumerate().take(cells.width()) {
         let is_date = |row: &&[Data]| matches!(row[at], Data::DateTime(_) | Data::DateTimeIso(_));
-        let missing: usize =
-            column.tally().filter(|(label, _)| label.is_empty()).map(|(_, rows)| rows).sum();
+        let missing: usize = column
+            .tally_of_words()
+            .filter(|(label, _)| label.is_empty())
+            .map(|(_, rows)| rows)
+            .sum();
         if 2 * cells.rows().filter(is_date).count() > column.rows() - missing {
             *column = std::mem::take(column).holding(ColumnType::Date);
+        } else if is_all_numbers(column, cells.rows().map(|row| &row[at])) {
+            *column = std::mem::take(column).holding(ColumnType::Number);
         }
     }
     Ok(raw)
+}
+
+/// Whether each of a column's values was a number among the sheet's `cells`, and not text that looks like one.
+fn is_all_numbers<'a>(column: &Column, cells: impl DoubleEndedIterator<Item = &'a Data>) -> bool {
+    let values = (0..column.rows()).filter(|&row| !column.written(row).is_empty()).count();
+    let filled = cells.rev().filter(|cell| !matches!(cell, Data::Empty | Data::Error(_)));
+    values > 0
+        && filled.take_while(|cell| matches!(cell, Data::Float(_) | Data::Int(_))).count() >= values
 }
 
 fn sheet(bytes: &[u8], chosen: Option<&str>, notes: &mut Notes) -> Result<Range<Data>> {

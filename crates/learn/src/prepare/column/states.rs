@@ -4,10 +4,10 @@ use std::collections::{HashMap, HashSet};
 
 use hoppe_model::Variable;
 
-use super::{Contents, MOST_LEVELS, error_at};
+use super::{Contents, MOST_LEVELS, is_padded};
 use crate::ColumnType;
 use crate::error::{Error, ErrorKind, Result};
-use crate::prepare::{Note, NoteKind, labels, numbers};
+use crate::prepare::{Note, NoteKind, dates, labels, numbers};
 use crate::words::listed;
 
 /// How a column's values became a variable's states. Where missing values are a state, it comes after these.
@@ -35,11 +35,9 @@ impl Contents<'_> {
         bins: usize,
         notes: &mut Vec<Note>,
     ) -> Result<(Variable, Vec<u16>, Coding)> {
-        let (name, rows, is_declared) = (
-            self.column.name(),
-            self.column.tally().map(|(_, cases)| cases).sum(),
-            declared.is_some(),
-        );
+        let (name, unseen, is_declared) = (self.name(), self.unseen(), declared.is_some());
+        let rows = self.seen() + unseen;
+        notes.extend_from_slice(&self.notation.conversions);
         let (mut states, of_label, coding) = match (&self.values, declared) {
             (_, Some(declared)) => self.match_declared(declared)?,
             (Some(values), _) if bins > 0 && self.levels.len() > MOST_LEVELS => {
@@ -49,13 +47,20 @@ impl Contents<'_> {
             (None, _) if bins > 0 && self.has_stray_text() => return Err(self.stray_text_error()),
             (None, _) => {
                 let (states, of_label) = labels::text_states(name, &self.labels, notes);
-                self.warn_of_disguise(notes);
                 self.in_order_of_levels(states, of_label, notes)
             }
         };
-        let mut of_code = vec![states.len(); self.column.labels().len()];
-        self.codes.iter().zip(of_label).for_each(|(&code, state)| of_code[code] = state);
-        if self.counts.iter().sum::<usize>() < rows {
+        let mut of_code = vec![states.len() as u16; self.cells.labels.len()];
+        self.codes.iter().zip(of_label).for_each(|(&code, state)| of_code[code] = state as u16);
+        let (cuts, absent) =
+            (if let Coding::Bins(cuts) = &coding { &cuts[..] } else { &[] }, states.len() as u16);
+        // Only a column that is cut into bins still holds numbers.
+        let of_number = |number: f64| match self.missing.has_number(number) {
+            true => absent,
+            false => cuts.partition_point(|&cut| cut < number) as u16,
+        };
+        let column = self.cells.map(&of_code, of_number).collect();
+        if unseen > 0 {
             let label = (0..)
                 .map(|primes| format!("NA{}", "'".repeat(primes)))
                 .find(|label| !states.contains(label));
@@ -80,8 +85,6 @@ impl Contents<'_> {
             );
             notes.push(self.note(NoteKind::ManyStates, &text));
         }
-        let column =
-            self.column.codes().iter().map(|&code| of_code[code as usize] as u16).collect();
         Ok((Variable::new(name, states), column, coding))
     }
 
@@ -93,9 +96,11 @@ impl Contents<'_> {
         notes: &mut Vec<Note>,
     ) -> States {
         let Some(levels) = self.column.levels() else { return (states, of_label, Coding::Labels) };
-        let met: HashSet<_> = self.column.labels().iter().collect();
-        let unused: Vec<_> =
-            levels.iter().filter(|level| !level.is_empty() && !met.contains(level)).collect();
+        let met: HashSet<_> = self.cells.labels.labels().collect();
+        let unused: Vec<_> = levels
+            .iter()
+            .filter(|level| !level.is_empty() && !met.contains(level.as_str()))
+            .collect();
         if !unused.is_empty() {
             let all = if levels.len() <= MOST_LEVELS { levels.join(",") } else { "...".into() };
             let name = self.column.name();
@@ -128,68 +133,38 @@ impl Contents<'_> {
 
     /// A value as a state's name has it.
     fn shown(&self, value: f64) -> String {
-        let at = self
-            .values
-            .iter()
-            .filter(|_| self.are_dates)
-            .flatten()
-            .position(|&other| other == value);
-        at.map_or_else(|| value.to_string(), |at| self.labels[at].into())
-    }
-
-    fn stray_text_error(&self) -> Error {
-        let strays: Vec<_> =
-            (0..self.labels.len()).filter(|&at| !numbers::is_number(self.labels[at])).collect();
-        let what = if strays.is_empty() {
-            "written in more than one way".into()
+        if self.notation.are_dates {
+            dates::shown(&self.written(value)).into()
         } else {
-            format!("but also {}", listed(strays.iter().map(|&at| self.labels[at])))
-        };
-        let message = format!("`{}` holds many numbers, {what}", self.column.name());
-        error_at(
-            self.column,
-            self.codes[strays.first().copied().unwrap_or(0)],
-            ErrorKind::StrayText,
-            message,
-        )
-        .with_help(
-            "mend those values, add them to --missing-values, or keep every value as a state \
-    with --bins 0",
-        )
+            value.to_string()
+        }
     }
 
     fn numeric_states(&self, values: &[f64], notes: &mut Vec<Note>) -> States {
-        let of_label: Vec<_> = values
-            .iter()
-            .map(|value| self.levels.partition_point(|(level, _)| level < value))
-            .collect();
+        let of_label: Vec<_> = values.iter().map(|&value| self.levels.place(value)).collect();
         let mut spellings = vec![Vec::new(); self.levels.len()];
         of_label.iter().zip(&self.labels).for_each(|(&state, &label)| spellings[state].push(label));
-        let mut state = |(mut spellings, (level, _)): (Vec<&str>, &(f64, usize))| {
+        let mut state = |(mut spellings, level): (Vec<&str>, &f64)| {
             spellings.sort_unstable_by_key(|&label| (label.len(), label));
             spellings.dedup();
-            // A leading zero may be part of a code.
-            let is_code = |label: &&str| {
-                label.starts_with('0') && label[1..].starts_with(|c: char| c.is_ascii_digit())
-            };
             let merged =
                 format!("in `{}`, {} are one state", self.column.name(), listed(&spellings));
             match spellings.len() {
                 1 => (),
-                _ if spellings.iter().any(is_code) => {
+                _ if spellings.iter().any(|label| is_padded(label)) => {
                     let text = merged + "; to keep them apart, declare the states with --states";
                     notes.push(self.note(NoteKind::CodesMerged, &text));
                 }
                 _ => notes.push(self.note(NoteKind::Merged, &merged)),
             }
-            if is_code(&spellings[0]) || self.are_dates {
-                spellings[0].to_string()
-            } else {
-                level.to_string()
+            match spellings[0] {
+                label if self.notation.are_dates => dates::shown(label).into(),
+                label if is_padded(label) => label.into(),
+                _ => level.to_string(),
             }
         };
-        let states = spellings.into_iter().zip(&self.levels).map(&mut state).collect();
-        (states, of_label, Coding::Numbers(self.levels.iter().map(|&(level, _)| level).collect()))
+        let states = spellings.into_iter().zip(self.levels.values()).map(&mut state).collect();
+        (states, of_label, Coding::Numbers(self.levels.values().into()))
     }
 
     fn cut(&self, values: &[f64], bins: usize, notes: &mut Vec<Note>) -> States {
@@ -207,7 +182,7 @@ impl Contents<'_> {
             "`{}` has {} distinct {}, so it is cut into {} quantile bins: {}; --bins changes that",
             self.column.name(),
             self.levels.len(),
-            if self.are_dates { "dates" } else { "numbers" },
+            if self.notation.are_dates { "dates" } else { "numbers" },
             states.len(),
             listed(&states)
         );
@@ -230,11 +205,10 @@ impl Contents<'_> {
                         "`{}` is `{label}` here, which is not among its declared states",
                         self.column.name()
                     );
-                    error_at(self.column, self.codes[at], ErrorKind::UndeclaredState, message)
-                        .with_help(format!(
-                            "declare all of its states; so far they are {}",
-                            listed(&declared)
-                        ))
+                    self.error_at(at, ErrorKind::UndeclaredState, message).with_help(format!(
+                        "declare all of its states; so far they are {}",
+                        listed(&declared)
+                    ))
                 },
             )
         };

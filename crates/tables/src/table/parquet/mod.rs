@@ -1,4 +1,4 @@
-//! Parquet, as one file or a folder of parts. Its values become labels like any other table's.
+//! Parquet, as one file or a folder of parts.
 
 mod parts;
 mod values;
@@ -7,6 +7,7 @@ use std::collections::HashMap;
 use std::path::Path;
 use std::sync::Arc;
 
+use arrow_schema::Field;
 use bytes::Bytes;
 use hoppe_learn::words::listed;
 use hoppe_learn::{Column, ColumnType};
@@ -66,7 +67,7 @@ impl Gathered {
         let keys: Vec<_> = keys.iter().filter(|(key, _)| !names.contains(&key.as_str())).collect();
         names.extend(keys.iter().map(|(key, _)| key.as_str()));
         memory::require_values(file.num_rows() as f64 * names.len() as f64)?;
-        let (places, mut factors, bytes) = (self.places(&names)?, factors(file), Arc::new(bytes));
+        let (places, fields, bytes) = (self.places(&names)?, arrow_fields(file), Arc::new(bytes));
 
         let (mut lengths, mut is_flat) = (Vec::new(), vec![false; stored]);
         for (leaf, field) in schema.columns().iter().enumerate() {
@@ -75,19 +76,20 @@ impl Gathered {
                 continue;
             }
             let (column, factor) = (&mut self.columns[places[at]], &mut self.factors[places[at]]);
-            let (meaning, before) = (values::meaning(field), column.rows());
-            *column = std::mem::take(column).holding(meaning.holds());
+            let (before, in_arrow) = (column.rows(), fields.get(root.name()));
+            let mut values = values::typed(std::mem::take(column), field, in_arrow);
             *factor = factor
                 .take()
-                .or(factors.remove(root.name()))
+                .or(in_arrow.and_then(Factor::of))
                 .or((field.converted_type() == ConvertedType::ENUM).then(Default::default));
             for group in about.row_groups() {
                 let open = || pages(&bytes, group.column(leaf), group.num_rows() as usize);
                 if let Some(factor) = factor {
                     factor.levels.extend(values::dictionary(field, open()?).unwrap_or_default());
                 }
-                values::append(column, field, get_column_reader(field.clone(), open()?))?;
+                values::append(&mut values, field, get_column_reader(field.clone(), open()?))?;
             }
+            *column = values.column;
             is_flat[at] = true;
             lengths.push(column.rows() - before);
         }
@@ -142,11 +144,11 @@ impl Gathered {
     }
 }
 
-/// Parquet has no factors, so writers mark them in an Arrow schema.
-fn factors(file: &FileMetaData) -> HashMap<String, Factor> {
+/// Parquet has no factors, durations or time zones, so writers mark them in an Arrow schema.
+fn arrow_fields(file: &FileMetaData) -> HashMap<String, Field> {
     let pair =
         file.key_value_metadata().into_iter().flatten().find(|pair| pair.key == "ARROW:schema");
-    pair.and_then(|pair| arrow::embedded_factors(pair.value.as_ref()?)).unwrap_or_default()
+    pair.and_then(|pair| arrow::embedded_fields(pair.value.as_ref()?)).unwrap_or_default()
 }
 
 fn pages(

@@ -1,8 +1,9 @@
 //! The values of one column of a Parquet file.
 
-use std::fmt::{self, Write};
+use std::fmt;
 
-use hoppe_learn::Column;
+use arrow_schema::Field;
+use hoppe_learn::{Column, ColumnType};
 use parquet::basic::{ConvertedType, LogicalType, TimeUnit, Type};
 use parquet::column::page::{Page, PageReader};
 use parquet::column::reader::{ColumnReader, ColumnReaderImpl};
@@ -10,8 +11,10 @@ use parquet::data_type::{AsBytes, DataType};
 use parquet::schema::types::ColumnDescriptor;
 
 use crate::error::{Error, Result};
+use crate::table::arrow;
 use crate::table::format::unreadable;
 use crate::table::meaning::{Meaning, half, whole};
+use crate::table::typed::Typed;
 
 /// The values decoded at a time: few enough to stay in the cache.
 const BATCH: usize = 4096;
@@ -22,8 +25,29 @@ pub(super) fn damaged(why: impl fmt::Display) -> Error {
     unreadable("Parquet", why)
 }
 
+/// A column that takes the values of this field, which an Arrow schema may say more of.
+pub(super) fn typed(column: Column, field: &ColumnDescriptor, in_arrow: Option<&Field>) -> Typed {
+    let holds = match (field.physical_type(), field.converted_type()) {
+        (Type::BOOLEAN, _) => ColumnType::Flag,
+        (_, ConvertedType::UTF8) => ColumnType::Strings,
+        (_, ConvertedType::INTERVAL) => ColumnType::Number,
+        (Type::BYTE_ARRAY | Type::FIXED_LEN_BYTE_ARRAY, _) if !is_half(field) => ColumnType::Text,
+        _ => ColumnType::Number,
+    };
+    let in_arrow = in_arrow.map(Field::data_type);
+    let duration =
+        in_arrow.filter(|data_type| matches!(data_type, arrow_schema::DataType::Duration(_)));
+    let is_utc = matches!(field.logical_type_ref(), Some(LogicalType::Timestamp(time)) if time.is_adjusted_to_u_t_c);
+    Typed::new(column, holds, duration.map_or_else(|| meaning(field), arrow::meaning))
+        .in_zone(in_arrow.and_then(arrow::zone).or(is_utc.then_some("UTC")))
+}
+
+fn is_half(field: &ColumnDescriptor) -> bool {
+    matches!(field.logical_type_ref(), Some(LogicalType::Float16))
+}
+
 /// Older writers give only the converted type.
-pub(super) fn meaning(field: &ColumnDescriptor) -> Meaning {
+fn meaning(field: &ColumnDescriptor) -> Meaning {
     let digits = |unit: &TimeUnit| match unit {
         TimeUnit::MILLIS => 3,
         TimeUnit::MICROS => 6,
@@ -63,58 +87,67 @@ pub(super) fn dictionary(
 }
 
 pub(super) fn append(
-    column: &mut Column,
+    out: &mut Typed,
     field: &ColumnDescriptor,
     reader: ColumnReader,
 ) -> Result<()> {
-    let (meaning, is_half) =
-        (meaning(field), matches!(field.logical_type_ref(), Some(LogicalType::Float16)));
-    let of_bytes = |out: &mut String, bytes: &[u8]| match (meaning, bytes) {
-        (Meaning::Decimal { .. }, _) => meaning.write_whole(out, whole(bytes.iter())?, bytes.len()),
-        (_, &[low, high]) if is_half => write!(out, "{:?}", half(u16::from_le_bytes([low, high]))),
-        _ => meaning.write_bytes(out, bytes),
+    let (is_half, is_interval) =
+        (is_half(field), field.converted_type() == ConvertedType::INTERVAL);
+    let of_bytes = |out: &mut Typed, bytes: &[u8]| {
+        match (out.meaning, bytes, bytes.as_chunks().0) {
+            (Meaning::Decimal { .. }, ..) => out.push_whole(whole(bytes.iter())?, bytes.len())?,
+            (_, &[low, high], _) if is_half => {
+                out.push_single(half(u16::from_le_bytes([low, high])))
+            }
+            (_, _, &[months, days, milliseconds]) if is_interval => {
+                let [months, days, milliseconds] =
+                    [months, days, milliseconds].map(u32::from_le_bytes);
+                out.push_interval(months.into(), days.into(), f64::from(milliseconds) / 1e3)
+            }
+            _ => out.push_bytes(bytes)?,
+        }
+        Ok(())
     };
     match reader {
-        ColumnReader::BoolColumnReader(reader) => {
-            push_all(column, reader, |out, value| write!(out, "{value}"))
-        }
+        ColumnReader::BoolColumnReader(reader) => push_all(out, reader, |out, &value| {
+            out.push_flag(value);
+            Ok(())
+        }),
         ColumnReader::Int32ColumnReader(reader) => {
-            push_all(column, reader, |out, &value| meaning.write_whole(out, value.into(), 4))
+            push_all(out, reader, |out, &value| out.push_whole(value.into(), 4))
         }
         ColumnReader::Int64ColumnReader(reader) => {
-            push_all(column, reader, |out, &value| meaning.write_whole(out, value.into(), 8))
+            push_all(out, reader, |out, &value| out.push_whole(value.into(), 8))
         }
-        ColumnReader::Int96ColumnReader(reader) => push_all(column, reader, |out, value| {
+        ColumnReader::Int96ColumnReader(reader) => push_all(out, reader, |out, value| {
             // Its nanoseconds alone would wrap round outside the years 1678 to 2261.
             let (seconds, second) = (value.to_seconds(), 1_000_000_000);
             let rest = value.to_nanos().wrapping_sub(seconds.wrapping_mul(second));
-            meaning.write_whole(
-                out,
-                i128::from(seconds) * i128::from(second) + i128::from(rest),
-                12,
-            )
+            out.push_whole(i128::from(seconds) * i128::from(second) + i128::from(rest), 12)
         }),
-        ColumnReader::FloatColumnReader(reader) => {
-            push_all(column, reader, |out, value| write!(out, "{value:?}"))
-        }
-        ColumnReader::DoubleColumnReader(reader) => {
-            push_all(column, reader, |out, value| write!(out, "{value:?}"))
-        }
+        ColumnReader::FloatColumnReader(reader) => push_all(out, reader, |out, &value| {
+            out.push_single(value);
+            Ok(())
+        }),
+        ColumnReader::DoubleColumnReader(reader) => push_all(out, reader, |out, &value| {
+            out.column.push_float(value);
+            Ok(())
+        }),
         ColumnReader::ByteArrayColumnReader(reader) => {
-            push_all(column, reader, |out, value| of_bytes(out, value.data()))
+            push_all(out, reader, |out, value| of_bytes(out, value.data()))
         }
         ColumnReader::FixedLenByteArrayColumnReader(reader) => {
-            push_all(column, reader, |out, value| of_bytes(out, value.data()))
+            push_all(out, reader, |out, value| of_bytes(out, value.data()))
         }
     }
 }
 
 fn push_all<T: DataType>(
-    column: &mut Column,
+    out: &mut Typed,
     mut reader: ColumnReaderImpl<T>,
-    write: impl Fn(&mut String, &T::T) -> fmt::Result,
+    push: impl Fn(&mut Typed, &T::T) -> fmt::Result,
 ) -> Result<()> {
-    let (mut levels, mut values, mut label) = (Vec::new(), Vec::new(), String::new());
+    let (mut levels, mut values) = (Vec::new(), Vec::new());
     loop {
         levels.clear();
         values.clear();
@@ -127,24 +160,22 @@ fn push_all<T: DataType>(
         for row in 0..rows {
             // A column that cannot be null has no levels.
             if levels.get(row) == Some(&0) {
-                column.push("");
+                out.column.push("");
                 continue;
             }
             let value = values.next().ok_or_else(|| damaged("a page is cut short"))?;
             let bytes = value.as_bytes();
             if let Some(&(_, row)) = usual.iter().find(|(known, _)| known.iter().eq(bytes)) {
-                column.push_same_as(row);
+                out.column.push_same_as(row);
                 continue;
             }
             if usual.len() < USUAL_VALUES {
-                usual.push((bytes, column.rows()));
+                usual.push((bytes, out.column.rows()));
             }
-            label.clear();
-            write(&mut label, value).map_err(|_| {
-                Error::input(format!("a decimal in `{}` has over 38 digits", column.name()))
+            push(out, value).map_err(|_| {
+                Error::input(format!("a decimal in `{}` has over 38 digits", out.column.name()))
                     .help("save that column as floats")
             })?;
-            column.push(&label);
         }
     }
 }

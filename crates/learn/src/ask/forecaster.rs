@@ -1,0 +1,95 @@
+//! One target's distribution in any number of cases.
+
+use std::collections::HashMap;
+
+use hoppe_model::Random;
+use hoppe_model::inference::{Blankets, Case, Marginal};
+
+use super::Predictor;
+use super::average::Effort;
+use super::networks::Member;
+
+/// The cells of tables that a row may look up. Beyond that, it takes fewer of the draws.
+const MOST_LOOKUPS: usize = 60_000;
+
+/// The target's distribution in any case.
+#[derive(Debug)]
+pub(super) struct Forecaster<'a> {
+    pub predictor: &'a Predictor,
+    pub target: usize,
+    /// For a categorical variable.
+    blankets: Option<Blankets<'a>>,
+    /// The draws that are used, each with the place of its blanket.
+    graphs: Vec<(&'a Member, usize)>,
+}
+
+impl<'a> Forecaster<'a> {
+    pub fn new(predictor: &'a Predictor, target: usize) -> Self {
+        let (networks, states) = (&predictor.networks, predictor.states(target).len());
+        if predictor.table.is_measured(target) {
+            let graphs = networks.draws.iter().map(|graph| (graph, 0)).collect();
+            return Self { predictor, target, blankets: None, graphs };
+        }
+        let (mut families, mut parts) = (Numbering::default(), Numbering::default());
+        let mut graphs = Vec::new();
+        for graph in &networks.draws {
+            if families.all.len() * states > MOST_LOOKUPS && graphs.len() >= Effort::ROW.fewest {
+                break;
+            }
+            let nodes = graph.structure.children(target).chain([target]);
+            let part: Vec<_> = nodes.map(|node| families.number(graph.families[node])).collect();
+            graphs.push((graph, parts.number(part)));
+        }
+        let mut parts: Vec<_> = parts.all.into_iter().map(|part| (0.0, part)).collect();
+        graphs.iter().for_each(|&(_, place)| parts[place].0 += 1.0 / graphs.len() as f64);
+        let blankets = Blankets::new((target, states), networks.locals(&families.all), parts);
+        Self { predictor, target, blankets: Some(blankets), graphs }
+    }
+
+    /// The `case` must lack the target. `None` if it is impossible.
+    pub fn marginal(&self, case: &Case) -> Option<Marginal> {
+        let (sums, is_done) =
+            self.blankets.as_ref().map(|blankets| blankets.sum(case)).unwrap_or_default();
+        let mut marginal = Marginal::Category(sums);
+        let left = self.graphs.iter().filter(|&&(_, place)| is_done.get(place) != Some(&true));
+        let share = left.clone().count() as f64 / self.graphs.len() as f64;
+        if share == 0.0 {
+            return Some(marginal);
+        }
+        // A few graphs that are left weigh little, and so may be known less well.
+        let (target, usual) = (Some(self.target), self.predictor.effort_for_a_row());
+        let scaled = |whole: usize| (share * whole as f64).ceil() as usize;
+        let effort = Effort { work: scaled(usual.work), fewest: scaled(usual.fewest), ..usual };
+        let (graphs, part) = (left.map(|entry| entry.0), |graph: &Member| graph.part(case, target));
+        let networks = &self.predictor.networks;
+        let outcomes = networks.outcomes(graphs, part, (case, target), effort, &mut Random::new(1));
+        outcomes.add_to(&mut marginal, share).then_some(marginal)
+    }
+}
+
+/// Gives each distinct item a number, in the order met.
+struct Numbering<T> {
+    numbers: HashMap<T, usize>,
+    all: Vec<T>,
+}
+
+impl<T> Default for Numbering<T> {
+    fn default() -> Self {
+        Self { numbers: HashMap::new(), all: Vec::new() }
+    }
+}
+
+impl<T: Clone + Eq + std::hash::Hash> Numbering<T> {
+    fn number(&mut self, item: T) -> usize {
+        *self.numbers.entry(item).or_insert_with_key(|item| {
+            self.all.push(item.clone());
+            self.all.len() - 1
+        })
+    }
+}
+
+impl Predictor {
+    pub(super) fn effort_for_a_row(&self) -> Effort {
+        if self.networks.draws.len() == 1 { Effort::ROW_IN_ONE_GRAPH } else { Effort::ROW }
+    }
+}
