@@ -27,6 +27,7 @@ bench: networks python
     cargo build --release --bins --example weigh
     cargo bench -p hoppe-model --bench families
     .venv/bin/python scripts/bench/scaling.py
+    .venv/bin/python scripts/bench/large.py
     .venv/bin/python scripts/bench/peers.py
 
 # Count errors on known networks, beside any peer that is at hand, into results/accuracy.csv

@@ -15,6 +15,10 @@ export CARGO_TARGET_DIR="$checkout/target" HOPPE_PROFILE=dev
 
 maturin build --quiet --release --out "$scratch/dist"
 python=$(command -v python)
+# The source package lacks the crate for R, and must still build.
+maturin sdist --out "$scratch/source" > /dev/null
+tar --extract --touch --file "$scratch"/source/*.tar.gz --directory "$scratch/source" --strip-components 1
+MATURIN_PEP517_ARGS="--profile dev" pip wheel --quiet --no-deps --no-build-isolation --wheel-dir "$scratch/source" "$scratch/source"
 # It has the wheel, and sees this environment's other packages.
 python -m venv --without-pip "$scratch/venv"
 site() { "$1" -c "import sysconfig; print(sysconfig.get_path('purelib'))"; }

@@ -45,12 +45,14 @@ def given(data: object) -> Given:
         with pa.ipc.new_stream(stream, table.schema) as writer:
             writer.write_table(table)
     else:
-        raise TypeError(f"the data must be a pandas, Polars or Arrow table, an array or a path, and not {type(data).__name__}")
+        raise TypeError(
+            f"the data must be a pandas, Polars or Arrow table, an array or a path, and not {type(data).__name__}"
+        )
     return Given(arrow=stream.getvalue())
 
 
 def as_frame(data: object) -> object:
-    """A Series, or a mapping of single values, is one row. An array's columns are named as a file's without a header."""
+    """A Series, or a mapping of single values, is one row. An array's columns are named V1, V2 and so on."""
     if isinstance(data, pd.Series):
         row = pd.DataFrame({name: [value] for name, value in data.items()})
         return row if data.name is None else row.set_axis([data.name])
@@ -79,7 +81,9 @@ def evidence(value: object) -> str | float:
     if isinstance(value, pd.Period):
         return value.ordinal
     text = label(value)
-    is_number = isinstance(value, int | float | np.number | Decimal | datetime.timedelta) and not isinstance(value, bool)
+    is_number = isinstance(value, int | float | np.number | Decimal | datetime.timedelta) and not isinstance(
+        value, bool
+    )
     return float(text) if is_number and text and abs(float(text)) < EXACT else text
 
 
@@ -101,7 +105,7 @@ def label(value: object) -> str:
 
 def _column(name: str, values: "pd.Series[Any]") -> Column:
     if isinstance(values.dtype, pd.ArrowDtype) and str(values.dtype).startswith("dictionary"):
-        values = values.array.__arrow_array__().to_pandas()  # type: ignore[attr-defined]
+        values = values.array.__arrow_array__().to_pandas()
     if isinstance(values.dtype, pd.PeriodDtype):
         values = values.astype("int64").where(values.notna())
     if isinstance(values.dtype, pd.CategoricalDtype):

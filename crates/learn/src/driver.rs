@@ -19,6 +19,9 @@ pub trait Keeper: Sync {
     /// What can go wrong in keeping it.
     type Error: Send;
 
+    /// Does the slow work that the chains share, and gives up on it once they [are stopped](Keeper::is_stopped).
+    fn set_up(&self);
+
     /// The chain with this number, new or as it was saved.
     fn start(&self, number: usize) -> Result<Self::Kept, Self::Error>;
 
@@ -47,6 +50,7 @@ pub fn drive<K: Keeper>(
     let began = Instant::now();
     // Setting up a chain can take seconds, so none is begun once the run is stopped.
     let start = |&mut number: &mut usize| {
+        keeper.set_up();
         (!keeper.is_stopped()).then(|| keeper.start(number).map(|chain| (number, chain)))
     };
     let started = control.map(&mut numbers.to_vec(), start).into_iter().flatten();

@@ -117,6 +117,10 @@ impl Keeper for InMemory<'_> {
     type Kept = Chain;
     type Error = Error;
 
+    fn set_up(&self) {
+        self.model.sampling.options(1, self.threads).set_up(&self.target, &|| self.is_stopped());
+    }
+
     fn start(&self, number: usize) -> Result<Chain> {
         let Model { sampling, seed, fingerprints, .. } = self.model;
         let seed = Seeds::new(*seed, 1).chain(number, fingerprints);

@@ -134,7 +134,8 @@ pub fn target(
     prior: &Prior,
     constraints: Constraints,
 ) -> Result<Arc<Target>> {
-    Ok(Arc::new(
-        Target::of_scores(likelihood.scores_of(table)?, prior)?.with_constraints(constraints)?,
-    ))
+    let started = std::time::Instant::now();
+    let target =
+        Target::of_scores(likelihood.scores_of(table)?, prior)?.with_constraints(constraints)?;
+    Ok(Arc::new(target.made_in(started.elapsed().as_secs_f64())))
 }

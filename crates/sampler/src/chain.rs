@@ -15,8 +15,6 @@ use crate::{
 
 /// The share of its time after which a chain with draws learns no more, if its burn-in is shorter.
 const LEAST_FOR_LEARNING: f64 = 0.6;
-/// The most of its time that a chain loses to pilot searches. With none left, they would have been in vain.
-const MOST_FOR_PILOTS: f64 = 0.5;
 
 /// The state of a chain after one iteration.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -72,11 +70,8 @@ impl Chain {
             interval.is_some() && options.sampler.draws() && !options.sampler.samples_gaps(),
             "this sampler cannot sample gaps",
         )?;
-        // A table with gaps has its pilot searches at the first use of its scores. They cannot be cut short.
-        let started = Instant::now();
+        let (shared, started) = (options.set_up(&target, &|| false), Instant::now());
         let ranking = interval.map(|interval| (target.scores(options.cache_bytes / 8), interval));
-        let pilots = started.elapsed().as_secs_f64();
-        let excused = (pilots - MOST_FOR_PILOTS * options.budget.seconds()).max(0.0);
         let kernel = options.sampler.kernel(target.clone(), options.cache_bytes)?;
         let (nodes, member_draws) = (target.nodes(), kernel.member_draws());
         let mut top = TopGraphs::new(options.top, nodes);
@@ -98,7 +93,7 @@ impl Chain {
             top,
             ranking: ranking.filter(|_| options.sampler.draws() && member_draws.is_none()),
             tally: options.sampler.draws().then(|| Tally::new(nodes, member_draws)),
-            seconds: started.elapsed().as_secs_f64() - excused,
+            seconds: shared + started.elapsed().as_secs_f64(),
         })
     }
 

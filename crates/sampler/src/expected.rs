@@ -6,6 +6,7 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
+use std::time::Instant;
 
 use hoppe_model::{
     Dag, FamilyScore, Gaps, Imputer, Incomplete, Layering, Prior, Random, ScoreSource,
@@ -28,15 +29,26 @@ const MANY_ROWS: usize = 50_000;
 const SEARCH_STEPS: usize = 120;
 /// Passes over the missing values in each round, enough for neighbouring missing values to forget each other.
 const PASSES: usize = 6;
+/// Under a limit of time, a pilot on a table with several times these rows is first tried on so many, to see how many
+/// it can afford.
+const TRIAL_ROWS: usize = 1000;
+const SEVERAL: usize = 5;
 
 /// The scores of a table with missing values. Samplers that draw also draw the missing values, and are exact.
 /// Optimisers maximise the mean log score over imputations that short pilot searches make, at the first use, and that
-/// depend on the table and the likelihood alone.
+/// depend on the table and the likelihood alone. If a limit of time is too short for that, they impute a random part of
+/// the rows, whose scores are scaled up to stand for all.
 #[derive(Debug)]
 pub struct ExpectedScores {
     table: Arc<dyn Imputer>,
-    pilots: [OnceLock<Vec<Arc<dyn ScoreSource>>>; PILOTS],
+    pilots: [OnceLock<Pilot>; PILOTS],
     callers: AtomicUsize,
+}
+
+#[derive(Debug)]
+struct Pilot {
+    imputations: Vec<Arc<dyn ScoreSource>>,
+    seconds: f64,
 }
 
 impl ExpectedScores {
@@ -51,36 +63,79 @@ impl ExpectedScores {
         Self { table, pilots: Default::default(), callers: AtomicUsize::new(0) }
     }
 
-    fn imputations(&self, pilot: usize) -> &[Arc<dyn ScoreSource>] {
-        self.pilots[pilot].get_or_init(|| self.run_pilot(&mut Random::new(pilot as u64)))
+    fn pilots(&self, seconds: f64, is_stopped: &dyn Fn() -> bool) -> [&Pilot; PILOTS] {
+        let pilot = |number: usize| {
+            self.pilots[number].get_or_init(|| self.fly(number as u64, seconds, is_stopped))
+        };
+        // Threads that come together start on different pilots.
+        pilot(self.callers.fetch_add(1, Ordering::Relaxed) % PILOTS);
+        std::array::from_fn(pilot)
     }
 
-    /// Stochastic EM under the `sparse` prior.
-    fn run_pilot(&self, random: &mut Random) -> Vec<Arc<dyn ScoreSource>> {
-        let (nodes, rows) = (self.nodes(), self.table.data().rows());
-        let are_few = (self.gaps() as f64) < FEW_MISSING * (nodes * rows) as f64;
-        let kept = if are_few || rows > MANY_ROWS { 1 } else { KEPT_ROUNDS };
-        let rounds = kept + if are_few { 1 } else { WARM_ROUNDS };
-        let (mut imputation, mut dag, mut tables) =
-            (self.table.clone().start(random), Dag::empty(nodes), Vec::new());
-        let mut table = imputation.completed();
-        for round in 0..rounds {
-            dag = improve(table, &dag, random).unwrap_or(dag);
-            (0..PASSES).for_each(|_| imputation.redraw(&dag, random));
-            if round > 0 {
-                unstick(&mut *imputation, &mut dag, random);
-            }
-            table = imputation.completed();
-            tables.extend((round + kept >= rounds).then(|| table.clone()));
+    fn fly(&self, seed: u64, seconds: f64, is_stopped: &dyn Fn() -> bool) -> Pilot {
+        let (started, all) = (Instant::now(), self.rows());
+        let spent = || started.elapsed().as_secs_f64();
+        let on = |rows: usize| {
+            let mut random = Random::new(seed);
+            let part = (rows < all).then(|| self.table.subsample(rows, &mut random)).flatten();
+            impute(part.unwrap_or(self.table.clone()), &mut random, &|| {
+                spent() > seconds || is_stopped()
+            })
+        };
+        let tried =
+            if seconds.is_finite() && all > SEVERAL * TRIAL_ROWS { TRIAL_ROWS } else { all };
+        let (mut imputations, _) = on(tried);
+        let affordable = (0.9 * tried as f64 * (seconds / spent() - 1.0)) as usize;
+        if tried < all
+            && affordable > 2 * tried
+            && let (larger, true) = on(affordable)
+        {
+            imputations = larger;
         }
-        tables
+        Pilot { imputations, seconds: spent() }
     }
 }
 
+/// Stochastic EM under the `sparse` prior, until it is done or `is_late`. It says whether the imputations have had
+/// rounds enough to be of use.
+fn impute(
+    table: Arc<dyn Imputer>,
+    random: &mut Random,
+    is_late: &dyn Fn() -> bool,
+) -> (Vec<Arc<dyn ScoreSource>>, bool) {
+    let data = table.data();
+    let (nodes, rows) = (data.variables().len(), data.rows());
+    let gaps: usize = (0..nodes).map(|node| data.gaps(node).len()).sum();
+    let are_few = (gaps as f64) < FEW_MISSING * (nodes * rows) as f64;
+    let kept = if are_few || rows > MANY_ROWS { 1 } else { KEPT_ROUNDS };
+    let rounds = kept + if are_few { 1 } else { WARM_ROUNDS };
+    let (mut imputation, mut dag, mut tables) =
+        (table.start(random), Dag::empty(nodes), Vec::new());
+    let mut completed = imputation.completed();
+    for round in 0..rounds {
+        if is_late() {
+            return (
+                if tables.is_empty() { vec![completed] } else { tables },
+                2 * round >= rounds - kept,
+            );
+        }
+        dag = improve(completed, &dag, random, is_late).unwrap_or(dag);
+        (0..PASSES)
+            .take_while(|&pass| pass == 0 || !is_late())
+            .for_each(|_| imputation.redraw(&dag, random));
+        if round > 0 {
+            unstick(&mut *imputation, &mut dag, random, is_late);
+        }
+        completed = imputation.completed();
+        tables.extend((round + kept >= rounds).then(|| completed.clone()));
+    }
+    (tables, true)
+}
+
 /// Tries to add or remove each edge that the imputed values hold in place, together with those values.
-fn unstick(gaps: &mut dyn Gaps, dag: &mut Dag, random: &mut Random) {
+fn unstick(gaps: &mut dyn Gaps, dag: &mut Dag, random: &mut Random, is_late: &dyn Fn() -> bool) {
     let cost = libm::log(dag.nodes() as f64);
-    for (from, to) in gaps.sticky_edges(dag) {
+    for (from, to) in gaps.sticky_edges(dag).into_iter().take_while(|_| !is_late()) {
         let adds = !dag.has_edge(from, to);
         if !(adds && dag.path(to, from).is_some())
             && gaps.toggle(dag, (from, to), if adds { -cost } else { cost }, random)
@@ -91,12 +146,17 @@ fn unstick(gaps: &mut dyn Gaps, dag: &mut Dag, random: &mut Random) {
 }
 
 /// A better graph for a completed table, by a short search from `dag`. `None` for a table that no sampler takes.
-fn improve(table: Arc<dyn ScoreSource>, dag: &Dag, random: &mut Random) -> Option<Dag> {
+fn improve(
+    table: Arc<dyn ScoreSource>,
+    dag: &Dag,
+    random: &mut Random,
+    is_late: &dyn Fn() -> bool,
+) -> Option<Dag> {
     let target = Target::of_scores(table, &Prior::Sparse { edge_weight: None }).ok()?;
     let (mut top, mut search) =
         (TopGraphs::new(1, dag.nodes()), Sampler::Map.kernel(Arc::new(target), 1 << 25).ok()?);
     search.start_from(dag, &Layering::minimal(dag));
-    for _ in 0..SEARCH_STEPS {
+    for _ in (0..SEARCH_STEPS).take_while(|_| !is_late()) {
         search.step(Moment { burnt_in: 0.0, top: &mut top, deadline: None }, random);
     }
     Some(search.view().dag.clone())
@@ -116,11 +176,16 @@ impl ScoreSource for ExpectedScores {
     }
 
     fn scorer(&self) -> Box<dyn FamilyScore> {
-        // Threads that come together start on different pilots.
-        self.imputations(self.callers.fetch_add(1, Ordering::Relaxed) % PILOTS);
+        let tables =
+            self.pilots(f64::INFINITY, &|| false).into_iter().flat_map(|pilot| &pilot.imputations);
         let scorers =
-            (0..PILOTS).flat_map(|pilot| self.imputations(pilot)).map(|table| table.scorer());
+            tables.map(|table| (table.scorer(), self.rows() as f64 / table.rows() as f64));
         Box::new(Mean { scorers: scorers.collect(), part: vec![0.0; self.nodes()] })
+    }
+
+    fn set_up(&self, seconds: f64, is_stopped: &dyn Fn() -> bool) -> f64 {
+        self.pilots(seconds, is_stopped).iter().map(|pilot| pilot.seconds).sum::<f64>()
+            / PILOTS as f64
     }
 
     fn scorer_with_gaps(&self) -> Option<Box<dyn FamilyScore>> {
@@ -140,7 +205,8 @@ impl ScoreSource for ExpectedScores {
 
 #[derive(Debug)]
 struct Mean {
-    scorers: Vec<Box<dyn FamilyScore>>,
+    /// Each with the table's rows for each of its own.
+    scorers: Vec<(Box<dyn FamilyScore>, f64)>,
     part: Vec<f64>,
 }
 
@@ -150,16 +216,20 @@ impl FamilyScore for Mean {
     }
 
     fn family(&mut self, child: usize, parents: &[usize]) -> f64 {
-        let sum: f64 = self.scorers.iter_mut().map(|scorer| scorer.family(child, parents)).sum();
+        let sum: f64 = self
+            .scorers
+            .iter_mut()
+            .map(|(scorer, scale)| *scale * scorer.family(child, parents))
+            .sum();
         sum / self.scorers.len() as f64
     }
 
     fn extensions(&mut self, child: usize, parents: &[usize], scores: &mut [f64]) -> bool {
         let count = self.scorers.len() as f64;
         scores.fill(0.0);
-        self.scorers.iter_mut().all(|scorer| {
+        self.scorers.iter_mut().all(|(scorer, scale)| {
             let is_quick = scorer.extensions(child, parents, &mut self.part);
-            scores.iter_mut().zip(&self.part).for_each(|(sum, part)| *sum += part / count);
+            scores.iter_mut().zip(&self.part).for_each(|(sum, part)| *sum += *scale * part / count);
             is_quick
         })
     }

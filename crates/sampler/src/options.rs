@@ -4,6 +4,11 @@ use crate::error::refuse_if;
 use crate::target::useful_cache_bytes;
 use crate::{Budget, Method, Sampler, SamplerError};
 
+/// The most of its time that a chain gives to the work that all share. The imputations made then only rank the graphs
+/// of a sampler that draws, but they are all that a search knows.
+const SET_UP_FOR_DRAWS: f64 = 0.25;
+const SET_UP_FOR_A_SEARCH: f64 = 0.5;
+
 /// Everything about a chain but its target and its seed.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
@@ -65,5 +70,13 @@ impl<M: Method> ChainOptions<M> {
         )?;
         refuse_if(!(0.0..1.0).contains(&self.burn_in), "`burn_in` must be at least 0 and below 1")?;
         refuse_if(self.top == 0, "`top` must be at least 1")
+    }
+
+    /// Does the slow work that such chains share, unless it is done already, and gives the seconds that each counts for
+    /// it. Once it `is_stopped`, no chain should be started.
+    #[doc(hidden)]
+    pub fn set_up(&self, target: &crate::Target, is_stopped: &dyn Fn() -> bool) -> f64 {
+        let share = if self.sampler.draws() { SET_UP_FOR_DRAWS } else { SET_UP_FOR_A_SEARCH };
+        target.set_up(share * self.budget.seconds(), is_stopped)
     }
 }

@@ -29,6 +29,8 @@ pub struct Target {
     pub(crate) constraints: Constraints,
     /// `ln n`, up to the number of nodes.
     log_counts: Vec<f64>,
+    /// The seconds that its scores took to make.
+    made_in: f64,
 }
 
 impl Target {
@@ -62,6 +64,7 @@ impl Target {
             source,
             signature: OnceLock::new(),
             log_counts,
+            made_in: 0.0,
         })
     }
 
@@ -86,6 +89,17 @@ impl Target {
             ));
         }
         Ok(Self { constraints, signature: OnceLock::new(), ..self })
+    }
+
+    /// Says how long its scores took to make, which counts against its chains' time.
+    #[doc(hidden)]
+    pub fn made_in(self, seconds: f64) -> Self {
+        Self { made_in: seconds, ..self }
+    }
+
+    /// See `ChainOptions::set_up`.
+    pub(crate) fn set_up(&self, allowed: f64, is_stopped: &dyn Fn() -> bool) -> f64 {
+        (self.made_in + self.source.set_up(allowed, is_stopped)).min(allowed)
     }
 
     /// The number of variables.

@@ -244,6 +244,54 @@ fn gaps_among_measurements_give_the_integral_over_all_fillings() {
 }
 
 #[test]
+fn a_variable_of_many_states_is_imputed_from_its_full_conditional() {
+    const STATES: usize = 20;
+    let mut random = Random::new(1);
+    let states: Vec<_> =
+        (0..200).map(|_| random.below(STATES).min(random.below(STATES)) as u16).collect();
+    let values = states.iter().map(|&state| f64::from(state % 4) + 3.0 * random.unit()).collect();
+    let variables = vec![
+        Variable::new("a", (0..STATES).map(|state| state.to_string())),
+        Variable::new("b", ["0"]),
+    ];
+    let data = Dataset::new(variables, vec![states, vec![0; 200]])
+        .unwrap()
+        .with_measurement(1, values)
+        .unwrap();
+    let table = Incomplete::new(
+        Arc::new(data.with_gaps(vec![vec![0], vec![]]).unwrap()),
+        BDEU,
+        Some(Scale::Standard),
+    );
+    let (mut filling, dag) =
+        (table.unwrap().filling(&mut random), Dag::from_edges(2, [(0, 1)]).unwrap());
+    let logs: [f64; STATES] = std::array::from_fn(|state| {
+        filling.restore(&[state as f64]);
+        filling.family(0, &[]) + filling.family(1, &[0])
+    });
+    let (total, mut shares) = (hoppe_model::log_sum(logs.into_iter()), [0.0; STATES]);
+    for _ in 0..40_000 {
+        filling.redraw(&dag, &mut random);
+        shares[filling.values()[0] as usize] += 1.0 / 40_000.0;
+    }
+    assert!(
+        shares.iter().zip(logs).all(|(share, log)| (share - (log - total).exp()).abs() < 0.008),
+        "{shares:?}"
+    );
+}
+
+#[test]
+fn imputations_that_have_no_time_still_stand_for_all_the_rows() {
+    let data = Arc::new(drawn(0.0, 6000, 1).blanked(0.1, &mut Random::new(1)).unwrap());
+    let [whole, hurried] = [f64::INFINITY, 1e-9].map(|seconds| {
+        let scores = ExpectedScores::new(Incomplete::new(data.clone(), BDEU, None).unwrap());
+        scores.set_up(seconds, &|| false);
+        scores.scorer().family(0, &[])
+    });
+    assert!(whole != hurried && (hurried / whole - 1.0).abs() < 0.3, "{whole}, {hurried}");
+}
+
+#[test]
 fn states_that_were_never_seen_do_not_draw_a_gap_far_out() {
     let whole = drawn(0.5, 200, 2);
     assert!([1, 3].iter().all(|&node| whole.state_counts(node).contains(&0)));

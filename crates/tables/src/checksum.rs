@@ -43,6 +43,11 @@ pub fn matches(mut file: impl Read + Seek) -> io::Result<Option<bool>> {
     Ok(Some(stored == format!("{:08x}", sum.finalize()).as_bytes()))
 }
 
+/// The CRC-32 of some bytes.
+pub fn of_bytes(bytes: &[u8]) -> u32 {
+    crc32fast::hash(bytes)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -63,9 +68,4 @@ mod tests {
             assert_ne!(verdict(&changed), Some(true), "byte {at}");
         }
     }
-}
-
-/// The CRC-32 of some bytes.
-pub fn of_bytes(bytes: &[u8]) -> u32 {
-    crc32fast::hash(bytes)
 }

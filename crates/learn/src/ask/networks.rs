@@ -19,10 +19,12 @@ const MOST_DRAWS: usize = 4000;
 /// values in all, which takes about a second, and no fewer than the usual number.
 const MISSING_IN_IMPUTATIONS: usize = 400_000;
 const USUAL_IMPUTATIONS: usize = 100;
-/// Fewer are made if their copies of the table would hold more cells than this, but never fewer than the fewest.
+/// Fewer are made if they would hold more missing values than this, or their copies of the table more cells, but never
+/// fewer than the fewest.
+const MOST_MISSING_IN_IMPUTATIONS: usize = 1_500_000;
 const CELLS_IN_IMPUTATIONS: usize = 50_000_000;
 const FEWEST_IMPUTATIONS: usize = 16;
-/// The imputations come from so many independent runs, which threads can share.
+/// The imputations come from so many independent runs, which threads can share. The fewest come from half as many.
 const RUNS: usize = 4;
 /// Passes over the missing values under a run's first graph, and under each one after it.
 const FIRST_PASSES: usize = 15;
@@ -81,6 +83,7 @@ impl Networks {
             0 => MOST_DRAWS,
             _ => (MISSING_IN_IMPUTATIONS / missing)
                 .max(USUAL_IMPUTATIONS)
+                .min(MOST_MISSING_IN_IMPUTATIONS / missing)
                 .min(CELLS_IN_IMPUTATIONS / (data.rows() * nodes)),
         };
         if draws.is_empty() {
@@ -233,7 +236,8 @@ fn imputations(
     control: &Control,
 ) -> Result<Vec<Source>> {
     let imputer = likelihood.imputer(table)?;
-    let mut runs: Vec<_> = graphs.chunks(graphs.len().div_ceil(RUNS)).zip(0..).collect();
+    let runs = if graphs.len() > FEWEST_IMPUTATIONS + 1 { RUNS } else { RUNS / 2 };
+    let mut runs: Vec<_> = graphs.chunks(graphs.len().div_ceil(runs)).zip(0..).collect();
     let stop = control.stopper();
     let runs = control.map(&mut runs, |&mut (graphs, seed)| {
         let mut random = Random::new(seed);

@@ -1,6 +1,7 @@
 //! How well a model predicts rows that it has not seen.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
+use std::time::Instant;
 
 use hoppe_model::inference::{Case, Marginal, Normal};
 use hoppe_model::{Dataset, Random};
@@ -11,9 +12,9 @@ use super::networks::{Edges, Member, Networks};
 use crate::error::{Error, Result};
 use crate::{Budget, Control, Frame, Model, Prepared, Settings};
 
-/// Without a budget, the folds share so many seconds, and each has at least so many.
+/// Without a budget, the folds share so many seconds, and the chains of each have at least so many.
 const SECONDS: f64 = 60.0;
-const LEAST_SECONDS: f64 = 5.0;
+const LEAST_SECONDS: f64 = 3.0;
 /// More graphs than this change no loss that is shown.
 const DRAWS: usize = 200;
 /// In a larger table, a sample of so many rows is scored. All are still learned from.
@@ -150,10 +151,7 @@ pub fn validate_model(
         let message = format!("`folds` must be from 2 to the table's {} rows", data.cases());
         return Err(Error::bad_setting("folds", message));
     }
-    if model.sampling.budget.is_none() && model.sampling.runs_in_stages() {
-        model.sampling.budget =
-            Some(Budget::Stages(LEAST_SECONDS.max(SECONDS / folds.count as f64)));
-    }
+    let shares_a_minute = model.sampling.budget.is_none() && model.sampling.runs_in_stages();
     model.sampling.draws = DRAWS;
     let subject = |nodes: &[usize]| {
         let mut hasher = DefaultHasher::new();
@@ -169,13 +167,18 @@ pub fn validate_model(
     let scores = scores.map(|basis| Score { basis, losses: losses.clone() }).into();
     let mut found = Validation { scores, cases: 0, unconverged: 0 };
 
-    let mut random = Random::new(model.seed);
+    let (mut random, started, mut scoring) = (Random::new(model.seed), Instant::now(), 0.0);
     for (fold, mut held) in deal(data, folds.count, &mut random).into_iter().enumerate() {
         let mut counts: Vec<_> = (0..data.rows()).map(|row| data.count(row)).collect();
         held.iter().for_each(|&(row, cases)| counts[row] -= cases);
         held.truncate(MOST_SCORED.div_ceil(folds.count));
         let training = table.on(data.recounted(&counts)?);
+        if shares_a_minute {
+            let left = (SECONDS - started.elapsed().as_secs_f64()) / (folds.count - fold) as f64;
+            model.sampling.budget = Some(Budget::Stages((left - scoring).max(LEAST_SECONDS)));
+        }
         let fit = model.fit(training.clone(), control, (fold, folds.count))?;
+        let fitted = Instant::now();
         control.stopper().check()?;
         found.unconverged += usize::from(fit.diagnostics().is_some() && !fit.converged());
         found.cases += held.iter().map(|row| row.1 as usize).sum::<usize>();
@@ -191,6 +194,7 @@ pub fn validate_model(
             )?;
             Predictor::of(training.clone(), networks).score(data, &held, target, score, control)?;
         }
+        scoring = fitted.elapsed().as_secs_f64();
     }
     Ok(found)
 }

@@ -8,6 +8,7 @@ use std::sync::{Arc, OnceLock};
 
 use hashbrown::HashMap;
 
+use super::codes::{Codes, retain};
 use super::dictionary::Dictionary;
 use super::levels::Levels;
 use super::plain::{LARGEST, Plain, Spelling};
@@ -27,13 +28,13 @@ pub(crate) struct Cells {
 
 #[derive(Debug, Clone)]
 enum Rows {
-    Codes(Vec<u32>),
+    Codes(Codes),
     Numbers(Numbers),
 }
 
 impl Default for Rows {
     fn default() -> Self {
-        Self::Codes(Vec::new())
+        Self::Codes(Codes::Narrow(Vec::new()))
     }
 }
 
@@ -120,18 +121,16 @@ impl Cells {
     }
 
     /// Each row's code among the labels of [`Cells::spelled`].
-    pub fn codes(&self) -> &[u32] {
-        match &self.rows {
-            Rows::Codes(codes) => codes,
-            Rows::Numbers(_) => self.spelled().codes(),
-        }
+    pub fn codes(&self) -> impl Iterator<Item = usize> {
+        let spelled = self.spelled();
+        (0..self.rows()).filter_map(|row| spelled.get(row).err())
     }
 
     /// A row's number, or else its label's code.
     #[inline]
     pub fn get(&self, row: usize) -> Result<f64, usize> {
         match &self.rows {
-            Rows::Codes(codes) => Err(codes[row] as usize),
+            Rows::Codes(codes) => Err(codes.get(row)),
             Rows::Numbers(Numbers { values, spellings, .. })
                 if spellings[row] == Spelling::LABEL =>
             {
@@ -240,17 +239,13 @@ impl Cells {
     }
 
     pub(super) fn keep_rows(&mut self, keep: &[bool]) {
-        fn retain<T>(rows: &mut Vec<T>, keep: &[bool]) {
-            let mut keep = keep.iter();
-            rows.retain(|_| keep.next() == Some(&true));
-        }
         for row in (0..self.rows()).filter(|&row| keep.get(row) != Some(&true)) {
             if let Err(code) = self.get(row) {
                 self.labels.counts[code] = self.labels.counts[code].saturating_sub(1);
             }
         }
         match &mut self.rows {
-            Rows::Codes(codes) => retain(codes, keep),
+            Rows::Codes(codes) => codes.keep_rows(keep),
             Rows::Numbers(numbers) => {
                 numbers.forget();
                 retain(&mut numbers.values, keep);
@@ -265,7 +260,7 @@ impl Cells {
             *self = self.spelled().clone();
         }
         let mut counts = vec![0; self.labels.len()];
-        self.codes().iter().zip(cases).for_each(|(&code, cases)| counts[code as usize] += cases);
+        self.codes().zip(cases).for_each(|(code, cases)| counts[code] += cases);
         self.labels.counts = counts;
     }
 }

@@ -233,7 +233,7 @@ impl Column {
     /// out all the numbers of a column that has many; [`Column::written`] does not.
     pub fn label(&self, row: usize) -> &str {
         let spelled = self.cells.spelled();
-        spelled.labels.label(spelled.codes()[row] as usize)
+        spelled.labels.label(spelled.get(row).err().unwrap_or_default())
     }
 
     /// [`Column::label`], for one row alone.

@@ -1,6 +1,7 @@
 //! A table of named, typed columns with missing values.
 
 mod cells;
+mod codes;
 mod column;
 mod dictionary;
 mod levels;

@@ -26,9 +26,11 @@ pub(super) fn warn(data: &Dataset, notes: &mut Vec<Note>) {
         let repeated: usize = counts.iter().filter(|&&count| count > 1).sum();
         repeated.saturating_sub(counts.into_iter().max().unwrap_or(0)) >= FEWEST_TELLING
     });
-    let mut named = groups.iter().map(|nodes| listed(nodes.iter().map(|&node| &data.variables()[node].name)));
+    let mut named =
+        groups.iter().map(|nodes| listed(nodes.iter().map(|&node| &data.variables()[node].name)));
     let Some(first) = named.next() else { return };
-    let others: String = named.by_ref().take(MOST_NAMED).map(|names| format!(", as are {names}")).collect();
+    let others: String =
+        named.by_ref().take(MOST_NAMED).map(|names| format!(", as are {names}")).collect();
     let more = named.next().map_or("", |_| ", and some more");
     let text = format!(
         "{first} are copies of each other{others}{more}, so which gets an edge is arbitrary; keep one, and leave out \

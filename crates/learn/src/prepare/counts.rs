@@ -32,7 +32,7 @@ pub(super) fn read(
             )
         })?;
     }
-    let counts: Vec<_> = cells.codes().iter().map(|&code| of_code[code as usize]).collect();
+    let counts: Vec<_> = cells.codes().map(|code| of_code[code]).collect();
     let (cases, most) =
         (counts.iter().map(|&count| u64::from(count)).sum::<u64>(), Dataset::MAX_ROWS as u64);
     if !(1..=most).contains(&cases) {
@@ -66,7 +66,8 @@ pub(super) fn warn(columns: &[&Column], options: &Preparation, notes: &mut Vec<N
                 && other.tally().nth(MOST_LEVELS).is_none()
         };
         let cells = || others().map(|other| other.tally().count() as f64).product::<f64>();
-        if !is_named_so && !(others().all(is_a_margin) && 2.0 * column.rows() as f64 >= cells()) {
+        let is_a_table = || others().all(is_a_margin) && 2.0 * column.rows() as f64 >= cells();
+        if !(is_named_so || is_a_table()) {
             continue;
         }
         let held = column.cells().numbers().map(|numbers| numbers.levels());

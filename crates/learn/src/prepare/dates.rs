@@ -112,12 +112,11 @@ pub(super) fn read(label: &str, order: Option<DateOrder>) -> Option<Moment> {
     Some(Moment { seconds, offset })
 }
 
-/// The labels' seconds, if all are dates, and the order that they were read in if they needed one. The error is the
-/// place of a label that can be read both ways.
-pub(super) fn read_all(
-    labels: &[&str],
-    given: Option<DateOrder>,
-) -> Result<Option<(Vec<f64>, Option<DateOrder>)>, usize> {
+/// Some labels' seconds, and the order that they were read in if they needed one.
+type Dates = (Vec<f64>, Option<DateOrder>);
+
+/// `None` unless all are dates. The error is the place of a label that can be read both ways.
+pub(super) fn read_all(labels: &[&str], given: Option<DateOrder>) -> Result<Option<Dates>, usize> {
     let with = |order| {
         let seconds = labels.iter().map(|label| Some(read(label, order)?.seconds));
         Some((seconds.collect::<Option<Vec<_>>>()?, order))

@@ -39,7 +39,7 @@ pub(super) fn read(
         })?;
         nodes[code] = variables.iter().position(|&variable| variable == name);
     }
-    let set: Vec<_> = cells.codes().iter().map(|&code| nodes[code as usize]).collect();
+    let set: Vec<_> = cells.codes().map(|code| nodes[code]).collect();
     let (how, rows) =
         (if by_name { "name" } else { "position" }, counted(set.iter().flatten().count(), "row"));
     let text = format!(

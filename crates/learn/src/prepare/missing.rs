@@ -147,11 +147,7 @@ impl<'a> MissingRows<'a> {
                 continue;
             }
             let mut is_kept = vec![false; cells.labels.len()];
-            cells
-                .codes()
-                .iter()
-                .zip(&self.keep)
-                .for_each(|(&code, keep)| is_kept[code as usize] |= keep);
+            cells.codes().zip(&self.keep).for_each(|(code, keep)| is_kept[code] |= keep);
             let mut states = BTreeMap::new();
             for (code, label, cases) in values() {
                 let state =

@@ -5,6 +5,7 @@ mod absent;
 mod amounts;
 mod blanks;
 mod choose;
+mod coded;
 mod codes;
 mod column;
 mod copies;
@@ -30,7 +31,7 @@ mod stored;
 use std::collections::{BTreeMap, HashSet};
 use std::sync::Arc;
 
-use hoppe_model::{Dataset, Variable};
+use hoppe_model::Dataset;
 use hoppe_sampler::Target;
 
 pub(crate) use blanks::are_apart;
@@ -44,13 +45,14 @@ pub(crate) use reader::{Meaning, Reader, Style};
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::words::{counted, tidy};
-use crate::{Column, ColumnType, Frame};
+use crate::{Column, Frame};
 use absent::MissingCodes;
+use coded::Coded;
 use column::Contents;
 use missing::MissingRows;
 use oddities::Oddities;
 use pick::Unfit;
-use recipe::{ColumnDetails, Doubt, Interventions, Recipe};
+use recipe::{Doubt, Interventions};
 use repeats::Rarity;
 
 impl Prepared {
@@ -285,68 +287,6 @@ impl Work<'_> {
     }
 }
 
-/// The variables so far.
-#[derive(Default)]
-struct Coded {
-    variables: Vec<Variable>,
-    columns: Vec<Vec<u16>>,
-    codings: Vec<Coding>,
-    gaps: Vec<Vec<u32>>,
-    measurements: Vec<(usize, Vec<f64>)>,
-    ordinal: Vec<(usize, Vec<u16>)>,
-    recipe: Recipe,
-}
-
-impl Coded {
-    /// The states that are `declared` in the settings come before the column's own.
-    fn add(
-        &mut self,
-        contents: &Contents,
-        declared: Option<Vec<String>>,
-        options: &Preparation,
-        notes: &mut Vec<Note>,
-    ) -> Result<()> {
-        let (column, name, node) = (contents.column, contents.name(), self.variables.len());
-        let is_state =
-            |state: &&String| column.holds() == ColumnType::Text || !contents.missing.has(state);
-        let declared = declared
-            .or(column.states().map(|states| states.iter().filter(is_state).cloned().collect()));
-        notes.extend(declared.is_none().then(|| contents.disguise(options)).flatten());
-        let (mut variable, mut states, coding) =
-            contents.variable(declared, contents.bins(options)?, notes)?;
-        let (mut has_missing_state, mut missing_rows) = (contents.unseen() > 0, Vec::new());
-        if has_missing_state && options.missing == Some(Missing::Sample) {
-            if variable.states.len() > 2 {
-                (missing_rows, has_missing_state) =
-                    (take_missing_state(&mut variable, &mut states), false);
-            } else {
-                let text = format!(
-                    "`{name}` has one label and otherwise a blank, so a blank is a state, `NA`"
-                );
-                notes.push(Note::new(NoteKind::GapsAreAState, Some(name), &text));
-            }
-        }
-        if contents.is_continuous(options) && !has_missing_state {
-            self.measurements.push((node, contents.numbers(0.0)));
-        }
-        let are_codes =
-            matches!(coding, Coding::Numbers(_)) && options::is_among(name, &options.categories);
-        let ranks = order::ordinal_ranks(&variable.states, &coding).filter(|_| !are_codes);
-        self.ordinal.extend(ranks.map(|ranks| (node, ranks)));
-        let (recipe, details) = contents.recipe(has_missing_state, options);
-        self.recipe.columns.push(recipe);
-        self.recipe
-            .details
-            .columns
-            .extend((details != ColumnDetails::default()).then(|| (name.into(), details)));
-        self.gaps.push(missing_rows);
-        self.variables.push(variable);
-        self.columns.push(states);
-        self.codings.push(coding);
-        Ok(())
-    }
-}
-
 fn refuse_set_gaps(data: &Dataset, gaps: &[Vec<u32>]) -> Result<()> {
     for (node, rows) in gaps.iter().enumerate() {
         if let Some(&row) = rows.iter().find(|&&row| data.was_set(node, row as usize)) {
@@ -362,15 +302,4 @@ fn refuse_set_gaps(data: &Dataset, gaps: &[Vec<u32>]) -> Result<()> {
         }
     }
     Ok(())
-}
-
-/// Removes a variable's last state, which is that of its missing values, and gives the rows that had it.
-fn take_missing_state(variable: &mut Variable, states: &mut [u16]) -> Vec<u32> {
-    variable.states.pop();
-    let gaps = (0..).zip(states).filter(|(_, state)| usize::from(**state) == variable.states.len());
-    let clear = |(row, state): (u32, &mut u16)| {
-        *state = 0;
-        row
-    };
-    gaps.map(clear).collect()
 }

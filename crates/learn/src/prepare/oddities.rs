@@ -176,8 +176,9 @@ pub(super) fn slips(levels: &Levels, columns: usize) -> Option<Slips> {
         (MOST_SLIPS.min(1 + cases / 100), (columns as f64 / USUAL_COLUMNS).max(1.0));
     let beyond = |ends: &[f64], distance: &dyn Fn(f64) -> f64, (ratio, chance): (f64, f64)| {
         let distances: Vec<_> = ends.iter().map(|&value| distance(value)).collect();
-        let count =
-            (1..=most).rev().find(|&count| is_a_leap(&distances, count, ratio, chance / (tests * (count * count) as f64)));
+        let count = (1..=most).rev().find(|&count| {
+            is_a_leap(&distances, count, ratio, chance / (tests * (count * count) as f64))
+        });
         ends[..count.unwrap_or(0)].to_vec()
     };
     let both = |bounds| {

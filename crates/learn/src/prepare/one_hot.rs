@@ -91,13 +91,13 @@ pub(super) fn join_all(
 /// What the names start with, up to the end of a word. Each has something after it.
 fn common_start<'a>(names: &[&'a str]) -> &'a str {
     let first = names.first().copied().unwrap_or_default();
-    let ends = first
+    let mut ends = first
         .char_indices()
         .filter(|(_, c)| !c.is_alphanumeric())
         .map(|(at, c)| &first[..at + c.len_utf8()]);
     let is_common =
         |start: &&str| names.iter().all(|name| name.len() > start.len() && name.starts_with(start));
-    ends.filter(is_common).next_back().unwrap_or_default()
+    ends.rfind(is_common).unwrap_or_default()
 }
 
 /// A variable of 0 and 1.

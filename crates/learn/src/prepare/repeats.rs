@@ -49,20 +49,21 @@ pub(super) fn are_new(columns: &[&Column]) -> Vec<bool> {
 pub(super) struct Rarity {
     /// The logarithm of the chance that two rows agree in all of them, if they are independent.
     log_agreement: f64,
-    most_distinct: usize,
+    /// The largest share of a variable's values that are distinct.
+    most_distinct: f64,
 }
 
 impl Rarity {
     pub fn add(&mut self, levels: &Levels) {
         let squares: f64 = levels.iter().map(|(_, count)| (count as f64).powi(2)).sum();
         self.log_agreement += libm::log(squares / (levels.cases() as f64).powi(2));
-        self.most_distinct = self.most_distinct.max(levels.len());
+        self.most_distinct = self.most_distinct.max(levels.len() as f64 / levels.cases() as f64);
     }
 
     pub fn warn(&self, data: &Dataset, notes: &mut Vec<Note>) {
         let (rows, columns) = (data.rows(), data.variables().len());
         let is_rare = self.log_agreement + libm::log(rows as f64 / 2.0) < libm::log(BY_CHANCE);
-        if self.most_distinct as f64 > (1.0 - MANY) * rows as f64 || columns < 2 {
+        if self.most_distinct > 1.0 - MANY || columns < 2 {
             return;
         }
         let key = |row: usize, node: usize| match data.measurement(node) {

@@ -81,8 +81,12 @@ pub(super) fn refuse_matrix(frame: &Frame) -> Result<()> {
         _ if diagonal.iter().all(|&value| value == 0.0) => "a matrix of distances",
         _ => "a covariance matrix",
     };
-    Err(Error::new(ErrorKind::NoRows, format!("this table is square and symmetric, so it is {what}, and its rows are not cases"))
-        .with_help("give the observations that it was made from; if the rows are cases after all, name the variables in --columns"))
+    let message =
+        format!("this table is square and symmetric, so it is {what}, and its rows are not cases");
+    Err(Error::new(ErrorKind::NoRows, message).with_help(
+        "give the observations that it was made from; if the rows are cases after all, \
+         name the variables in --columns",
+    ))
 }
 
 /// A warning, if the rows have names and the columns look like cases.
@@ -128,7 +132,8 @@ pub(super) fn sideways(frame: &Frame) -> Option<Note> {
     Some(Note::doubt(NoteKind::MaybeSideways, &[], &text))
 }
 
-/// Whether the means of the complete rows vary as much as the values within them, and far more than those of the columns.
+/// Whether the means of the complete rows vary as much as the values within them, and far more than those of the
+/// columns.
 fn rows_differ_more(cells: &[Vec<f64>], width: usize) -> bool {
     let rows: Vec<_> = cells.iter().filter(|row| row.len() == width).collect();
     let mean = |values: &[f64]| values.iter().sum::<f64>() / values.len() as f64;

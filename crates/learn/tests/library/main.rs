@@ -6,6 +6,7 @@ mod frames;
 mod kinds;
 mod links;
 mod questions;
+mod screening;
 mod stages;
 
 use hoppe_learn::model::Random;

@@ -10,6 +10,10 @@ use crate::{Dag, Dataset, Layering, Likelihood, Random};
 /// A continuous variable is proposed from Student's t with two degrees of freedom, whose tails are heavier than the
 /// true density's, so that no value is stuck in them. At this scale it is nearest to a standard normal.
 const PROPOSAL_SCALE: f64 = 0.85;
+/// The Gaussian terms take the square of a variable's states for each state that they judge. With more states than
+/// this, they judge only some candidates.
+const MOST_JUDGED: usize = 16;
+const CANDIDATES: usize = 6;
 
 pub(super) struct Row<'a> {
     pub number: usize,
@@ -263,19 +267,21 @@ impl Redrawing {
                 self.weights.iter_mut().for_each(|weight| *weight *= 1e100);
             }
         }
-        if self.terms_of(node).next().is_some() {
-            self.logs.clear();
-            for state in 0..self.weights.len() {
-                row.shift(cell, state as f64, &mut self.shift);
-                self.logs.push(libm::log(self.weights[state]) + self.log_density_after(node));
+        let (old, is_in_a_term) = (row.values[cell], self.terms_of(node).next().is_some());
+        let new = match is_in_a_term {
+            false => random.weighted(&self.weights),
+            true if self.weights.len() <= MOST_JUDGED => {
+                self.judge(row, cell, |state| state, random)
             }
-            let top = self.logs.iter().copied().fold(f64::MIN, f64::max);
-            self.weights
-                .iter_mut()
-                .zip(&self.logs)
-                .for_each(|(weight, log)| *weight = libm::exp(log - top));
-        }
-        let (old, new) = (row.values[cell], random.weighted(&self.weights) as f64);
+            true => {
+                // The old state competes with draws from the tables, which leaves the full conditional invariant.
+                let draw = |at| if at == 0 { old as usize } else { random.weighted(&self.weights) };
+                let candidates: [usize; CANDIDATES] = std::array::from_fn(draw);
+                self.weights.clear();
+                self.weights.resize(CANDIDATES, 1.0);
+                self.judge(row, cell, |at| candidates[at], random)
+            }
+        } as f64;
         if new != old {
             self.set(row, cell, new);
             self.block.clear();
@@ -284,6 +290,28 @@ impl Redrawing {
                 self.set(row, cell, old);
             }
         }
+    }
+
+    /// Draws the `state` of one of the `weights`, once each is multiplied by that state's Gaussian terms.
+    #[inline]
+    fn judge(
+        &mut self,
+        row: &Row,
+        cell: usize,
+        state: impl Fn(usize) -> usize,
+        random: &mut Random,
+    ) -> usize {
+        self.logs.clear();
+        for at in 0..self.weights.len() {
+            row.shift(cell, state(at) as f64, &mut self.shift);
+            self.logs.push(libm::log(self.weights[at]) + self.log_density_after(row.nodes[cell]));
+        }
+        let top = self.logs.iter().copied().fold(f64::MIN, f64::max);
+        self.weights
+            .iter_mut()
+            .zip(&self.logs)
+            .for_each(|(weight, log)| *weight = libm::exp(log - top));
+        state(random.weighted(&self.weights))
     }
 
     /// Redraws a continuous value by Metropolis-Hastings, with a proposal near its full conditional.

@@ -122,4 +122,10 @@ pub trait ScoreSource: Debug + Send + Sync + RefUnwindSafe {
     fn subsample(&self, _cases: usize, _random: &mut Random) -> Option<Arc<dyn ScoreSource>> {
         None
     }
+
+    /// Does any slow work that its scorers need, once for all of them and in about so many seconds at most. It gives
+    /// the seconds that each chain should count for it. Once it `is_stopped`, its scores may be poor for good.
+    fn set_up(&self, _seconds: f64, _is_stopped: &dyn Fn() -> bool) -> f64 {
+        0.0
+    }
 }

@@ -42,6 +42,13 @@ impl<'a> Cells<'a> {
         let (table, constraints) = (&observed.table, self.inputs.constraints(cell).clone());
         let target =
             hoppe_learn::target(table, cell.likelihood(), self.inputs.prior(cell), constraints)?;
+        if observed.truth.is_some() {
+            // Scoring the truth would otherwise set the target up with no limit of time.
+            self.results
+                .experiment()
+                .options(cell, 1, rayon::current_num_threads())
+                .set_up(&target, &|| false);
+        }
         let truth = observed.truth.as_ref().map(|dag| Truth {
             edges: dag.edges().collect(),
             log_prior: Some(target.prior().log_density(dag)).filter(|log| log.is_finite()),

@@ -106,6 +106,11 @@ impl Keeper for InFolder<'_> {
     type Kept = Running;
     type Error = crate::Error;
 
+    fn set_up(&self) {
+        let options = self.run.experiment.options(&self.cell, 1, rayon::current_num_threads());
+        options.set_up(&self.ready.target, &|| self.run.is_stopped());
+    }
+
     fn start(&self, number: usize) -> Result<Running> {
         let (Run { experiment, results, .. }, ReadyCell { target, names, .. }) =
             (self.run, self.ready);

@@ -177,12 +177,13 @@ pub fn summarize<T: Send>(
     let mut csv = folder.create("summary.csv")?;
     csv.append(tables::csv_header(&tables).as_bytes())?;
     let mut writers = parallel::try_map(&tables, |table| table.create(folder))?;
-    let mut kept = HashSet::new();
+    let first = experiment.grid.cell(1);
+    let mut kept = HashSet::from([table_key(&first)]);
     let fit = |number| match inputs {
         Some(inputs) => fits::measure(results, number, inputs).map(Arc::new),
         None => fits::load(results, number).map(Arc::new),
     };
-    let summary = Summary::gather(results, fit, |cells| {
+    let write = |cells: &[Arc<CellResult>]| {
         for cell in cells.iter().map(|result| experiment.grid.cell(result.number)) {
             if let Some(inputs) = inputs.filter(|_| kept.insert(table_key(&cell))) {
                 fits::keep_table(results, &cell, inputs)?;
@@ -195,7 +196,11 @@ pub fn summarize<T: Send>(
                 .concat()
                 .as_bytes(),
         )
-    })?;
+    };
+    // The copy of a large table takes as long as measuring its links.
+    let keep_first = || inputs.map_or(Ok(()), |inputs| fits::keep_table(results, &first, inputs));
+    let (summary, was_kept) = rayon::join(|| Summary::gather(results, fit, write), keep_first);
+    let summary = was_kept.and(summary)?;
     let finish = || {
         parallel::try_map(writers, TableWriter::publish)?;
         results.ensure_traces()?;

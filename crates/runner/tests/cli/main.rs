@@ -19,5 +19,7 @@ mod priors;
 mod questions;
 mod readers;
 mod recovery;
+mod screening;
 mod submit;
 mod tables;
+mod values;

@@ -190,7 +190,8 @@ fn word(rest: &mut &str, ends: &[char]) -> Result<String> {
     let text = rest.trim_start();
     let Some(quote) = text.chars().next().filter(|c| ['\'', '"'].contains(c)) else {
         let is_end = |&(at, c): &(usize, char)| {
-            ends.contains(&c) && (c != '%' || text[..at].ends_with([' ', '\t']))
+            ends.contains(&c)
+                && (c != '%' || rest[..rest.len() - text.len() + at].ends_with([' ', '\t']))
         };
         let (word, after) =
             text.split_at(text.char_indices().find(is_end).map_or(text.len(), |(at, _)| at));

@@ -170,13 +170,15 @@ fn labels_of(array: &dyn Array) -> Result<Vec<String>, fmt::Error> {
     Ok((0..array.len()).map(|row| values.column.written(row).into()).collect())
 }
 
+/// As pandas stores the bins of `cut`.
+fn is_an_interval(data_type: &DataType) -> bool {
+    matches!(data_type, DataType::Struct(ends) if ends.iter().map(|end| end.name()).eq(["left", "right"]))
+}
+
 fn holds(data_type: &DataType) -> ColumnType {
     use DataType::*;
     match data_type {
-        // So pandas stores the bins of `cut`.
-        Dictionary(_, values) if matches!(&**values, Struct(ends) if ends.iter().map(|end| end.name()).eq(["left", "right"])) => {
-            ColumnType::Category
-        }
+        Dictionary(_, values) if is_an_interval(values) => ColumnType::Category,
         Dictionary(_, values) if holds(values) == ColumnType::Nested => ColumnType::Nested,
         RunEndEncoded(..) => ColumnType::Nested,
         _ if data_type.is_nested() => ColumnType::Nested,

@@ -196,7 +196,9 @@ impl Raw {
                     return of_package("Stata", notes, |_| packages::read_stata(&bytes, path));
                 }
                 Format::Sas => {
-                    return of_package("SAS", notes, |notes| packages::read_sas(bytes, path, notes));
+                    return of_package("SAS", notes, |notes| {
+                        packages::read_sas(bytes, path, notes)
+                    });
                 }
                 Format::Compound => (),
             }

@@ -1,4 +1,5 @@
-//! Columns from formats that store a type with each. A number stays a number, and is never written out to be read again.
+//! Columns from formats that store a type with each. A number stays a number, and is never written out to be read
+//! again.
 
 use std::fmt::{self, Write};
 

@@ -97,9 +97,10 @@ impl<'a> Tally<'a> {
                 None => all.push(found),
             }
         }
-        // The tail of a measurement may have one such value by chance.
-        let is_alone = |label: &str| label.parse().is_ok_and(|code| code > 0.0 && self.numbers.count_of(code) == 1);
-        all.retain(|suspect| suspect.is_clear || self.numbers.len() <= 20 || !is_alone(&suspect.label));
+        let is_in_a_tail = |label: &str| {
+            label.parse().is_ok_and(|code| numeric::may_be_in_a_tail(&self.numbers, code))
+        };
+        all.retain(|suspect| suspect.is_clear || !is_in_a_tail(&suspect.label));
         all
     }
 }

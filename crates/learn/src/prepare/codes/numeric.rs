@@ -61,6 +61,13 @@ fn stands_apart(
     }
 }
 
+/// Whether a measurement could have a doubtful code by chance: once, or as -1 where its values thin out towards 0.
+pub(super) fn may_be_in_a_tail(levels: &Levels, code: f64) -> bool {
+    let (count, zeros) = (levels.count_of(code), levels.count_of(0.0));
+    let thins_out = || count <= 2 * zeros + 3 && levels.iter().any(|(_, other)| other > 2 * zeros);
+    levels.len() > 20 && (count == 1 || (code == -1.0 && levels.values()[1] <= 3.0 && thins_out()))
+}
+
 /// The runs of codes at either end, such as 77 and 99, or -1, -2 and -8.
 pub(super) fn families(levels: &Levels) -> Vec<(f64, bool)> {
     let values = levels.values();

@@ -104,7 +104,9 @@ impl Contents<'_> {
                 "`{limit}` is a limit of detection, which --numbers '{name}' or --auto reads as a value beyond the \
                  others. Keep --missing-values for values that are unknown"
             ),
-            None => "mend those values, add them to --missing-values, or keep every value as a state with --bins 0".into(),
+            None => "mend those values, add them to --missing-values, \
+                or keep every value as a state with --bins 0"
+                .into(),
         };
         let message = format!("`{name}` holds many numbers, {what}");
         self.error_at(strays.first().copied().unwrap_or(0), ErrorKind::StrayText, message)

@@ -280,7 +280,6 @@ fn is_padded(label: &str) -> bool {
 
 /// An error at the first row that has this code among the column's spelled labels.
 pub(super) fn error_at(column: &Column, code: usize, kind: ErrorKind, message: String) -> Error {
-    let row =
-        column.cells().codes().iter().position(|&other| other as usize == code).unwrap_or_default();
+    let row = column.cells().codes().position(|other| other == code).unwrap_or_default();
     Error::new(kind, message).in_column(column.name()).at_row(row)
 }

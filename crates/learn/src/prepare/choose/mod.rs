@@ -1,15 +1,16 @@
 //! The settings that `--auto` takes from the table.
 
+mod values;
+
 use std::collections::HashSet;
 
 use super::absent::MissingCodes;
-use super::codes::Tally;
-use super::column::{Contents, MOST_LEVELS};
+use super::column::Contents;
 use super::missing::MissingRows;
-use super::options::{comes_from_text, is_among};
+use super::options::is_among;
 use super::pick::{self, Unfit};
-use super::{Missing, Note, NoteKind, Preparation, counts, oddities, one_hot};
-use crate::words::{either, listed, tidy};
+use super::{Missing, Note, NoteKind, Preparation, counts, one_hot};
+use crate::words::{listed, tidy};
 use crate::{Column, Frame};
 
 /// A state's loss is no accident if rows dropped at random would take it less often than this.
@@ -184,110 +185,6 @@ impl<'a> Survey<'a> {
             .collect()
     }
 
-    fn read_common_codes(&mut self) {
-        if self.options().missing_values.is_none()
-            && let codes @ [_, ..] = &common_codes(&self.variables(), self.options())[..]
-        {
-            self.say(format!(
-                "{} is taken for a missing value; --missing-values overrules that",
-                either(codes)
-            ));
-            let usual = Preparation::USUALLY_MISSING.iter().map(|code| code.to_string());
-            self.choices.preparation.missing_values =
-                Some(usual.chain(codes.iter().cloned()).collect());
-            self.reread(&Vec::from_iter(
-                self.columns.iter().map(|(column, _)| column.name().into()),
-            ));
-        }
-    }
-
-    fn read_own_codes(&mut self) {
-        let mut found = Vec::new();
-        for column in self
-            .variables()
-            .into_iter()
-            .filter(|column| self.options().missing_in(column.name()).is_none())
-        {
-            let clear = Tally::new(column, self.options())
-                .suspects()
-                .into_iter()
-                .filter(|suspect| suspect.is_clear);
-            let codes: Vec<_> = clear.map(|suspect| suspect.label).collect();
-            found.extend((!codes.is_empty()).then(|| (codes, column.name().to_string())));
-        }
-        found.sort_by(|a, b| a.0.cmp(&b.0));
-        for alike in found.chunk_by(|a, b| a.0 == b.0) {
-            let (codes, names) = (either(&alike[0].0), listed(alike.iter().map(|(_, name)| name)));
-            self.say(format!(
-                "{codes} is taken for a missing value in {names}; --missing-in overrules that"
-            ));
-        }
-        self.choices
-            .preparation
-            .missing_in
-            .extend(found.iter().map(|(codes, name)| (name.clone(), codes.clone())));
-        self.reread(&Vec::from_iter(found.into_iter().map(|(_, name)| name)));
-    }
-
-    fn read_amounts(&mut self, screens: bool) {
-        let options = self.options();
-        let names = |test: &dyn Fn(&Contents) -> bool| {
-            let all = self.columns.iter().filter_map(|(_, contents)| contents.as_ref());
-            Vec::from_iter(
-                all.filter(|contents| test(contents) && self.is_open(contents))
-                    .map(|contents| contents.name().to_string()),
-            )
-        };
-        let mut amounts = names(&|contents| {
-            if screens {
-                contents.is_better_as_numbers(options)
-            } else {
-                contents.has_plain_amounts()
-            }
-        });
-        // That is the logarithm of 0, which is a low value. A positive infinity is more often a division by 0.
-        let logarithms = names(&|contents| {
-            screens
-                && contents.infinities() == [f64::NEG_INFINITY]
-                && contents.would_be_continuous(options)
-        });
-        if !amounts.is_empty() {
-            self.say(format!("the amounts or dates in {} are read as numbers", listed(&amounts)));
-        }
-        amounts.extend(logarithms);
-        self.choices.preparation.numbers.extend_from_slice(&amounts);
-        self.reread(&amounts);
-    }
-
-    fn set_slips_aside(&mut self) {
-        let (options, mut found) = (self.options(), Vec::new());
-        for contents in self.having(None).filter_map(|(_, contents)| contents.as_ref()) {
-            let is_open = contents.is_continuous(options)
-                && !contents.holds_dates()
-                && contents.distinct() > MOST_LEVELS;
-            let slips =
-                is_open.then(|| oddities::slips(&contents.levels, self.columns.len())).flatten();
-            if let Some(slips) =
-                slips.filter(|slips| slips.is_clear && options.missing != Some(Missing::Error))
-            {
-                let labels =
-                    Vec::from_iter(slips.values.iter().map(|&value| contents.written(value)));
-                found.push((contents.name().to_string(), labels, slips.describe(contents)));
-            }
-        }
-        // A user who has listed the codes, or a state for them, would not expect any more.
-        let is_free = |name: &str| {
-            options.missing_in(name).is_none()
-                && options.missing.is_none_or(|choice| choice != Missing::State)
-        };
-        found.retain(|(name, ..)| is_free(name));
-        for (name, labels, finding) in found {
-            self.tell(true, format!("{finding}. It is taken for a typing error, and so for a missing value; --missing-in '{name}=' keeps it"));
-            self.choices.preparation.missing_in.insert(name.clone(), labels);
-            self.reread(&[name]);
-        }
-    }
-
     fn leave_out(&mut self, can: Modelled) {
         let options = self.options();
         // In a table of counts, a row says nothing of how many cases have a value.
@@ -363,7 +260,13 @@ impl<'a> Survey<'a> {
             );
             self.choices.preparation.missing = Some(Missing::Sample);
         } else if let Some(why) = why.flatten() {
-            self.tell(true, format!("a gap is a state of its own, since dropping the rows with one would {why}; --missing overrules that"));
+            self.tell(
+                true,
+                format!(
+                    "a gap is a state of its own, since dropping the rows with one would {why}; \
+                 --missing overrules that"
+                ),
+            );
             let empty = Vec::from_iter(
                 self.having(Some(Unfit::Empty)).map(|(column, _)| column.name().to_string()),
             );
@@ -397,37 +300,6 @@ impl<'a> Survey<'a> {
             self.say(format!("the numbers in {which} are measurements; --categories and --measurements overrule that"));
         }
     }
-}
-
-/// One list serves all columns, so a code must be suspect wherever it occurs.
-fn common_codes(columns: &[&Column], options: &Preparation) -> Vec<String> {
-    let tallies = columns.iter().map(|column| Tally::new(column, options));
-    let tallies: Vec<_> = tallies.map(|tally| (tally.lone_suspects(), tally)).collect();
-    let mut codes = Vec::new();
-    for (suspects, tally) in &tallies {
-        codes.extend(
-            suspects
-                .iter()
-                .filter(|suspect| suspect.is_clear && tally.has(&suspect.label))
-                .map(|suspect| suspect.label.clone()),
-        );
-    }
-    codes.sort_unstable();
-    codes.dedup();
-    for (suspects, tally @ Tally { column, .. }) in &tallies {
-        // A list would make a category such as `NA` a missing value too.
-        if !comes_from_text(column)
-            && column
-                .tally_of_words()
-                .any(|(label, _)| Preparation::USUALLY_MISSING.contains(&label))
-        {
-            return Vec::new();
-        }
-        codes.retain(|code| {
-            suspects.iter().any(|suspect| suspect.label == *code) || !tally.has(code)
-        });
-    }
-    codes
 }
 
 fn why_keep_rows(frame: &Frame, variables: &[&Column], options: &Preparation) -> Option<String> {
