@@ -115,6 +115,10 @@ as_evidence <- function(values) {
   }
   pair <- function(name, value) {
     value <- in_one_form(value)
+    labels <- attr(value, "labels", exact = TRUE)
+    if (as.vector(unclass(value)) %in% labels) {
+      value <- names(labels)[match(as.vector(unclass(value)), labels)]
+    }
     if (is.na(value)) {
       list(name, "")
     } else if (is.numeric(value) && is.finite(value)) {

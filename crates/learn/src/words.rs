@@ -81,6 +81,12 @@ pub(crate) fn tidied(text: &str) -> Cow<'_, str> {
     let visible = text.nfc().filter(|c| !['\u{200b}', '\u{feff}', '\u{ad}'].contains(c));
     let text: String =
         visible.map(|c| if ['\u{a0}', '\u{202f}'].contains(&c) { ' ' } else { c }).collect();
+    // East Asian keyboards type digits at full width.
+    let is_wide = text.contains(|c| ('\u{ff10}'..='\u{ff19}').contains(&c));
+    let narrow = is_wide.then(|| text.nfkc().collect::<String>());
+    let text = narrow
+        .filter(|narrow| narrow.trim().replace(',', "").parse::<f64>().is_ok())
+        .unwrap_or(text);
     from_spreadsheet(text.trim()).to_string().into()
 }
 

@@ -122,7 +122,9 @@ pub fn decode(mut bytes: Vec<u8>, label: Option<&str>) -> Result<Decoded> {
     text.truncate(text.trim_end_matches(['\0', '\u{1a}']).len());
     if text.contains('\0') {
         return Err(Error::input("this is not a text file, nor in a format that hoppe knows")
-            .help("tables can be CSV, TSV, ARFF, Parquet, Feather or a spreadsheet"));
+            .help(
+                "tables can be CSV, TSV, ARFF, Parquet, Feather, a spreadsheet, SPSS, Stata or SAS",
+            ));
     }
     if text.contains('\r') {
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");

@@ -110,7 +110,12 @@ impl Predictor {
             }
             Meaning::Unknown if is_measured => (
                 format!("{quoted} is a measurement, and {} is none of its values", listed([label])),
-                "write a number, in the table's own unit".into(),
+                if reader.has_dates() {
+                    "write a date, as 2024-01-31"
+                } else {
+                    "write one number, in the table's own unit"
+                }
+                .into(),
             ),
             Meaning::Unknown => {
                 let states = self.states(node);

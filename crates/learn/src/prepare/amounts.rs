@@ -72,6 +72,23 @@ impl Amount {
         {
             return Some(Self { limit: Some(Limit::Below), number: None, unit: String::new() });
         }
+        // Accountants write -5 as `(5)`, and their programs as `5-`.
+        let owed = label
+            .strip_prefix('(')
+            .and_then(|rest| rest.strip_suffix(')'))
+            .or(label.strip_suffix('-'));
+        if let Some((number, unit)) =
+            owed.and_then(split).filter(|(number, _)| !number.starts_with('-'))
+        {
+            return Some(Self { limit: None, number: Some(format!("-{number}")), unit });
+        }
+        if let Some(number) = label.strip_suffix('+').filter(|number| numbers::is_number(number)) {
+            return Some(Self {
+                limit: Some(Limit::Above),
+                number: Some(number.into()),
+                unit: String::new(),
+            });
+        }
         let after = |signs: [char; 2], limit| Some((Some(limit), label.strip_prefix(signs)?));
         let (limit, rest) = after(['<', '≤'], Limit::Below)
             .or_else(|| after(['>', '≥'], Limit::Above))
@@ -82,17 +99,11 @@ impl Amount {
         Some(Self { limit, number: Some(number), unit })
     }
 
-    /// Its value in another unit, given that of its own number. A value below a limit counts as half of the limit,
-    /// and one above a limit as the limit.
+    /// Its number in another unit.
     pub fn value(&self, number: f64, unit: &str) -> Option<f64> {
         let factor = factor(&self.unit, unit)?;
         // Without this rounding, 1.1 kg would be a little more than 1100 g.
-        let value = if factor == 1.0 {
-            number
-        } else {
-            format!("{:.12e}", number * factor).parse().ok()?
-        };
-        Some(if self.limit == Some(Limit::Below) && value > 0.0 { value / 2.0 } else { value })
+        if factor == 1.0 { Some(number) } else { format!("{:.12e}", number * factor).parse().ok() }
     }
 }
 
@@ -184,22 +195,33 @@ impl Amounts {
         self.each.iter().any(|amount| amount.limit.is_some())
     }
 
-    /// Given the value of each one's own number. A limit that is not given is the lowest number.
-    pub fn values(&self, numbers: &[f64]) -> Option<Vec<f64>> {
+    /// Given the value of each one's own number, each one's limit and its value, which are equal if it has no limit. A
+    /// limit that is not given is the lowest number.
+    ///
+    /// A value beyond a limit lies a quarter as far from it as the median does, which suits a normal tail. But it is no
+    /// less than half of a positive limit, which suits concentrations.
+    pub fn values(&self, numbers: &[f64]) -> Option<Vec<[f64; 2]>> {
         let convert = |(amount, &number): (&Amount, &f64)| amount.value(number, self.unit());
-        let mut values: Vec<_> =
-            self.each.iter().zip(numbers).map(convert).collect::<Option<_>>()?;
+        let numbers: Vec<_> = self.each.iter().zip(numbers).map(convert).collect::<Option<_>>()?;
         let known = self
             .each
             .iter()
-            .zip(&values)
-            .filter(|(amount, value)| amount.number.is_some() && value.is_finite());
-        let low = known.map(|(_, &value)| value).reduce(f64::min).unwrap_or_default();
-        for (_, value) in
-            self.each.iter().zip(&mut values).filter(|(amount, _)| amount.number.is_none())
-        {
-            *value = low.min(low / 2.0);
-        }
-        Some(values)
+            .zip(&numbers)
+            .filter(|(amount, number)| amount.number.is_some() && number.is_finite());
+        let mut known: Vec<_> = known.map(|(_, &number)| number).collect();
+        known.sort_unstable_by(f64::total_cmp);
+        let [low, median] =
+            [0, known.len() / 2].map(|at| known.get(at).copied().unwrap_or_default());
+        let value = |(amount, &number): (&Amount, &f64)| {
+            let limit = if amount.number.is_some() { number } else { low };
+            let step = || format!("{:.1e}", (median - limit).abs() / 4.0).parse().unwrap_or(0.0);
+            match amount.limit {
+                None => [number; 2],
+                Some(Limit::Below) if limit > 0.0 => [limit, (limit - step()).max(limit / 2.0)],
+                Some(Limit::Below) => [limit, limit - step()],
+                Some(Limit::Above) => [limit, limit + step()],
+            }
+        };
+        Some(self.each.iter().zip(&numbers).map(value).collect())
     }
 }

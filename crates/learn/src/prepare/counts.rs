@@ -91,10 +91,11 @@ pub(super) fn warn(columns: &[&Column], options: &Preparation, notes: &mut Vec<N
         // Among measurements, no row would repeat in any case.
         let is_telling = match is_named_so || is_vague {
             true => expected > 0.0 && (expected >= 1.0 || others().all(is_a_margin)),
-            false => expected >= EXPECTED_REPEATS && is_varied,
+            false => expected >= EXPECTED_REPEATS && is_varied && is_spread(column, options),
         };
         let mut seen = HashSet::new();
         if is_telling
+            && column.tally().nth(1).is_some()
             && (0..column.rows()).all(|row| {
                 seen.insert(Vec::from_iter(others().map(|other| other.cells().key(row))))
             })
@@ -107,4 +108,10 @@ pub(super) fn warn(columns: &[&Column], options: &Preparation, notes: &mut Vec<N
             notes.push(Note::new(NoteKind::MaybeCounts, Some(column.name()), &text));
         }
     }
+}
+
+/// The cells of a table differ many times over, and the outcomes of an experiment seldom do.
+fn is_spread(column: &Column, options: &Preparation) -> bool {
+    let counts = || column.tally().filter_map(|(label, _)| count(label, options));
+    counts().max().zip(counts().min()).is_some_and(|(most, least)| most / 8 >= least)
 }

@@ -35,8 +35,8 @@ const FILLERS: [&str; 13] = [
     "t",
     "of",
 ];
-/// A year of two digits is in the 1900s from this one on, as POSIX has it.
-const FIRST_OLD_YEAR: u32 = 69;
+/// A year of two digits is in the 1900s from this one on. Tables hold the past, and dates of birth reach far into it.
+const FIRST_OLD_YEAR: u32 = 35;
 
 pub(super) const SAY_THE_ORDER: &str =
     "say which comes first: --date-order day-first or --date-order month-first";
@@ -140,6 +140,24 @@ pub(super) fn read_all(labels: &[&str], given: Option<DateOrder>) -> Result<Opti
         }
         [days, months] => Ok(days.or(months)),
     }
+}
+
+/// What was assumed of years of two digits, if there are such, and whether the dates then span most of a century.
+pub(super) fn guess_at_centuries(labels: &[&str], seconds: &[f64]) -> Option<(String, bool)> {
+    let lacks_a_century = |label: &&str| {
+        label.contains(['-', '/', ' '])
+            && standard(label).is_none()
+            && label.split(|c: char| !c.is_ascii_digit()).all(|field| field.len() != 4)
+    };
+    let span =
+        seconds.iter().copied().reduce(f64::max)? - seconds.iter().copied().reduce(f64::min)?;
+    let text = format!(
+        "a year of two digits is taken to be from 19{FIRST_OLD_YEAR} to 20{}; if that is wrong, \
+         write the years in full",
+        FIRST_OLD_YEAR - 1
+    );
+    (span > 86_400.0 && labels.iter().take(100).any(lacks_a_century))
+        .then_some((text, span > 90.0 * 365.0 * 86_400.0))
 }
 
 /// As `2024-02-06 14:30`, from `2024/02/06 14:30`, `6 Feb 2024 2:30 pm` and their like.

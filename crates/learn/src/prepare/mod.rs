@@ -26,6 +26,7 @@ mod reader;
 mod recipe;
 mod repeats;
 mod shape;
+mod slips;
 mod stored;
 
 use std::collections::{BTreeMap, HashSet};
@@ -169,8 +170,15 @@ impl Work<'_> {
         if !(1..=most).contains(&count) {
             let message =
                 format!("{count} columns are left as variables, and there must be 1 to {most}");
-            return Err(Error::new(ErrorKind::VariableCount, message)
-                .with_help("choose them with --columns or --drop"));
+            let reasons = self
+                .notes
+                .iter()
+                .filter(|_| count == 0)
+                .take(3)
+                .map(|note| format!(". {}", note.text));
+            let help =
+                format!("choose them with --columns or --drop{}", reasons.collect::<String>());
+            return Err(Error::new(ErrorKind::VariableCount, message).with_help(help));
         }
         self.frame.columns = variables;
         Ok(interventions)
@@ -224,7 +232,7 @@ impl Work<'_> {
             let contents = Contents::new(&column, options, self.frame.prefers_decimal_comma)?;
             coded.add(&contents, self.declared.remove(column.name()), options, &mut self.notes)?;
             if contents.would_be_continuous(options) && !with_codes.contains(column.name()) {
-                oddities.add(&contents, width);
+                oddities.add(&contents, width, options);
             }
             if coded.measurements.last().is_some_and(|(node, _)| node + 1 == coded.variables.len())
             {

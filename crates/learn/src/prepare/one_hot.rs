@@ -15,8 +15,6 @@ use crate::{Column, ColumnType};
 const NONE_OF_THEM: &str = "other";
 /// Columns that would share so many rows by chance, and share none, exclude each other.
 const EXPECTED_OVERLAP: f64 = 8.0;
-/// No more sets than this get a warning.
-const MOST_NAMED: usize = 5;
 
 /// One column from its `parts`. Its states are their names, without what those have in common.
 pub(super) fn join(
@@ -132,20 +130,42 @@ pub(super) fn warn(data: &Dataset, notes: &mut Vec<Note>) {
             sets.push(run);
         }
     }
-    for names in sets.iter().take(MOST_NAMED) {
-        let start = common_start(names).trim_end_matches(|c: char| !c.is_alphanumeric());
+    // Yes-or-no questions can exclude each other too, so a set that is neither complete nor named alike may be no
+    // fault.
+    let is_sure = |names: &Vec<&str>| {
+        !common_start(names).is_empty()
+            || covers(data, all.iter().filter(|one| names.contains(&one.name)))
+    };
+    let (sure, unsure): (Vec<_>, Vec<_>) = sets.into_iter().partition(is_sure);
+    for (sets, is_warning) in [(sure, true), (unsure, false)] {
+        let Some(first) = sets.first() else { continue };
+        let start = common_start(first).trim_end_matches(|c: char| !c.is_alphanumeric());
+        let others = Vec::from_iter(
+            sets.iter().skip(1).map(|names| format!("{} to {}", names[0], names[names.len() - 1])),
+        );
         let text = format!(
             "{} are never 1 together, and look like one variable in one-hot columns. Their links are then artefacts, \
-             and none can be set alone; join them with --one-hot '{}={}'",
-            listed(names),
+             and none can be set alone; join them with --one-hot '{}={}'{}{}",
+            listed(first),
             if start.is_empty() { "NAME" } else { start },
-            names.join(",")
+            first.join(","),
+            if others.is_empty() { "" } else { ". The same goes for " },
+            listed(others)
         );
-        notes.push(Note::doubt(NoteKind::OneHot, names, &text));
+        notes.push(Note::doubt(NoteKind::OneHot, &sets.concat(), &text).warning_if(is_warning));
     }
 }
 
-/// The runs of indicators that share no row, and either cover all rows or are named alike. Two that cover all rows are
+/// Whether one of them is 1, or missing, in every row.
+fn covers<'a>(data: &Dataset, indicators: impl Iterator<Item = &'a Indicator<'a>>) -> bool {
+    let indicators: Vec<_> = indicators.collect();
+    let may_be_one = |row: usize, it: &Indicator| {
+        data.column(it.node)[row] == it.one || data.is_gap(it.node, row)
+    };
+    (0..data.rows()).all(|row| indicators.iter().any(|it| may_be_one(row, it)))
+}
+
+/// The runs of indicators that share no row. Two alone must be named alike, and two that cover all rows are
 /// copies, which have a warning of their own.
 fn exclusive_runs<'a>(data: &Dataset, indicators: &[&Indicator<'a>]) -> Vec<Vec<&'a str>> {
     let (rows, mut found, mut start) = (data.rows(), Vec::new(), 0);
@@ -160,13 +180,12 @@ fn exclusive_runs<'a>(data: &Dataset, indicators: &[&Indicator<'a>]) -> Vec<Vec<
         }
         let run = &indicators[start..start + sizes.len()];
         let names: Vec<_> = run.iter().map(|indicator| indicator.name).collect();
-        let covers =
-            (0..rows).all(|row| is_taken[row] || run.iter().any(|one| data.is_gap(one.node, row)));
         let sum: f64 = sizes.iter().sum();
         let overlap =
             (sum * sum - sizes.iter().map(|size| size * size).sum::<f64>()) / (2.0 * rows as f64);
         let is_a_set = overlap >= EXPECTED_OVERLAP
-            && if covers { run.len() > 2 } else { !common_start(&names).is_empty() };
+            && (run.len() > 2
+                || (!covers(data, run.iter().copied()) && !common_start(&names).is_empty()));
         // A long run of rare columns is not tried again from each of them.
         start += if is_a_set { run.len() } else { (run.len() / 4).max(1) };
         found.extend(is_a_set.then_some(names));

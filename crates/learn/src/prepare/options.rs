@@ -149,6 +149,19 @@ impl Preparation {
         self.missing_in.iter().find(|(other, _)| tidied(other) == name).map(|(_, codes)| &codes[..])
     }
 
+    /// The flag that would take these labels for missing in a column, with those that are so already.
+    pub(super) fn advice_on_missing(&self, name: &str, labels: &[String]) -> String {
+        let all = self
+            .missing_in(name)
+            .unwrap_or_default()
+            .iter()
+            .chain(labels)
+            .filter(|label| !label.is_empty());
+        let quoted = all
+            .map(|label| if label.contains(',') { format!("\"{label}\"") } else { label.clone() });
+        format!("--missing-in '{name}={}'", Vec::from_iter(quoted).join(","))
+    }
+
     /// The columns that [`Self::one_hot`] lists for a variable, if it names that variable.
     pub(super) fn one_hot_of(&self, name: &str) -> Option<&[String]> {
         self.one_hot

@@ -57,6 +57,19 @@ impl Prepared {
                 .in_column(name)
                 .with_help("learn again with it among --columns"));
         }
+        if let Some((whole, _)) = self
+            .recipe
+            .details
+            .columns
+            .iter()
+            .find(|(_, details)| details.one_hot.contains(&tidy(name)))
+            && *whole != tidy(name)
+        {
+            let message = format!("{} was joined into the variable `{whole}`", listed([name]));
+            return Err(Error::new(ErrorKind::UnknownName, message)
+                .in_column(name)
+                .with_help("name that variable, and one of its states"));
+        }
         Error::find(name, &self.names())
     }
 

@@ -3,10 +3,11 @@
 use jiff::tz::TimeZone;
 
 use super::absent::MissingCodes;
-use super::amounts::Amount;
+use super::amounts::{Amount, Limit};
 use super::recipe::ColumnDetails;
 use super::{Coding, DateOrder, Prepared, dates, labels, numbers, one_hot};
 use crate::error::{Error, ErrorKind, Result};
+use crate::words::listed;
 use crate::{Column, Frame};
 
 /// A reading of a number is absurd if it is this many times smaller than any that was seen.
@@ -154,6 +155,18 @@ impl Reader<'_> {
             |column: &&Column| super::options::is_among(column.name(), &self.details.one_hot);
         let parts: Vec<_> = frame.columns().iter().filter(is_part).collect();
         let has_all = !parts.is_empty() && parts.len() == self.details.one_hot.len();
+        if !has_all
+            && !parts.is_empty()
+            && frame.columns().iter().all(|column| column.name() != self.name())
+        {
+            let message = format!(
+                "`{}` was made from {}, and the new table has only some of them",
+                self.name(),
+                listed(&self.details.one_hot)
+            );
+            return Err(Error::new(ErrorKind::UnknownName, message)
+                .with_help("add the others, or give the variable as one column"));
+        }
         has_all.then(|| one_hot::join(self.name(), &parts, |_| self.missing.clone())).transpose()
     }
 
@@ -262,7 +275,7 @@ impl Reader<'_> {
         let Some(digits) = &amount.number else { return Ok(self.details.ends.map(|[low, _]| low)) };
         let readings =
             ['.', ','].map(|mark| amount.value(numbers::parse(digits, mark)?, &recipe.unit));
-        match readings {
+        let number = match readings {
             [Some(point), Some(comma)] if point != comma => {
                 match self.mark(digits, [point, comma], style) {
                     Some(mark) => Ok(Some(if mark == '.' { point } else { comma })),
@@ -277,7 +290,23 @@ impl Reader<'_> {
                 }
             }
             [point, comma] => Ok(point.or(comma)),
-        }
+        }?;
+        Ok(amount.limit.map_or(number, |side| self.beyond(number?, side)))
+    }
+
+    /// What stands for a value beyond a limit. Within the table's values, that is a range, and no one value can.
+    fn beyond(&self, limit: f64, side: Limit) -> Option<f64> {
+        let [low, high] = self.range?;
+        let known =
+            self.details.limits.iter().find(|&&[known, value]| {
+                known == limit && (value < known) == (side == Limit::Below)
+            });
+        let is_outside = if side == Limit::Below { limit <= low } else { limit >= high };
+        known.map(|&[_, value]| value).or(is_outside.then_some(limit))
+    }
+
+    pub fn has_dates(&self) -> bool {
+        self.table.recipe.columns[self.node].has_dates
     }
 
     /// The decimal mark of digits such as `2.125`, which have these `readings` with a point and with a comma.

@@ -43,6 +43,9 @@ pub(super) struct ColumnDetails {
     pub value_labels: Vec<(f64, String)>,
     /// What a limit of detection without a number, or an infinity, counted as.
     pub ends: Option<[f64; 2]>,
+    /// Each limit of detection, with the value that stands for those beyond it.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub limits: Vec<[f64; 2]>,
 }
 
 /// A warning about the table, for the answers about some of its variables, or else for all.

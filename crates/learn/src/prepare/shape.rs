@@ -8,6 +8,9 @@ use crate::{Column, ColumnType, Frame};
 
 /// The shape is judged from so many rows and columns.
 const GLANCE: usize = 200;
+/// The most rows or columns that a matrix has besides its square.
+const MARGIN: usize = 5;
+const CORRELATIONS: &str = "a correlation matrix";
 /// Fewer columns than this are not a sample of cases.
 const FEWEST_CASES: usize = 8;
 /// How the names of cases start, before their numbers.
@@ -49,22 +52,30 @@ fn body(frame: &Frame) -> (&[Column], bool) {
     }
 }
 
-/// Refuses a square table that is symmetric, or has only one triangle.
+/// Refuses a square table that is symmetric, or has only one triangle. A correlation matrix may have a few more rows
+/// or columns, as for the means.
 pub(super) fn refuse_matrix(frame: &Frame) -> Result<()> {
-    let size = frame.rows();
-    let Some(columns) = frame
-        .columns
-        .len()
-        .checked_sub(size)
-        .filter(|&extra| extra <= 1)
-        .map(|extra| &frame.columns[extra..])
-    else {
-        return Ok(());
-    };
-    let (size, cell) = (size.min(GLANCE), |row: usize, at: usize| number(&columns[at], row));
-    let Some(diagonal) = (0..size).map(|at| cell(at, at)).collect::<Option<Vec<_>>>() else {
-        return Ok(());
-    };
+    let (rows, columns) = (frame.rows(), frame.columns.len());
+    let sizes = (rows.max(columns).saturating_sub(MARGIN)..=rows.min(columns)).rev();
+    let mut squares = sizes.flat_map(|size| (0..=columns - size).map(move |start| (start, size)));
+    let found = squares.find_map(|(start, size)| {
+        let is_whole = size == rows && start <= 1 && start + size == columns;
+        kind_of_matrix(&frame.columns[start..start + size])
+            .filter(|&what| is_whole || what == CORRELATIONS)
+    });
+    let Some(what) = found else { return Ok(()) };
+    let message =
+        format!("this table is square and symmetric, so it is {what}, and its rows are not cases");
+    Err(Error::new(ErrorKind::NoRows, message).with_help(
+        "give the observations that it was made from; if the rows are cases after all, name the variables in --columns",
+    ))
+}
+
+/// Judges as many of their first rows as there are `columns`.
+fn kind_of_matrix(columns: &[Column]) -> Option<&'static str> {
+    let (size, cell) =
+        (columns.len().min(GLANCE), |row: usize, at: usize| number(&columns[at], row));
+    let diagonal: Vec<_> = (0..size).map(|at| cell(at, at)).collect::<Option<_>>()?;
     let pair = |(row, at)| match (cell(row, at), cell(at, row)) {
         (Some(a), Some(b)) => ((a - b).abs() <= 1e-6 * a.abs()).then_some(a.to_bits()),
         (a, b) => a.or(b).map(f64::to_bits),
@@ -75,18 +86,11 @@ pub(super) fn refuse_matrix(frame: &Frame) -> Result<()> {
     let is_varied = |entries: HashSet<u64>| {
         entries.len() > size || entries.iter().any(|&bits| f64::from_bits(bits).fract() != 0.0)
     };
-    let what = match diagonal {
-        _ if size < 3 || !entries.is_some_and(is_varied) => return Ok(()),
-        _ if diagonal.iter().all(|&value| (value - 1.0).abs() < 1e-6) => "a correlation matrix",
+    (size >= 3 && entries.is_some_and(is_varied)).then(|| match diagonal {
+        _ if diagonal.iter().all(|&value| (value - 1.0).abs() < 1e-6) => CORRELATIONS,
         _ if diagonal.iter().all(|&value| value == 0.0) => "a matrix of distances",
         _ => "a covariance matrix",
-    };
-    let message =
-        format!("this table is square and symmetric, so it is {what}, and its rows are not cases");
-    Err(Error::new(ErrorKind::NoRows, message).with_help(
-        "give the observations that it was made from; if the rows are cases after all, \
-         name the variables in --columns",
-    ))
+    })
 }
 
 /// A warning, if the rows have names and the columns look like cases.

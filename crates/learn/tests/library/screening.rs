@@ -62,7 +62,37 @@ fn ordinary_columns_get_no_warning() {
 #[test]
 fn each_kind_of_fault_is_named_with_its_value() {
     use NoteKind::*;
-    let faults: [(Draw, NoteKind, &str); 8] = [
+    let faults: [(Draw, NoteKind, &str); 13] = [
+        (
+            |row, random| if row % 25 == 0 { -999.25 } else { 12.0 + 6.0 * normal(random) },
+            Outliers,
+            "`-999.25`",
+        ),
+        (
+            |row, random| if row % 25 == 0 { 1e20 } else { 12.0 + 6.0 * normal(random) },
+            Outliers,
+            "'x=1e20'",
+        ),
+        (
+            |row, random| if row == 7 { -75.0 } else { 72.0 + 9.0 * normal(random) },
+            Outliers,
+            "`-75`",
+        ),
+        (
+            |row, random| if row % 12 == 0 { 99.0 } else { 18.0 + random.below(73) as f64 },
+            MaybeMissing,
+            "`99`",
+        ),
+        (
+            |row, random| {
+                [77.0, 99.0, 88.0, 88.0, 88.0, 88.0]
+                    .get(row % 9)
+                    .copied()
+                    .unwrap_or(1.0 + random.below(30) as f64)
+            },
+            MaybeMissing,
+            "`77`, `88` or `99`",
+        ),
         (
             |row, random| [77.0, 99.0].get(row % 20).copied().unwrap_or(random.below(31) as f64),
             MaybeMissing,

@@ -171,3 +171,26 @@ fn a_lost_record_and_a_changed_bit_are_named() {
     std::fs::remove_file(sandbox.path("out/state/1/2.record")).unwrap();
     assert_says(&sandbox.ends("query out cough", 0).1, &["1 of the 2 chains", "state/1/2.record"]);
 }
+
+#[test]
+fn a_limit_stays_near_its_scale_and_is_no_range() {
+    let ph = |at: u32| {
+        if at.is_multiple_of(25) {
+            "<7.2".into()
+        } else {
+            format!("{:.3}", 7.2 + f64::from(at * 7 % 50) / 125.0)
+        }
+    };
+    let rows: String =
+        (0..100).map(|at| format!("{},{}\n", ph(at), at * 7 % 50 + at % 3)).collect();
+    let sandbox = Sandbox::new().with("t.csv", format!("ph,y\n{rows}"));
+    assert_eq!(
+        sandbox.json("check t.csv --auto")["variables"][0]["min"]
+            .as_f64()
+            .map(|min| (100.0 * min).round()),
+        Some(715.0)
+    );
+    learn(&sandbox, "t.csv");
+    sandbox.ok("query out y --given ph=<7.2");
+    sandbox.refuses("query out y --given ph=<7.4", &["`<7.4` is none of its values"]);
+}

@@ -93,6 +93,8 @@ pub(super) fn read(
             Err(StrayQuote(line)) if line < header_line && options.header_line.is_some() => {
                 continue;
             }
+            // A table that was pasted from Markdown may still have the end of its fence.
+            Ok(_) if names.len() > 1 && fields == ["```"] => continue,
             record => record.map_err(unclosed)?,
         };
         if fields.len() < names.len() || width(&fields) > names.len() {
@@ -138,8 +140,9 @@ fn sample(mut splitter: Splitter<'_>) -> (Vec<Record<'_>>, Option<StrayQuote>) {
 
 /// The first line with the most of the expected names, and their number.
 fn known_header(sample: &[Record], expected: &Expected) -> Option<(usize, usize)> {
+    let names: HashSet<_> = expected.names.iter().map(|name| name.to_lowercase()).collect();
     let known = |(line, fields): &Record| {
-        (*line, fields.iter().filter(|field| expected.names.contains(&tidy(field))).count())
+        (*line, fields.iter().filter(|field| names.contains(&tidy(field).to_lowercase())).count())
     };
     sample.iter().rev().map(known).max_by_key(|line| line.1).filter(|line| line.1 > 0)
 }

@@ -106,6 +106,7 @@ impl Choices {
         }
         survey.read_amounts(screens);
         if screens {
+            survey.leave_out_keys();
             survey.set_slips_aside();
         }
         survey.leave_out(can);
@@ -183,6 +184,27 @@ impl<'a> Survey<'a> {
         all.filter(|contents| test(contents) && self.is_open(contents))
             .map(|contents| contents.name().into())
             .collect()
+    }
+
+    /// A few rows may share an identifier, which then does not identify the rows, and is still no measurement.
+    fn leave_out_keys(&mut self) {
+        let is_a_key = |contents: &Contents| {
+            contents.is_named_id()
+                && contents.holds_numbers()
+                && contents.levels.are_whole()
+                && 2 * contents.distinct() > contents.seen().max(40)
+        };
+        let keys = self.open(is_a_key);
+        if self.options().columns.is_none()
+            && !keys.is_empty()
+            && keys.len() < self.variables().len()
+        {
+            self.say(format!(
+                "the identifiers in {} are left out; --columns overrules that",
+                listed(&keys)
+            ));
+            self.drop(keys);
+        }
     }
 
     fn leave_out(&mut self, can: Modelled) {

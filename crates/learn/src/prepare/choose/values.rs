@@ -3,9 +3,10 @@
 use super::Survey;
 use crate::Column;
 use crate::prepare::codes::Tally;
-use crate::prepare::column::{Contents, MOST_LEVELS};
+use crate::prepare::column::Contents;
 use crate::prepare::options::comes_from_text;
-use crate::prepare::{Missing, Preparation, oddities};
+use crate::prepare::slips::Slips;
+use crate::prepare::{Missing, Preparation};
 use crate::words::{either, listed};
 
 impl Survey<'_> {
@@ -87,17 +88,18 @@ impl Survey<'_> {
     pub(super) fn set_slips_aside(&mut self) {
         let (options, mut found) = (self.options(), Vec::new());
         for contents in self.having(None).filter_map(|(_, contents)| contents.as_ref()) {
-            let is_open = contents.is_continuous(options)
-                && !contents.holds_dates()
-                && contents.distinct() > MOST_LEVELS;
-            let slips =
-                is_open.then(|| oddities::slips(&contents.levels, self.columns.len())).flatten();
+            let slips = contents
+                .is_continuous(options)
+                .then(|| Slips::find(&contents.levels, self.columns.len()))
+                .flatten();
             if let Some(slips) =
                 slips.filter(|slips| slips.is_clear && options.missing != Some(Missing::Error))
             {
-                let labels =
-                    Vec::from_iter(slips.values.iter().map(|&value| contents.written(value)));
-                found.push((contents.name().to_string(), labels, slips.describe(contents)));
+                found.push((
+                    contents.name().to_string(),
+                    slips.labels(contents),
+                    slips.describe(contents),
+                ));
             }
         }
         // A user who has listed the codes, or a state for them, would not expect any more.
@@ -110,7 +112,7 @@ impl Survey<'_> {
             self.tell(
                 true,
                 format!(
-                    "{finding}. It is taken for a typing error, and so for a missing value; \
+                    "{finding}. It is taken for an error or a code, and so for a missing value; \
                  --missing-in '{name}=' keeps it"
                 ),
             );

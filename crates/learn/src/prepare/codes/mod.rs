@@ -97,11 +97,36 @@ impl<'a> Tally<'a> {
                 None => all.push(found),
             }
         }
-        let is_in_a_tail = |label: &str| {
-            label.parse().is_ok_and(|code| numeric::may_be_in_a_tail(&self.numbers, code))
+        let known: Vec<_> = all.iter().map(|suspect| suspect.label.clone()).collect();
+        all.extend(self.by_their_labels().filter(|found| !known.contains(&found.label)));
+        let may_be_meant = |label: &str| {
+            label.parse().is_ok_and(|code| numeric::may_be_meant(&self.numbers, code))
         };
-        all.retain(|suspect| suspect.is_clear || !is_in_a_tail(&suspect.label));
+        all.retain(|suspect| suspect.is_clear || !may_be_meant(&suspect.label));
         all
+    }
+
+    /// The numbers whose value labels say that there was no answer.
+    fn by_their_labels(&self) -> impl Iterator<Item = Suspect> {
+        let present = self
+            .column
+            .value_labels()
+            .iter()
+            .filter(|(value, _)| self.numbers.count_of(*value) > 0);
+        present.filter_map(|(value, label)| {
+            let says =
+                |words: &[&str]| words.iter().any(|word| label.to_lowercase().contains(word));
+            let is_clear = says(&[
+                "refus",
+                "don't know",
+                "do not know",
+                "no answer",
+                "missing",
+                "not ascertained",
+            ]);
+            (is_clear || says(&["not applicable", "inapplicable", "unknown"]))
+                .then(|| (*value, is_clear).into())
+        })
     }
 }
 
@@ -138,10 +163,11 @@ pub(super) fn warn(
         let suits = |(at, tally): (usize, &Tally)| {
             codes.iter().all(|code| tally.has(code) == places.contains(&at))
         };
-        let advice = match tallies.iter().enumerate().all(suits) {
+        // It would also overrule any codes that were chosen for single columns.
+        let advice = match options.missing_in.is_empty() && tallies.iter().enumerate().all(suits) {
             true => format!("--missing-values '{present},{all}'"),
-            false if names.len() == 1 => format!("--missing-in '{}={all}'", names[0]),
-            false => format!("--missing-in '{}={all}', and likewise for the others", names[0]),
+            false if names.len() == 1 => options.advice_on_missing(names[0], codes),
+            false => options.advice_on_missing(names[0], codes) + ", and likewise for the others",
         };
         let text = format!(
             "{} is read as a value in {}; if it means a missing value, use {advice}",
@@ -150,7 +176,22 @@ pub(super) fn warn(
         );
         notes.push(Note::doubt(NoteKind::MaybeMissing, &names, &text));
     }
+    notes.extend(columns.iter().filter_map(|column| north_america(column, options)));
     by_columns.keys().flatten().map(|&at| columns[at].name().into()).collect()
+}
+
+fn north_america(column: &Column, options: &Preparation) -> Option<Note> {
+    const REGIONS: [&str; 9] = ["EU", "AS", "SA", "AF", "OC", "APAC", "EMEA", "LATAM", "ROW"];
+    let labels = Vec::from_iter(column.tally_of_words().take(12).map(|(label, _)| label));
+    let regions = labels.iter().filter(|label| REGIONS.contains(label)).count();
+    let is_lost = labels.contains(&"NA") && MissingCodes::of(column, options).has("NA");
+    (is_lost && regions > 1 && 2 * regions >= labels.len()).then(|| {
+        let text = format!(
+            "in `{}`, `NA` is taken for a missing value; if it is North America, use --missing-values 'NaN,?'",
+            column.name()
+        );
+        Note::doubt(NoteKind::MaybeMissing, &[column.name()], &text)
+    })
 }
 
 fn is_mark(label: &str) -> bool {

@@ -61,8 +61,18 @@ fn stands_apart(
     }
 }
 
-/// Whether a measurement could have a doubtful code by chance: once, or as -1 where its values thin out towards 0.
-pub(super) fn may_be_in_a_tail(levels: &Levels, code: f64) -> bool {
+/// Whether a doubtful code could well be a value: once in a long tail, as -1 where values thin out towards 0 or
+/// stand beside 1 alone, or among prices that end in 9.
+pub(super) fn may_be_meant(levels: &Levels, code: f64) -> bool {
+    let prices = levels
+        .values()
+        .iter()
+        .take(20)
+        .filter(|&&value| value % 10.0 == 9.0 && value != code)
+        .count();
+    if levels.values() == [-1.0, 1.0] || (prices > 1 && 2 * prices >= levels.len()) {
+        return true;
+    }
     let (count, zeros) = (levels.count_of(code), levels.count_of(0.0));
     let thins_out = || count <= 2 * zeros + 3 && levels.iter().any(|(_, other)| other > 2 * zeros);
     levels.len() > 20 && (count == 1 || (code == -1.0 && levels.values()[1] <= 3.0 && thins_out()))
@@ -116,7 +126,14 @@ fn above_the_rest(levels: &Levels, start: usize, count: usize) -> Option<bool> {
     let is_rare = 2 * cases < levels.cases();
     let is_clear =
         if count > 1 { gap >= span && first > 70.0 } else { gap >= 2.0 * span && first > 900.0 };
-    (cases > 1 && is_rare && 2.0 * gap >= span && (count > 1 || gap >= span)).then_some(is_clear)
+    let is_apart = (is_rare || count > 2) && 2.0 * gap >= span && (count > 1 || gap >= span);
+    // As 99 does among ages that end at 90.
+    let stands_out = count == 1
+        && first > 90.0
+        && end - start > 20
+        && gap >= 5.0 * span / (end - start) as f64
+        && cases >= (SPIKE * levels.count(end - 1)).max(10);
+    (cases > 1 && (is_apart || stands_out)).then_some(is_clear && is_rare)
 }
 
 /// Judges the lowest `count` values, which are negative, against those from them up to `end`.

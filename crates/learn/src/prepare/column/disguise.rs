@@ -38,7 +38,9 @@ impl Contents<'_> {
 
     fn are_amounts(&self) -> bool {
         let can_be_read = |amounts: Amounts| {
-            (!amounts.units.is_empty() || amounts.has_limits()) && amounts.first_misfit().is_none()
+            let has_debts = self.labels.iter().any(|label| label.ends_with([')', '-']));
+            (!amounts.units.is_empty() || amounts.has_limits() || has_debts)
+                && amounts.first_misfit().is_none()
         };
         Amounts::parse(&self.labels).is_some_and(can_be_read)
     }
@@ -105,7 +107,8 @@ impl Contents<'_> {
                  others. Keep --missing-values for values that are unknown"
             ),
             None => "mend those values, add them to --missing-values, \
-                or keep every value as a state with --bins 0"
+                or name the column in --categories or --drop. A value that was too low to be measured is not \
+                missing: write it as <LOD"
                 .into(),
         };
         let message = format!("`{name}` holds many numbers, {what}");

@@ -89,6 +89,7 @@ impl<'a> Contents<'a> {
             one_hot: options.one_hot_of(self.name()).unwrap_or_default().into(),
             value_labels: labelled.cloned().collect(),
             ends,
+            limits: self.notation.limits.clone(),
         };
         (ColumnRecipe { has_missing_state, has_dates: are_dates, unit: unit.clone() }, details)
     }
@@ -119,7 +120,10 @@ impl<'a> Contents<'a> {
 
     /// One of its values as the column writes it.
     pub fn written(&self, value: f64) -> String {
-        self.place_of(value).map_or_else(|| value.to_string(), |at| self.labels[at].into())
+        self.place_of(value).map_or_else(
+            || if value.abs() < 1e15 { value.to_string() } else { format!("{value:e}") },
+            |at| self.labels[at].into(),
+        )
     }
 
     fn place_of(&self, value: f64) -> Option<usize> {
@@ -140,7 +144,7 @@ impl<'a> Contents<'a> {
         }
         let are_codes = is_among(name, &options.categories)
             && !self.notation.are_dates
-            && !self.has_many_states()
+            && (!self.has_many_states() || self.values.is_none())
             && self.levels.are_whole();
         Ok(if are_codes { 0 } else { options.bins })
     }
@@ -224,21 +228,38 @@ impl<'a> Contents<'a> {
         }
         let ascends =
             || self.numbers(f64::NAN).into_iter().filter(|number| !number.is_nan()).is_sorted();
-        self.levels.are_whole() && (self.is_plainly_a_key() || (distinct == rows && ascends()))
+        self.levels.are_whole()
+            && (self.is_named_like_a_key() || self.is_dense() || (distinct == rows && ascends()))
     }
 
     /// Of a column that identifies the rows: whether nobody could have meant it as a variable.
     pub fn is_plainly_a_key(&self) -> bool {
-        let (name, values) = (self.name(), self.levels.values());
-        let is_named_so = name.ends_with("ID")
-            || name.ends_with("Id")
-            || name
-                .to_lowercase()
-                .split(|c: char| !c.is_alphanumeric())
-                .any(|word| ["id", "index", "row"].contains(&word));
-        let is_a_counter =
-            matches!(values, [low, .., high] if high - low < 1.25 * self.seen() as f64);
-        is_named_so || is_a_counter || self.holds_uuids()
+        let counts_rows = self.is_dense() && self.levels.values()[0] <= 1.0;
+        self.is_named_like_a_key() || counts_rows || self.holds_uuids()
+    }
+
+    /// Whether its numbers span hardly more than its rows.
+    fn is_dense(&self) -> bool {
+        matches!(self.levels.values(), [low, .., high] if high - low < 1.25 * self.seen() as f64)
+    }
+
+    pub fn is_named_id(&self) -> bool {
+        let name = self.name();
+        let follows_a_word = |start: &str| start.ends_with(char::is_lowercase);
+        self.has_in_its_name("id")
+            || ["ID", "Id"].iter().filter_map(|end| name.strip_suffix(end)).any(follows_a_word)
+    }
+
+    fn is_named_like_a_key(&self) -> bool {
+        self.name().ends_with("ID")
+            || self.name().ends_with("Id")
+            || ["id", "index", "row"].iter().any(|word| self.has_in_its_name(word))
+    }
+
+    fn has_in_its_name(&self, word: &str) -> bool {
+        self.name()
+            .split(|c: char| !c.is_alphanumeric())
+            .any(|part| part.eq_ignore_ascii_case(word))
     }
 
     fn holds_uuids(&self) -> bool {

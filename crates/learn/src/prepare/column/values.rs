@@ -26,6 +26,7 @@ pub(super) struct Notation {
     pub has_groups: bool,
     /// Its lowest and highest value, if some label was a limit or an infinity.
     pub ends: Option<[f64; 2]>,
+    pub limits: Vec<[f64; 2]>,
     /// What was done to labels that were no plain amounts in one unit.
     pub conversions: Vec<Note>,
 }
@@ -136,6 +137,12 @@ impl<'a> Contents<'a> {
         match dates::read_all(&self.labels, options.date_order) {
             Ok(found) => Ok(found.map(|(seconds, order)| {
                 (self.notation.are_dates, self.notation.date_order) = (true, order);
+                if let Some((text, is_doubtful)) = dates::guess_at_centuries(&self.labels, &seconds)
+                {
+                    let note =
+                        self.note(NoteKind::Converted, &format!("in `{}`, {text}", self.name()));
+                    self.notation.conversions.push(note.warning_if(is_doubtful));
+                }
                 seconds
             })),
             Err(at) if is_asked => {
@@ -160,7 +167,10 @@ impl<'a> Contents<'a> {
             amounts.each.iter().map(|amount| amount.number.as_deref().unwrap_or("0")).collect();
         let values =
             self.parse(&bare, options, prefers_comma)?.and_then(|numbers| amounts.values(&numbers));
-        let values = values.ok_or_else(|| self.not_numbers())?;
+        let pairs = values.ok_or_else(|| self.not_numbers())?;
+        let values: Vec<_> = pairs.iter().map(|&[_, value]| value).collect();
+        let is_a_limit = |[limit, value]: &[f64; 2]| limit != value && value.is_finite();
+        self.notation.limits = pairs.into_iter().filter(is_a_limit).collect();
         self.notation.unit = amounts.unit().into();
         if let [unit, others @ ..] = &amounts.units[..]
             && !others.is_empty()
@@ -173,7 +183,7 @@ impl<'a> Contents<'a> {
             self.notation.conversions.push(self.note(NoteKind::Converted, &text));
         }
         for (limit, fate) in
-            [(Limit::Below, "a low value, half of the limit"), (Limit::Above, "the limit itself")]
+            [(Limit::Below, "a value just below it"), (Limit::Above, "a value just above it")]
         {
             let places = Vec::from_iter(
                 (0..values.len()).filter(|&at| amounts.each[at].limit == Some(limit)),
