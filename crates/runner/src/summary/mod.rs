@@ -177,8 +177,9 @@ pub fn summarize<T: Send>(
     let mut csv = folder.create("summary.csv")?;
     csv.append(tables::csv_header(&tables).as_bytes())?;
     let mut writers = parallel::try_map(&tables, |table| table.create(folder))?;
-    let first = experiment.grid.cell(1);
-    let mut kept = HashSet::from([table_key(&first)]);
+    // Drawn data would have to be drawn again, and be in memory twice.
+    let first = Some(experiment.grid.cell(1)).filter(|cell| cell.data().rows().is_none());
+    let mut kept = HashSet::<_>::from_iter(first.iter().map(table_key));
     let fit = |number| match inputs {
         Some(inputs) => fits::measure(results, number, inputs).map(Arc::new),
         None => fits::load(results, number).map(Arc::new),
@@ -198,7 +199,11 @@ pub fn summarize<T: Send>(
         )
     };
     // The copy of a large table takes as long as measuring its links.
-    let keep_first = || inputs.map_or(Ok(()), |inputs| fits::keep_table(results, &first, inputs));
+    let keep_first = || {
+        inputs
+            .zip(first.as_ref())
+            .map_or(Ok(()), |(inputs, cell)| fits::keep_table(results, cell, inputs))
+    };
     let (summary, was_kept) = rayon::join(|| Summary::gather(results, fit, write), keep_first);
     let summary = was_kept.and(summary)?;
     let finish = || {
