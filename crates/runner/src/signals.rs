@@ -21,7 +21,7 @@ const GLANCE: Duration = Duration::from_millis(50);
 
 static RECEIVED: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
 static CHAINS_ARE_RUNNING: AtomicBool = AtomicBool::new(false);
-static CHAINS_HAVE_RUN: AtomicBool = AtomicBool::new(false);
+static HAS_SAVED: AtomicBool = AtomicBool::new(false);
 /// What to do after a scheduler's warning. It returns true if it has arranged for the work to go on, as by requeueing
 /// the job.
 type Sequel = Box<dyn FnOnce() -> bool + Send>;
@@ -66,18 +66,25 @@ fn exit_if_signalled() {
 pub fn with_grace(work: impl FnOnce() -> Result<()>) -> Result<()> {
     CHAINS_ARE_RUNNING.store(true, Ordering::SeqCst);
     let outcome = work();
-    CHAINS_HAVE_RUN.store(true, Ordering::SeqCst);
     CHAINS_ARE_RUNNING.store(false, Ordering::SeqCst);
     outcome.map(|()| exit_if_signalled())
 }
 
+/// Notes that a chain has been handed over to be saved.
+pub fn note_saved() {
+    HAS_SAVED.store(true, Ordering::SeqCst);
+}
+
 pub fn check() -> Result<()> {
-    match RECEIVED.load(Ordering::SeqCst) as u8 {
-        0 => Ok(()),
-        signal => Err(Error::with_status(128 + signal, format!("stopped by signal {signal}"))
-            .help(match CHAINS_ARE_RUNNING.load(Ordering::SeqCst) || !CHAINS_HAVE_RUN.load(Ordering::SeqCst) {
-                true => "there was no time to save more; the same command goes on from what was saved before, if any",
-                false => "the chains are saved; the same command continues them",
-            })),
+    let signal = RECEIVED.load(Ordering::SeqCst) as u8;
+    if signal == 0 {
+        return Ok(());
     }
+    let is_saved = HAS_SAVED.load(Ordering::SeqCst) && !CHAINS_ARE_RUNNING.load(Ordering::SeqCst);
+    Err(Error::with_status(128 + signal, format!("stopped by signal {signal}")).help(
+        match is_saved {
+            true => "the chains are saved; the same command continues them",
+            false => "nothing more was saved; the same command continues from any earlier work",
+        },
+    ))
 }

@@ -67,6 +67,7 @@ impl InFolder<'_> {
                 chains.iter_mut().for_each(|chain| chain.is_paused = true);
             }
         }
+        crate::signals::note_saved();
         self.writer.send(self.lease, Output::Finished(self.ready.facts.clone(), chains))
     }
 
@@ -84,6 +85,7 @@ impl InFolder<'_> {
             chain: chain.checkpoint(),
         };
         self.writer.send(self.lease, Output::Checkpoint(*id, checkpoint))?;
+        crate::signals::note_saved();
         (running.saved_at, running.saved) = (Instant::now(), Some(running.chain.iterations()));
         Ok(())
     }
