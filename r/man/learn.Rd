@@ -40,7 +40,9 @@ most. Warnings have the class \code{hoppe_warning}. Errors have the class
 }
 \value{
 \code{learn} gives a \code{hoppe_fit}, whose tables, such as \code{$links} and
-\code{$edges}, are data frames. \code{saveRDS} keeps it whole, with its copy of
+\code{$edges}, are data frames. Its \code{$notes} list the decisions about the
+table, and \code{$warnings} those that may make an answer wrong.
+\code{saveRDS} keeps it whole, with its copy of
 the data. \code{validate} gives a data frame of log losses; a \code{difference}
 is from the first model's posterior.
 }

@@ -49,8 +49,6 @@ pub struct Predicting<'a> {
     rows: usize,
     /// The rows that have no value at all.
     blank: usize,
-    /// The columns whose names differ from their variables' in case.
-    respelled: BTreeSet<String>,
     /// The variables that it lacks, each with any unused column that may be meant.
     absent: BTreeMap<usize, Option<String>>,
     /// By variable: the rows with a label that the table never had, and some of those labels.
@@ -77,7 +75,6 @@ impl Predictor {
             styles: vec![Style::default(); self.names().len()],
             rows: 0,
             blank: 0,
-            respelled: BTreeSet::new(),
             absent: BTreeMap::new(),
             unknown: BTreeMap::new(),
             beyond: BTreeMap::new(),
@@ -154,15 +151,9 @@ impl Predicting<'_> {
         let by_name: HashMap<_, _> =
             frame.columns().iter().map(|column| (column.name(), column)).collect();
         let (names, mut columns) = (predictor.names(), Vec::new());
-        // Among names that match exactly, one in another case may be meant as another column.
-        let has_no_exact_name = names.iter().all(|name| !by_name.contains_key(name));
         for node in (0..names.len()).filter(|&node| node != target) {
             let joined = self.readers[node].joined_in(frame)?;
-            let in_another_case =
-                || in_another_case(frame, names[node], predictor).filter(|_| has_no_exact_name);
-            let Some(column) =
-                joined.as_ref().or(by_name.get(names[node]).copied()).or_else(in_another_case)
-            else {
+            let Some(column) = joined.as_ref().or(by_name.get(names[node]).copied()) else {
                 let likeness = |other: &str| {
                     strsim::normalized_damerau_levenshtein(
                         &other.to_lowercase(),
@@ -180,7 +171,6 @@ impl Predicting<'_> {
                 continue;
             };
             self.styles[node].prefers_comma = frame.prefers_decimal_comma;
-            self.respelled.extend((column.name() != names[node]).then(|| column.name().into()));
             columns.push((node, self.values(node, column)?));
         }
         self.rows += frame.rows();
@@ -259,12 +249,6 @@ impl Predicting<'_> {
             let absent = listed(self.absent.keys().map(|&node| names[node]));
             all.push(format!("the new table lacks {absent}, taken as unknown in every row"));
         }
-        if !self.respelled.is_empty() {
-            all.push(format!(
-                "case is ignored in matching {} to the variables",
-                listed(&self.respelled)
-            ));
-        }
         if self.blank > 0 {
             let rows = counted(self.blank, "row");
             all.push(format!(
@@ -317,17 +301,6 @@ impl Predicting<'_> {
         }
         all
     }
-}
-
-/// The one column that has this name in another case, unless the training table had that name too.
-fn in_another_case<'f>(frame: &'f Frame, name: &str, predictor: &Predictor) -> Option<&'f Column> {
-    let is_alike = |other: &str| other.to_lowercase() == name.to_lowercase();
-    let known =
-        predictor.names().into_iter().chain(predictor.table.left_out().iter().map(String::as_str));
-    let mut alike = frame.columns().iter().filter(|column| is_alike(column.name()));
-    alike
-        .next()
-        .filter(|_| alike.next().is_none() && known.filter(|other| is_alike(other)).count() == 1)
 }
 
 type Read = (usize, Vec<f64>);

@@ -153,7 +153,7 @@ fn a_name_or_a_state_stays_text_in_what_is_written() {
 }
 
 #[test]
-fn numbers_and_names_are_read_as_people_type_them() {
+fn numbers_are_read_as_people_type_them() {
     let table = |written: fn(f64) -> String| {
         let rows = (0..60)
             .map(|at| format!("{},{}\n", written(f64::from(at * 7 % 60) / 4.0 - 8.0), at % 2));
@@ -164,15 +164,13 @@ fn numbers_and_names_are_read_as_people_type_them() {
         .with("brackets.csv", table(|x| if x < 0.0 { format!("({})", -x) } else { x.to_string() }))
         .with("trailing.csv", table(|x| if x < 0.0 { format!("{}-", -x) } else { x.to_string() }))
         .with("wide.csv", table(|x| x.to_string().replace('2', "\u{ff12}")))
-        .with("fenced.csv", format!("```csv\n{}```\n", table(|x| x.to_string())))
-        .with("capitals.csv", table(|x| x.to_string()).to_uppercase());
+        .with("fenced.csv", format!("```csv\n{}```\n", table(|x| x.to_string())));
     let read = |file: &str| sandbox.json(&format!("check {file}.csv --auto"))["variables"].clone();
     for file in ["brackets", "trailing", "wide", "fenced"] {
         assert_eq!(read(file), read("plain"), "{file}");
     }
     sandbox.ok("learn plain.csv --auto --iterations 20 --chains 1 --out out");
     let predicted = |file: &str| sandbox.ends(&format!("predict out {file}.csv --target late"), 0);
-    assert_eq!(predicted("capitals").0, predicted("plain").0);
     sandbox.write("blank.csv", "profit,late\n1,0\n,\n");
     assert_says(&predicted("blank").1, &["nothing at all is known in 1 row"]);
 }

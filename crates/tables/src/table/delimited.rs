@@ -140,9 +140,8 @@ fn sample(mut splitter: Splitter<'_>) -> (Vec<Record<'_>>, Option<StrayQuote>) {
 
 /// The first line with the most of the expected names, and their number.
 fn known_header(sample: &[Record], expected: &Expected) -> Option<(usize, usize)> {
-    let names: HashSet<_> = expected.names.iter().map(|name| name.to_lowercase()).collect();
     let known = |(line, fields): &Record| {
-        (*line, fields.iter().filter(|field| names.contains(&tidy(field).to_lowercase())).count())
+        (*line, fields.iter().filter(|field| expected.names.contains(&tidy(field))).count())
     };
     sample.iter().rev().map(known).max_by_key(|line| line.1).filter(|line| line.1 > 0)
 }
