@@ -1,11 +1,12 @@
 //! `--auto`: from a table and what the user set to plain settings. The library, the command, experiment files,
 //! Python and R all choose here.
 
+use hoppe_model::FlexibleModel;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use crate::keys::Section;
-use crate::likelihoods::{AdaptiveBdeu, LikelihoodSettings};
+use crate::likelihoods::{AdaptiveBdeu, Flexible, LikelihoodSettings};
 use crate::priors::{LearnedRates, PriorSettings};
 use crate::samplers::Bagged;
 use crate::{
@@ -51,12 +52,21 @@ pub struct Chooser {
     needs: Modelled,
     /// The largest in any of the tables.
     missing_share: f64,
+    most_variables: usize,
+    has_ordinal_variables: bool,
 }
 
 impl Chooser {
     /// With the likelihoods that the user has `fixed`, if any.
     pub fn new(auto: Auto, fixed: Vec<LikelihoodSettings>) -> Self {
-        Self { fixed, auto, needs: Modelled::default(), missing_share: 0.0 }
+        Self {
+            fixed,
+            auto,
+            needs: Modelled::default(),
+            missing_share: 0.0,
+            most_variables: 0,
+            has_ordinal_variables: false,
+        }
     }
 
     /// Completes what is `given` for one table. A user who `names_bins` wants them used, even the usual number.
@@ -69,6 +79,8 @@ impl Chooser {
         let choices = Choices::with(frame, given, can, self.auto >= Auto::Screened);
         self.needs = self.needs.or(choices.needs);
         self.missing_share = self.missing_share.max(choices.missing_share);
+        self.most_variables = self.most_variables.max(choices.variables);
+        self.has_ordinal_variables |= choices.has_ordinal_variables;
         choices
     }
 
@@ -86,10 +98,13 @@ impl Chooser {
     /// The user's, or else the one that is chosen.
     pub fn likelihoods(mut self) -> Vec<LikelihoodSettings> {
         self.needs.gaps &= self.auto == Auto::Posterior || self.missing_share > FEW_MISSING;
-        if self.fixed.is_empty() {
-            vec![LikelihoodSettings::suited_to(self.needs)]
-        } else {
-            self.fixed
+        let is_flexible = self.auto >= Auto::Flexible
+            && (self.needs.measurements || self.has_ordinal_variables)
+            && self.most_variables <= FlexibleModel::MOST_SCREENED;
+        match (self.fixed.is_empty(), is_flexible) {
+            (true, true) => vec![Flexible::default().into()],
+            (true, false) => vec![LikelihoodSettings::linear_for(self.needs)],
+            (false, _) => self.fixed,
         }
     }
 }
@@ -103,8 +118,10 @@ pub enum Auto {
     /// Bagged chains, with a learned one.
     Bagged,
     /// The same, after a look at each column for codes, slips, limits of detection and units.
-    #[default]
     Screened,
+    /// The same, with the `flexible` likelihood for continuous and ordinal variables.
+    #[default]
+    Flexible,
 }
 
 impl Auto {
@@ -118,8 +135,12 @@ impl Auto {
         needs.gaps &= imputes;
         let usual = LearnedRates::default().unlayered;
         matches!(prior, PriorSettings::LearnedRates(prior) if prior.unlayered == usual)
-            && [LikelihoodSettings::suited_to(needs), Settings::auto().likelihood]
-                .contains(likelihood)
+            && [
+                LikelihoodSettings::linear_for(needs),
+                Flexible::default().into(),
+                Settings::auto().likelihood,
+            ]
+            .contains(likelihood)
     }
 
     /// The values that are chosen for a section in which the user names no kind, and sets `keys`. What the user
@@ -141,8 +162,12 @@ impl Auto {
         let has_all = |kind: &&str| {
             keys.iter().filter_map(|name| section.key(name)).all(|key| key.goes_with(kind))
         };
-        // `mixed` has the keys of `bge`, and takes any table.
-        let others = others.iter().copied().filter(|&kind| kind != likelihoods::Bge::NAME);
+        // `mixed` and `flexible` have the keys of `bge`, and take any table.
+        let is_surpassed = |kind: &str| {
+            kind == likelihoods::Bge::NAME
+                || kind == likelihoods::Mixed::NAME && self >= Self::Flexible
+        };
+        let others = others.iter().copied().filter(|kind| !is_surpassed(kind));
         let kind = [choice].into_iter().chain(others).find(has_all);
         let learns_density = self >= Self::Bagged
             && kind == Some(priors::LearnedRates::NAME)

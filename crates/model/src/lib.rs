@@ -23,6 +23,7 @@ mod constraints;
 mod count;
 mod data;
 mod error;
+mod flexible;
 mod gaussian;
 mod graph;
 mod imputation;
@@ -40,6 +41,8 @@ pub use constraints::{Constraints, Contradiction};
 pub use count::Simd;
 pub use data::{Dataset, Variable, VariableType};
 pub use error::{Cycle, ModelError};
+#[doc(hidden)]
+pub use flexible::FlexibleModel;
 pub use gaussian::{LinearAssociations, MixedScores, Scale};
 #[doc(hidden)]
 pub use graph::Arrangement;

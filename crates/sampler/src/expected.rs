@@ -224,6 +224,10 @@ impl FamilyScore for Mean {
         sum / self.scorers.len() as f64
     }
 
+    fn joint_parents(&self, child: usize) -> &[[usize; 2]] {
+        self.scorers.first().map_or(&[], |(scorer, _)| scorer.joint_parents(child))
+    }
+
     fn extensions(&mut self, child: usize, parents: &[usize], scores: &mut [f64]) -> bool {
         let count = self.scorers.len() as f64;
         scores.fill(0.0);

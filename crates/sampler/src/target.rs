@@ -243,6 +243,10 @@ impl FamilyScore for Conditional {
             && self.scorer.extensions(child, parents, scores)
     }
 
+    fn joint_parents(&self, child: usize) -> &[[usize; 2]] {
+        self.scorer.joint_parents(child)
+    }
+
     fn gaps(&self) -> Option<&dyn Gaps> {
         self.scorer.gaps()
     }

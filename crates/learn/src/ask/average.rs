@@ -46,6 +46,10 @@ pub(super) struct Outcomes<'a> {
 }
 
 impl Networks {
+    pub fn effort_for_a_row(&self) -> Effort {
+        if self.draws.len() == 1 { Effort::ROW_IN_ONE_GRAPH } else { Effort::ROW }
+    }
+
     /// `part` gives the families that matter in a graph.
     pub fn outcomes<'a>(
         &'a self,

@@ -1,13 +1,14 @@
 //! One target's distribution in any number of cases.
 
 use std::collections::HashMap;
+use std::sync::OnceLock;
 
 use hoppe_model::Random;
 use hoppe_model::inference::{Blankets, Case, Marginal};
 
 use super::Predictor;
 use super::average::Effort;
-use super::networks::Member;
+use super::networks::{Member, Networks};
 
 /// The cells of tables that a row may look up. Beyond that, it takes fewer of the draws.
 const MOST_LOOKUPS: usize = 60_000;
@@ -17,19 +18,42 @@ const MOST_LOOKUPS: usize = 60_000;
 pub(super) struct Forecaster<'a> {
     pub predictor: &'a Predictor,
     pub target: usize,
+    /// By the graphs as they are, and by the target's own regression. Each is made when a case first needs it.
+    routes: [OnceLock<Route<'a>>; 2],
+}
+
+impl<'a> Forecaster<'a> {
+    pub fn new(predictor: &'a Predictor, target: usize) -> Self {
+        Self { predictor, target, routes: Default::default() }
+    }
+
+    /// The `case` must lack the target. `None` if it is impossible.
+    pub fn marginal(&self, case: &Case) -> Option<Marginal> {
+        let Self { predictor, target, .. } = *self;
+        let networks = predictor.networks_for(case, target);
+        let route = &self.routes[usize::from(!std::ptr::eq(networks, &predictor.networks))];
+        let states = (!predictor.table.is_measured(target)).then(|| predictor.states(target).len());
+        route.get_or_init(|| Route::new(networks, target, states)).marginal(case)
+    }
+}
+
+#[derive(Debug)]
+struct Route<'a> {
+    networks: &'a Networks,
+    target: usize,
     /// For a categorical variable.
     blankets: Option<Blankets<'a>>,
     /// The draws that are used, each with the place of its blanket.
     graphs: Vec<(&'a Member, usize)>,
 }
 
-impl<'a> Forecaster<'a> {
-    pub fn new(predictor: &'a Predictor, target: usize) -> Self {
-        let (networks, states) = (&predictor.networks, predictor.states(target).len());
-        if predictor.table.is_measured(target) {
+impl<'a> Route<'a> {
+    /// A categorical target has so many `states`.
+    fn new(networks: &'a Networks, target: usize, states: Option<usize>) -> Self {
+        let Some(states) = states else {
             let graphs = networks.draws.iter().map(|graph| (graph, 0)).collect();
-            return Self { predictor, target, blankets: None, graphs };
-        }
+            return Self { networks, target, blankets: None, graphs };
+        };
         let (mut families, mut parts) = (Numbering::default(), Numbering::default());
         let mut graphs = Vec::new();
         for graph in &networks.draws {
@@ -43,11 +67,10 @@ impl<'a> Forecaster<'a> {
         let mut parts: Vec<_> = parts.all.into_iter().map(|part| (0.0, part)).collect();
         graphs.iter().for_each(|&(_, place)| parts[place].0 += 1.0 / graphs.len() as f64);
         let blankets = Blankets::new((target, states), networks.locals(&families.all), parts);
-        Self { predictor, target, blankets: Some(blankets), graphs }
+        Self { networks, target, blankets: Some(blankets), graphs }
     }
 
-    /// The `case` must lack the target. `None` if it is impossible.
-    pub fn marginal(&self, case: &Case) -> Option<Marginal> {
+    fn marginal(&self, case: &Case) -> Option<Marginal> {
         let (sums, is_done) =
             self.blankets.as_ref().map(|blankets| blankets.sum(case)).unwrap_or_default();
         let mut marginal = Marginal::Category(sums);
@@ -57,12 +80,12 @@ impl<'a> Forecaster<'a> {
             return Some(marginal);
         }
         // A few graphs that are left weigh little, and so may be known less well.
-        let (target, usual) = (Some(self.target), self.predictor.effort_for_a_row());
+        let (target, usual) = (Some(self.target), self.networks.effort_for_a_row());
         let scaled = |whole: usize| (share * whole as f64).ceil() as usize;
         let effort = Effort { work: scaled(usual.work), fewest: scaled(usual.fewest), ..usual };
         let (graphs, part) = (left.map(|entry| entry.0), |graph: &Member| graph.part(case, target));
-        let networks = &self.predictor.networks;
-        let outcomes = networks.outcomes(graphs, part, (case, target), effort, &mut Random::new(1));
+        let outcomes =
+            self.networks.outcomes(graphs, part, (case, target), effort, &mut Random::new(1));
         outcomes.add_to(&mut marginal, share).then_some(marginal)
     }
 }
@@ -85,11 +108,5 @@ impl<T: Clone + Eq + std::hash::Hash> Numbering<T> {
             self.all.push(item.clone());
             self.all.len() - 1
         })
-    }
-}
-
-impl Predictor {
-    pub(super) fn effort_for_a_row(&self) -> Effort {
-        if self.networks.draws.len() == 1 { Effort::ROW_IN_ONE_GRAPH } else { Effort::ROW }
     }
 }

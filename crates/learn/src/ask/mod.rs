@@ -2,6 +2,7 @@
 
 mod answer;
 mod average;
+mod direct;
 mod equivalents;
 mod evidence;
 mod forecaster;
@@ -13,6 +14,8 @@ mod readings;
 mod turned;
 mod validate;
 
+use std::sync::OnceLock;
+
 use hoppe_model::inference::Units;
 use hoppe_model::{Dataset, Network};
 
@@ -22,6 +25,7 @@ pub use validate::{Basis, Folds, Loss, Score, Validation, validate, validate_mod
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::{Control, Equivalence, Fit, Frame, Prepared, Shown};
+use direct::Direct;
 use networks::Networks;
 
 /// The networks of a [`Fit`], with the posteriors of their parameters. One serves any number of questions.
@@ -44,6 +48,10 @@ pub struct Predictor {
     table: Prepared,
     units: Units,
     networks: Networks,
+    /// One for each target.
+    directs: Vec<OnceLock<Option<Box<Direct>>>>,
+    /// Whether a question may name a number between two levels of an ordinal variable.
+    uses_order: bool,
     equivalence: Equivalence,
     shown: Shown,
     /// What every answer must warn of.
@@ -80,6 +88,7 @@ impl Predictor {
             doubts,
             equivalence: fit.equivalence().clone(),
             shown: fit.shown().clone(),
+            uses_order: likelihood.uses_order(),
             ..Self::of(table.clone(), networks)
         })
     }
@@ -110,7 +119,17 @@ impl Predictor {
 
     fn of(table: Prepared, networks: Networks) -> Self {
         let (units, equivalence) = (networks.units(), Equivalence::default());
-        Self { table, units, networks, equivalence, shown: Shown::default(), doubts: Vec::new() }
+        let directs = table.names().iter().map(|_| OnceLock::new()).collect();
+        Self {
+            table,
+            units,
+            networks,
+            directs,
+            uses_order: false,
+            equivalence,
+            shown: Shown::default(),
+            doubts: Vec::new(),
+        }
     }
 
     /// The variables.

@@ -7,6 +7,7 @@ use hoppe_model::inference::{self, Case, Family, Local, ParameterSource, Structu
 use hoppe_model::{Dag, Network, Random};
 
 use super::equivalents::Class;
+use super::turned;
 use crate::error::{Error, ErrorKind, Result};
 use crate::likelihoods::{LikelihoodSettings, cannot_answer};
 use crate::{Control, Equivalence, Prepared};
@@ -15,6 +16,8 @@ pub(super) type Edges = Vec<(usize, usize)>;
 
 /// More draws than this would change no digit that is shown.
 const MOST_DRAWS: usize = 4000;
+/// Where each family takes passes over the rows, so many keep a question to about a second.
+const MOST_DRAWS_IF_FITTED_TO_ROWS: usize = 200;
 /// With missing values, each graph has its own imputation. There are as many imputations as hold this many missing
 /// values in all, which takes about a second, and no fewer than the usual number.
 const MISSING_IN_IMPUTATIONS: usize = 400_000;
@@ -44,6 +47,8 @@ struct Slot {
     source: usize,
     child: usize,
     parents: Vec<usize>,
+    /// Whether the parents are the child's Markov blanket.
+    is_predictive: bool,
     family: OnceLock<Family>,
 }
 
@@ -67,6 +72,8 @@ pub(super) struct Networks {
     /// The number of draws that these were chosen from.
     pub offered: usize,
     pub best: Structure,
+    /// The variable that every graph has been turned towards, if any.
+    predicted: Option<usize>,
 }
 
 impl Networks {
@@ -89,7 +96,9 @@ impl Networks {
         if draws.is_empty() {
             draws = vec![best.clone(); if missing > 0 { FEWEST_IMPUTATIONS } else { 1 }];
         }
-        let count = draws.len().min(most.clamp(FEWEST_IMPUTATIONS, MOST_DRAWS));
+        let affordable =
+            if likelihood.fits_to_rows() { MOST_DRAWS_IF_FITTED_TO_ROWS } else { MOST_DRAWS };
+        let count = draws.len().min(most.clamp(FEWEST_IMPUTATIONS, affordable));
         let kept = (0..count).map(|at| &draws[at * draws.len() / count]).chain([&best]);
         let graphs = kept.map(|edges| structure(nodes, edges.iter().copied()));
         let mut graphs: Vec<_> = graphs.collect::<Result<_>>()?;
@@ -129,12 +138,20 @@ impl Networks {
     }
 
     fn new(sources: Vec<Source>, best: Structure) -> Self {
-        Self { sources, slots: Vec::new(), draws: Vec::new(), as_drawn: None, offered: 1, best }
+        Self {
+            sources,
+            slots: Vec::new(),
+            draws: Vec::new(),
+            as_drawn: None,
+            offered: 1,
+            best,
+            predicted: None,
+        }
     }
 
     /// Numbers the distinct families of these graphs, so that each is fitted only once.
     fn members(&mut self, graphs: Vec<Structure>) -> Vec<Member> {
-        let (Self { sources, slots, .. }, mut numbers, mut draws) =
+        let (Self { sources, slots, predicted, .. }, mut numbers, mut draws) =
             (self, HashMap::new(), Vec::new());
         for (at, structure) in graphs.into_iter().enumerate() {
             let source = at.min(sources.len() - 1);
@@ -142,7 +159,13 @@ impl Networks {
                 let key = (source, child, Vec::from_iter(structure.parents(child)));
                 *numbers.entry(key).or_insert_with_key(|(.., parents)| {
                     let (parents, family) = (parents.clone(), OnceLock::new());
-                    slots.push(Slot { source, child, parents, family });
+                    slots.push(Slot {
+                        source,
+                        child,
+                        parents,
+                        is_predictive: *predicted == Some(child),
+                        family,
+                    });
                     slots.len() - 1
                 })
             };
@@ -151,6 +174,32 @@ impl Networks {
         }
         Random::new(0).shuffle(&mut draws);
         draws
+    }
+
+    /// A few of the graphs, each remade so that a `target` has its `blanket` for parents. `None` if the likelihood
+    /// does as well by Bayes' rule.
+    pub fn towards(&self, target: usize, blanket: &[usize], count: usize) -> Option<Self> {
+        let source_of = |member: &Member| match &self.sources[self.slots[member.families[0]].source]
+        {
+            Source::Data(parameters) if parameters.predicts_directly(target, blanket) => {
+                Some(Source::Data(parameters.clone()))
+            }
+            _ => None,
+        };
+        let members = &self.draws[..count.min(self.draws.len())];
+        let sources =
+            members.iter().take(self.sources.len()).map(source_of).collect::<Option<_>>()?;
+        let graphs = members
+            .iter()
+            .map(|member| turned::into(&member.structure, target, blanket))
+            .collect::<Option<Vec<_>>>()?;
+        let mut networks = Self {
+            predicted: Some(target),
+            offered: graphs.len(),
+            ..Self::new(sources, graphs[0].clone())
+        };
+        networks.draws = networks.members(graphs);
+        Some(networks)
     }
 
     /// The graphs that answer for a case. An intervention depends on every direction, so it gets them as drawn.
@@ -171,8 +220,13 @@ impl Networks {
     }
 
     pub fn family(&self, number: usize) -> &Family {
-        let Slot { source, child, parents, family } = &self.slots[number];
-        family.get_or_init(|| self.sources[*source].family(*child, parents))
+        let Slot { source, child, parents, is_predictive, family } = &self.slots[number];
+        family.get_or_init(|| match &self.sources[*source] {
+            Source::Data(parameters) if *is_predictive => {
+                parameters.predictive_family(*child, parents)
+            }
+            source => source.family(*child, parents),
+        })
     }
 
     /// The distributions of a new case in the families with these numbers.

@@ -30,7 +30,7 @@ impl Predictor {
     pub fn query(&self, question: &Question, control: &Control) -> Result<Answer> {
         let mut warnings = self.doubts.clone();
         let (target, case) = (self.node(&question.target)?, self.case(question, &mut warnings)?);
-        let (networks, mut random) = (&self.networks, Random::new(question.seed));
+        let (networks, mut random) = (self.networks_for(&case, target), Random::new(question.seed));
         let effort = if networks.draws.len() == 1 { Effort::ONE_GRAPH } else { Effort::QUERY };
         let mut outcomes = |target| {
             let part = |graph: &super::networks::Member| graph.part(&case, target);
@@ -85,7 +85,7 @@ impl Predictor {
             readings,
             distribution,
             graphs: outcomes.graphs.len(),
-            error: self.error(target, &centre, &outcomes),
+            error: self.error(target, &centre, (&outcomes, networks.offered)),
             assumptions: is_causal.then_some(match networks.is_given() {
                 true => "This assumes no hidden common cause, and that every arrow is a cause.",
                 false if rests_on == RestsOn::ArrowsFromData => ARROWS_FROM_DATA,
@@ -112,7 +112,7 @@ impl Predictor {
         random: &mut Random,
         control: &Control,
     ) -> Result<[Vec<f64>; 2]> {
-        let (networks, mut answers, mut work) = (&self.networks, Vec::new(), 0);
+        let (networks, mut answers, mut work) = (self.networks_for(case, target), Vec::new(), 0);
         // Every one of these networks is new, so none may take a single graph's budget.
         let (limit, stop) = (Effort::QUERY.limit, control.stopper());
         for batch in (0..MOST_BATCHES).take_while(|_| !networks.is_given()) {
@@ -152,8 +152,13 @@ impl Predictor {
 
     /// The Monte Carlo error of an answer, from sampling within graphs and from using only some of the draws. `None`
     /// if it has neither.
-    fn error(&self, target: usize, centre: &[f64], outcomes: &Outcomes) -> Option<f64> {
-        let (used, all) = (outcomes.graphs.len() as f64, self.networks.offered as f64);
+    fn error(
+        &self,
+        target: usize,
+        centre: &[f64],
+        (outcomes, offered): (&Outcomes, usize),
+    ) -> Option<f64> {
+        let (used, all) = (outcomes.graphs.len() as f64, offered as f64);
         let each = || outcomes.graphs.iter().map(|&(_, place)| &outcomes.distinct[place]);
         if used == all && each().all(|outcome| outcome.error.is_none()) {
             return None;

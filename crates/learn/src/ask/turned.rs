@@ -44,6 +44,26 @@ pub(super) fn out_of(
     Structure::new(nodes, (0..nodes).flat_map(kept)).filter(|turned| turned != graph)
 }
 
+/// `graph`, with `target` as a child of its `blanket` and no one's parent. Each former child gains some of the target's
+/// parents and earlier children, which carry what the target did (Shachter's reversal of arcs).
+pub(super) fn into(graph: &Structure, target: usize, blanket: &[usize]) -> Option<Structure> {
+    let mut edges =
+        Vec::from_iter(graph.edges().filter(|&(from, to)| from != target && to != target));
+    let mut carriers = Vec::from_iter(graph.parents(target));
+    for child in graph.order().filter(|&node| graph.children(target).any(|child| child == node)) {
+        let new = carriers
+            .iter()
+            .rev()
+            .filter(|&&other| graph.parents(child).all(|parent| parent != other));
+        edges.extend(new.take(MOST_PARENTS).map(|&other| (other, child)));
+        carriers.push(child);
+    }
+    Structure::new(
+        graph.nodes(),
+        edges.into_iter().chain(blanket.iter().map(|&node| (node, target))),
+    )
+}
+
 /// In links, whichever way they go.
 fn distances(graph: &Structure, root: usize) -> Vec<usize> {
     let (mut distances, mut open) = (vec![usize::MAX; graph.nodes()], VecDeque::from([root]));

@@ -284,7 +284,7 @@ impl Predictor {
             let nodes = graph.structure.relevant(case, None).into_iter();
             nodes.filter(|&node| !is_whole(graph, node)).map(|node| graph.families[node]).collect()
         };
-        let (graphs, effort) = (networks.draws.iter(), self.effort_for_a_row());
+        let (graphs, effort) = (networks.draws.iter(), networks.effort_for_a_row());
         let outcomes = networks.outcomes(
             graphs,
             incomplete_families,

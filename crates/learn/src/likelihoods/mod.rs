@@ -20,6 +20,7 @@ crate::kinds::kinds! {
         adaptive_bdeu::AdaptiveBdeu,
         bge::Bge,
         mixed::Mixed,
+        flexible::Flexible,
         #[cfg(test)] stepwise::Stepwise,
         #[cfg(test)] scores_only::ScoresOnly,
     }
@@ -72,6 +73,18 @@ pub trait LikelihoodKind {
         false
     }
 
+    /// Whether fitting a family takes passes over the rows, so that questions can afford fewer graphs.
+    #[doc(hidden)]
+    fn fits_to_rows(&self) -> bool {
+        false
+    }
+
+    /// Whether its families take a value between two levels of an ordinal variable.
+    #[doc(hidden)]
+    fn uses_order(&self) -> bool {
+        false
+    }
+
     /// A graph with its posterior mean tables.
     fn network(&self, _table: &Prepared, _dag: &Dag) -> Result<Network> {
         Err(Error::new(ErrorKind::BadSetting, "this likelihood has no probability tables"))
@@ -82,6 +95,11 @@ impl LikelihoodSettings {
     /// The one that `--auto` chooses for a table that `needs` so much. A few missing values do not count.
     /// A later release may choose better.
     pub fn suited_to(needs: Modelled) -> Self {
+        if needs.measurements { Flexible::default().into() } else { Self::linear_for(needs) }
+    }
+
+    /// The one with straight lines and full tables for a table that `needs` so much.
+    pub(crate) fn linear_for(needs: Modelled) -> Self {
         match (needs.measurements, needs.categories, needs.gaps) {
             (true, true, _) => Mixed::default().into(),
             (true, false, _) => Bge { scale: Some(Scale::NormalIfSkewed) }.into(),

@@ -19,7 +19,7 @@ pub(super) const SCALE: Key = Key::new(
     "scale",
     Type::Choice(&["standard", "none", "normal", "normal-if-skewed"]),
     "What is done to each measurement; by default `standard` for bge, and \
-     `normal-if-skewed` for mixed",
+     `normal-if-skewed` for mixed and flexible",
 );
 
 /// The model of missing values under a Dirichlet `likelihood`, or else under `adaptive-bdeu`.

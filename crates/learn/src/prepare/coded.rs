@@ -35,6 +35,7 @@ impl Coded {
         let declared = declared
             .or(column.states().map(|states| states.iter().filter(is_state).cloned().collect()));
         notes.extend(declared.is_none().then(|| contents.disguise(options)).flatten());
+        let has_given_order = declared.is_some();
         let (mut variable, mut states, coding) =
             contents.variable(declared, contents.bins(options)?, notes)?;
         let (mut has_missing_state, mut missing_rows) = (contents.unseen() > 0, Vec::new());
@@ -55,6 +56,20 @@ impl Coded {
         let are_codes =
             matches!(coding, Coding::Numbers(_)) && options::is_among(name, &options.categories);
         let ranks = order::ordinal_ranks(&variable.states, &coding).filter(|_| !are_codes);
+        let ranks = match options::is_among(name, &options.ordinal) {
+            true if has_missing_state => {
+                let text = format!(
+                    "`{name}` has a state for its missing values, which has no place in an order, so its order is not \
+                     used; use --missing sample"
+                );
+                notes.push(Note::new(NoteKind::Ordered, Some(name), &text));
+                None
+            }
+            true if has_given_order => Some(Vec::from_iter(0..variable.states.len() as u16)),
+            true => order::ordinal_ranks(&variable.states, &coding)
+                .or_else(|| Some(order::guessed(&variable, column.levels(), notes))),
+            false => ranks,
+        };
         self.ordinal.extend(ranks.map(|ranks| (node, ranks)));
         let (recipe, details) = contents.recipe(has_missing_state, options);
         self.recipe.columns.push(recipe);

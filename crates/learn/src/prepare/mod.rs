@@ -125,7 +125,7 @@ impl Work<'_> {
             .chain(self.declared.keys())
             .chain(options.missing_in.keys())
             .chain(
-                [&options.numbers, &options.measurements, &options.categories]
+                [&options.numbers, &options.measurements, &options.categories, &options.ordinal]
                     .into_iter()
                     .flatten(),
             )

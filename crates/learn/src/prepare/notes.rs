@@ -70,6 +70,8 @@ pub enum NoteKind {
     RepeatedRows,
     /// No row has a value of both of two variables.
     NeverTogether,
+    /// The order of a variable that is said to be ordinal had to be guessed, or cannot be used.
+    Ordered,
 }
 
 impl NoteKind {

@@ -35,9 +35,9 @@ pub struct Preparation {
     /// Columns to read as numbers, though they hold amounts such as `12%`, limits such as `<0.5`, infinities, dates,
     /// or factors.
     pub numbers: Vec<String>,
-    /// Columns that `mixed` takes for measurements, besides those that are binned.
+    /// Columns that `mixed` and `flexible` take for measurements, besides those that are binned.
     pub measurements: Vec<String>,
-    /// Columns that it takes for categories. Whole numbers that recur are each a state, and others are binned.
+    /// Columns that they take for categories. Whole numbers that recur are each a state, and others are binned.
     pub categories: Vec<String>,
     /// Further values that mean a missing value, each in its own column alone.
     pub missing_in: BTreeMap<String, Vec<String>>,
@@ -47,6 +47,9 @@ pub struct Preparation {
     pub drop_repeats: bool,
     /// How to read a date such as `06/02/2024`. By default it is detected.
     pub date_order: Option<DateOrder>,
+    /// Categorical variables whose states have an order: that of their numbers, of their declared states or levels,
+    /// or of a known scale of words.
+    pub ordinal: Vec<String>,
 }
 
 /// Which comes first in a date that ends with its year.
@@ -110,6 +113,7 @@ impl Default for Preparation {
             one_hot: BTreeMap::new(),
             drop_repeats: false,
             date_order: None,
+            ordinal: Vec::new(),
         }
     }
 }
@@ -123,11 +127,14 @@ impl Preparation {
     /// Makes sure that the settings are in range.
     pub fn check(&self) -> Result<()> {
         if let Some(name) =
-            self.measurements.iter().find(|name| is_among(&tidy(name), &self.categories))
+            self.measurements.iter().find(|name| self.calls_categorical(&tidy(name)))
         {
+            let key =
+                if is_among(&tidy(name), &self.categories) { "categories" } else { "ordinal" };
             let message = format!("`{name}` cannot be both a measurement and a category");
-            return Err(Error::bad_setting("categories", message)
-                .with_help("remove it from one of the lists"));
+            return Err(
+                Error::bad_setting(key, message).with_help("remove it from one of the lists")
+            );
         }
         if self.drop_repeats && self.counts.is_some() {
             return Err(Error::bad_setting(
@@ -142,6 +149,11 @@ impl Preparation {
             _ => format!("`bins` must be at most {}", Self::MAX_BINS),
         };
         Err(Error::bad_setting("bins", message))
+    }
+
+    /// Whether the settings say that a column is a categorical variable.
+    pub(super) fn calls_categorical(&self, name: &str) -> bool {
+        is_among(name, self.categories.iter().chain(&self.ordinal))
     }
 
     /// The values that [`Self::missing_in`] lists for a column, if it names that column.

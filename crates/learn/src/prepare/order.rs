@@ -1,6 +1,8 @@
 //! The order of a variable's states, where it has one.
 
-use super::Coding;
+use hoppe_model::Variable;
+
+use super::{Coding, Note, NoteKind, labels};
 
 /// Words whose order needs no declaring. Each scale ascends, and `|` joins words of equal rank.
 const SCALES: [&str; 8] = [
@@ -37,6 +39,62 @@ pub(super) fn ranks(states: &[String], coding: &Coding) -> Option<Vec<Option<f64
         })
         .or_else(|| ranks_of_words(states)),
     }
+}
+
+/// Whether all the labels are words of one known scale.
+pub(super) fn are_on_a_scale(labels: &[&str]) -> bool {
+    SCALES.iter().any(|scale| labels.iter().all(|label| place(label, scale).is_some()))
+}
+
+/// The ranks of a variable that is said to be ordinal, and has no order of its own. They go by the numbers in its
+/// labels, as in `18-24`; or else by a factor's `levels`, or by the alphabet. A note says what the order is.
+pub(super) fn guessed(
+    variable: &Variable,
+    levels: Option<&[String]>,
+    notes: &mut Vec<Note>,
+) -> Vec<u16> {
+    let Variable { name, states, .. } = variable;
+    let level = |state: &String| {
+        levels?.iter().position(|level| labels::identity(level) == labels::identity(state))
+    };
+    let by_number = states.iter().map(|state| first_number(state)).collect::<Option<Vec<_>>>();
+    let is_sure = by_number.is_some();
+    let by_level =
+        || states.iter().map(|state| level(state).map(|at| at as f64)).collect::<Option<Vec<_>>>();
+    let keys = by_number.or_else(by_level).unwrap_or_else(|| vec![0.0; states.len()]);
+    let mut order = Vec::from_iter(0..states.len());
+    order.sort_by(|&a, &b| {
+        keys[a]
+            .total_cmp(&keys[b])
+            .then_with(|| states[a].to_lowercase().cmp(&states[b].to_lowercase()))
+    });
+    let listed = Vec::from_iter(order.iter().map(|&state| states[state].as_str()));
+    let text = format!(
+        "`{name}` is taken to ascend as {}; if that is wrong, give its order with --states '{name}=...'",
+        listed.join(" < ")
+    );
+    notes.push(Note::new(NoteKind::Ordered, Some(name), &text).warning_if(!is_sure));
+    let mut ranks = vec![0; states.len()];
+    order.into_iter().zip(0..).for_each(|(state, rank)| ranks[state] = rank);
+    ranks
+}
+
+/// That of `<18` or `under 18` is just below that of `18-24`.
+fn first_number(label: &str) -> Option<f64> {
+    let start = label.find(|c: char| c.is_ascii_digit())?;
+    let digits = label[start..].split(|c: char| !c.is_ascii_digit() && !".,".contains(c)).next()?;
+    let is_grouped = digits.split(',').skip(1).all(|group| group.len() == 3);
+    let digits =
+        if is_grouped { digits.replace(',', "") } else { digits.split(',').next()?.into() };
+    let (number, before) =
+        (digits.trim_end_matches('.').parse::<f64>().ok()?, label[..start].to_lowercase());
+    let has = |words: &[&str]| words.iter().any(|word| before.contains(word));
+    let number = if before.trim_start_matches(['(', '[']) == "-" { -number } else { number };
+    Some(match (has(&["<", "under", "less", "below"]), has(&[">", "over", "more", "above"])) {
+        (true, _) => number.next_down(),
+        (_, true) => number.next_up(),
+        _ => number,
+    })
 }
 
 fn ranks_of_words(states: &[String]) -> Option<Vec<Option<f64>>> {

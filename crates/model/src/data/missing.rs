@@ -145,6 +145,14 @@ impl Dataset {
         self.revisions[node] += u64::from(old != state);
     }
 
+    /// Changes a continuous variable's number, and not its bin.
+    #[inline]
+    pub(crate) fn set_measurement(&mut self, node: usize, row: usize, value: f64) {
+        if let Some(values) = &mut self.measurements[node] {
+            std::sync::Arc::make_mut(values)[row] = value;
+        }
+    }
+
     /// A number that grows whenever imputation changes a state of one of these variables.
     #[inline]
     pub(crate) fn revision(&self, nodes: &[usize]) -> u64 {

@@ -50,7 +50,10 @@ impl Design {
         for node in 0..data.variables().len() {
             let (coding, width) = match scaling(node) {
                 Some(scaling) => (Coding::Continuous(scaling), 1),
-                None => contrasts(&data.state_counts(node)),
+                None => {
+                    let (levels, contrasts, width) = helmert(&data.state_counts(node));
+                    (Coding::Categorical { levels, contrasts }, width)
+                }
             };
             codings.push(coding);
             starts.push(starts[node] + width);
@@ -140,12 +143,13 @@ impl Design {
     }
 }
 
-/// Helmert contrasts for states with these counts, and their number. They have the variance 1 if the levels are
-/// equally common, and are orthogonal, so the order of the states changes no score.
+/// For states with these counts: each one's level, a row of Helmert contrasts for each level, and the length of a row.
+/// They have the variance 1 if the levels are equally common, and are orthogonal, so the order of the states changes
+/// no score.
 ///
 /// A state that was never seen has the commonest's level. No row would constrain a shift of its own, so imputation
 /// could pair that state with absurd numbers.
-fn contrasts(counts: &[usize]) -> (Coding, usize) {
+pub(crate) fn helmert(counts: &[usize]) -> (Vec<u8>, Vec<f64>, usize) {
     let mut by_count = Vec::from_iter((0..counts.len()).filter(|&state| counts[state] > 0));
     by_count.sort_by_key(|&state| Reverse(counts[state]));
     let count = by_count.len().clamp(1, MixedScores::MOST_SHIFTS);
@@ -172,5 +176,5 @@ fn contrasts(counts: &[usize]) -> (Coding, usize) {
             levels.iter().zip(counts).map(|(&level, &seen)| raw(level.into()) * seen as f64).sum();
         (0..count).for_each(|level| contrasts[level * width + column] = raw(level) - sum / cases);
     }
-    (Coding::Categorical { levels, contrasts }, width)
+    (levels, contrasts, width)
 }

@@ -3,8 +3,21 @@
 
 /// Adds `factor` times `source`.
 #[inline]
-pub(super) fn add_scaled(target: &mut [f64], factor: f64, source: &[f64]) {
+pub(crate) fn add_scaled(target: &mut [f64], factor: f64, source: &[f64]) {
     target.iter_mut().zip(source).for_each(|(sum, term)| *sum += factor * term);
+}
+
+/// The sum of products, over the shorter of the two. Four running sums let it use vectors, in a fixed order.
+#[inline]
+pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
+    let count = a.len().min(b.len());
+    let ((a, a_rest), (b, b_rest)) = (a[..count].as_chunks::<4>(), b[..count].as_chunks::<4>());
+    let mut sums = [0.0; 4];
+    for (a, b) in a.iter().zip(b) {
+        (0..4).for_each(|at| sums[at] += a[at] * b[at]);
+    }
+    let start = (sums[0] + sums[2]) + (sums[1] + sums[3]);
+    a_rest.iter().zip(b_rest).fold(start, |sum, (a, b)| sum + a * b)
 }
 
 /// Regresses all other columns of a symmetric matrix on one. With all of them swept, it is minus its

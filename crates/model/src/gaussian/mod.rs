@@ -21,11 +21,13 @@ mod scorer;
 use std::sync::Arc;
 
 pub use association::LinearAssociations;
-pub(crate) use design::Design;
-pub(crate) use matrix::{cholesky, sweep};
-pub(crate) use moments::Moments;
+pub(crate) use design::{Design, helmert};
+pub(crate) use matrix::{add_scaled, cholesky, dot, sweep};
+pub(crate) use moments::{Moments, PRIOR_SCATTER, Scatter};
+pub(crate) use ranks::Shape;
 pub use scale::Scale;
-pub(crate) use scorer::{Regressions, Set, family, least_pivot, sets};
+pub(crate) use scale::{Scaling, Weighted, mean_and_variance, seen};
+pub(crate) use scorer::{Regressions, Set, family, least_pivot, log_product, sets};
 
 use crate::likelihood::require_complete;
 use crate::{AdaptiveScores, Dataset, FamilyScore, ModelError, Random, ScoreSource};

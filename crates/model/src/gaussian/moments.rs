@@ -5,7 +5,7 @@ use super::matrix::add_scaled;
 use crate::Dataset;
 
 /// BGe's prior as bnlearn has it: the means count for one row, and each variance for this much.
-pub(super) const PRIOR_SCATTER: f64 = 0.5;
+pub(crate) const PRIOR_SCATTER: f64 = 0.5;
 /// Rows are added this many at a time, which saves most of the passes over the matrix.
 const BLOCK: usize = 4;
 
@@ -26,13 +26,17 @@ impl Scatter {
         &self.entries[column * self.width..][..self.width]
     }
 
-    fn new(design: &Design, data: &Dataset, rows: &[usize]) -> Self {
-        let width = design.width();
+    /// `write` gives a row's `width` columns, of which the first is 1.
+    pub fn new(
+        (data, rows): (&Dataset, &[usize]),
+        width: usize,
+        write: &mut impl FnMut(usize, &mut [f64]),
+    ) -> Self {
         let (mut entries, mut block) = (vec![0.0; width * width], vec![0.0; BLOCK * width]);
         for rows in rows.chunks(BLOCK) {
             let mut counts = [0.0; BLOCK];
             for (at, &row) in rows.iter().enumerate() {
-                design.write_row(data, row, &mut block[at * width..][..width]);
+                write(row, &mut block[at * width..][..width]);
                 counts[at] = data.count(row).into();
             }
             for column in 0..width {
@@ -84,15 +88,24 @@ pub(crate) struct Moments {
 impl Moments {
     /// Missing values count as 0.
     pub fn new(design: &Design, data: &Dataset) -> Self {
+        Self::of_columns(data, design.width(), |row, out| design.write_row(data, row, out))
+    }
+
+    /// Of any columns, as [`Scatter::new`] takes them.
+    pub fn of_columns(
+        data: &Dataset,
+        width: usize,
+        mut write: impl FnMut(usize, &mut [f64]),
+    ) -> Self {
         let mut places = vec![0; data.variables().len()];
         let mut scatters =
-            vec![(None, Scatter::new(design, data, &Vec::from_iter(0..data.rows())))];
+            vec![(None, Scatter::new((data, &Vec::from_iter(0..data.rows())), width, &mut write))];
         for (node, place) in
             places.iter_mut().enumerate().filter(|&(node, _)| data.was_ever_set(node))
         {
             let rows: Vec<_> = (0..data.rows()).filter(|&row| !data.was_set(node, row)).collect();
             *place = scatters.len();
-            scatters.push((Some(node), Scatter::new(design, data, &rows)));
+            scatters.push((Some(node), Scatter::new((data, &rows), width, &mut write)));
         }
         Self { scatters, places }
     }
@@ -103,34 +116,35 @@ impl Moments {
         &self.scatters[self.places[node]].1
     }
 
-    /// Becomes `seen`, in which missing values count as 0, with their values added. Each of `rows` has its number,
-    /// all its columns, and its variables with a missing value. The result does not depend on what the missing values
-    /// held before.
-    pub fn fill<'a>(
+    /// Becomes `seen`, in which missing values count as 0, with their values added. For the row at each place in
+    /// `rows`, `write` gives all its columns, and lists those that `seen` lacks. The result does not depend on what
+    /// the missing values held before.
+    pub fn fill(
         &mut self,
         seen: &Self,
-        (design, data): (&Design, &Dataset),
-        rows: impl Iterator<Item = (usize, &'a [f64], &'a [usize])> + Clone,
+        (data, rows): (&Dataset, impl Iterator<Item = usize> + Clone),
+        mut write: impl FnMut(usize, &mut [f64], &mut Vec<usize>),
     ) {
-        let width = design.width();
-        let mut partner = vec![0.0; width];
+        let width = self.scatters[0].1.width;
+        let (mut values, mut partner, mut gaps) = (vec![0.0; width], vec![0.0; width], Vec::new());
         for ((set, scatter), (_, seen)) in self.scatters.iter_mut().zip(&seen.scatters) {
             // Half of what the missing values add, of which the other half is the transpose.
             scatter.entries.fill(0.0);
-            for (row, values, nodes) in rows.clone() {
+            for (place, row) in rows.clone().enumerate() {
                 if set.is_some_and(|node| data.was_set(node, row)) {
                     continue;
                 }
-                let gaps = || nodes.iter().flat_map(|&node| design.columns(node));
-                partner.copy_from_slice(values);
-                gaps().for_each(|column| partner[column] *= 0.5);
-                gaps().for_each(|column| {
+                gaps.clear();
+                write(place, &mut values, &mut gaps);
+                partner.copy_from_slice(&values);
+                gaps.iter().for_each(|&column| partner[column] *= 0.5);
+                for &column in &gaps {
                     add_scaled(
                         &mut scatter.entries[column * width..][..width],
                         values[column],
                         &partner,
-                    )
-                });
+                    );
+                }
             }
             for row in 0..width {
                 for column in 0..=row {

@@ -26,8 +26,9 @@ impl Scale {
             Self::None | Self::Standard => Vec::new(),
             Self::Normal => continuous,
             Self::NormalIfSkewed => {
-                let is_so =
-                    |&node: &usize| seen(data, node).is_some_and(|values| is_skewed(&values));
+                let is_so = |&node: &usize| {
+                    seen(data, node).is_some_and(|values| Shape::of(&values).is_skewed())
+                };
                 let skewed: Vec<_> = continuous.iter().copied().filter(is_so).collect();
                 if skewed.is_empty() || are_straighter_as_they_are(data, &continuous, &skewed) {
                     Vec::new()
@@ -83,12 +84,33 @@ fn product(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
-fn is_skewed(seen: &[Weighted]) -> bool {
-    let (cases, (mean, variance)) = (total(seen, |_| 1.0), mean_and_variance(seen));
-    let moment = |power: usize| {
-        total(seen, |value| std::iter::repeat_n((value - mean) / variance.sqrt(), power).product())
-            / cases
-    };
-    moment(3).abs() > MOST_SKEWNESS.max(BY_CHANCE * (6.0 / cases).sqrt())
-        || moment(4) - 3.0 > MOST_KURTOSIS.max(BY_CHANCE * (24.0 / cases).sqrt())
+/// How far some values are from a normal distribution.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Shape {
+    cases: f64,
+    skewness: f64,
+    excess_kurtosis: f64,
+}
+
+impl Shape {
+    pub fn of(seen: &[Weighted]) -> Self {
+        let (cases, (mean, variance)) = (total(seen, |_| 1.0), mean_and_variance(seen));
+        let moment = |power: usize| {
+            total(seen, |value| {
+                std::iter::repeat_n((value - mean) / variance.sqrt(), power).product()
+            }) / cases
+        };
+        Self { cases, skewness: moment(3), excess_kurtosis: moment(4) - 3.0 }
+    }
+
+    /// Whether they are skewed or heavy-tailed enough to matter, and beyond chance.
+    pub fn is_skewed(self) -> bool {
+        self.skewness.abs() > MOST_SKEWNESS.max(BY_CHANCE * (6.0 / self.cases).sqrt())
+            || self.excess_kurtosis > MOST_KURTOSIS.max(BY_CHANCE * (24.0 / self.cases).sqrt())
+    }
+
+    /// Jarque and Bera's statistic, for each case.
+    pub fn distance(self) -> f64 {
+        self.skewness * self.skewness / 6.0 + self.excess_kurtosis * self.excess_kurtosis / 24.0
+    }
 }

@@ -24,20 +24,20 @@ pub enum Scale {
 }
 
 /// A value, and the cases that have it.
-pub(super) type Weighted = (f64, f64);
+pub(crate) type Weighted = (f64, f64);
 
 /// Beyond the values that were seen, normal scores go on as they did over this much at that end.
 const TAIL: f64 = 1.0;
 
 /// A continuous variable's values in the rows in which it was seen.
-pub(super) fn seen(data: &Dataset, node: usize) -> Option<Vec<Weighted>> {
+pub(crate) fn seen(data: &Dataset, node: usize) -> Option<Vec<Weighted>> {
     let (values, rows) =
         (data.measurement(node)?, data.seen_rows(node).filter(|&row| data.count(row) > 0));
     Some(rows.map(|row| (values[row], data.count(row).into())).collect())
 }
 
 #[derive(Debug, Clone)]
-pub(super) struct Scaling {
+pub(crate) struct Scaling {
     /// Each distinct value with its normal score, ascending. Empty if ranks are not used.
     scores: Vec<[f64; 2]>,
     mean: f64,
@@ -72,6 +72,11 @@ impl Scaling {
         (self.interpolate(value, 0) - self.mean) / self.spread
     }
 
+    /// Under ranks, the scaled value that has this share of the cases below it.
+    pub fn of_share(&self, share: f64) -> f64 {
+        (normal_quantile(share) - self.mean) / self.spread
+    }
+
     pub fn undo(&self, value: f64) -> f64 {
         let score = value * self.spread + self.mean;
         let (Some(first), Some(last)) = (self.scores.first(), self.scores.last()) else {
@@ -102,7 +107,7 @@ pub(super) fn total(seen: &[Weighted], term: impl Fn(f64) -> f64) -> f64 {
     seen.iter().map(|&(value, cases)| cases * term(value)).sum()
 }
 
-pub(super) fn mean_and_variance(seen: &[Weighted]) -> (f64, f64) {
+pub(crate) fn mean_and_variance(seen: &[Weighted]) -> (f64, f64) {
     let cases = total(seen, |_| 1.0);
     // From one of the values, so that a constant has no variance from rounding.
     let origin = seen.first().map_or(0.0, |first| first.0);

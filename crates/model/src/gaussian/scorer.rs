@@ -71,9 +71,9 @@ impl Regressions {
         nodes: impl Iterator<Item = usize>,
         last: usize,
     ) -> f64 {
-        self.factorize(design, scatter, nodes);
+        self.factorize(scatter, nodes.flat_map(|node| design.columns(node)));
         let given = self.columns.len() - 1 - last;
-        let (mut log_given, mut score) = (log_product(&self.pivots[1..=given]), 0.0);
+        let (mut log_given, mut score) = (log_product(self.pivots[1..=given].iter().copied()), 0.0);
         for (more, &pivot) in self.pivots[given + 1..].iter().enumerate() {
             let log_pivot = libm::log(pivot);
             score += scatter.score(given + more, log_given, log_pivot);
@@ -82,16 +82,11 @@ impl Regressions {
         score
     }
 
-    /// `L D L'` of the constant and the nodes' columns, one row at a time.
-    fn factorize(
-        &mut self,
-        design: &Design,
-        scatter: &Scatter,
-        nodes: impl Iterator<Item = usize>,
-    ) {
+    /// `L D L'` of the constant and some columns, one row at a time.
+    fn factorize(&mut self, scatter: &Scatter, columns: impl Iterator<Item = usize>) {
         self.columns.clear();
         self.columns.push(0);
-        nodes.for_each(|node| self.columns.extend(design.columns(node)));
+        columns.for_each(|column| self.columns.push(column));
         let size = self.columns.len();
         self.factor.resize(size * size, 0.0);
         self.pivots.resize(size, 0.0);
@@ -119,17 +114,34 @@ impl Regressions {
         parents: &[usize],
         scores: &mut [f64],
     ) -> bool {
-        if !design.is_all_continuous() {
-            return false;
+        if design.is_all_continuous() {
+            self.further_columns(
+                moments.of(child),
+                parents.iter().map(|parent| 1 + parent),
+                1 + child,
+                scores,
+            );
         }
-        let (scatter, nodes, size) = (moments.of(child), scores.len(), parents.len() + 2);
-        self.factorize(design, scatter, parents.iter().copied().chain([child]));
+        design.is_all_continuous()
+    }
+
+    /// The scores of the `outcome` column, given some `columns` and each one of the first after the constant. It
+    /// returns the score without a further column.
+    pub fn further_columns(
+        &mut self,
+        scatter: &Scatter,
+        columns: impl Iterator<Item = usize>,
+        outcome: usize,
+        scores: &mut [f64],
+    ) -> f64 {
+        self.factorize(scatter, columns.chain([outcome]));
+        let (nodes, size) = (scores.len(), self.columns.len());
         self.residuals.resize(size * nodes, 0.0);
         // Until the end, these are the candidates' pivots.
-        scores.copy_from_slice(&scatter.diagonal[1..]);
+        scores.copy_from_slice(&scatter.diagonal[1..=nodes]);
         for (row, &column) in self.columns.iter().enumerate() {
             let (earlier, current) = self.residuals[..(row + 1) * nodes].split_at_mut(row * nodes);
-            current.copy_from_slice(&scatter.row(column)[1..]);
+            current.copy_from_slice(&scatter.row(column)[1..=nodes]);
             for (weight, other) in self.factor[row * size..].iter().zip(earlier.chunks(nodes)) {
                 add_scaled(current, -weight, other);
             }
@@ -141,7 +153,8 @@ impl Regressions {
                     .for_each(|(pivot, left)| *pivot -= *left * *left * inverse);
             }
         }
-        let (log_given, left) = (log_product(&self.pivots[1..size - 1]), self.pivots[size - 1]);
+        let (log_given, left) =
+            (log_product(self.pivots[1..size - 1].iter().copied()), self.pivots[size - 1]);
         let base = scatter.score(size - 1, log_given, 0.0);
         let power = scatter.power(size + 1);
         for (score, &shared) in scores.iter_mut().zip(&self.residuals[(size - 1) * nodes..]) {
@@ -149,7 +162,7 @@ impl Regressions {
             let rest = (left - shared * shared / pivot).max(PRIOR_SCATTER);
             *score = base - 0.5 * quick_log(pivot) + power * quick_log(rest);
         }
-        true
+        scatter.score(size - 2, log_given, quick_log(left))
     }
 }
 
@@ -161,7 +174,7 @@ pub(crate) fn least_pivot(whole: f64) -> f64 {
 
 /// With few calls of the log.
 #[inline]
-fn log_product(pivots: &[f64]) -> f64 {
+pub(crate) fn log_product(pivots: impl IntoIterator<Item = f64>) -> f64 {
     let (mut log, mut product) = (0.0, 1.0);
     for pivot in pivots {
         if !(1e-80..1e80).contains(&product) {

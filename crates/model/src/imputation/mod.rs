@@ -241,12 +241,12 @@ impl Filling {
     fn sum_moments(&mut self) {
         let Incomplete { data, continuous, rows, nodes, .. } = &*self.source;
         if let (Some(moments), Some((design, seen))) = (&mut self.moments, continuous) {
-            let rows = rows.iter().zip(self.numbers.chunks(design.width()));
-            moments.fill(
-                seen,
-                (design, data),
-                rows.map(|(&(row, [start, end]), values)| (row, values, &nodes[start..end])),
-            );
+            let width = design.width();
+            moments.fill(seen, (data, rows.iter().map(|&(row, _)| row)), |place, values, gaps| {
+                let [start, end] = rows[place].1;
+                values.copy_from_slice(&self.numbers[place * width..][..width]);
+                gaps.extend(nodes[start..end].iter().flat_map(|&node| design.columns(node)));
+            });
         }
     }
 }

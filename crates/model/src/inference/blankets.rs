@@ -1,5 +1,6 @@
 //! A categorical variable given all of its Markov blanket, in many networks at once.
 
+use super::local::chance_of;
 use super::{Case, Local};
 
 /// A product of many small factors is scaled up when it falls below this.
@@ -74,7 +75,7 @@ impl<'a> Blankets<'a> {
                 0 => local.log_density(values, scratch),
                 _ => {
                     local.chances(values, scratch);
-                    scratch[values[local.child()] as usize]
+                    chance_of(scratch, values[local.child()])
                 }
             };
         }

@@ -3,6 +3,7 @@
 use super::eliminate::{eliminate, order};
 use super::factor::{Factor, Scope, configurations, size};
 use super::linear::{clusters, unknowns};
+use super::local::chance_of;
 use super::{Case, Local, Marginal, Normal, Outcome};
 
 /// What setting up one variable costs, in cells.
@@ -99,7 +100,7 @@ fn factor(local: &Local, scope: Scope, case: &Case, values: &mut [f64]) -> Facto
         local.chances(values, &mut row);
         match is_unknown {
             true => weights.extend(&row),
-            false => weights.push(row[values[local.child()] as usize]),
+            false => weights.push(chance_of(&row, values[local.child()])),
         }
     });
     Factor::new(scope, weights, 0.0)

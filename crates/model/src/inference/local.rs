@@ -78,6 +78,16 @@ impl Local {
         !matches!(self.form, Form::Other(_))
     }
 
+    /// The child's distribution given its parents' `values`.
+    pub fn given(&self, values: &[f64]) -> Marginal {
+        if self.states == 0 {
+            return Marginal::Measurement(self.mixture(values));
+        }
+        let mut chances = Vec::new();
+        self.chances(values, &mut chances);
+        Marginal::Category(chances)
+    }
+
     /// A continuous child's distribution, given its parents' `values`.
     pub(super) fn mixture(&self, values: &[f64]) -> Vec<Normal> {
         match &self.form {
@@ -137,7 +147,7 @@ impl Local {
         let value = values[self.child];
         if self.states > 0 {
             self.chances(values, scratch);
-            return libm::log(scratch[value as usize]);
+            return libm::log(chance_of(scratch, value));
         }
         match self.line() {
             Some(line) => line.normal(values).log_density(value),
@@ -243,5 +253,15 @@ impl Family {
             Posterior::Other(posterior) => Form::Other(posterior.draw(random)),
         };
         Local { parents: self.mean.parents.clone(), form, ..self.mean }
+    }
+}
+
+/// The probability of a state. A value between two levels of an ordinal variable gets one between theirs.
+#[inline]
+pub(super) fn chance_of(chances: &[f64], value: f64) -> f64 {
+    let state = value as usize;
+    match value - state as f64 {
+        0.0 => chances[state],
+        share => chances[state] + share * (chances[state + 1] - chances[state]),
     }
 }

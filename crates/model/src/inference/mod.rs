@@ -27,6 +27,7 @@ pub use outcome::{Marginal, Normal, Outcome};
 pub use parameters::Parameters;
 pub use source::ParameterSource;
 pub use structure::Structure;
+pub(crate) use table::{Counts, ProbabilityTable};
 pub use units::{Transform, Units};
 
 use crate::Random;

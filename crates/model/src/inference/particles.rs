@@ -100,6 +100,18 @@ fn run(
         let child = local.child();
         let unknown: Vec<_> =
             local.parents().iter().filter(|&&parent| case.lacks(parent)).collect();
+        // A target that comes last need not be drawn, and its mean distribution has less error than draws have.
+        if Some(child) == target && done + 1 == steps.len() && !local.is_table_or_line() {
+            let mut marginal = Marginal::default();
+            for (at, &log) in logs.iter().enumerate() {
+                unknown.iter().for_each(|&&parent| values[parent] = columns[parent][at]);
+                marginal.add(libm::exp(log), &local.given(&values));
+            }
+            if let Marginal::Measurement(mixture) = &mut marginal {
+                *mixture = Normal::thinned(std::mem::take(mixture), 2 * NORMALS);
+            }
+            return (log_evidence, marginal);
+        }
         for (at, log) in logs.iter_mut().enumerate() {
             unknown.iter().for_each(|&&parent| values[parent] = columns[parent][at]);
             match case.lacks(child) {

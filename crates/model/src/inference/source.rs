@@ -11,6 +11,17 @@ pub trait ParameterSource: Debug + Send + Sync + RefUnwindSafe {
     /// fitting. [`Family::new`] makes a family of any form.
     fn family(&self, child: usize, parents: &[usize]) -> Family;
 
+    /// Whether a variable whose Markov blanket is known is better predicted by [`Self::predictive_family`] than by
+    /// Bayes' rule from its children. That is so where a family reversed is no longer of the same form.
+    fn predicts_directly(&self, _child: usize, _blanket: &[usize]) -> bool {
+        false
+    }
+
+    /// The posterior for `child` given its Markov blanket. Few of these are needed, so each may take a second.
+    fn predictive_family(&self, child: usize, blanket: &[usize]) -> Family {
+        self.family(child, blanket)
+    }
+
     /// The scales on which the families take and give continuous values.
     fn units(&self) -> Units;
 }

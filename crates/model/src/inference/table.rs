@@ -22,7 +22,7 @@ enum Places {
 }
 
 #[derive(Debug)]
-pub(super) struct Counts {
+pub(crate) struct Counts {
     /// Each with what one more of its states adds to a configuration's key.
     parents: Vec<(usize, u64)>,
     pub states: usize,
@@ -167,7 +167,7 @@ impl Counts {
 
 /// One table: the posterior mean, or a draw.
 #[derive(Debug, Clone)]
-pub(super) enum ProbabilityTable {
+pub(crate) enum ProbabilityTable {
     Mean(Arc<Counts>),
     Drawn(Arc<Counts>, Vec<f64>),
     /// A draw of a large table, whose rows are made when they are needed, from this pseudo-count and seed.

@@ -94,6 +94,15 @@ impl AdaptiveFamilies {
         Self { joint: JointScorer::new(data, cache_entries), set: room(), rest: room() }
     }
 
+    /// For a few families, none of whose sets is asked for often.
+    pub fn uncached(data: &Dataset) -> Self {
+        Self::new(data, 1)
+    }
+
+    pub fn of(data: &Dataset) -> Self {
+        Self::new(data, USUAL_ENTRIES)
+    }
+
     pub fn of_imputed(data: &Dataset) -> Self {
         Self::new(data, ENTRIES_IF_IMPUTED)
     }
@@ -148,9 +157,8 @@ fn given(whole: Logs, others: Logs) -> Logs {
 
 /// Each equivalent sample size, with its posterior probability in each of a graph's families.
 pub(crate) fn size_posteriors(data: &Dataset, dag: &Dag) -> [(f64, Vec<f64>); SIZES.len()] {
-    // No set is asked for often, so there is next to no cache.
     let (mut all, mut families) =
-        (SIZES.map(|size| (size, Vec::new())), AdaptiveFamilies::new(data, 1));
+        (SIZES.map(|size| (size, Vec::new())), AdaptiveFamilies::uncached(data));
     for node in 0..dag.nodes() {
         let parents: Vec<_> = dag.parents(node).collect();
         let mut whole = parents.clone();

@@ -22,6 +22,12 @@ pub trait FamilyScore: Debug + Send {
         false
     }
 
+    /// Pairs of nodes that may matter to `child` only together, so that a search which adds one parent at a time
+    /// would miss them. They only steer.
+    fn joint_parents(&self, _child: usize) -> &[[usize; 2]] {
+        &[]
+    }
+
     /// The imputed values on which its scores depend, if there are any.
     fn gaps(&self) -> Option<&dyn Gaps> {
         None
@@ -79,6 +85,10 @@ impl<S: FamilyScore + ?Sized> FamilyScore for Box<S> {
 
     fn extensions(&mut self, child: usize, parents: &[usize], scores: &mut [f64]) -> bool {
         (**self).extensions(child, parents, scores)
+    }
+
+    fn joint_parents(&self, child: usize) -> &[[usize; 2]] {
+        (**self).joint_parents(child)
     }
 
     fn gaps(&self) -> Option<&dyn Gaps> {

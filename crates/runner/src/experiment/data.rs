@@ -115,7 +115,7 @@ const KEYS: &[Key] = &[
     Key::new(
         "measurements",
         Type::Words,
-        "Under `mixed`, take these for measurements, however few their values",
+        "Under `mixed` or `flexible`, take these for measurements, however few their values",
     ),
     Key::new(
         "categories",
@@ -149,6 +149,11 @@ const KEYS: &[Key] = &[
         "transpose",
         Type::Flag,
         "The variables are in the rows, with their names in the first column",
+    ),
+    Key::new(
+        "ordinal",
+        Type::Words,
+        "These categories have an order: that of their numbers, or of their --states",
     ),
 ];
 

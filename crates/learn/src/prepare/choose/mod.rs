@@ -66,6 +66,9 @@ pub struct Choices {
     pub notes: Vec<Note>,
     /// The share of the variables' values that are imputed.
     pub(crate) missing_share: f64,
+    pub(crate) variables: usize,
+    /// Whether any has three or more states in an order.
+    pub(crate) has_ordinal_variables: bool,
 }
 
 impl Choices {
@@ -98,6 +101,8 @@ impl Choices {
                 needs: Modelled::default(),
                 notes: Vec::new(),
                 missing_share: 0.0,
+                variables: 0,
+                has_ordinal_variables: false,
             },
         };
         survey.read_common_codes();
@@ -174,7 +179,10 @@ impl<'a> Survey<'a> {
         let options = self.options();
         !is_among(
             contents.name(),
-            options.measurements.iter().chain(&options.categories).chain(options.states.keys()),
+            [&options.measurements, &options.categories, &options.ordinal]
+                .into_iter()
+                .flatten()
+                .chain(options.states.keys()),
         )
     }
 
@@ -313,9 +321,19 @@ impl<'a> Survey<'a> {
                 && (options.missing != Some(Missing::State) || contents.unseen() == 0)
         };
         let variables = self.having(None).filter_map(|(_, contents)| contents.as_ref());
-        let measured: Vec<_> = variables.filter(is_measured).map(Contents::name).collect();
+        let (measured, others): (Vec<_>, Vec<_>) = variables.partition(is_measured);
+        let is_ordinal = |contents: &&Contents| {
+            contents.is_ordinal(options)
+                && (may_measure || is_among(contents.name(), &options.ordinal))
+        };
+        let (has_ordinal_variables, measured) = (
+            others.iter().any(is_ordinal),
+            Vec::from_iter(measured.into_iter().map(Contents::name)),
+        );
+        (self.choices.variables, self.choices.has_ordinal_variables) =
+            (self.variables().len(), has_ordinal_variables);
         let (has_categories, needs) =
-            (measured.len() < self.variables().len(), &mut self.choices.needs);
+            (measured.len() < self.choices.variables, &mut self.choices.needs);
         (needs.measurements, needs.categories) = (!measured.is_empty(), has_categories);
         if !measured.is_empty() {
             let which = if has_categories { listed(measured) } else { "every column".into() };

@@ -11,7 +11,7 @@ pub use states::Coding;
 use super::absent::MissingCodes;
 use super::options::is_among;
 use super::recipe::{ColumnDetails, ColumnRecipe};
-use super::{Note, NoteKind, Preparation, numbers};
+use super::{Note, NoteKind, Preparation, numbers, order};
 use crate::error::{Error, ErrorKind, Result};
 use crate::frame::{Cells, Levels};
 use crate::{Column, ColumnType};
@@ -107,7 +107,22 @@ impl<'a> Contents<'a> {
         let are_codes =
             || !self.notation.are_dates && self.labels.iter().any(|label| is_padded(label));
         ((is_binned && !are_codes()) || is_among(self.name(), &options.measurements))
-            && !is_among(self.name(), &options.categories)
+            && !options.calls_categorical(self.name())
+    }
+
+    /// For a categorical variable: whether it has three or more states that are in an order.
+    pub fn is_ordinal(&self, options: &Preparation) -> bool {
+        let are_amounts = || {
+            self.holds_numbers()
+                && self.column.levels().is_none()
+                && !options.declares_states(self.column)
+                && !is_among(self.name(), &options.categories)
+        };
+        self.distinct() > 2
+            && (is_among(self.name(), &options.ordinal)
+                || self.column.holds() == ColumnType::OrderedCategory
+                || are_amounts()
+                || !self.holds_numbers() && order::are_on_a_scale(&self.labels))
     }
 
     /// Its lowest and its highest value, if they are too large to be a measurement's.
@@ -142,7 +157,7 @@ impl<'a> Contents<'a> {
                  value, add it to --missing-values"
             )));
         }
-        let are_codes = is_among(name, &options.categories)
+        let are_codes = options.calls_categorical(name)
             && !self.notation.are_dates
             && (!self.has_many_states() || self.values.is_none())
             && self.levels.are_whole();

@@ -205,8 +205,26 @@ impl OrderSearch {
                 > self.present.scores[early] + TIE
         {
             self.refit(early, toggled(&self.present.parents[early], late), mover);
+        } else if let Some(parents) = self.with_a_pair(early, late, mover) {
+            self.refit(early, parents, mover);
         }
         Some(self.present.scores[early] + self.present.scores[late] - before)
+    }
+
+    /// A node's parents with `first` and an earlier node, if those two gain together.
+    fn with_a_pair(&self, node: usize, first: usize, mover: &mut Mover) -> Option<Vec<usize>> {
+        let parents = &self.present.parents[node];
+        (0..mover.cache.scorer().joint_parents(node).len()).find_map(|at| {
+            let pair = mover.cache.scorer().joint_parents(node)[at];
+            let second = pair[1 - pair.iter().position(|&other| other == first)?];
+            if self.places[second] > self.places[node]
+                || pair.iter().any(|other| parents.contains(other))
+            {
+                return None;
+            }
+            let both = toggled(&toggled(parents, first), second);
+            (score(mover, node, &both) > self.present.scores[node] + TIE).then_some(both)
+        })
     }
 
     /// From `parents`, adds the best one while that gains, and then removes likewise.

@@ -102,7 +102,29 @@ impl Shortlists {
         }
         let nearest = found.iter().take(NEAREST).filter(|&&(gain, ..)| gain > -NARROW_MARGIN);
         nearest.for_each(|&(_, other, _)| self.bring_near(node, other));
+        if tries_all {
+            self.extend_by_pairs((target, cache), node, set);
+        }
         found.into_iter().map(|(gain, other, _)| (gain, other)).collect()
+    }
+
+    /// Lists `set` with each pair that the likelihood says may matter only together, if that loses little.
+    fn extend_by_pairs(&mut self, (target, cache): Scoring, node: usize, set: ParentSet) {
+        for at in 0..cache.scorer().joint_parents(node).len() {
+            let pair = cache.scorer().joint_parents(node)[at];
+            let is_new = set.iter().all(|parent| !pair.contains(&parent));
+            let Some(larger) =
+                set.toggled(pair[0]).and_then(|set| set.toggled(pair[1])).filter(|_| is_new)
+            else {
+                continue;
+            };
+            if score((target, cache), node, larger)
+                > score((target, cache), node, set) - PAIR_MARGIN
+            {
+                self.add(cache, node, larger);
+                pair.into_iter().for_each(|other| self.bring_near(node, other));
+            }
+        }
     }
 
     /// Lists what a node could want if one of its edges were removed, swapped or reversed.

@@ -1,0 +1,157 @@
+//! What is decided once for a whole table: each variable's coding, and the terms that its family may take.
+
+use std::ops::Range;
+
+use super::coding::Coding;
+use super::features::{Features, Term, rows_of};
+use crate::gaussian::{Moments, dot};
+use crate::inference::Transform;
+use crate::{Dataset, ModelError};
+
+/// The log prior odds against each term.
+pub(super) const TERM_COST: f64 = 1.0;
+/// The log prior odds against a spread that differs between groups.
+const SPREAD_COST: f64 = 3.0;
+/// A nominal child with more contrasts than this has only a table, and one with more has no spreads for its groups.
+pub(super) const MOST_CONTRASTS: usize = 7;
+
+#[derive(Debug)]
+pub(super) struct Basis {
+    pub codings: Vec<Coding>,
+    /// Every variable, and every term that is offered to some family.
+    pub features: Features,
+    /// One for each variable, as a child.
+    pub offers: Vec<Offer>,
+}
+
+/// What one variable's family may take, if it has the parents for that.
+#[derive(Debug, Clone, Default)]
+pub(super) struct Offer {
+    /// In the order in which they are tried, each with its columns. A fine curve follows its coarse one.
+    pub terms: Vec<(Term, Range<usize>)>,
+    /// The variables of each product among those.
+    pub pairs: Vec<[usize; 2]>,
+    pub spread: Option<Spread>,
+}
+
+/// A continuous variable's spread that may differ between the groups of a categorical one.
+#[derive(Debug, Clone)]
+pub(super) struct Spread {
+    pub groups: usize,
+    /// The spread is measured about this regression on its neighbours, whatever the family.
+    pub features: Features,
+    pub weights: Vec<f64>,
+}
+
+impl Basis {
+    /// The sums of products of all its columns, in a table on the model's scale.
+    pub fn moments(&self, data: &Dataset) -> Moments {
+        Moments::of_columns(data, self.features.width, |row, out| {
+            self.features.write_row(&self.codings, (data, row), out)
+        })
+    }
+}
+
+/// The table with each continuous variable on the model's scale.
+pub(super) fn scaled(codings: &[Coding], data: &Dataset) -> Result<Dataset, ModelError> {
+    codings.iter().enumerate().try_fold(data.clone(), |scaled, (node, coding)| {
+        match coding.continuous().zip(data.measurement(node)) {
+            Some((coding, values)) => scaled.with_measurement(
+                node,
+                values.iter().map(|&value| coding.scaling.apply(value)).collect(),
+            ),
+            None => Ok(scaled),
+        }
+    })
+}
+
+/// A nominal variable's entropy over all the cases of its family, and otherwise infinity.
+pub(super) fn entropy(codings: &[Coding], data: &Dataset, node: usize) -> f64 {
+    if !codings[node].is_nominal() {
+        return f64::INFINITY;
+    }
+    let mut counts = vec![0.0; data.states(node)];
+    rows_of(data, node)
+        .for_each(|row| counts[usize::from(data.column(node)[row])] += f64::from(data.count(row)));
+    entropy_of(&counts).max(f64::EPSILON)
+}
+
+fn entropy_of(counts: &[f64]) -> f64 {
+    let term = |count: f64| if count > 0.0 { count * libm::log(count) } else { 0.0 };
+    term(counts.iter().sum()) - counts.iter().map(|&count| term(count)).sum::<f64>()
+}
+
+/// How much a full table of one categorical parent raises a categorical child's log likelihood.
+pub(super) fn information(data: &Dataset, child: usize, parent: usize) -> f64 {
+    let (states, groups) = (data.states(child), data.states(parent));
+    let mut cells = vec![0.0; states * groups];
+    let (ours, theirs) = (data.column(child), data.column(parent));
+    for row in rows_of(data, child).filter(|&row| !data.is_gap(parent, row)) {
+        cells[usize::from(theirs[row]) * states + usize::from(ours[row])] +=
+            f64::from(data.count(row));
+    }
+    let margin =
+        Vec::from_iter((0..states).map(|state| cells[state..].iter().step_by(states).sum()));
+    entropy_of(&margin) - cells.chunks(states).map(entropy_of).sum::<f64>()
+}
+
+impl Spread {
+    /// The log odds for it in a complete table on the model's scale.
+    pub fn log_odds(&self, codings: &[Coding], data: &Dataset, child: usize) -> f64 {
+        let (mut columns, values) =
+            (vec![0.0; self.features.width], data.measurement(child).unwrap_or_default());
+        let size = |row: usize| {
+            self.features.write_row(codings, (data, row), &mut columns);
+            (row, (values[row] - dot(&columns, &self.weights)).abs())
+        };
+        levene(data, self.groups, rows_of(data, child).map(size))
+    }
+}
+
+/// The log odds that the sizes of some rows' residuals differ between `groups`, by Levene's test and BIC. Unlike a
+/// ratio of normal likelihoods, it is not misled by heavy tails.
+pub(super) fn levene(
+    data: &Dataset,
+    groups: usize,
+    sizes: impl Iterator<Item = (usize, f64)>,
+) -> f64 {
+    let mut sums = vec![[0.0; 3]; data.states(groups)];
+    for (row, size) in sizes.filter(|&(row, _)| !data.is_gap(groups, row)) {
+        let (group, cases) =
+            (&mut sums[usize::from(data.column(groups)[row])], f64::from(data.count(row)));
+        *group = [group[0] + cases, group[1] + cases * size, group[2] + cases * size * size];
+    }
+    sums.retain(|group| group[0] > 0.0);
+    let about_the_mean = |[cases, sum, squares]: [f64; 3]| squares - sum * sum / cases;
+    let all: [f64; 3] = std::array::from_fn(|at| sums.iter().map(|group| group[at]).sum());
+    let (within, whole) =
+        (sums.iter().copied().map(about_the_mean).sum::<f64>(), about_the_mean(all));
+    match sums.len() > 1 && within > 0.0 {
+        true => odds_of_a_spread(all[0], within / whole, sums.len() - 1),
+        false => -SPREAD_COST,
+    }
+}
+
+/// For a regression of the residuals' sizes on so many `columns`, which leaves a share of their variance.
+pub(super) fn odds_of_a_spread(cases: f64, left: f64, columns: usize) -> f64 {
+    -0.5 * (cases * libm::log(left) + columns as f64 * libm::log(cases)) - SPREAD_COST
+}
+
+impl Transform for Basis {
+    fn scaled(&self, node: usize, value: f64) -> f64 {
+        self.codings[node].continuous().map_or(value, |coding| coding.scaling.apply(value))
+    }
+
+    fn unscaled(&self, node: usize, value: f64) -> f64 {
+        self.codings[node].continuous().map_or(value, |coding| coding.unscaled(value))
+    }
+
+    fn is_linear(&self, node: usize) -> bool {
+        !self.is_ranked(node)
+            && self.codings[node].continuous().is_none_or(|coding| !coding.bounds.has_a_limit())
+    }
+
+    fn is_ranked(&self, node: usize) -> bool {
+        self.codings[node].continuous().is_some_and(|coding| coding.scaling.uses_ranks())
+    }
+}

@@ -1,0 +1,174 @@
+//! A continuous child: a normal regression, which is censored at any pile, and whose spread may vary.
+
+use std::ops::Range;
+
+use super::latent::{truncated, working};
+use super::ridge::{Group, Patience, Rows, Weights, distance};
+use crate::Random;
+
+/// The variance has a weak prior: so many cases with this sum of squares. On the model's scale it is at most about 1.
+const PRIOR_CASES: f64 = 3.0;
+const PRIOR_SQUARES: f64 = 0.02;
+/// Passes of EM for the spread of a censored variable, for each pass over its columns.
+const SPREAD_PASSES: usize = 4;
+/// The prior precision of a column's effect on the log variance, and the passes that find those effects.
+const SPREAD_PRECISION: f64 = 2.0;
+const SCORING_PASSES: usize = 6;
+/// With fewer cases the spread is taken to be constant.
+const FEWEST_CASES: f64 = 40.0;
+
+#[derive(Debug, Clone)]
+pub(super) struct NormalFit {
+    pub weights: Weights,
+    pub variance: f64,
+    /// The degrees of freedom of that.
+    freedom: f64,
+    pub varying: Option<Varying>,
+}
+
+/// How the log variance differs from case to case.
+#[derive(Debug, Clone)]
+pub(super) struct Varying {
+    /// It is linear in the constant, these columns, and the mean if it `follows_the_mean`.
+    columns: Vec<usize>,
+    follows_the_mean: bool,
+    pub weights: Weights,
+    /// It stays within what the rows had.
+    range: [f64; 2],
+}
+
+impl NormalFit {
+    /// Outcomes at or beyond the `censored` values are known only to be so. The spread may depend on the mean, and on
+    /// any of the `blocks` of columns.
+    pub fn fit(
+        rows: &Rows,
+        (censored, blocks): ([f64; 2], &[Range<usize>]),
+        groups: &mut [Group],
+        patience: Patience,
+    ) -> Self {
+        let interval = |row: usize| match rows.outcomes[row] {
+            outcome if outcome <= censored[0] => Some([f64::NEG_INFINITY, censored[0]]),
+            outcome if outcome >= censored[1] => Some([censored[1], f64::INFINITY]),
+            _ => None,
+        };
+        let (count, cases) = (rows.cases.len(), rows.cases.iter().sum::<f64>());
+        let is_censored = (0..count).any(|row| interval(row).is_some());
+        let is_direct = !is_censored && groups.iter().all(|group| !group.is_tuned);
+        let mut fit =
+            Self { weights: Weights::default(), variance: 1.0, freedom: cases, varying: None };
+        let (mut means, mut relative) = (vec![0.0; count], vec![1.0; count]);
+        let mut refit = |fit: &mut Self, means: &mut Vec<f64>, relative: &[f64]| {
+            let of_row = |row: usize| match interval(row) {
+                Some(interval) => working(interval, means[row], fit.variance.sqrt()),
+                None => (rows.outcomes[row], 1.0 / relative[row]),
+            };
+            fit.weights = Weights::solve(rows, groups, fit.variance, of_row);
+            let before = std::mem::replace(means, rows.times(&fit.weights.mean));
+            fit.freedom = (cases - fit.weights.freedom).max(0.1 * cases) + PRIOR_CASES;
+            for _ in 0..if is_censored { SPREAD_PASSES } else { 1 } {
+                let square = |row: usize| match interval(row) {
+                    Some(interval) => {
+                        let (shift, variance) =
+                            truncated(interval.map(|end| (end - means[row]) / fit.variance.sqrt()));
+                        fit.variance * (variance + shift * shift)
+                    }
+                    None => (rows.outcomes[row] - means[row]).powi(2) / relative[row],
+                };
+                let squares: f64 = (0..count).map(|row| rows.cases[row] * square(row)).sum();
+                // The mean of the posterior, which is also the variance of a new case about a known mean.
+                fit.variance = (squares + PRIOR_SQUARES + f64::from(cases < PRIOR_CASES))
+                    / (fit.freedom - 2.0);
+            }
+            fit.weights.stretch = fit.variance.sqrt();
+            distance(&before, means, &rows.cases) / fit.variance.sqrt()
+        };
+        for _ in 0..if is_direct { 1 } else { patience.passes } {
+            if refit(&mut fit, &mut means, &relative) < patience.tolerance {
+                break;
+            }
+        }
+        if !is_censored && !blocks.is_empty() && cases >= FEWEST_CASES {
+            fit.varying = Varying::find(rows, &means, fit.variance, blocks);
+        }
+        if let Some(varying) = &fit.varying {
+            let of_row = |(row, &mean)| varying.relative(&varying.weights.mean, row, mean);
+            relative = rows.iter().zip(&means).map(of_row).collect();
+            refit(&mut fit, &mut means, &relative);
+        }
+        fit
+    }
+
+    /// A draw of the variance, as a multiple of its mean.
+    pub fn draw_variance(&self, random: &mut Random) -> f64 {
+        (self.freedom - 2.0) / (2.0 * libm::exp(random.log_gamma(self.freedom / 2.0)))
+    }
+}
+
+impl Varying {
+    /// Takes each block on which the sizes of the residuals depend, by BIC, and likewise the mean.
+    fn find(rows: &Rows, means: &[f64], variance: f64, blocks: &[Range<usize>]) -> Option<Self> {
+        let sizes = Vec::from_iter(
+            rows.outcomes.iter().zip(means).map(|(outcome, mean)| (outcome - mean).abs()),
+        );
+        let cases: f64 = rows.cases.iter().sum();
+        let design = |columns: &[usize], has_mean: bool| {
+            let of_row = |(row, &mean)| Self::inputs(columns, has_mean, row, mean);
+            let width = 1 + columns.len() + usize::from(has_mean);
+            let columns = rows.iter().zip(means).flat_map(of_row).collect();
+            Rows { width, columns, cases: rows.cases.clone(), outcomes: Vec::new() }
+        };
+        let left = |design: Rows| {
+            let weights =
+                Weights::solve(&design, &mut [Group::fixed(0..design.width, 1e-6)], 1.0, |row| {
+                    (sizes[row], 1.0)
+                });
+            distance(&design.times(&weights.mean), &sizes, &rows.cases).max(1e-12)
+        };
+        let whole = left(design(&[], false));
+        let pays = |columns: &[usize], has_mean: bool| {
+            let cost = (columns.len() + usize::from(has_mean)) as f64 * libm::log(cases);
+            2.0 * cases * libm::log(whole / left(design(columns, has_mean))) > cost
+        };
+        let blocks = blocks.iter().map(|block| Vec::from_iter(block.clone()));
+        let (columns, follows_the_mean) =
+            (Vec::from_iter(blocks.filter(|block| pays(block, false)).flatten()), pays(&[], true));
+        if columns.is_empty() && !follows_the_mean {
+            return None;
+        }
+        // Fisher scoring for a gamma regression of the squares.
+        let (design, mut weights) = (design(&columns, follows_the_mean), Weights::default());
+        let mut groups =
+            [Group::fixed(0..1, 1e-6), Group::fixed(1..design.width, SPREAD_PRECISION)];
+        let mut logs = vec![0.0; means.len()];
+        for _ in 0..SCORING_PASSES {
+            let ratio = |row: usize| sizes[row] * sizes[row] / (variance * libm::exp(logs[row]));
+            weights = Weights::solve(&design, &mut groups, 1.0, |row| {
+                (logs[row] + ratio(row).min(25.0) - 1.0, 0.5)
+            });
+            logs = design.times(&weights.mean);
+        }
+        let range = logs
+            .iter()
+            .fold([f64::MAX, f64::MIN], |[low, high], &log| [low.min(log), high.max(log)]);
+        Some(Self { columns, follows_the_mean, weights, range })
+    }
+
+    fn inputs(
+        columns: &[usize],
+        has_mean: bool,
+        row: &[f64],
+        mean: f64,
+    ) -> impl Iterator<Item = f64> {
+        std::iter::once(1.0)
+            .chain(columns.iter().map(|&column| row[column]))
+            .chain(has_mean.then_some(mean))
+    }
+
+    /// What multiplies the variance of a case with these columns and this mean.
+    #[inline]
+    pub fn relative(&self, weights: &[f64], row: &[f64], mean: f64) -> f64 {
+        let inputs = Self::inputs(&self.columns, self.follows_the_mean, row, mean);
+        let log: f64 = inputs.zip(weights).map(|(input, weight)| input * weight).sum();
+        libm::exp(log.clamp(self.range[0], self.range[1]))
+    }
+}

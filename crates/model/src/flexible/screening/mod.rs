@@ -1,0 +1,107 @@
+//! From a table to its [`Basis`].
+//!
+//! Trying every curve and product in every family would cost far more than a linear model does. So each variable is
+//! regressed once on its neighbours, and its family is offered only the terms that showed some promise there.
+
+mod leftovers;
+mod scales;
+mod survey;
+
+use super::basis::{Basis, MOST_CONTRASTS, Offer, scaled};
+use super::coding::Coding;
+use super::features::{Features, Term};
+use crate::{Dataset, ModelError, Random, Scale};
+use leftovers::{Leftovers, MainColumns};
+use survey::{Findings, Survey};
+
+/// With more variables it looks for no fine curves, and with more than the second for no terms at all. The sums of
+/// products grow with the square of the columns.
+const MOST_FOR_FINE_CURVES: usize = 128;
+pub(super) const MOST_FOR_TERMS: usize = 500;
+/// It looks at as many cases as a bagged member has, or at fewer if a pass would take more products than this.
+const CASES: [usize; 2] = [1000, 20_000];
+const WORK_OF_A_PASS: f64 = 1.5e9;
+
+pub(super) fn screen(data: &Dataset, scale: Scale) -> Result<Basis, ModelError> {
+    let nodes = data.variables().len();
+    let mut codings = Vec::from_iter((0..nodes).map(|node| Coding::new(data, node, scale)));
+    if nodes > MOST_FOR_TERMS {
+        return Ok(offering(codings, vec![Offer::default(); nodes], &vec![Vec::new(); nodes]));
+    }
+    let curves =
+        (0..nodes).map(if nodes > MOST_FOR_FINE_CURVES { Term::Coarse } else { Term::Fine });
+    let width = Features::new(&codings, [], curves.clone()).width;
+    let cases =
+        ((2.0 * WORK_OF_A_PASS / (width * width) as f64) as usize).clamp(CASES[0], CASES[1]);
+    let own = data.subsample(cases, &mut Random::new(0))?;
+
+    let is_ranked_by_choice = |coding: &Coding| {
+        scale == Scale::NormalIfSkewed
+            && coding
+                .continuous()
+                .is_some_and(|coding| coding.scaling.uses_ranks() && !coding.bounds.has_a_pile())
+    };
+    if codings.iter().any(|coding| coding.is_ordinal() || is_ranked_by_choice(coding)) {
+        let sample = scaled(&codings, &own)?;
+        let survey = Survey::new(&codings, &sample, curves.clone());
+        let revised = |(node, coding): (usize, &Coding)| match coding {
+            _ if coding.is_ordinal() && !survey.keeps_its_order(node) => {
+                Coding::nominal(data, node)
+            }
+            _ if is_ranked_by_choice(coding) && survey.is_better_unranked(&own, node) => {
+                Coding::new(data, node, Scale::Standard)
+            }
+            _ => coding.clone(),
+        };
+        codings = codings.iter().enumerate().map(revised).collect();
+    }
+
+    let sample = scaled(&codings, &own)?;
+    let survey = Survey::new(&codings, &sample, curves);
+    let (mains, children) = (
+        MainColumns::new(&survey),
+        (0..nodes).filter(|&node| (1..=MOST_CONTRASTS).contains(&codings[node].mains())),
+    );
+    let outcomes: usize = children.clone().map(|node| codings[node].mains()).sum();
+    let most_factors = (WORK_OF_A_PASS / (sample.rows() * outcomes).max(1) as f64).sqrt() as usize;
+    let mut findings = Vec::from_iter((0..nodes).map(|child| survey.explore(child, &[])));
+    let mut products = vec![Vec::new(); nodes];
+    for child in children.clone() {
+        products[child] = Leftovers::new(&survey, child, &findings[child].regression, &mains)
+            .products(&mains, most_factors);
+    }
+    if products.iter().any(|pairs| !pairs.is_empty()) {
+        let curves = findings.iter().flat_map(|found| &found.terms).copied();
+        let survey = Survey::new(
+            &codings,
+            &sample,
+            curves.chain(products.iter().flatten().copied().map(Term::Product)),
+        );
+        for child in children.clone().filter(|&child| !products[child].is_empty()) {
+            findings[child] = survey.explore(child, &products[child]);
+        }
+    }
+
+    let mut offers = vec![Offer::default(); nodes];
+    if !codings.iter().all(Coding::is_continuous) {
+        for child in children.filter(|&child| codings[child].is_continuous()) {
+            offers[child].spread =
+                Leftovers::new(&survey, child, &findings[child].regression, &mains).spread(&mains);
+        }
+    }
+    let terms = Vec::from_iter(findings.into_iter().map(|Findings { terms, .. }| terms));
+    Ok(offering(codings, offers, &terms))
+}
+
+fn offering(codings: Vec<Coding>, mut offers: Vec<Offer>, terms: &[Vec<Term>]) -> Basis {
+    let features = Features::new(&codings, 0..codings.len(), terms.iter().flatten().copied());
+    for (offer, terms) in offers.iter_mut().zip(terms) {
+        offer.terms = terms.iter().map(|&term| (term, features.columns(&codings, term))).collect();
+        offer.pairs = terms
+            .iter()
+            .filter(|term| matches!(term, Term::Product(_)))
+            .map(|term| term.nodes())
+            .collect();
+    }
+    Basis { codings, features, offers }
+}

@@ -1,0 +1,227 @@
+//! Each variable's regression on its neighbours, found step by step, and the terms that showed promise on the way.
+
+use std::ops::Range;
+
+use crate::Dataset;
+use crate::flexible::basis::{MOST_CONTRASTS, TERM_COST, entropy};
+use crate::flexible::coding::Coding;
+use crate::flexible::features::{Features, Term, rows_of};
+use crate::flexible::fit::Rows;
+use crate::flexible::residuals::Residuals;
+use crate::gaussian::Scatter;
+
+/// A regression chooses among so many variables, those that go most with the child, and any in its products.
+const NEIGHBOURS: usize = 24;
+/// It stops after so many steps, or when the best gains less than this.
+const MOST_STEPS: usize = 24;
+const LEAST_GAIN: f64 = 2.0;
+/// A term is offered if at some step it would have lost less than this. One that loses more could seldom win in any
+/// family, and each that is offered slows the scores.
+const MOST_LOSS: f64 = 1.5;
+
+/// The sums of products of many columns, in a table on the model's scale. Missing values count as their means.
+pub(super) struct Survey<'a> {
+    pub codings: &'a [Coding],
+    pub data: &'a Dataset,
+    pub features: Features,
+    pub scatter: Scatter,
+}
+
+/// What a survey finds for one child.
+#[derive(Debug)]
+pub(super) struct Findings {
+    /// The columns of its regression on its neighbours, which may be its causes or its effects.
+    pub regression: Features,
+    /// The terms to offer its family: those of that regression, and then the others by their promise.
+    pub terms: Vec<Term>,
+}
+
+/// A block of columns that a regression may take.
+struct Candidate {
+    /// `None` for a variable's main columns.
+    term: Option<Term>,
+    node: usize,
+    columns: Range<usize>,
+    /// The places of those that must be taken with it.
+    needs: Vec<usize>,
+    is_taken: bool,
+    /// The most that it has added to those.
+    promise: f64,
+}
+
+impl<'a> Survey<'a> {
+    pub fn new(
+        codings: &'a [Coding],
+        data: &'a Dataset,
+        terms: impl IntoIterator<Item = Term>,
+    ) -> Self {
+        let features = Features::new(codings, 0..codings.len(), terms);
+        let mut write = |row, out: &mut [f64]| features.write_row(codings, (data, row), out);
+        let scatter =
+            Scatter::new((data, &Vec::from_iter(0..data.rows())), features.width, &mut write);
+        Self { codings, data, features, scatter }
+    }
+
+    /// A variable's main columns and its coarse curve.
+    pub fn smooth_columns(&self, node: usize) -> impl Iterator<Item = usize> + Clone {
+        self.features.mains(node).chain(self.features.columns(self.codings, Term::Coarse(node)))
+    }
+
+    /// At `most` so many other variables, by how much they go with this one in any smooth way.
+    pub fn nearest(&self, node: usize, most: usize) -> Vec<usize> {
+        let Scatter { cases, diagonal, .. } = &self.scatter;
+        let excess = |ours: usize, theirs: usize| {
+            cases * self.scatter.row(ours)[theirs].powi(2) / (diagonal[ours] * diagonal[theirs])
+                - 1.5
+        };
+        let strength = |other: usize| -> f64 {
+            self.smooth_columns(node)
+                .map(|ours| {
+                    self.smooth_columns(other)
+                        .map(|theirs| excess(ours, theirs).max(0.0))
+                        .sum::<f64>()
+                })
+                .sum()
+        };
+        let mut all = Vec::from_iter(
+            (0..self.codings.len())
+                .filter(|&other| other != node)
+                .map(|other| (strength(other), other)),
+        );
+        all.sort_by(|a, b| b.0.total_cmp(&a.0));
+        all.into_iter().take(most).map(|(_, other)| other).collect()
+    }
+
+    /// Chooses among the neighbours' curves, and these `products`.
+    pub fn explore(&self, child: usize, products: &[[usize; 2]]) -> Findings {
+        let (codings, scatter) = (self.codings, &self.scatter);
+        if !(1..=MOST_CONTRASTS).contains(&codings[child].mains()) {
+            return Findings { regression: Features::new(codings, [], []), terms: Vec::new() };
+        }
+        let (mut candidates, mut columns) = self.candidates(child, products);
+        columns.extend(self.features.mains(child));
+        let mut residuals = Residuals::default();
+        residuals.start(
+            scatter,
+            &columns,
+            (codings[child].mains(), entropy(codings, self.data, child)),
+        );
+        let (mut terms, mut nodes) = (Vec::new(), Vec::new());
+        for _ in 0..MOST_STEPS {
+            let (now, mut gains) = (residuals.gain(scatter).bounded, vec![0.0; candidates.len()]);
+            let mut best = None;
+            for at in 0..candidates.len() {
+                if candidates[at].is_taken {
+                    continue;
+                }
+                let lacking = Vec::from_iter(lacking(&candidates, at));
+                let mut gain_of = |blocks: &[usize]| {
+                    let ranges: [_; 3] = std::array::from_fn(|at| {
+                        blocks.get(at).map_or(0..0, |&at| candidates[at].columns.clone())
+                    });
+                    let (mains, terms): (Vec<_>, Vec<_>) = blocks
+                        .iter()
+                        .map(|&at| &candidates[at])
+                        .partition(|block| block.term.is_none());
+                    residuals
+                        .gain_with(
+                            scatter,
+                            ranges,
+                            mains.iter().map(|block| block.columns.len()).sum(),
+                        )
+                        .bounded
+                        - now
+                        - TERM_COST * terms.len() as f64
+                };
+                gains[at] = gain_of(&lacking);
+                let without = match (candidates[at].term, &lacking[..lacking.len() - 1]) {
+                    (_, []) => 0.0,
+                    (Some(Term::Product(_)), needs) => gain_of(needs),
+                    (_, [.., last]) => gains[*last],
+                };
+                candidates[at].promise = candidates[at].promise.max(gains[at] - without);
+                if gains[at] > best.map_or(LEAST_GAIN, |best| gains[best]) {
+                    best = Some(at);
+                }
+            }
+            let Some(best) = best else { break };
+            for at in Vec::from_iter(lacking(&candidates, best)) {
+                let Candidate { term, node, columns, is_taken, .. } = &mut candidates[at];
+                match term {
+                    Some(_) => residuals.take_term(columns.clone()),
+                    None => residuals.take_mains(columns.clone()),
+                }
+                *is_taken = true;
+                terms.extend(*term);
+                nodes.push(*node);
+            }
+        }
+        let regression = Features::new(codings, nodes, terms.iter().copied());
+        candidates.sort_by(|a, b| b.promise.total_cmp(&a.promise));
+        for term in candidates
+            .iter()
+            .filter(|candidate| candidate.promise > -MOST_LOSS)
+            .filter_map(|candidate| candidate.term)
+        {
+            let coarse = if let Term::Fine(node) = term { Term::Coarse(node) } else { term };
+            for term in [coarse, term] {
+                terms.extend((!terms.contains(&term)).then_some(term));
+            }
+        }
+        Findings { regression, terms }
+    }
+
+    /// With the constant and all their columns, in which they have their places.
+    fn candidates(&self, child: usize, products: &[[usize; 2]]) -> (Vec<Candidate>, Vec<usize>) {
+        let mut nodes = self.nearest(child, NEIGHBOURS);
+        for &node in products.iter().flatten() {
+            nodes.extend((!nodes.contains(&node)).then_some(node));
+        }
+        let (mut all, mut columns): (Vec<Candidate>, _) = (Vec::new(), vec![0]);
+        let curves = nodes.iter().flat_map(|&node| [Term::Coarse(node), Term::Fine(node)]);
+        let terms = curves
+            .chain(products.iter().copied().map(Term::Product))
+            .map(|term| (Some(term), term.nodes()[0]));
+        for (term, node) in nodes.iter().map(|&node| (None, node)).chain(terms) {
+            let own = term.map_or_else(
+                || self.features.mains(node),
+                |term| self.features.columns(self.codings, term),
+            );
+            let is_needed = |other: &Candidate| match (term, other.term) {
+                (Some(term), None) => term.nodes().contains(&other.node),
+                (Some(Term::Fine(node)), Some(other)) => other == Term::Coarse(node),
+                _ => false,
+            };
+            if !own.is_empty() {
+                let needs = (0..all.len()).filter(|&at| is_needed(&all[at])).collect();
+                let places = columns.len()..columns.len() + own.len();
+                all.push(Candidate {
+                    term,
+                    node,
+                    columns: places,
+                    needs,
+                    is_taken: false,
+                    promise: f64::MIN,
+                });
+                columns.extend(own);
+            }
+        }
+        (all, columns)
+    }
+
+    /// Some columns in the rows of a child's family, and each one's row in the table.
+    pub fn rows(&self, child: usize, features: &Features) -> (Rows, Vec<usize>) {
+        let (places, width) = (Vec::from_iter(rows_of(self.data, child)), features.width);
+        let mut columns = vec![0.0; places.len() * width];
+        for (out, &row) in columns.chunks_mut(width).zip(&places) {
+            features.write_row(self.codings, (self.data, row), out);
+        }
+        let cases = places.iter().map(|&row| self.data.count(row).into()).collect();
+        (Rows { width, columns, cases, outcomes: Vec::new() }, places)
+    }
+}
+
+/// The blocks that taking one would bring in, with itself last.
+fn lacking(candidates: &[Candidate], at: usize) -> impl Iterator<Item = usize> {
+    candidates[at].needs.iter().copied().filter(|&other| !candidates[other].is_taken).chain([at])
+}
