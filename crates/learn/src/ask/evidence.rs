@@ -146,8 +146,8 @@ impl Predictor {
     /// near as data come to saying so.
     fn never_seen(&self, case: &Case) -> Option<String> {
         let (data, names) = (self.table.data(), self.names());
-        let nodes =
-            (0..names.len()).filter(|&node| !case.lacks(node) && !self.table.is_measured(node));
+        let nodes = (0..names.len())
+            .filter(|&node| case.values[node].fract() == 0.0 && !self.table.is_measured(node));
         let nodes: Vec<_> = nodes.filter(|_| data.rows() > 0).collect();
         let rows_with = |&node: &usize| {
             let has_it = |&row: &usize| f64::from(data.column(node)[row]) == case.values[node];

@@ -50,8 +50,6 @@ pub struct Predictor {
     networks: Networks,
     /// One for each target.
     directs: Vec<OnceLock<Option<Box<Direct>>>>,
-    /// Whether a question may name a number between two levels of an ordinal variable.
-    uses_order: bool,
     equivalence: Equivalence,
     shown: Shown,
     /// What every answer must warn of.
@@ -88,7 +86,6 @@ impl Predictor {
             doubts,
             equivalence: fit.equivalence().clone(),
             shown: fit.shown().clone(),
-            uses_order: likelihood.uses_order(),
             ..Self::of(table.clone(), networks)
         })
     }
@@ -125,7 +122,6 @@ impl Predictor {
             units,
             networks,
             directs,
-            uses_order: false,
             equivalence,
             shown: Shown::default(),
             doubts: Vec::new(),

@@ -34,7 +34,7 @@ impl LikelihoodKind for Flexible {
     }
 
     fn table(&self, table: &Prepared) -> Result<Prepared> {
-        Ok(table.clone().measuring_on(Scale::Standard))
+        Ok(table.clone().measuring_on(Scale::Standard).interpolating())
     }
 
     fn imputer(&self, table: &Prepared) -> Result<Arc<dyn Imputer>> {
@@ -50,10 +50,6 @@ impl LikelihoodKind for Flexible {
     }
 
     fn fits_to_rows(&self) -> bool {
-        true
-    }
-
-    fn uses_order(&self) -> bool {
         true
     }
 

@@ -79,12 +79,6 @@ pub trait LikelihoodKind {
         false
     }
 
-    /// Whether its families take a value between two levels of an ordinal variable.
-    #[doc(hidden)]
-    fn uses_order(&self) -> bool {
-        false
-    }
-
     /// A graph with its posterior mean tables.
     fn network(&self, _table: &Prepared, _dag: &Dag) -> Result<Network> {
         Err(Error::new(ErrorKind::BadSetting, "this likelihood has no probability tables"))

@@ -290,6 +290,7 @@ impl Work<'_> {
             left_out: self.all_names,
             notes: self.notes,
             measures: false,
+            interpolates: false,
             recipe,
         })
     }

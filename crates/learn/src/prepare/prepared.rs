@@ -19,6 +19,8 @@ pub struct Prepared {
     pub(super) notes: Vec<Note>,
     /// Whether the data's measurements count as such, and not only by their bins.
     pub(super) measures: bool,
+    /// Whether a new value may lie between two levels of an ordinal variable.
+    pub(super) interpolates: bool,
     pub(super) recipe: Recipe,
 }
 
@@ -34,6 +36,7 @@ impl From<Dataset> for Prepared {
             left_out: Vec::new(),
             notes: Vec::new(),
             measures: false,
+            interpolates: false,
         }
     }
 }
@@ -182,6 +185,11 @@ impl Prepared {
             }
         }
         self
+    }
+
+    /// For a likelihood whose families take a state with a fraction.
+    pub(crate) fn interpolating(self) -> Self {
+        Self { interpolates: true, ..self }
     }
 
     /// With every variable a measurement, however few its values. An error names the `likelihood` that needs it.

@@ -251,7 +251,18 @@ impl Reader<'_> {
             }
         };
         let flag = || self.of_flag([0.0, 1.0].contains(&number).then_some(number == 1.0)?);
-        state.map(|state| state as f64).or_else(flag)
+        state.map(|state| state as f64).or_else(flag).or_else(|| self.between_levels(number))
+    }
+
+    /// The state below a number, plus its share of the way to the next. A pair of numbers may be codes for two groups.
+    fn between_levels(&self, number: f64) -> Option<f64> {
+        self.table
+            .data
+            .ranks(self.node)
+            .filter(|ranks| self.table.interpolates && ranks.len() > 2)?;
+        let levels = self.levels().filter(|levels| levels.is_sorted())?;
+        let below = levels.partition_point(|&level| level < number).checked_sub(1)?;
+        Some(below as f64 + (number - levels[below]) / (levels.get(below + 1)? - levels[below]))
     }
 
     /// True, yes and 1 are the same, where the variable's two states are such words.

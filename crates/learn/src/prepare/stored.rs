@@ -173,7 +173,15 @@ fn restore(bytes: &[u8]) -> Option<Prepared> {
     let (data, left_out) = (Arc::new(data.with_gaps(gaps).ok()?), head.left_out);
     let recipe = Recipe { details, ..head.recipe };
     let notes = Vec::new();
-    rest.is_empty().then_some(Prepared { data, codings, left_out, notes, measures: false, recipe })
+    rest.is_empty().then_some(Prepared {
+        data,
+        codings,
+        left_out,
+        notes,
+        measures: false,
+        interpolates: false,
+        recipe,
+    })
 }
 
 /// Earlier versions counted all times in UTC.

@@ -32,6 +32,29 @@ pub(super) struct Offer {
     /// The variables of each product among those.
     pub pairs: Vec<[usize; 2]>,
     pub spread: Option<Spread>,
+    /// For each other variable, the partial correlation with it that a coarse variable between them could leave. It
+    /// is empty if none is coarse.
+    pub leaks: Vec<f32>,
+}
+
+impl Offer {
+    /// The terms that need no variable but the parents.
+    #[inline]
+    pub fn allowed<'a>(
+        &'a self,
+        is_parent: &'a [bool],
+    ) -> impl Iterator<Item = &'a (Term, Range<usize>)> {
+        self.terms.iter().filter(|(term, _)| term.nodes().iter().all(|&node| is_parent[node]))
+    }
+
+    /// What a leak alone would add to the log likelihood of so many cases, with a standard deviation of that to spare.
+    #[inline]
+    pub fn cost_of_coarseness(&self, parent: usize, cases: f64) -> f64 {
+        self.leaks.get(parent).map_or(0.0, |&leak| {
+            let errors = f64::from(leak) * cases.sqrt();
+            errors * (0.5 * errors + 1.0)
+        })
+    }
 }
 
 /// A continuous variable's spread that may differ between the groups of a categorical one.

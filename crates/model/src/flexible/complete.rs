@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex, OnceLock};
 
 use super::basis::Basis;
-use super::fit::Fitting;
+use super::fit::{Fitting, Thinning};
 use super::scorer::{Families, Summed};
 use crate::gaussian::Moments;
 use crate::inference::{Family, FamilyPosterior, ParameterSource, Units};
@@ -117,7 +117,13 @@ struct Parameters {
 
 impl Parameters {
     fn fitting<'a>(&'a self, child: usize, parents: &'a [usize]) -> Fitting<'a> {
-        Fitting { basis: &self.table.basis, data: &self.table.data, child, parents }
+        Fitting {
+            basis: &self.table.basis,
+            data: &self.table.data,
+            child,
+            parents,
+            thinning: Thinning::NONE,
+        }
     }
 
     fn family_of(

@@ -8,7 +8,7 @@ use std::sync::{Arc, OnceLock};
 use super::basis::Basis;
 use super::complete::Complete;
 use super::features::value_in;
-use super::fit::Fitting;
+use super::fit::{Fitting, Thinning};
 use super::redraw::Row;
 use super::scorer::{Families, Summed};
 use crate::gaussian::Moments;
@@ -16,8 +16,10 @@ use crate::inference::{ParameterSource, Transform};
 use crate::likelihood::AdaptiveFamilies;
 use crate::{Dag, Dataset, FamilyScore, Gaps, Imputation, Imputer, Random, ScoreSource};
 
-/// The parameters that impute are fitted to a random sample of no more rows than this.
-const MOST_FITTED_ROWS: usize = 20_000;
+/// A family's parameters are drawn from a part of the rows: so many for each of its missing values, within these
+/// limits. Their extra doubt is then small beside that of the values themselves.
+const ROWS_FOR_A_MISSING_VALUE: usize = 3;
+const FITTED_ROWS: [usize; 2] = [400, 20_000];
 
 #[derive(Debug)]
 pub(super) struct Incomplete {
@@ -176,19 +178,25 @@ impl FamilyScore for Imputed {
 impl Gaps for Imputed {
     fn redraw(&mut self, dag: &Dag, random: &mut Random) {
         let (source, nodes) = (self.source.clone(), dag.nodes());
-        let is_long = self.data.rows() > MOST_FITTED_ROWS;
-        let sample = is_long.then(|| self.data.subsample(MOST_FITTED_ROWS, random).ok()).flatten();
         let (mut children, mut laws) = (vec![Vec::new(); nodes], Vec::new());
         for child in 0..nodes {
             let parents = Vec::from_iter(dag.parents(child));
             parents.iter().for_each(|&parent| children[parent].push(child));
-            let is_needed =
-                parents.iter().chain([&child]).any(|&node| !source.data.gaps(node).is_empty());
-            laws.push(is_needed.then(|| {
+            let missing: usize =
+                parents.iter().chain([&child]).map(|&node| source.data.gaps(node).len()).sum();
+            laws.push((missing > 0).then(|| {
+                let rows =
+                    (ROWS_FOR_A_MISSING_VALUE * missing).clamp(FITTED_ROWS[0], FITTED_ROWS[1]);
+                let thinning = Thinning::to(rows, &self.data, random);
                 self.family(child, &parents);
-                let data = sample.as_ref().unwrap_or(&self.data);
-                Fitting { basis: &source.basis, data, child, parents: &parents }
-                    .draw(&self.families.form, random)
+                Fitting {
+                    basis: &source.basis,
+                    data: &self.data,
+                    child,
+                    parents: &parents,
+                    thinning,
+                }
+                .draw(&self.families.form, random)
             }));
         }
         let (codings, values) = (&source.basis.codings[..], vec![0.0; nodes]);

@@ -5,7 +5,10 @@
 
 use std::ops::Range;
 
-use crate::gaussian::{PRIOR_SCATTER, Scatter, add_scaled, least_pivot, log_product};
+use crate::gaussian::{PRIOR_SCATTER, Scatter, add_scaled, dot, least_pivot};
+
+/// Columns join so many at a time, which keeps the processor's vectors full.
+const LANES: usize = 4;
 
 /// What some columns add to the log marginal likelihood of the outcomes.
 #[derive(Debug, Clone, Copy, Default)]
@@ -16,59 +19,58 @@ pub(super) struct Gain {
     pub bounded: f64,
 }
 
-/// The columns that are in the regression.
-#[derive(Debug, Clone, Copy, Default)]
-struct Taken {
+/// All that a regression's score depends on.
+#[derive(Debug, Default)]
+struct Totals {
+    columns: usize,
     mains: usize,
-    /// The log determinant of their scatter, less the prior's for the columns of terms.
+    /// The determinant of their scatter, over the prior's for the columns of terms: a log, and a factor beside it.
     log_given: f64,
+    given: f64,
+    /// The upper half of the outcomes' scatter, once the columns are regressed out.
+    left: Vec<f64>,
 }
 
-/// The scatter of some columns, once those that were taken are regressed out. Columns go by their place here.
+/// `L D L'` of the columns of a regression. They join at the end, and the latest can leave again.
 #[derive(Debug, Default)]
 pub(super) struct Residuals {
-    /// Only the upper half is kept.
-    entries: Vec<f64>,
-    floors: Vec<f64>,
-    size: usize,
-    /// All before this one are taken.
-    first: usize,
+    columns: Vec<usize>,
+    /// The rows of `L` below its diagonal, end to end.
+    lower: Vec<f64>,
+    inverse_pivots: Vec<f64>,
     outcomes: Range<usize>,
-    /// For each outcome: its log pivot with no column taken.
+    /// For each outcome, its product with each column once the earlier ones are regressed out.
+    shared: Vec<Vec<f64>>,
+    /// For each outcome: its log pivot with no column but the constant.
     alone: Vec<f64>,
     score_alone: f64,
     /// For each outcome, over all the cases.
     entropy: f64,
-    taken: Taken,
-    pivot_row: Vec<f64>,
-    places: Vec<usize>,
-    block: Vec<f64>,
+    now: Totals,
+    kept: Totals,
+    /// As `shared`, for the columns that are joining.
+    joining: Vec<[f64; LANES]>,
+    pivots: Vec<f64>,
 }
 
 impl Residuals {
-    /// Starts from the constant. That is the first of the `columns`, and the last so many are the `outcomes`, which
-    /// have this `entropy` in all.
-    pub fn start(
-        &mut self,
-        scatter: &Scatter,
-        columns: &[usize],
-        (outcomes, entropy): (usize, f64),
-    ) {
-        let size = columns.len();
-        self.entries.resize(self.entries.len().max(size * size), 0.0);
-        self.floors.clear();
-        for (at, &column) in columns.iter().enumerate() {
-            let (all, row) = (scatter.row(column), &mut self.entries[at * size..][at..size]);
-            row.iter_mut().zip(&columns[at..]).for_each(|(entry, &other)| *entry = all[other]);
-            self.floors.push(least_pivot(all[column]));
-        }
-        self.pivot_row.resize(size, 0.0);
-        (self.size, self.first, self.outcomes) = (size, 0, size - outcomes..size);
-        (self.taken, self.entropy) = (Taken::default(), entropy / outcomes.max(1) as f64);
-        self.eliminate(0);
-        self.factorize([]);
+    /// Starts from the constant. The `outcomes` have this `entropy` in all, which is infinite unless they are the
+    /// contrasts of a nominal variable.
+    pub fn start(&mut self, scatter: &Scatter, outcomes: Range<usize>, entropy: f64) {
+        let count = outcomes.len();
+        self.shared.resize_with(count.max(self.shared.len()), Vec::new);
+        self.now.left.clear();
+        outcomes
+            .clone()
+            .for_each(|outcome| self.now.left.extend(&scatter.row(outcome)[outcomes.clone()]));
+        (self.outcomes, self.entropy, self.now.columns) =
+            (outcomes, entropy / count.max(1) as f64, 0);
+        self.forget_later_columns();
+        self.join(scatter, [0; LANES], 1, 1.0);
+        (self.now.mains, self.now.log_given, self.now.given) = (0, 0.0, 1.0);
+        self.factorize_outcomes(scatter);
         self.alone.clear();
-        self.alone.extend((0..outcomes).map(|at| libm::log(self.block[at * outcomes + at])));
+        self.alone.extend((0..count).map(|at| libm::log(self.pivots[at * count + at])));
         let (mut log_given, mut score) = (0.0, 0.0);
         for (given, &log_pivot) in self.alone.iter().enumerate() {
             score += scatter.score(given, log_given, log_pivot);
@@ -77,111 +79,152 @@ impl Residuals {
         self.score_alone = score;
     }
 
-    /// The log marginal likelihood of normal outcomes with no column taken.
+    /// The log marginal likelihood of normal outcomes with no column but the constant.
     pub fn score_alone(&self) -> f64 {
         self.score_alone
     }
 
-    /// Puts main columns in the regression.
-    pub fn take_mains(&mut self, columns: Range<usize>) {
-        self.taken.mains += columns.len();
-        self.taken.log_given += log_product(columns.map(|column| self.eliminate(column)));
+    /// Adds main columns.
+    pub fn add_mains(&mut self, scatter: &Scatter, columns: impl Iterator<Item = usize>) {
+        let before = self.now.columns;
+        self.add(scatter, columns, 1.0);
+        self.now.mains += self.now.columns - before;
     }
 
-    /// Puts a term's columns in the regression.
-    pub fn take_term(&mut self, columns: Range<usize>) {
-        self.taken.log_given +=
-            log_product(columns.map(|column| self.eliminate(column) / PRIOR_SCATTER));
+    /// Adds a term's columns.
+    pub fn add_term(&mut self, scatter: &Scatter, columns: Range<usize>) {
+        self.add(scatter, columns, 1.0 / PRIOR_SCATTER);
     }
 
-    /// That of the columns that are taken.
+    /// Notes the columns that it has now.
+    pub fn keep(&mut self) {
+        self.kept.copy_from(&self.now);
+    }
+
+    /// Drops those that were added since.
+    pub fn go_back(&mut self) {
+        self.now.copy_from(&self.kept);
+        self.forget_later_columns();
+    }
+
+    /// That of its columns.
     pub fn gain(&mut self, scatter: &Scatter) -> Gain {
-        self.gain_with(scatter, [], 0)
-    }
-
-    /// That of those and some further columns, of which the first so many are `mains`. They are not taken.
-    pub fn gain_with<const N: usize>(
-        &mut self,
-        scatter: &Scatter,
-        further: [Range<usize>; N],
-        mains: usize,
-    ) -> Gain {
-        self.factorize(further);
-        let (size, given) = (self.places.len(), self.places.len() - self.outcomes.len());
-        let pivot = |at: usize| self.block[at * size + at];
-        let relative = |at: usize| if at < mains { pivot(at) } else { pivot(at) / PRIOR_SCATTER };
-        let mut log_given = self.taken.log_given;
-        if given > 0 {
-            log_given += log_product((0..given).map(relative));
-        }
+        self.factorize_outcomes(scatter);
+        let (count, mut log_given) =
+            (self.alone.len(), self.now.log_given + libm::log(self.now.given));
         let (mut normal, mut beyond_entropy) = (-self.score_alone, 0.0);
         for (earlier, alone) in self.alone.iter().enumerate() {
-            let log_pivot = libm::log(pivot(given + earlier));
-            normal += scatter.score(self.taken.mains + mains + earlier, log_given, log_pivot);
+            let log_pivot = libm::log(self.pivots[earlier * count + earlier]);
+            normal += scatter.score(self.now.mains + earlier, log_given, log_pivot);
             log_given += log_pivot;
-            if self.entropy.is_finite() {
-                let fit = 0.5 * scatter.cases * (alone - log_pivot);
-                beyond_entropy += fit - bounded(fit, self.entropy);
-            }
+            let fit = 0.5 * scatter.cases * (alone - log_pivot);
+            beyond_entropy += fit - bounded(fit, self.entropy);
         }
         Gain { normal, bounded: normal - beyond_entropy }
     }
 
-    /// How much the columns that are taken raise the log likelihood, as [`Gain::bounded`] counts it, with no cost for
-    /// their weights.
+    /// How much its columns raise the log likelihood, as [`Gain::bounded`] counts it, with no cost for their weights.
     pub fn fit(&mut self, scatter: &Scatter) -> f64 {
-        self.factorize([]);
-        let size = self.places.len();
+        self.factorize_outcomes(scatter);
+        let count = self.alone.len();
         let of = |(at, alone): (usize, &f64)| {
             bounded(
-                0.5 * scatter.cases * (alone - libm::log(self.block[at * size + at])),
+                0.5 * scatter.cases * (alone - libm::log(self.pivots[at * count + at])),
                 self.entropy,
             )
         };
         self.alone.iter().enumerate().map(of).sum()
     }
 
-    #[inline]
-    fn entry(&self, a: usize, b: usize) -> f64 {
-        self.entries[a.min(b) * self.size + a.max(b)]
+    fn forget_later_columns(&mut self) {
+        let count = self.now.columns;
+        self.columns.truncate(count);
+        self.inverse_pivots.truncate(count);
+        self.lower.truncate(count * count.saturating_sub(1) / 2);
+        self.shared[..self.outcomes.len()].iter_mut().for_each(|shared| shared.truncate(count));
     }
 
-    /// Regresses all the other columns on one, and gives its pivot.
-    fn eliminate(&mut self, column: usize) -> f64 {
-        let (size, pivot) = (self.size, self.entry(column, column).max(self.floors[column]));
-        self.first += usize::from(column == self.first);
-        (self.first..size).for_each(|other| self.pivot_row[other] = self.entry(column, other));
-        let inverse = 1.0 / pivot;
-        for row in self.first..size {
-            let shared = &self.pivot_row[row..size];
-            add_scaled(&mut self.entries[row * size..][row..size], -shared[0] * inverse, shared);
-        }
-        pivot
-    }
-
-    /// Leaves on the diagonal of `block` the pivots of some columns, and then of the outcomes.
-    fn factorize<const N: usize>(&mut self, columns: [Range<usize>; N]) {
-        self.places.clear();
-        columns
-            .into_iter()
-            .chain([self.outcomes.clone()])
-            .for_each(|range| self.places.extend(range));
-        let size = self.places.len();
-        self.block.resize(self.block.len().max(size * size), 0.0);
-        for row in 0..size {
-            for column in row..size {
-                self.block[row * size + column] = self.entry(self.places[row], self.places[column]);
+    /// Each pivot counts in the determinant times this `factor`.
+    fn add(&mut self, scatter: &Scatter, columns: impl Iterator<Item = usize>, factor: f64) {
+        let (mut waiting, mut count) = ([0; LANES], 0);
+        columns.for_each(|column| {
+            (waiting[count], count) = (column, (count + 1) % LANES);
+            if count == 0 {
+                self.join(scatter, waiting, LANES, factor);
             }
+        });
+        if count > 0 {
+            self.join(scatter, waiting, count, factor);
         }
-        for at in 0..size {
-            let (earlier, later) = self.block[..size * size].split_at_mut((at + 1) * size);
+    }
+
+    /// Only the first so many of the `columns` join.
+    fn join(&mut self, scatter: &Scatter, columns: [usize; LANES], count: usize, factor: f64) {
+        let Self { lower, inverse_pivots, joining, shared, outcomes, now, .. } = self;
+        let left_of = |column: usize, weights: &[f64], joining: &[[f64; LANES]]| {
+            let entries = scatter.row(column);
+            let mut left = columns.map(|other| entries[other]);
+            for (weight, earlier) in weights.iter().zip(joining) {
+                (0..LANES).for_each(|lane| left[lane] -= weight * earlier[lane]);
+            }
+            left
+        };
+        joining.clear();
+        let mut rest = &lower[..];
+        for (at, &column) in self.columns.iter().enumerate() {
+            let weights;
+            (weights, rest) = rest.split_at(at);
+            joining.push(left_of(column, weights, joining));
+        }
+        for (lane, &column) in columns[..count].iter().enumerate() {
+            let start = lower.len();
+            lower.extend(
+                joining
+                    .iter()
+                    .zip(inverse_pivots.iter())
+                    .map(|(left, inverse)| left[lane] * inverse),
+            );
+            let (weights, entries) = (&lower[start..], scatter.row(column));
+            let left = left_of(column, weights, joining);
+            let pivot = left[lane].max(least_pivot(entries[column]));
+            let (inverse, size) = (1.0 / pivot, outcomes.len());
+            for (at, outcome) in outcomes.clone().enumerate() {
+                let own = entries[outcome] - dot(weights, &shared[at]);
+                shared[at].push(own);
+                (0..=at).for_each(|other| {
+                    now.left[other * size + at] -= own * inverse * shared[other][now.columns]
+                });
+            }
+            joining.push(left);
+            inverse_pivots.push(inverse);
+            self.columns.push(column);
+            if !(1e-80..1e80).contains(&now.given) && now.columns > 0 {
+                (now.log_given, now.given) = (now.log_given + libm::log(now.given), 1.0);
+            }
+            (now.columns, now.given) = (now.columns + 1, now.given * (pivot * factor));
+        }
+    }
+
+    /// Leaves each outcome's pivot on the diagonal of `pivots`.
+    fn factorize_outcomes(&mut self, scatter: &Scatter) {
+        let size = self.outcomes.len();
+        self.pivots.clone_from(&self.now.left);
+        for (at, outcome) in self.outcomes.clone().enumerate() {
+            let (earlier, later) = self.pivots.split_at_mut((at + 1) * size);
             let pivot_row = &mut earlier[at * size..];
-            pivot_row[at] = pivot_row[at].max(self.floors[self.places[at]]);
-            let inverse = 1.0 / pivot_row[at];
+            pivot_row[at] = pivot_row[at].max(least_pivot(scatter.diagonal[outcome]));
             for (row, entries) in (at + 1..size).zip(later.chunks_mut(size)) {
-                add_scaled(&mut entries[row..], -pivot_row[row] * inverse, &pivot_row[row..]);
+                add_scaled(&mut entries[row..], -pivot_row[row] / pivot_row[at], &pivot_row[row..]);
             }
         }
+    }
+}
+
+impl Totals {
+    /// Without a new allocation.
+    fn copy_from(&mut self, other: &Self) {
+        self.left.clone_from(&other.left);
+        *self = Self { left: std::mem::take(&mut self.left), ..*other };
     }
 }
 

@@ -1,7 +1,6 @@
 //! The score of a family, and the form that earns it.
 
 use std::collections::HashMap;
-use std::ops::Range;
 
 use super::basis::{Basis, MOST_CONTRASTS, TERM_COST, entropy, information};
 use super::features::Term;
@@ -58,9 +57,8 @@ pub(super) struct Families {
     lines: Regressions,
     /// The categorical parents, and then the continuous ones; each ascending.
     parents: Vec<usize>,
-    columns: Vec<usize>,
-    /// The terms that the parents allow, with their places in `columns`.
-    allowed: Vec<(Term, Range<usize>)>,
+    /// For each variable, whether it is one of those.
+    is_parent: Vec<bool>,
     /// That of the last family that was scored.
     pub form: Form,
 }
@@ -71,6 +69,7 @@ impl Families {
         Self {
             tables: has_categories.then(tables),
             children: vec![None; basis.codings.len()],
+            is_parent: vec![false; basis.codings.len()],
             ..Self::default()
         }
     }
@@ -83,23 +82,27 @@ impl Families {
 
     pub fn score(&mut self, table: Summed, child: usize, parents: &[usize]) -> f64 {
         let (codings, shared) = (&table.basis.codings, self.child(table, child));
-        self.parents.clear();
+        self.parents.drain(..).for_each(|node| self.is_parent[node] = false);
         self.parents.extend(parents);
+        parents.iter().for_each(|&node| self.is_parent[node] = true);
         self.parents.sort_unstable_by_key(|&node| (codings[node].is_continuous(), node));
         self.form.is_table = !codings[child].is_continuous();
         self.form.terms.clear();
+        let (offer, cases) = (&table.basis.offers[child], table.moments.of(child).cases);
+        let coarseness: f64 =
+            self.parents.iter().map(|&parent| offer.cost_of_coarseness(parent, cases)).sum();
         if codings[child].is_continuous() {
-            let spread = table.basis.offers[child]
-                .spread
-                .as_ref()
-                .filter(|spread| parents.contains(&spread.groups));
-            self.list_columns(table.basis, child, true);
+            let has_spread =
+                offer.spread.as_ref().is_some_and(|spread| self.is_parent[spread.groups]);
             let gain = self.regress(table, child, shared.entropy).1;
-            return self.residuals.score_alone() + gain + spread.map_or(0.0, |_| shared.spread);
+            return self.residuals.score_alone()
+                + gain
+                + if has_spread { shared.spread } else { 0.0 }
+                - coarseness;
         }
         match parents {
             [] => shared.alone,
-            _ => self.categorical(table, child, shared),
+            _ => self.categorical(table, child, shared) - coarseness,
         }
     }
 
@@ -108,7 +111,6 @@ impl Families {
         let Summed { basis, data, moments } = table;
         let (coding, count) = (&basis.codings[child], self.categories(basis));
         let may_regress = coding.mains() <= MOST_CONTRASTS;
-        self.list_columns(basis, child, may_regress);
         let cells: f64 = self.parents[..count]
             .iter()
             .chain([&child])
@@ -121,7 +123,8 @@ impl Families {
         // With at most one nominal parent, a regression with no term is that same table.
         let differs = coding.is_ordinal() || has_ordinal_parent || count > 1;
         let (of_continuous, gain) = match count < self.parents.len()
-            || may_regress && (differs || !self.allowed.is_empty())
+            || may_regress
+                && (differs || basis.offers[child].allowed(&self.is_parent).next().is_some())
         {
             true => self.regress(table, child, shared.entropy),
             false => Default::default(),
@@ -156,21 +159,6 @@ impl Families {
         self.parents.partition_point(|&node| !basis.codings[node].is_continuous())
     }
 
-    fn list_columns(&mut self, basis: &Basis, child: usize, has_terms: bool) {
-        let Self { parents, columns, allowed, .. } = self;
-        columns.clear();
-        columns.push(0);
-        parents.iter().for_each(|&parent| columns.extend(basis.features.mains(parent)));
-        allowed.clear();
-        for (term, of_term) in basis.offers[child].terms.iter().filter(|_| has_terms) {
-            if term.nodes().iter().all(|node| parents.contains(node)) {
-                allowed.push((*term, columns.len()..columns.len() + of_term.len()));
-                columns.extend(of_term.clone());
-            }
-        }
-        columns.extend(basis.features.mains(child));
-    }
-
     /// Regresses the child on its parents, and then takes each allowed term that pays. Gives what the continuous
     /// parents' lines add to the categorical ones under a normal model, and the whole gain.
     fn regress(
@@ -180,32 +168,29 @@ impl Families {
         entropy: f64,
     ) -> (f64, f64) {
         let (scatter, count) = (moments.of(child), self.categories(basis));
-        let Self { residuals, parents, allowed, form, .. } = self;
-        residuals.start(scatter, &self.columns, (basis.codings[child].mains(), entropy));
-        let contrasts =
-            1 + parents[..count].iter().map(|&node| basis.codings[node].mains()).sum::<usize>();
+        let Self { residuals, parents, form, .. } = self;
+        let mains = |&parent: &usize| basis.features.mains(parent);
+        residuals.start(scatter, basis.features.mains(child), entropy);
+        residuals.add_mains(scatter, parents[..count].iter().flat_map(mains));
         let mut of_categories = Gain::default();
-        if count > 0 {
-            residuals.take_mains(1..contrasts);
-            if count < parents.len() && !basis.codings[child].is_continuous() {
-                of_categories = residuals.gain(scatter);
-            }
+        if (1..parents.len()).contains(&count) && !basis.codings[child].is_continuous() {
+            of_categories = residuals.gain(scatter);
         }
-        if count < parents.len() {
-            residuals.take_mains(contrasts..contrasts + parents.len() - count);
-        }
+        residuals.add_mains(scatter, parents[count..].iter().map(|parent| mains(parent).start));
         let lines = residuals.gain(scatter);
         let mut best = lines.bounded;
-        for (term, columns) in allowed.iter() {
+        for (term, columns) in basis.offers[child].allowed(&self.is_parent) {
             if matches!(term, Term::Fine(node) if !form.terms.contains(&Term::Coarse(*node))) {
                 continue;
             }
-            let cost = TERM_COST * (form.terms.len() + 1) as f64;
-            let gain = residuals.gain_with(scatter, [columns.clone()], 0).bounded - cost;
-            if gain > best {
-                best = gain;
-                residuals.take_term(columns.clone());
-                form.terms.push(*term);
+            residuals.keep();
+            residuals.add_term(scatter, columns.clone());
+            match residuals.gain(scatter).bounded - TERM_COST * (form.terms.len() + 1) as f64 {
+                gain if gain > best => {
+                    best = gain;
+                    form.terms.push(*term);
+                }
+                _ => residuals.go_back(),
             }
         }
         (if count < parents.len() { lines.normal - of_categories.normal } else { 0.0 }, best)
@@ -235,10 +220,8 @@ impl Families {
             if data.states(child) * data.states(parent) > MOST_PAIR_CELLS {
                 return 0.0;
             }
-            let (ours, theirs) = (basis.features.mains(child), basis.features.mains(parent));
-            let columns = Vec::from_iter((0..1).chain(theirs.clone()).chain(ours.clone()));
-            self.residuals.start(moments.of(child), &columns, (ours.len(), entropy));
-            self.residuals.take_mains(1..1 + theirs.len());
+            self.residuals.start(moments.of(child), basis.features.mains(child), entropy);
+            self.residuals.add_mains(moments.of(child), basis.features.mains(parent));
             (self.residuals.fit(moments.of(child)) - information(data, child, parent)).max(0.0)
         })
     }
@@ -264,7 +247,11 @@ impl Families {
             .chain(terms.flat_map(|(_, columns)| columns.clone()));
         let scatter: &Scatter = table.moments.of(child);
         let of_form = self.lines.further_columns(scatter, columns, 1 + child, scores);
-        scores.iter_mut().for_each(|score| *score += before - of_form);
+        for (other, score) in scores.iter_mut().enumerate() {
+            *score += before
+                - of_form
+                - table.basis.offers[child].cost_of_coarseness(other, scatter.cases);
+        }
         let mut larger = [parents, &[child]].concat();
         for (term, _) in offered.iter().filter(|(term, _)| !matches!(term, Term::Fine(_))) {
             let mut lacking = term.nodes().into_iter().filter(|node| !parents.contains(node));

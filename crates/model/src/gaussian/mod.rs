@@ -27,7 +27,7 @@ pub(crate) use moments::{Moments, PRIOR_SCATTER, Scatter};
 pub(crate) use ranks::Shape;
 pub use scale::Scale;
 pub(crate) use scale::{Scaling, Weighted, mean_and_variance, seen};
-pub(crate) use scorer::{Regressions, Set, family, least_pivot, log_product, sets};
+pub(crate) use scorer::{Regressions, Set, family, least_pivot, sets};
 
 use crate::likelihood::require_complete;
 use crate::{AdaptiveScores, Dataset, FamilyScore, ModelError, Random, ScoreSource};

@@ -73,7 +73,7 @@ impl Regressions {
     ) -> f64 {
         self.factorize(scatter, nodes.flat_map(|node| design.columns(node)));
         let given = self.columns.len() - 1 - last;
-        let (mut log_given, mut score) = (log_product(self.pivots[1..=given].iter().copied()), 0.0);
+        let (mut log_given, mut score) = (log_product(&self.pivots[1..=given]), 0.0);
         for (more, &pivot) in self.pivots[given + 1..].iter().enumerate() {
             let log_pivot = libm::log(pivot);
             score += scatter.score(given + more, log_given, log_pivot);
@@ -153,8 +153,7 @@ impl Regressions {
                     .for_each(|(pivot, left)| *pivot -= *left * *left * inverse);
             }
         }
-        let (log_given, left) =
-            (log_product(self.pivots[1..size - 1].iter().copied()), self.pivots[size - 1]);
+        let (log_given, left) = (log_product(&self.pivots[1..size - 1]), self.pivots[size - 1]);
         let base = scatter.score(size - 1, log_given, 0.0);
         let power = scatter.power(size + 1);
         for (score, &shared) in scores.iter_mut().zip(&self.residuals[(size - 1) * nodes..]) {
@@ -174,7 +173,7 @@ pub(crate) fn least_pivot(whole: f64) -> f64 {
 
 /// With few calls of the log.
 #[inline]
-pub(crate) fn log_product(pivots: impl IntoIterator<Item = f64>) -> f64 {
+fn log_product(pivots: &[f64]) -> f64 {
     let (mut log, mut product) = (0.0, 1.0);
     for pivot in pivots {
         if !(1e-80..1e80).contains(&product) {

@@ -33,7 +33,7 @@ pub(super) fn between([low, high]: [f64; 2]) -> f64 {
 }
 
 /// The mean and variance of a standard normal variable within an interval.
-pub(super) fn truncated([low, high]: [f64; 2]) -> (f64, f64) {
+pub(in crate::flexible) fn truncated([low, high]: [f64; 2]) -> (f64, f64) {
     let chance = between([low, high]);
     if chance < UNLIKELY {
         return (0.0f64.clamp(low, high), 0.0);

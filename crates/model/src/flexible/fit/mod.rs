@@ -10,7 +10,7 @@ mod surface;
 use std::collections::HashMap;
 use std::sync::Arc;
 
-pub(super) use latent::normal_share;
+pub(super) use latent::{normal_share, truncated};
 pub(super) use law::Law;
 pub(super) use ridge::{Rows, cross_products};
 
@@ -34,7 +34,7 @@ const OF_LOG_ODDS: f64 = 0.25;
 
 const FOR_ANSWERS: Patience = Patience { passes: 25, tolerance: 0.003 };
 /// A draw of the weights is further from their mean than this.
-const FOR_IMPUTING: Patience = Patience { passes: 10, tolerance: 0.05 };
+const FOR_IMPUTING: Patience = Patience { passes: 6, tolerance: 0.05 };
 const FOR_PREDICTING: Patience = Patience { passes: 12, tolerance: 0.02 };
 
 /// A surface has at most so many centres, and half as many as there are rows.
@@ -52,6 +52,24 @@ pub(super) struct Fitting<'a> {
     pub child: usize,
     /// Ascending.
     pub parents: &'a [usize],
+    /// A regression takes only every so many of the rows, from one of the first.
+    pub thinning: Thinning,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Thinning {
+    first: usize,
+    step: usize,
+}
+
+impl Thinning {
+    pub const NONE: Self = Self { first: 0, step: 1 };
+
+    /// One that leaves at least so many of the `rows`. Rows that stand for several cases are all kept.
+    pub fn to(fewest: usize, data: &Dataset, random: &mut Random) -> Self {
+        let step = if data.has_counts() { 1 } else { (data.rows() / fewest).max(1) };
+        Self { first: random.below(step), step }
+    }
 }
 
 impl Fitting<'_> {
@@ -66,7 +84,7 @@ impl Fitting<'_> {
     }
 
     fn in_form(self, form: &Form, random: Option<&mut Random>) -> Law {
-        let Self { basis, data, child, parents } = self;
+        let Self { basis, data, child, parents, .. } = self;
         let categories = Vec::from_iter(
             parents.iter().copied().filter(|&node| !basis.codings[node].is_continuous()),
         );
@@ -215,7 +233,7 @@ impl Fitting<'_> {
 
     /// With each one's row in the table. Where the whole family is categorical, rows that are alike become one.
     fn rows(self, inputs: &Inputs, seen: Option<&Dataset>) -> (Rows, Vec<usize>) {
-        let Self { basis, data, child, parents } = self;
+        let Self { basis, data, child, parents, .. } = self;
         let nodes = || parents.iter().copied().chain([child]);
         let cells = nodes().try_fold(1u64, |cells, node| {
             cells
@@ -225,7 +243,10 @@ impl Fitting<'_> {
         let (mut rows, mut places) =
             (Rows { width: inputs.width(), ..Rows::default() }, Vec::new());
         let mut earlier = HashMap::new();
-        for row in rows_of(seen.unwrap_or(data), child) {
+        for row in rows_of(seen.unwrap_or(data), child)
+            .skip(self.thinning.first)
+            .step_by(self.thinning.step)
+        {
             let key = || {
                 nodes().fold(0, |key, node| {
                     key * data.states(node) as u64 + u64::from(data.column(node)[row])
@@ -256,7 +277,7 @@ impl Fitting<'_> {
         groups: &mut [Group],
         patience: Patience,
     ) -> Posterior {
-        let Self { basis, data, child, parents } = self;
+        let Self { basis, data, child, parents, .. } = self;
         match &basis.codings[child] {
             Coding::Continuous(coding) => {
                 let blocks =

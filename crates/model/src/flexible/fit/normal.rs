@@ -9,13 +9,12 @@ use crate::Random;
 /// The variance has a weak prior: so many cases with this sum of squares. On the model's scale it is at most about 1.
 const PRIOR_CASES: f64 = 3.0;
 const PRIOR_SQUARES: f64 = 0.02;
-/// Passes of EM for the spread of a censored variable, for each pass over its columns.
-const SPREAD_PASSES: usize = 4;
 /// The prior precision of a column's effect on the log variance, and the passes that find those effects.
 const SPREAD_PRECISION: f64 = 2.0;
 const SCORING_PASSES: usize = 6;
 /// With fewer cases the spread is taken to be constant.
 const FEWEST_CASES: f64 = 40.0;
+const MOST_LEVERAGE: f64 = 0.9;
 
 #[derive(Debug, Clone)]
 pub(super) struct NormalFit {
@@ -37,6 +36,16 @@ pub(super) struct Varying {
     range: [f64; 2],
 }
 
+/// All that is known of an outcome at or beyond the `censored` values.
+#[inline]
+fn interval(outcome: f64, [low, high]: [f64; 2]) -> Option<[f64; 2]> {
+    match outcome {
+        _ if outcome <= low => Some([f64::NEG_INFINITY, low]),
+        _ if outcome >= high => Some([high, f64::INFINITY]),
+        _ => None,
+    }
+}
+
 impl NormalFit {
     /// Outcomes at or beyond the `censored` values are known only to be so. The spread may depend on the mean, and on
     /// any of the `blocks` of columns.
@@ -46,56 +55,95 @@ impl NormalFit {
         groups: &mut [Group],
         patience: Patience,
     ) -> Self {
-        let interval = |row: usize| match rows.outcomes[row] {
-            outcome if outcome <= censored[0] => Some([f64::NEG_INFINITY, censored[0]]),
-            outcome if outcome >= censored[1] => Some([censored[1], f64::INFINITY]),
-            _ => None,
-        };
         let (count, cases) = (rows.cases.len(), rows.cases.iter().sum::<f64>());
-        let is_censored = (0..count).any(|row| interval(row).is_some());
-        let is_direct = !is_censored && groups.iter().all(|group| !group.is_tuned);
+        let is_censored =
+            rows.outcomes.iter().any(|&outcome| interval(outcome, censored).is_some());
+        let is_tuned = groups.iter().any(|group| group.is_tuned);
         let mut fit =
             Self { weights: Weights::default(), variance: 1.0, freedom: cases, varying: None };
         let (mut means, mut relative) = (vec![0.0; count], vec![1.0; count]);
         let mut refit = |fit: &mut Self, means: &mut Vec<f64>, relative: &[f64]| {
-            let of_row = |row: usize| match interval(row) {
+            let of_row = |row: usize| match interval(rows.outcomes[row], censored) {
                 Some(interval) => working(interval, means[row], fit.variance.sqrt()),
                 None => (rows.outcomes[row], 1.0 / relative[row]),
             };
             fit.weights = Weights::solve(rows, groups, fit.variance, of_row);
             let before = std::mem::replace(means, rows.times(&fit.weights.mean));
             fit.freedom = (cases - fit.weights.freedom).max(0.1 * cases) + PRIOR_CASES;
-            for _ in 0..if is_censored { SPREAD_PASSES } else { 1 } {
-                let square = |row: usize| match interval(row) {
-                    Some(interval) => {
-                        let (shift, variance) =
-                            truncated(interval.map(|end| (end - means[row]) / fit.variance.sqrt()));
-                        fit.variance * (variance + shift * shift)
-                    }
-                    None => (rows.outcomes[row] - means[row]).powi(2) / relative[row],
+            if is_censored {
+                fit.rescale(rows, means, censored);
+            } else {
+                let square = |row: usize| {
+                    rows.cases[row] * (rows.outcomes[row] - means[row]).powi(2) / relative[row]
                 };
-                let squares: f64 = (0..count).map(|row| rows.cases[row] * square(row)).sum();
+                let prior = if cases < PRIOR_CASES { 1.0 } else { PRIOR_SQUARES };
                 // The mean of the posterior, which is also the variance of a new case about a known mean.
-                fit.variance = (squares + PRIOR_SQUARES + f64::from(cases < PRIOR_CASES))
-                    / (fit.freedom - 2.0);
+                fit.variance = ((0..count).map(square).sum::<f64>() + prior) / (fit.freedom - 2.0);
             }
             fit.weights.stretch = fit.variance.sqrt();
             distance(&before, means, &rows.cases) / fit.variance.sqrt()
         };
-        for _ in 0..if is_direct { 1 } else { patience.passes } {
+        for _ in 0..if is_censored || is_tuned { patience.passes } else { 1 } {
             if refit(&mut fit, &mut means, &relative) < patience.tolerance {
                 break;
             }
         }
-        if !is_censored && !blocks.is_empty() && cases >= FEWEST_CASES {
-            fit.varying = Varying::find(rows, &means, fit.variance, blocks);
+        if is_censored || blocks.is_empty() || cases < FEWEST_CASES {
+            return fit;
         }
+        // With many weights, a row draws the fit towards itself, and its residual understates its noise.
+        let sizes = |fit: &Self, means: &[f64], relative: &[f64]| {
+            let size = |(row, columns): (usize, &[f64])| {
+                let leverage = if is_tuned {
+                    fit.weights.variance_at(columns) / (fit.variance * relative[row])
+                } else {
+                    0.0
+                };
+                (rows.outcomes[row] - means[row]).abs() / (1.0 - leverage.min(MOST_LEVERAGE)).sqrt()
+            };
+            Vec::from_iter(rows.iter().enumerate().map(size))
+        };
+        fit.varying =
+            Varying::find(rows, (&means, &sizes(&fit, &means, &relative)), fit.variance, blocks);
         if let Some(varying) = &fit.varying {
             let of_row = |(row, &mean)| varying.relative(&varying.weights.mean, row, mean);
             relative = rows.iter().zip(&means).map(of_row).collect();
             refit(&mut fit, &mut means, &relative);
         }
         fit
+    }
+
+    /// Stretches the spread and the `means` together about the edge of the larger pile, to their highest likelihood.
+    /// That leaves the pile's probability as it is, and so converges far faster than EM (Olsen, 1978).
+    fn rescale(&mut self, rows: &Rows, means: &mut [f64], censored: [f64; 2]) {
+        let beyond = |is_beyond: &dyn Fn(f64) -> bool| {
+            rows.outcomes.iter().filter(|&&outcome| is_beyond(outcome)).count()
+        };
+        let end = usize::from(
+            beyond(&|outcome| outcome >= censored[1]) > beyond(&|outcome| outcome <= censored[0]),
+        );
+        let (edge, spread) = (censored[end], self.variance.sqrt());
+        let (mut cases, mut squares, mut products) = (0.0, PRIOR_SQUARES, 0.0);
+        for ((&outcome, &mean), &count) in rows.outcomes.iter().zip(means.iter()).zip(&rows.cases) {
+            let (value, variance) = match interval(outcome, censored) {
+                Some(interval) if interval[1 - end] == edge => continue,
+                Some(interval) => {
+                    let (shift, variance) = truncated(interval.map(|end| (end - mean) / spread));
+                    (mean + spread * shift - edge, self.variance * variance)
+                }
+                None => (outcome - edge, 0.0),
+            };
+            cases += count;
+            squares += count * (value * value + variance);
+            products += count * value * (mean - edge) / spread;
+        }
+        self.freedom = (self.freedom * cases / rows.cases.iter().sum::<f64>()).max(PRIOR_CASES);
+        let root = (products * products + 4.0 * squares * (self.freedom - 2.0)).sqrt();
+        let factor = 2.0 * squares / (products + root) / spread;
+        self.variance *= factor * factor;
+        self.weights.mean.iter_mut().for_each(|weight| *weight *= factor);
+        self.weights.mean[0] += edge * (1.0 - factor);
+        means.iter_mut().for_each(|mean| *mean = edge + factor * (*mean - edge));
     }
 
     /// A draw of the variance, as a multiple of its mean.
@@ -106,23 +154,27 @@ impl NormalFit {
 
 impl Varying {
     /// Takes each block on which the sizes of the residuals depend, by BIC, and likewise the mean.
-    fn find(rows: &Rows, means: &[f64], variance: f64, blocks: &[Range<usize>]) -> Option<Self> {
-        let sizes = Vec::from_iter(
-            rows.outcomes.iter().zip(means).map(|(outcome, mean)| (outcome - mean).abs()),
-        );
+    fn find(
+        rows: &Rows,
+        (means, sizes): (&[f64], &[f64]),
+        variance: f64,
+        blocks: &[Range<usize>],
+    ) -> Option<Self> {
         let cases: f64 = rows.cases.iter().sum();
         let design = |columns: &[usize], has_mean: bool| {
-            let of_row = |(row, &mean)| Self::inputs(columns, has_mean, row, mean);
             let width = 1 + columns.len() + usize::from(has_mean);
-            let columns = rows.iter().zip(means).flat_map(of_row).collect();
-            Rows { width, columns, cases: rows.cases.clone(), outcomes: Vec::new() }
+            let mut inputs = Vec::with_capacity(width * means.len());
+            rows.iter()
+                .zip(means)
+                .for_each(|(row, &mean)| inputs.extend(Self::inputs(columns, has_mean, row, mean)));
+            Rows { width, columns: inputs, cases: rows.cases.clone(), outcomes: Vec::new() }
         };
         let left = |design: Rows| {
             let weights =
                 Weights::solve(&design, &mut [Group::fixed(0..design.width, 1e-6)], 1.0, |row| {
                     (sizes[row], 1.0)
                 });
-            distance(&design.times(&weights.mean), &sizes, &rows.cases).max(1e-12)
+            distance(&design.times(&weights.mean), sizes, &rows.cases).max(1e-12)
         };
         let whole = left(design(&[], false));
         let pays = |columns: &[usize], has_mean: bool| {

@@ -172,6 +172,13 @@ impl Weights {
         groups.iter_mut().map(of_group).sum()
     }
 
+    /// The variance of the weights' product with some columns.
+    pub fn variance_at(&self, columns: &[f64]) -> f64 {
+        let mut solved = columns.to_vec();
+        solve_lower(&self.factor, &mut solved, 0);
+        self.stretch * self.stretch * dot(&solved, &solved)
+    }
+
     fn deviation(&self, mut noise: Vec<f64>) -> Vec<f64> {
         solve_upper(&self.factor, &mut noise);
         noise.into_iter().map(|step| self.stretch * step).collect()

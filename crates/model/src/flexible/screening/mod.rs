@@ -3,6 +3,7 @@
 //! Trying every curve and product in every family would cost far more than a linear model does. So each variable is
 //! regressed once on its neighbours, and its family is offered only the terms that showed some promise there.
 
+mod leaks;
 mod leftovers;
 mod scales;
 mod survey;
@@ -89,6 +90,10 @@ pub(super) fn screen(data: &Dataset, scale: Scale) -> Result<Basis, ModelError> 
                 Leftovers::new(&survey, child, &findings[child].regression, &mains).spread(&mains);
         }
     }
+    offers
+        .iter_mut()
+        .zip(survey.leaks().unwrap_or_default())
+        .for_each(|(offer, leaks)| offer.leaks = leaks);
     let terms = Vec::from_iter(findings.into_iter().map(|Findings { terms, .. }| terms));
     Ok(offering(codings, offers, &terms))
 }

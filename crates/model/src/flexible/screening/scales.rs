@@ -61,10 +61,9 @@ impl Survey<'_> {
     /// The gain in a normal log likelihood of one variable's main column, from all the columns of another.
     fn fit(&self, child: usize, parent: usize) -> f64 {
         let given = self.features.mains(parent).chain(self.features.curve(parent));
-        let columns = Vec::from_iter((0..1).chain(given).chain(self.features.mains(child)));
         let mut residuals = Residuals::default();
-        residuals.start(&self.scatter, &columns, (1, f64::INFINITY));
-        residuals.take_mains(1..columns.len() - 1);
+        residuals.start(&self.scatter, self.features.mains(child), f64::INFINITY);
+        residuals.add_mains(&self.scatter, given);
         residuals.fit(&self.scatter)
     }
 }

@@ -18,6 +18,8 @@ const LEAST_GAIN: f64 = 2.0;
 /// A term is offered if at some step it would have lost less than this. One that loses more could seldom win in any
 /// family, and each that is offered slows the scores.
 const MOST_LOSS: f64 = 1.5;
+/// For that reason, too, no more than so many are offered beyond those that the regression took.
+const MOST_IN_RESERVE: usize = 6;
 
 /// The sums of products of many columns, in a table on the model's scale. Missing values count as their means.
 pub(super) struct Survey<'a> {
@@ -98,70 +100,43 @@ impl<'a> Survey<'a> {
         if !(1..=MOST_CONTRASTS).contains(&codings[child].mains()) {
             return Findings { regression: Features::new(codings, [], []), terms: Vec::new() };
         }
-        let (mut candidates, mut columns) = self.candidates(child, products);
-        columns.extend(self.features.mains(child));
-        let mut residuals = Residuals::default();
-        residuals.start(
-            scatter,
-            &columns,
-            (codings[child].mains(), entropy(codings, self.data, child)),
-        );
+        let (mut candidates, mut residuals) =
+            (self.candidates(child, products), Residuals::default());
+        residuals.start(scatter, self.features.mains(child), entropy(codings, self.data, child));
         let (mut terms, mut nodes) = (Vec::new(), Vec::new());
         for _ in 0..MOST_STEPS {
-            let (now, mut gains) = (residuals.gain(scatter).bounded, vec![0.0; candidates.len()]);
-            let mut best = None;
+            let (now, mut best) = (residuals.gain(scatter).bounded, (LEAST_GAIN, None));
+            residuals.keep();
             for at in 0..candidates.len() {
-                if candidates[at].is_taken {
-                    continue;
+                // What it gains without the last block, and with it.
+                let (mut gains, mut cost) = ([0.0; 2], 0.0);
+                for block in lacking(&candidates, at) {
+                    cost += candidates[block].add_to(&mut residuals, scatter);
+                    gains = [gains[1], residuals.gain(scatter).bounded - now - cost];
                 }
-                let lacking = Vec::from_iter(lacking(&candidates, at));
-                let mut gain_of = |blocks: &[usize]| {
-                    let ranges: [_; 3] = std::array::from_fn(|at| {
-                        blocks.get(at).map_or(0..0, |&at| candidates[at].columns.clone())
-                    });
-                    let (mains, terms): (Vec<_>, Vec<_>) = blocks
-                        .iter()
-                        .map(|&at| &candidates[at])
-                        .partition(|block| block.term.is_none());
-                    residuals
-                        .gain_with(
-                            scatter,
-                            ranges,
-                            mains.iter().map(|block| block.columns.len()).sum(),
-                        )
-                        .bounded
-                        - now
-                        - TERM_COST * terms.len() as f64
-                };
-                gains[at] = gain_of(&lacking);
-                let without = match (candidates[at].term, &lacking[..lacking.len() - 1]) {
-                    (_, []) => 0.0,
-                    (Some(Term::Product(_)), needs) => gain_of(needs),
-                    (_, [.., last]) => gains[*last],
-                };
-                candidates[at].promise = candidates[at].promise.max(gains[at] - without);
-                if gains[at] > best.map_or(LEAST_GAIN, |best| gains[best]) {
-                    best = Some(at);
+                residuals.go_back();
+                candidates[at].promise = candidates[at].promise.max(gains[1] - gains[0]);
+                if gains[1] > best.0 {
+                    best = (gains[1], Some(at));
                 }
             }
-            let Some(best) = best else { break };
+            let Some(best) = best.1 else { break };
             for at in Vec::from_iter(lacking(&candidates, best)) {
-                let Candidate { term, node, columns, is_taken, .. } = &mut candidates[at];
-                match term {
-                    Some(_) => residuals.take_term(columns.clone()),
-                    None => residuals.take_mains(columns.clone()),
-                }
-                *is_taken = true;
-                terms.extend(*term);
-                nodes.push(*node);
+                candidates[at].add_to(&mut residuals, scatter);
+                candidates[at].is_taken = true;
+                terms.extend(candidates[at].term);
+                nodes.push(candidates[at].node);
             }
         }
         let regression = Features::new(codings, nodes, terms.iter().copied());
         candidates.sort_by(|a, b| b.promise.total_cmp(&a.promise));
+        let is_in_reserve =
+            |candidate: &&Candidate| !candidate.is_taken && candidate.promise > -MOST_LOSS;
         for term in candidates
             .iter()
-            .filter(|candidate| candidate.promise > -MOST_LOSS)
+            .filter(is_in_reserve)
             .filter_map(|candidate| candidate.term)
+            .take(MOST_IN_RESERVE)
         {
             let coarse = if let Term::Fine(node) = term { Term::Coarse(node) } else { term };
             for term in [coarse, term] {
@@ -171,13 +146,12 @@ impl<'a> Survey<'a> {
         Findings { regression, terms }
     }
 
-    /// With the constant and all their columns, in which they have their places.
-    fn candidates(&self, child: usize, products: &[[usize; 2]]) -> (Vec<Candidate>, Vec<usize>) {
+    fn candidates(&self, child: usize, products: &[[usize; 2]]) -> Vec<Candidate> {
         let mut nodes = self.nearest(child, NEIGHBOURS);
         for &node in products.iter().flatten() {
             nodes.extend((!nodes.contains(&node)).then_some(node));
         }
-        let (mut all, mut columns): (Vec<Candidate>, _) = (Vec::new(), vec![0]);
+        let mut all: Vec<Candidate> = Vec::new();
         let curves = nodes.iter().flat_map(|&node| [Term::Coarse(node), Term::Fine(node)]);
         let terms = curves
             .chain(products.iter().copied().map(Term::Product))
@@ -194,19 +168,17 @@ impl<'a> Survey<'a> {
             };
             if !own.is_empty() {
                 let needs = (0..all.len()).filter(|&at| is_needed(&all[at])).collect();
-                let places = columns.len()..columns.len() + own.len();
                 all.push(Candidate {
                     term,
                     node,
-                    columns: places,
+                    columns: own,
                     needs,
                     is_taken: false,
                     promise: f64::MIN,
                 });
-                columns.extend(own);
             }
         }
-        (all, columns)
+        all
     }
 
     /// Some columns in the rows of a child's family, and each one's row in the table.
@@ -221,7 +193,18 @@ impl<'a> Survey<'a> {
     }
 }
 
+impl Candidate {
+    /// Gives the log prior odds against it.
+    fn add_to(&self, residuals: &mut Residuals, scatter: &Scatter) -> f64 {
+        match self.term {
+            Some(_) => residuals.add_term(scatter, self.columns.clone()),
+            None => residuals.add_mains(scatter, self.columns.clone()),
+        }
+        self.term.map_or(0.0, |_| TERM_COST)
+    }
+}
+
 /// The blocks that taking one would bring in, with itself last.
 fn lacking(candidates: &[Candidate], at: usize) -> impl Iterator<Item = usize> {
-    candidates[at].needs.iter().copied().filter(|&other| !candidates[other].is_taken).chain([at])
+    candidates[at].needs.iter().copied().chain([at]).filter(|&block| !candidates[block].is_taken)
 }
