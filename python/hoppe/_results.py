@@ -33,6 +33,9 @@ class Results:
     edges: pd.DataFrame
     links: pd.DataFrame
     layers: pd.DataFrame
+    variables: pd.DataFrame
+    equations: pd.DataFrame
+    curves: pd.DataFrame
     ancestors: pd.DataFrame
     draws: pd.DataFrame
     draw_edges: pd.DataFrame

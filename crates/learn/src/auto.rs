@@ -53,7 +53,8 @@ pub struct Chooser {
     /// The largest in any of the tables.
     missing_share: f64,
     most_variables: usize,
-    has_ordinal_variables: bool,
+    /// Whether any table has a variable with three or more states in an order.
+    pub has_ordinal_variables: bool,
 }
 
 impl Chooser {

@@ -6,6 +6,7 @@ use std::sync::OnceLock;
 use hoppe_model::{Dag, RatesPosterior};
 use hoppe_sampler::{ChainRecord, Diagnostics, Pooled, Pooling, ScoredGraph};
 
+use crate::equations::{Equation, Fitted};
 use crate::error::{Error, ErrorKind};
 use crate::fill::{self, Gap};
 use crate::likelihoods::LikelihoodSettings;
@@ -83,6 +84,7 @@ pub struct Fit {
     equivalence: Equivalence,
     links: OnceLock<Vec<Link>>,
     shown: OnceLock<Shown>,
+    equations: OnceLock<Vec<Equation>>,
     table: Option<Prepared>,
     likelihood: Option<LikelihoodSettings>,
     was_cancelled: bool,
@@ -139,6 +141,7 @@ impl Fit {
             equivalence,
             links,
             shown: OnceLock::new(),
+            equations: OnceLock::new(),
             table: None,
             likelihood: None,
             was_cancelled: false,
@@ -147,13 +150,17 @@ impl Fit {
 
     /// Says what, besides the graphs, settles the links' directions.
     pub fn with_equivalence(self, equivalence: Equivalence) -> Self {
-        Self { equivalence, links: OnceLock::new(), shown: OnceLock::new(), ..self }
+        Self { equivalence, ..self.unmeasured() }
     }
 
     /// Gives it the table that its chains saw, in which its links are then measured.
     pub fn with_table(self, table: Prepared) -> Self {
         assert!(table.names() == self.names, "the table has other variables");
-        Self { table: Some(table), links: OnceLock::new(), shown: OnceLock::new(), ..self }
+        Self { table: Some(table), ..self.unmeasured() }
+    }
+
+    fn unmeasured(self) -> Self {
+        Self { links: OnceLock::new(), shown: OnceLock::new(), equations: OnceLock::new(), ..self }
     }
 
     /// Says which likelihood its chains had.
@@ -174,6 +181,29 @@ impl Fit {
     #[doc(hidden)]
     pub fn with_shown(self, shown: Shown) -> Self {
         Self { shown: shown.into(), links: OnceLock::new(), ..self }
+    }
+
+    /// Gives it equations that were worked out earlier, in place of its table. They are ignored unless they fit.
+    #[doc(hidden)]
+    pub fn with_equations(self, equations: Vec<Equation>) -> Self {
+        let fits = equations.len() == self.names.len()
+            && equations.iter().all(|equation| equation.is_for(self.names.len()));
+        if fits { Self { equations: equations.into(), ..self } } else { self }
+    }
+
+    /// Each variable's regression on its parents in the [consensus](Fit::consensus). There are none unless the fit has
+    /// its table, and a likelihood with parameters.
+    pub fn equations(&self) -> &[Equation] {
+        // Measuring the links may give them too.
+        let graph = self.equations.get().is_none().then(|| self.consensus());
+        self.equations.get_or_init(|| {
+            let Some(graph) = graph else { return Vec::new() };
+            self.fitted(&graph).map(|fitted| fitted.equations(&graph)).unwrap_or_default()
+        })
+    }
+
+    fn fitted(&self, graph: &Dag) -> Option<Fitted> {
+        self.best().and(Fitted::new(self.table.as_ref()?, self.likelihood.as_ref()?, graph).ok())
     }
 
     /// What its table shows of its links' directions; nothing, without one.
@@ -286,7 +316,16 @@ impl Fit {
             link.arrow = shown.arrow((link.from, link.to), &self.equivalence);
         }
         if let Some(table) = &self.table {
-            links::measure(&mut all, &self.sample_or_best(), table);
+            let graphs = self.sample_or_best();
+            let has_curves =
+                self.likelihood.as_ref().is_some_and(|likelihood| likelihood.fits_to_rows());
+            let graph = has_curves.then(|| links::consensus(self.names.len(), &all, &graphs));
+            let scores = graph.and_then(|graph| {
+                let fitted = self.fitted(&graph)?;
+                self.equations.get_or_init(|| fitted.equations(&graph));
+                fitted.scores
+            });
+            links::measure(&mut all, &graphs, (table, scores.as_deref()), &self.equivalence);
         }
         all
     }

@@ -32,6 +32,7 @@ mod auto;
 mod control;
 #[doc(hidden)]
 pub mod driver;
+mod equations;
 mod error;
 #[cfg(test)]
 mod extending_tests;
@@ -65,6 +66,7 @@ pub use ask::{
 #[doc(hidden)]
 pub use auto::{Auto, Chooser};
 pub use control::{Control, Progress};
+pub use equations::{CurvePoint, Equation, ParentEffect, Shape};
 pub use error::{Error, ErrorKind, Result};
 pub use fill::{Gap, GapPosterior};
 pub use fit::{ChainSummary, Draw, Edge, Fit, Layer};

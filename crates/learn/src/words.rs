@@ -36,6 +36,19 @@ pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
+/// A number to three significant digits, or as a whole number if it has more before its point.
+pub fn significant(number: f64) -> String {
+    match number.abs() {
+        0.0 => "0".into(),
+        1e-5..1e15 => {
+            let digits = (2.0 - number.abs().log10().floor()).max(0.0) as usize;
+            let text = format!("{number:.digits$}");
+            if digits > 0 { text.trim_end_matches('0').trim_end_matches('.').into() } else { text }
+        }
+        _ => format!("{number:.2e}"),
+    }
+}
+
 /// Says that the nodes along `path` form a cycle.
 pub fn cycle(path: &[usize], names: &[&str]) -> String {
     let path: Vec<_> = path.iter().map(|&node| terminal(names[node])).collect();

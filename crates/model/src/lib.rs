@@ -56,7 +56,7 @@ pub use likelihood::{
     AdaptiveScores, DirichletScores, FamilyCache, FamilyScore, Gaps, Likelihood, ScoreSource,
     Scorer,
 };
-pub use network::{MixedNetwork, Network, RandomTables};
+pub use network::{MixedNetwork, Network, RandomTables, Relations};
 pub use prior::{
     Beta, BlockCounts, BlockDensity, BlockModel, BlockScore, Concordance, Custom, CustomPrior,
     Estimate, Formula, GraphSource, LearnedRates, Partition, Prior, PriorDensity, PriorFactors,

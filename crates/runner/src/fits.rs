@@ -46,7 +46,7 @@ pub fn pool(results: &Results, number: usize) -> Result<CellResult> {
     Ok(result)
 }
 
-/// A cell's fit, whose links have the strengths and the arrows that the last run stored.
+/// A cell's fit, whose links have the strengths and the arrows that the last run stored, as it has the equations.
 pub fn load(results: &Results, number: usize) -> Result<CellResult> {
     load_with(results, number, None)
 }
@@ -76,6 +76,9 @@ pub fn load_with(results: &Results, number: usize, table: Option<Prepared>) -> R
     {
         result.fit = result.fit.with_strengths(&strengths);
     }
+    if let Some(equations) = results.read_equations(number)? {
+        result.fit = result.fit.with_equations(equations);
+    }
     Ok(result)
 }
 
@@ -94,6 +97,7 @@ pub fn measure(results: &Results, number: usize, inputs: &Inputs) -> Result<Cell
     let measured = |link: &Link| Some(((link.from, link.to), link.strength?));
     results.write_strengths(number, &result.fit.links().iter().filter_map(measured).collect())?;
     results.write_shown(number, result.fit.shown())?;
+    results.write_equations(number, result.fit.equations())?;
     Ok(result)
 }
 
@@ -116,7 +120,7 @@ pub fn keep_table(results: &Results, cell: &Cell, inputs: &Inputs) -> Result<()>
 }
 
 /// A sweep of many short chains would spend more on strengths and arrows, and on their files, than on its chains.
-fn measures_links(experiment: &Experiment) -> bool {
+pub fn measures_links(experiment: &Experiment) -> bool {
     experiment.grid.cells.len() == 1 || experiment.output.draws() > 0
 }
 

@@ -5,6 +5,7 @@ use hoppe_model::inference::{Case, Marginal};
 
 use super::Predictor;
 use super::forecaster::Forecaster;
+use crate::equations::{Check, Scaled};
 use crate::words::{counted, listed};
 
 /// Fewer rows say too little of their mean and spread.
@@ -14,8 +15,44 @@ const ERRORS: f64 = 3.5;
 const LEAST_DIFFERENCE: f64 = 0.1;
 /// A spread is off by this factor.
 const RATIO: f64 = 2.0;
+/// An answer may rest on many families, and so many are checked.
+const MOST_CHECKED: usize = 12;
 
 impl Predictor {
+    /// Checks against the rows each family on which an answer rests, the target's first. The rows are grouped by a
+    /// family's parents, and by what the case has that cannot be an effect of the child.
+    pub(super) fn missed_rows(&self, target: usize, case: &Case) -> Option<String> {
+        if !self.table.has_measurements() && !self.table.interpolates() {
+            return None;
+        }
+        let (networks, scaled) =
+            (self.networks_for(case, target), Scaled { table: &self.table, units: &self.units });
+        let graph = &networks.best;
+        let mut nodes = graph.relevant(case, Some(target));
+        nodes.sort_by_key(|&node| (node != target, case.lacks(node)));
+        let miss = nodes.into_iter().take(MOST_CHECKED).find_map(|child| {
+            let (parents, is_below) =
+                (Vec::from_iter(graph.parents(child)), graph.reach(child, true, |_, _| true));
+            let is_further = |&node: &usize| {
+                !case.lacks(node) && node != child && !is_below[node] && !parents.contains(&node)
+            };
+            let mut by = Vec::from_iter(
+                parents
+                    .iter()
+                    .copied()
+                    .chain((0..graph.nodes()).filter(is_further).take(MOST_CHECKED)),
+            );
+            by.sort_by_key(|node| (!case.set.contains(node), case.lacks(*node)));
+            networks.in_best_graph(child, |local| Check::new(scaled, local).miss(&by))
+        })?;
+        let advice = if self.table.interpolates() {
+            ""
+        } else {
+            "; --likelihood flexible has curves and interactions"
+        };
+        Some(format!("{miss}. Do not trust answers about such cases{advice}"))
+    }
+
     /// Compares the model with the rows that share the case's categorical values, or failing that with all rows.
     pub(super) fn misfit(&self, target: usize, case: &Case) -> Option<String> {
         let (data, nodes) = (self.table.data(), 0..case.values.len());

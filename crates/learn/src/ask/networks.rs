@@ -234,6 +234,15 @@ impl Networks {
         numbers.iter().map(|&number| self.family(number).mean()).collect()
     }
 
+    /// Looks at a variable's family in the best graph, which is fitted only if no draw has it.
+    pub fn in_best_graph<T>(&self, child: usize, look: impl FnOnce(&Local) -> T) -> T {
+        let parents = Vec::from_iter(self.best.parents(child));
+        match self.slots.iter().position(|slot| slot.child == child && slot.parents == parents) {
+            Some(number) => look(self.family(number).mean()),
+            None => look(self.other_family(child, &parents).mean()),
+        }
+    }
+
     /// A family of a graph that is equivalent to the best.
     pub fn other_family(&self, child: usize, parents: &[usize]) -> Family {
         self.sources[self.sources.len() - 1].family(child, parents)

@@ -267,8 +267,16 @@ impl Predicting<'_> {
         let (target, data) = (self.forecaster.target, predictor.table.data());
         let known =
             (0..names.len()).filter(|node| *node != target && !self.absent.contains_key(node));
-        all.extend(predictor.doubts_about(target, &Vec::from_iter(known)));
-        all.extend(predictor.misfit(target, &Case::unknown(names.len())));
+        let known = Vec::from_iter(known);
+        all.extend(predictor.doubts_about(target, &known));
+        // Only which variables it has matters.
+        let mut typical = Case::unknown(names.len());
+        known.iter().for_each(|&node| typical.values[node] = 0.0);
+        all.extend(
+            predictor
+                .missed_rows(target, &typical)
+                .or_else(|| predictor.misfit(target, &Case::unknown(names.len()))),
+        );
         all.extend(self.unknown.iter().map(|(&node, (rows, labels))| {
             let are_numbers = self.readers[node].levels().is_some()
                 && labels.iter().all(|label| label.parse::<f64>().is_ok());

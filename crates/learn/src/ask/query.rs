@@ -13,6 +13,8 @@ const ASSUMPTIONS: &str =
     "This assumes no hidden common cause, and that any order that you gave is right.";
 const ARROWS_FROM_DATA: &str = "This assumes no hidden common cause. It also rests on arrows that the data only \
     suggest, and on real tables those can point the wrong way. If you know what comes first, say so with --tiers.";
+/// How each warning of a misfit starts. One is enough.
+const SUITS_BADLY: &str = "the model suits ";
 const NO_ARROW: &str = "the data cannot tell what this intervention does: the answer rests on links that have \
     no arrow, and its interval may not cover their going the other way. Say what comes first with --tiers";
 /// The share of the posterior below an interval, and above it.
@@ -75,6 +77,9 @@ impl Predictor {
                 Distribution::Measurement { mean, low: low[0], high: high[0], spread, range }
             }
         };
+        if !warnings.iter().any(|warning| warning.starts_with(SUITS_BADLY)) {
+            warnings.extend(self.missed_rows(target, &case));
+        }
         let is_causal = !case.set.is_empty();
         let (readings, rests_on) = match is_causal && !networks.is_given() {
             true => self.readings((&case, target), &outcomes, &distribution, &mut random),

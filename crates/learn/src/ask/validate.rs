@@ -123,6 +123,8 @@ pub struct Validation {
     pub cases: usize,
     /// The folds whose chains had draws, and had not converged.
     pub unconverged: usize,
+    /// Where the model misses the rows that it was fitted to, in the first fold.
+    pub warnings: Vec<String>,
 }
 
 /// Cross-validates the model that [`learn`](crate::learn) would fit. States and bins come from the whole
@@ -165,7 +167,7 @@ pub fn validate_model(
     let losses = [subject(&Vec::from_iter(0..table.names().len())), subject(target.as_slice())];
     let scores = [Basis::Posterior, Basis::BestGraph, Basis::EmptyGraph];
     let scores = scores.map(|basis| Score { basis, losses: losses.clone() }).into();
-    let mut found = Validation { scores, cases: 0, unconverged: 0 };
+    let mut found = Validation { scores, cases: 0, unconverged: 0, warnings: Vec::new() };
 
     let (mut random, started, mut scoring) = (Random::new(model.seed), Instant::now(), 0.0);
     for (fold, mut held) in deal(data, folds.count, &mut random).into_iter().enumerate() {
@@ -192,7 +194,24 @@ pub fn validate_model(
                 best,
                 control,
             )?;
-            Predictor::of(training.clone(), networks).score(data, &held, target, score, control)?;
+            let predictor = Predictor::of(training.clone(), networks);
+            predictor.score(data, &held, target, score, control)?;
+            if (fold, score.basis) == (0, Basis::Posterior) {
+                found.warnings = match target {
+                    Some(target) => {
+                        let mut case =
+                            Case { values: vec![0.0; table.names().len()], set: Vec::new() };
+                        case.values[target] = f64::NAN;
+                        predictor.missed_rows(target, &case).into_iter().collect()
+                    }
+                    None => fit
+                        .equations()
+                        .iter()
+                        .filter_map(|equation| equation.misfit.clone())
+                        .take(1)
+                        .collect(),
+                };
+            }
         }
         scoring = fitted.elapsed().as_secs_f64();
     }

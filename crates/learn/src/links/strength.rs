@@ -9,13 +9,16 @@ use hoppe_model::{
 use hoppe_sampler::ScoredGraph;
 use serde::{Deserialize, Serialize};
 
-use super::{Link, place};
+use super::{Equivalence, Link, place};
 use crate::Prepared;
 
 /// A trend counts if it is so many standard errors from none.
 const SURE_TREND: f64 = 2.0;
 /// A sign would mislead if the trend were less than this share of the strength, as in a U shape.
 const MOSTLY_TREND: f64 = 0.5;
+/// It would also mislead if, with nothing held fixed, the trend were surely less than this share of it, or went the other
+/// way. One of the variables held fixed may then be an effect of both.
+const LEAST_PLAIN_TREND: f64 = 0.1;
 /// If missing values leave fewer cases than this, a link has no strength.
 const FEWEST_CASES: usize = 8;
 
@@ -24,17 +27,24 @@ const FEWEST_CASES: usize = 8;
 #[non_exhaustive]
 pub struct Strength {
     /// From 0 for none to 1 where one variable decides the other: a partial Cramér's V, or with a measurement a
-    /// partial correlation's size.
+    /// partial correlation's size. Under `flexible` that counts curves and products too.
     pub size: f64,
-    /// 1 if the two rise together and -1 if one falls. `None` unless both have an order and a clear trend.
+    /// 1 if the two rise together and -1 if one falls. `None` unless both have an order and a clear trend, which
+    /// does not rest on what is held fixed.
     pub sign: Option<i8>,
     /// The log Bayes factor for the link under `adaptive-bdeu`, or with a measurement by BIC, whatever
-    /// the fit's own model.
+    /// the fit's own model. Under `flexible` it is the larger of that and the likelihood's own.
     pub log_evidence: f64,
 }
 
-/// Measures each link in the family that it is most often in, among `graphs`.
-pub(crate) fn measure(links: &mut [Link], graphs: &[&ScoredGraph], table: &Prepared) {
+/// Measures each link in the family that it is most often in, among `graphs`. A likelihood that has curves gives its
+/// `scores`.
+pub(crate) fn measure(
+    links: &mut [Link],
+    graphs: &[&ScoredGraph],
+    (table, scores): (&Prepared, Option<&dyn ScoreSource>),
+    equivalence: &Equivalence,
+) {
     // For each link: the child with its other parents, how often they were met, and when first.
     let mut families = vec![HashMap::<Vec<usize>, (usize, usize)>::new(); links.len()];
     let mut family = Vec::new();
@@ -59,39 +69,63 @@ pub(crate) fn measure(links: &mut [Link], graphs: &[&ScoredGraph], table: &Prepa
     let (data, mut scorer) = (table.data(), AdaptiveScores::new(table.data().clone()).scorer());
     let ranks: Vec<_> = (0..data.variables().len()).map(|node| table.ranks(node)).collect();
     let linear = table.has_measurements().then(|| LinearAssociations::new(data));
-    for (link, families) in links.iter_mut().zip(families) {
-        let Some((family, _)) = families.into_iter().max_by_key(|&(_, met)| met) else { continue };
-        let (child, parent) = (family[0], link.from + link.to - family[0]);
-        let Some(others) = &seen_with(data, (parent, child), &family[1..]) else { continue };
-        let family = [&[child], &others[..]].concat();
+    let mut associate = |(parent, child): (usize, usize), others: &[usize]| {
         let ends = [parent, child].map(|node| ranks[node].as_deref());
-        let both = ends[0].zip(ends[1]);
-        let (found, log_evidence) = match &linear {
+        let (both, nodes) = (ends[0].zip(ends[1]), [&[parent, child], others].concat());
+        Some(match &linear {
             Some(linear) if table.is_measured(parent) || table.is_measured(child) => {
                 linear.of((parent, child), others, ends[usize::from(table.is_measured(parent))])
             }
-            _ if family.iter().chain([&parent]).all(|&node| data.gaps(node).is_empty()) => {
+            _ if nodes.iter().all(|&node| data.gaps(node).is_empty()) => {
                 among_categories((data, &mut *scorer), (parent, child), others, both)
             }
             _ => {
-                let Ok(part) = data.complete_part(&[&[parent], &family[..]].concat()).map(Arc::new)
-                else {
-                    continue;
-                };
+                let part = Arc::new(data.complete_part(&nodes).ok()?);
                 let mut scorer = AdaptiveScores::new(part.clone()).scorer();
                 among_categories(
                     (&part, &mut *scorer),
                     (0, 1),
-                    &Vec::from_iter(2..=family.len()),
+                    &Vec::from_iter(2..nodes.len()),
                     both,
                 )
             }
+        })
+    };
+    let mut curves = scores.map(|scores| (scores.scorer(), scores.rows() as f64));
+    for (link, families) in links.iter_mut().zip(families) {
+        let Some((family, _)) = families.into_iter().max_by_key(|&(_, met)| met) else { continue };
+        let (child, parent) = (family[0], link.from + link.to - family[0]);
+        let Some(others) = &seen_with(data, (parent, child), &family[1..]) else { continue };
+        let Some((mut found, mut log_evidence)) = associate((parent, child), others) else {
+            continue;
         };
+        if let Some((scorer, cases)) =
+            curves.as_mut().filter(|_| table.is_measured(parent) || table.is_measured(child))
+        {
+            let gain = scorer.family(child, &[others, &[parent][..]].concat())
+                - scorer.family(child, others);
+            // BIC's cost of one weight is given back.
+            let size = (-libm::expm1(-(2.0 * gain + libm::log(*cases)).max(0.0) / *cases)).sqrt();
+            (found.size, log_evidence) = (found.size.max(size), log_evidence.max(gain));
+        }
         let is_clear = found.trend_errors.abs() >= SURE_TREND
             && found.trend.abs() >= MOSTLY_TREND * found.size;
+        // What is known to come before the parent is rightly held fixed.
+        let may_be_an_artefact = others.iter().any(|&other| !equivalence.is_known(other, parent));
+        let is_reversed = |(plain, _): (Association, f64)| {
+            let error = if plain.trend_errors == 0.0 {
+                0.0
+            } else {
+                (plain.trend / plain.trend_errors).abs()
+            };
+            plain.trend * found.trend.signum() + SURE_TREND * error
+                < LEAST_PLAIN_TREND * found.trend.abs()
+        };
+        let has_sign = is_clear
+            && !(may_be_an_artefact && associate((parent, child), &[]).is_some_and(is_reversed));
         link.strength = Some(Strength {
             size: found.size,
-            sign: is_clear.then_some(found.trend.signum() as i8),
+            sign: has_sign.then_some(found.trend.signum() as i8),
             log_evidence,
         });
     }

@@ -102,6 +102,11 @@ impl Prepared {
         Frame::new(data.variables().iter().enumerate().map(column))
     }
 
+    /// A continuous variable's value as a date, if it is one.
+    pub(crate) fn date(&self, node: usize, seconds: f64) -> Option<String> {
+        self.recipe.columns[node].has_dates.then(|| dates::shown(&dates::written(seconds)).into())
+    }
+
     /// The frame's columns that are no variables.
     pub fn left_out(&self) -> &[String] {
         &self.left_out
@@ -190,6 +195,10 @@ impl Prepared {
     /// For a likelihood whose families take a state with a fraction.
     pub(crate) fn interpolating(self) -> Self {
         Self { interpolates: true, ..self }
+    }
+
+    pub(crate) fn interpolates(&self) -> bool {
+        self.interpolates
     }
 
     /// With every variable a measurement, however few its values. An error names the `likelihood` that needs it.

@@ -238,8 +238,10 @@ impl Dataset {
         self.counts.as_ref().map_or(1, |counts| counts[row])
     }
 
+    /// Whether a row may stand for several cases.
+    #[doc(hidden)]
     #[inline]
-    pub(crate) fn has_counts(&self) -> bool {
+    pub fn has_counts(&self) -> bool {
         self.counts.is_some()
     }
 

@@ -2,6 +2,7 @@
 
 use super::bounds::Bounds;
 use super::curve::{Curve, Point};
+use super::normal_scores::NormalScores;
 use crate::gaussian::{Scaling, Shape, Weighted, helmert, mean_and_variance, seen};
 use crate::{Dataset, Scale};
 
@@ -26,6 +27,8 @@ pub(super) struct Continuous {
     own: [f64; 2],
     /// On the model's scale, all that lies beyond the first of these is a pile, whose cases have the second.
     piles: [[f64; 2]; 2],
+    /// For one that keeps its own scale, and is clearly not normal on that.
+    pub normal_scores: Option<NormalScores>,
 }
 
 #[derive(Debug, Clone)]
@@ -106,6 +109,11 @@ impl Coding {
             Self::Continuous(continuous) => Some(continuous),
             Self::Categorical(_) => None,
         }
+    }
+
+    #[inline]
+    pub fn normal_scores(&self) -> Option<&NormalScores> {
+        self.continuous()?.normal_scores.as_ref()
     }
 
     pub fn is_continuous(&self) -> bool {
@@ -212,7 +220,14 @@ impl Continuous {
             cases,
         };
         let curve = Curve::new(&Vec::from_iter(values.iter().map(point)));
-        Self { scaling, bounds, curve, own, piles }
+        let scaled = values.iter().map(|&(value, cases)| (scaling.apply(value), cases));
+        let normal_scores = (!is_ranked).then(|| NormalScores::of(scaled.collect())).flatten();
+        Self { scaling, bounds, curve, own, piles, normal_scores }
+    }
+
+    /// The same, for values that have been drawn beyond its piles.
+    pub fn uncensored(&self) -> Self {
+        Self { piles: [[f64::NEG_INFINITY, 0.0], [f64::INFINITY, 0.0]], ..self.clone() }
     }
 
     /// On the model's scale, what lies beyond these is observed only as a pile. They are infinite where there is none.

@@ -167,6 +167,10 @@ impl ParameterSource for Parameters {
         self.family_of(child, parents, self.fitting(child, parents).thorough(seen))
     }
 
+    fn scores(&self) -> Option<Arc<dyn ScoreSource>> {
+        Some(Arc::new(self.table.clone()))
+    }
+
     fn units(&self) -> Units {
         Units::new(self.table.basis.clone())
     }

@@ -43,6 +43,8 @@ pub(super) struct Features {
     parts: Vec<Part>,
     /// Ascending, each with its two places in `parts`, and its columns.
     products: Vec<([usize; 2], [usize; 2], Range<usize>)>,
+    /// Ascending, each variable whose normal scores it has, with their column.
+    normal_scores: Vec<(usize, usize)>,
     pub width: usize,
 }
 
@@ -85,7 +87,23 @@ impl Features {
             Some((pair, places, next(codings[pair[0]].mains() * codings[pair[1]].mains())))
         };
         let products = terms.iter().filter_map(product).collect();
-        Self { parts, products, width }
+        Self { parts, products, normal_scores: Vec::new(), width }
+    }
+
+    /// With a further column for each of its variables that has normal scores for a second scale.
+    pub fn with_normal_scores(mut self, codings: &[Coding]) -> Self {
+        let nodes = self.nodes().filter(|&node| codings[node].normal_scores().is_some());
+        self.normal_scores = nodes.zip(self.width..).collect();
+        Self { width: self.width + self.normal_scores.len(), ..self }
+    }
+
+    /// The column of a variable's normal scores, if it has one.
+    #[inline]
+    pub fn normal_scores(&self, node: usize) -> Option<usize> {
+        self.normal_scores
+            .binary_search_by_key(&node, |entry| entry.0)
+            .ok()
+            .map(|at| self.normal_scores[at].1)
     }
 
     pub fn nodes(&self) -> impl Iterator<Item = usize> + Clone {
@@ -143,6 +161,10 @@ impl Features {
                 &mut before[mains.clone()],
                 &mut after[..curve.len()],
             );
+        }
+        for &(node, column) in &self.normal_scores {
+            let scores = codings[node].normal_scores().filter(|_| !value(node).is_nan());
+            out[column] = scores.map_or(0.0, |scores| scores.scaling.apply(value(node)));
         }
         for (pair, places, columns) in &self.products {
             let ([a, b], mut at) = (pair.map(|node| &codings[node]), columns.start);

@@ -55,11 +55,12 @@ impl Incomplete {
             |place, out, gaps| {
                 let lacks = |node: &usize| rows[place].iter().any(|cell| cell.1 == *node);
                 features.write_row(codings, (completed, rows[place][0].0), out);
-                gaps.extend(
-                    rows[place]
-                        .iter()
-                        .flat_map(|&(_, node)| features.mains(node).chain(features.curve(node))),
-                );
+                gaps.extend(rows[place].iter().flat_map(|&(_, node)| {
+                    features
+                        .mains(node)
+                        .chain(features.curve(node))
+                        .chain(features.normal_scores(node))
+                }));
                 gaps.extend(
                     features
                         .products()

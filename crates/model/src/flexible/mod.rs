@@ -11,6 +11,7 @@ mod curve;
 mod features;
 mod fit;
 mod incomplete;
+mod normal_scores;
 mod redraw;
 mod residuals;
 mod scorer;

@@ -1,6 +1,7 @@
 //! The score of a family, and the form that earns it.
 
 use std::collections::HashMap;
+use std::ops::Range;
 
 use super::basis::{Basis, MOST_CONTRASTS, TERM_COST, entropy, information};
 use super::features::Term;
@@ -94,16 +95,28 @@ impl Families {
         if codings[child].is_continuous() {
             let has_spread =
                 offer.spread.as_ref().is_some_and(|spread| self.is_parent[spread.groups]);
-            let gain = self.regress(table, child, shared.entropy).1;
-            return self.residuals.score_alone()
-                + gain
-                + if has_spread { shared.spread } else { 0.0 }
+            return self.continuous(table, child) + if has_spread { shared.spread } else { 0.0 }
                 - coarseness;
         }
         match parents {
             [] => shared.alone,
             _ => self.categorical(table, child, shared) - coarseness,
         }
+    }
+
+    /// The sum over the child's own scale, which gives the form, and any second one.
+    fn continuous(&mut self, table: Summed, child: usize) -> f64 {
+        let Basis { codings, features, .. } = table.basis;
+        let mut on = |outcome: usize| {
+            self.form.terms.clear();
+            self.regress(table, child, (outcome..outcome + 1, f64::INFINITY)).1
+                + self.residuals.score_alone()
+        };
+        let second = codings[child].normal_scores().zip(features.normal_scores(child));
+        let second = second
+            .map(|(scores, column)| on(column) + scores.log_odds(table.moments.of(child).cases));
+        let own = on(features.mains(child).start);
+        second.map_or(own, |second| log_add(own, second))
     }
 
     /// The sum over two forms: a table, whose continuous parents act as in discriminant analysis, and a regression.
@@ -126,7 +139,7 @@ impl Families {
             || may_regress
                 && (differs || basis.offers[child].allowed(&self.is_parent).next().is_some())
         {
-            true => self.regress(table, child, shared.entropy),
+            true => self.regress(table, child, (basis.features.mains(child), shared.entropy)),
             false => Default::default(),
         };
         let [table_cost, regression_cost] =
@@ -152,25 +165,25 @@ impl Families {
         if self.form.is_table {
             self.form.terms.clear();
         }
-        as_table.max(as_regression) + log_one_plus_exp(-(as_table - as_regression).abs())
+        log_add(as_table, as_regression)
     }
 
     fn categories(&self, basis: &Basis) -> usize {
         self.parents.partition_point(|&node| !basis.codings[node].is_continuous())
     }
 
-    /// Regresses the child on its parents, and then takes each allowed term that pays. Gives what the continuous
+    /// Regresses the child's `outcomes` on its parents, and then takes each allowed term that pays. Gives what the continuous
     /// parents' lines add to the categorical ones under a normal model, and the whole gain.
     fn regress(
         &mut self,
         Summed { basis, moments, .. }: Summed,
         child: usize,
-        entropy: f64,
+        (outcomes, entropy): (Range<usize>, f64),
     ) -> (f64, f64) {
         let (scatter, count) = (moments.of(child), self.categories(basis));
         let Self { residuals, parents, form, .. } = self;
         let mains = |&parent: &usize| basis.features.mains(parent);
-        residuals.start(scatter, basis.features.mains(child), entropy);
+        residuals.start(scatter, outcomes, entropy);
         residuals.add_mains(scatter, parents[..count].iter().flat_map(mains));
         let mut of_categories = Gain::default();
         if (1..parents.len()).contains(&count) && !basis.codings[child].is_continuous() {
@@ -203,9 +216,8 @@ impl Families {
                 None => 0.0,
             },
             entropy: entropy(&basis.codings, data, child),
-            spread: (basis.offers[child].spread.as_ref()).map_or(0.0, |spread| {
-                log_one_plus_exp(spread.log_odds(&basis.codings, data, child))
-            }),
+            spread: (basis.offers[child].spread.as_ref())
+                .map_or(0.0, |spread| log_add(0.0, spread.log_odds(&basis.codings, data, child))),
         })
     }
 
@@ -264,6 +276,6 @@ impl Families {
     }
 }
 
-fn log_one_plus_exp(log: f64) -> f64 {
-    log.max(0.0) + libm::log1p(libm::exp(-log.abs()))
+fn log_add(a: f64, b: f64) -> f64 {
+    a.max(b) + libm::log1p(libm::exp(-(a - b).abs()))
 }

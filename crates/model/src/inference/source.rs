@@ -2,8 +2,10 @@
 
 use std::fmt::Debug;
 use std::panic::RefUnwindSafe;
+use std::sync::Arc;
 
 use super::{Family, Units};
+use crate::ScoreSource;
 
 /// Complete data under a likelihood, as the posterior of any family's parameters.
 pub trait ParameterSource: Debug + Send + Sync + RefUnwindSafe {
@@ -20,6 +22,11 @@ pub trait ParameterSource: Debug + Send + Sync + RefUnwindSafe {
     /// The posterior for `child` given its Markov blanket. Few of these are needed, so each may take a second.
     fn predictive_family(&self, child: usize, blanket: &[usize]) -> Family {
         self.family(child, blanket)
+    }
+
+    /// The family scores of the same table, if they come at no further cost.
+    fn scores(&self) -> Option<Arc<dyn ScoreSource>> {
+        None
     }
 
     /// The scales on which the families take and give continuous values.

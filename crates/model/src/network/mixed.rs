@@ -1,5 +1,6 @@
 //! Networks of continuous and categorical variables, with random parameters.
 
+use super::relations::{Relations, likert_cuts};
 use crate::data::check_variables;
 use crate::error::require;
 use crate::{Dag, Dataset, Layering, ModelError, Random, RandomTables, Variable};
@@ -22,15 +23,27 @@ pub struct MixedNetwork {
     tables: RandomTables,
     /// For each continuous variable, its mean and spread before it is standardised.
     moments: Vec<Option<[f64; 2]>>,
+    relations: Relations,
     seed: u64,
 }
 
 impl MixedNetwork {
     /// The given share of the variables, chosen at random, become continuous variables.
     pub fn new(
-        mut variables: Vec<Variable>,
+        variables: Vec<Variable>,
         dag: Dag,
         measured: f64,
+        tables: RandomTables,
+        random: &mut Random,
+    ) -> Result<Self, ModelError> {
+        Self::with_relations(variables, dag, (measured, Relations::Linear), tables, random)
+    }
+
+    /// The same, with curves, products or five-point scales.
+    pub fn with_relations(
+        mut variables: Vec<Variable>,
+        dag: Dag,
+        (measured, relations): (f64, Relations),
         tables: RandomTables,
         random: &mut Random,
     ) -> Result<Self, ModelError> {
@@ -43,9 +56,12 @@ impl MixedNetwork {
         random.shuffle(&mut nodes);
         for &node in &nodes[..(measured * dag.nodes() as f64).round() as usize] {
             moments[node] = Some([0.0, 1.0]);
-            variables[node].states = ["low", "middle", "high"].map(Into::into).into();
+            variables[node].states = match relations {
+                Relations::Likert => (1..=5).map(|point| point.to_string()).collect(),
+                _ => ["low", "middle", "high"].map(Into::into).into(),
+            };
         }
-        let mut network = Self { variables, dag, tables, moments, seed: random.bits() };
+        let mut network = Self { variables, dag, tables, moments, relations, seed: random.bits() };
         let mut columns = vec![Vec::new(); nodes.len()];
         for node in Layering::minimal(&network.dag).order() {
             let mut column = network.column(node, &columns, CALIBRATION_ROWS, random);
@@ -60,7 +76,7 @@ impl MixedNetwork {
         Ok(network)
     }
 
-    /// The variables. A continuous variable's states are three bins.
+    /// The variables. A continuous variable's states are three bins, or the points of its scale.
     pub fn variables(&self) -> &[Variable] {
         &self.variables
     }
@@ -76,25 +92,37 @@ impl MixedNetwork {
         for node in Layering::minimal(&self.dag).order() {
             columns[node] = self.column(node, &columns, rows, random);
         }
-        let states = |(column, moments): (&Vec<f64>, &Option<_>)| {
-            let bin = |value: f64| CUTS.iter().filter(|&&cut| cut < value).count() as u16;
+        let is_likert = self.relations == Relations::Likert;
+        let states = |(node, column): (usize, &Vec<f64>)| {
+            let cuts = if is_likert {
+                likert_cuts(&mut self.random_for(node, node)).into()
+            } else {
+                CUTS.to_vec()
+            };
+            let bin = |value: f64| cuts.iter().filter(|&&cut| cut < value).count() as u16;
             column
                 .iter()
-                .map(|&value| if moments.is_some() { bin(value) } else { value as u16 })
+                .map(|&value| if self.moments[node].is_some() { bin(value) } else { value as u16 })
                 .collect()
         };
-        let data = Dataset::new(
-            self.variables.clone(),
-            columns.iter().zip(&self.moments).map(states).collect(),
-        )?;
+        let data =
+            Dataset::new(self.variables.clone(), columns.iter().enumerate().map(states).collect())?;
         let mut measured =
             columns.into_iter().enumerate().filter(|&(node, _)| self.moments[node].is_some());
-        measured.try_fold(data, |data, (node, values)| data.with_measurement(node, values))
+        measured.try_fold(data, |data, (node, values)| match is_likert {
+            true => data.with_ranks(node, (0..5).collect()),
+            false => data.with_measurement(node, values),
+        })
+    }
+
+    /// The same numbers whenever it is asked: those of an edge or, with both ends the same, of a variable.
+    fn random_for(&self, from: usize, to: usize) -> Random {
+        Random::new(self.seed ^ ((from as u64) << 32 | to as u64))
     }
 
     /// An edge's weight, and if one end is a categorical variable, a level from -1 to 1 for each of its states.
     fn effect(&self, from: usize, to: usize) -> (f64, Vec<f64>) {
-        let mut random = Random::new(self.seed ^ ((from as u64) << 32 | to as u64));
+        let mut random = self.random_for(from, to);
         let weight =
             (WEIGHTS[0] + (WEIGHTS[1] - WEIGHTS[0]) * random.unit()).copysign(random.unit() - 0.5);
         let category = [from, to].into_iter().find(|&node| self.moments[node].is_none());
@@ -116,8 +144,15 @@ impl MixedNetwork {
         let is_measured = |&node: &usize| self.moments[node].is_some();
         let parents =
             self.dag.parents(node).filter(|parent| is_measured(parent) || is_measured(&node));
-        let effects: Vec<_> =
-            parents.map(|parent| (&columns[parent], self.effect(parent, node))).collect();
+        let continuous = Vec::from_iter(self.dag.parents(node).filter(is_measured));
+        let values = Vec::from_iter(continuous.iter().map(|&parent| &columns[parent][..]));
+        let terms = self.relations.terms(&values, &mut self.random_for(node, node));
+        let term = |parent: usize| {
+            continuous.binary_search(&parent).ok().and_then(|at| terms[at].as_ref())
+        };
+        let effects: Vec<_> = parents
+            .map(|parent| (term(parent).unwrap_or(&columns[parent]), self.effect(parent, node)))
+            .collect();
         if let Some([mean, spread]) = self.moments[node] {
             let draw = |row: usize| {
                 let part = |(column, (weight, levels)): &(&Vec<f64>, (f64, Vec<f64>))| {

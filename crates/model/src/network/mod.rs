@@ -4,10 +4,12 @@ mod fit;
 mod layered_12;
 mod mixed;
 mod random_tables;
+mod relations;
 mod two_layer;
 
 pub use mixed::MixedNetwork;
 pub use random_tables::RandomTables;
+pub use relations::Relations;
 
 use crate::data::check_variables;
 use crate::error::require;

@@ -7,6 +7,9 @@ use crate::study::Study;
 use crate::summary::{Block, NOT_CONVERGED, Text};
 
 const MOST_NOTES: usize = 200;
+const ABOUT_CURVES: &str = "Each panel shows a variable's mean, or the probability of a state, as one parent changes \
+    and the others stay as they are in the table. Bands and bars are 95% intervals. Dashed lines are for groups in \
+    which the curve differs. Where a link has no arrow, this is an association and may not be an effect.";
 
 pub fn write(study: &Study, text: &Text, opening: &Opening, parts: &[Part]) -> String {
     let paths = Paths::of(study.design);
@@ -31,6 +34,14 @@ pub fn write(study: &Study, text: &Text, opening: &Opening, parts: &[Part]) -> S
         blocks(&is_urgent),
         opening.findings
     );
+
+    if !opening.curves.is_empty() {
+        let figures: String = opening.curves.iter().map(figure).collect();
+        page += &format!(
+            "<h2>Each variable and its parents</h2>\n<p class=\"about\">{ABOUT_CURVES}</p>\n"
+        );
+        page += &format!("<div class=\"figures\">\n{figures}</div>\n");
+    }
 
     let marked = study.warnings.iter().map(|words| ("<strong>Warning:</strong> ", words));
     let all = marked.chain(study.decisions.iter().map(|words| ("", words))).take(MOST_NOTES);

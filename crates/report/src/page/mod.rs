@@ -1,5 +1,6 @@
 //! One page of HTML that needs no network and can be read with scripts off, and its figures as SVG.
 
+mod curves;
 mod drawing;
 mod edges;
 mod explorer;
@@ -105,6 +106,8 @@ pub struct Opening {
     /// Whether some links are settled, so that the findings stand in part even if the chains have not converged.
     has_settled_links: bool,
     figure: Option<Figure>,
+    /// Each variable against its parents.
+    curves: Vec<Figure>,
 }
 
 impl Opening {
@@ -116,6 +119,7 @@ impl Opening {
             findings: findings::of_a_table(result, &links) + &markup,
             has_settled_links: links.likely().iter().any(|link| link.settled == Some(true)),
             figure: Some(figure),
+            curves: curves::figures(result),
         }
     }
 
@@ -126,6 +130,7 @@ impl Opening {
             findings: text.html(&|_| true, |words| paths.hide(words)),
             has_settled_links: false,
             figure: None,
+            curves: Vec::new(),
         }
     }
 }
@@ -146,7 +151,10 @@ impl Page {
         let parts: Vec<_> = Part::of_sweep(study, digests).into_iter().chain(cells).collect();
         let html = html::write(study, summary, &opening, &parts);
         let figures = parts.into_iter().flat_map(|part| part.figures);
-        Self { html, figures: opening.figure.into_iter().chain(figures).collect() }
+        Self {
+            html,
+            figures: opening.figure.into_iter().chain(opening.curves).chain(figures).collect(),
+        }
     }
 }
 

@@ -36,18 +36,21 @@ impl Axis {
 
     /// Positions 0, 1, 2, ..., of which as many are labelled as fit in `length`.
     pub fn of_labels(title: &str, labels: &[String], length: f64) -> Self {
-        let widest = labels
-            .iter()
-            .map(|label| super::svg::text_width(label, 10.0) + 6.0)
-            .fold(1.0, f64::max);
-        let every = (widest * labels.len() as f64 / length).ceil().max(1.0) as usize;
-        let ticks = labels
-            .iter()
-            .enumerate()
-            .step_by(every)
-            .map(|(at, label)| (at as f64, label.clone()))
-            .collect();
+        let ticks =
+            labels.iter().enumerate().map(|(at, label)| (at as f64, label.clone())).collect();
         Self { title: title.into(), range: (-0.5, labels.len() as f64 - 0.5), ticks }
+            .thinned(length)
+    }
+
+    /// With only as many ticks as have room for their labels in `length`.
+    pub fn thinned(self, length: f64) -> Self {
+        let widest = self
+            .ticks
+            .iter()
+            .map(|(_, label)| super::svg::text_width(label, 10.0) + 6.0)
+            .fold(1.0, f64::max);
+        let every = (widest * self.ticks.len() as f64 / length).ceil().max(1.0) as usize;
+        Self { ticks: self.ticks.into_iter().step_by(every).collect(), ..self }
     }
 
     pub fn holds(&self, value: f64) -> bool {

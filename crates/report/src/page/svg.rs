@@ -52,10 +52,14 @@ impl Svg {
         width: f64,
         style: &str,
     ) {
-        let points: String = points.into_iter().map(|(x, y)| format!("{x:.1},{y:.1} ")).collect();
+        let points = listed(points);
         self.body += &format!(
             "<polyline points=\"{points}\" fill=\"none\" stroke=\"{colour}\" stroke-width=\"{width}\" {style}/>"
         );
+    }
+
+    pub fn area(&mut self, outline: impl IntoIterator<Item = Point>, style: &str) {
+        self.body += &format!("<polygon points=\"{}\" {style}/>", listed(outline));
     }
 
     pub fn rectangle(&mut self, (x, y): Point, (width, height): Point, style: &str) {
@@ -93,6 +97,10 @@ impl Svg {
             html(title)
         )
     }
+}
+
+fn listed(points: impl IntoIterator<Item = Point>) -> String {
+    points.into_iter().map(|(x, y)| format!("{x:.1},{y:.1} ")).collect()
 }
 
 pub const DASHED: &str = "stroke-dasharray=\"5 3\"";

@@ -82,7 +82,7 @@ pub fn describe(text: &mut Text, result: &CellResult) {
     text.say(format!(
         "Links under {LEAST_SHOWN} are left out.{joined} Strength is from 0 to 1, with the other parents held \
          fixed. With + the two rise together, with - one falls as the other rises, and there is no sign where \
-         the states have no order or the trend has no one direction."
+         the states have no order, the trend has no one direction, or it shows only with those parents held fixed."
     ));
     arrows::in_words(result).into_iter().for_each(|words| text.say(words));
 }

@@ -6,6 +6,7 @@ mod calibration;
 mod calibration_table;
 mod convergence;
 mod digest;
+mod equations;
 mod groups;
 mod layout;
 mod links;

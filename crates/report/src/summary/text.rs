@@ -5,7 +5,7 @@ use hoppe_learn::words::counted;
 use super::digest::Digest;
 use super::groups::{Group, Labels};
 use super::layout::{Block, Text};
-use super::{arrows, best, calibration_table, convergence, links, rates};
+use super::{arrows, best, calibration_table, convergence, equations, links, rates};
 use crate::cell::CellResult;
 use crate::spread::Spread;
 use crate::study::Study;
@@ -21,6 +21,7 @@ pub fn write(study: &Study, digests: &[Digest], only_cell: Option<&CellResult>) 
     match only_cell {
         Some(result) => {
             links::describe(&mut text, result);
+            equations::describe(&mut text, result);
             best::describe(&mut text, result);
         }
         None if digests.iter().any(|digest| digest.chains > 0 && digest.spc.is_none()) => {
@@ -41,6 +42,7 @@ pub fn write(study: &Study, digests: &[Digest], only_cell: Option<&CellResult>) 
     if let Some(result) = only_cell {
         links::warn_of_the_priors_work(&mut text, result);
         links::warn_of_small_members(&mut text, result);
+        equations::warn_of_misfits(&mut text, result);
         arrows::warn_of_conflicts(&mut text, result);
     }
     study

@@ -128,6 +128,10 @@ impl Comparison {
                     found.unconverged
                 );
             }
+            found
+                .warnings
+                .iter()
+                .for_each(|warning| tracing::warn!("for {}, {warning}", kinds.join("+")));
             models.push((kinds, found));
         }
         Ok(Self { folds, models })

@@ -58,11 +58,20 @@ impl Fill {
         }
         let control =
             Control::default().with_progress(|progress| beat.set((100.0 * progress.share) as u64));
-        let gaps = fit.with_table(table.clone()).fill_with(
-            self.times.unwrap_or(0) as usize,
-            self.seed,
-            control,
-        )?;
+        let fit = fit.with_table(table.clone());
+        for (node, equation) in fit.equations().iter().enumerate() {
+            let is_used = equation
+                .parents
+                .iter()
+                .chain([&node])
+                .any(|&node| !table.data().gaps(node).is_empty());
+            if let Some(misfit) = equation.misfit.as_ref().filter(|_| is_used) {
+                tracing::warn!(
+                    "{misfit}. Do not trust the values that are filled in for such cases"
+                );
+            }
+        }
+        let gaps = fit.fill_with(self.times.unwrap_or(0) as usize, self.seed, control)?;
         output::stream(|out| match self.probabilities {
             true => write_probabilities(&table, &gaps, out),
             false => write_tables(&frame, &table, &gaps, self.times, out),

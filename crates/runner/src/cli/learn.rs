@@ -45,6 +45,7 @@ impl Offered for Learn {
         "dirichlet",
         "measured",
         "gaps",
+        "relations",
         "rows",
         "replicates",
     ];

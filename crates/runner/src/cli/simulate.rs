@@ -2,12 +2,14 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use clap::Args;
-use hoppe_model::{Dataset, MixedNetwork, ModelError, Random, RandomTables, Variable};
+use hoppe_learn::keys::Values;
+use hoppe_model::{Dataset, ModelError, Random, Variable};
 use hoppe_tables::escape::{csv_field, csv_line};
 use hoppe_tables::network::NetworkSource;
 
 use super::output;
 use crate::error::Result;
+use crate::experiment::{RELATIONS, Variety};
 
 /// Rows are drawn this many at a time, so that any number of them fits in memory.
 const BLOCK: usize = 1 << 14;
@@ -25,8 +27,12 @@ pub struct Simulate {
     #[arg(long, value_name = "N", default_value_t = 1)]
     seed: u64,
     /// The share of the variables that become measurements. Only the graph is then kept, with random parameters
-    #[arg(long, value_name = "X", default_value_t = 0.0, value_parser = share)]
-    measured: f64,
+    #[arg(long, value_name = "X", value_parser = share)]
+    measured: Option<f64>,
+    /// How the measurements act: along lines, curves or products, or seen on five-point scales. Without --measured,
+    /// every variable is then one
+    #[arg(long, value_name = "KIND", value_parser = RELATIONS.to_vec())]
+    relations: Option<String>,
     /// The share of the cells that are left blank. The others are as without it
     #[arg(long, value_name = "X", default_value_t = 0.0, value_parser = share)]
     gaps: f64,
@@ -46,19 +52,15 @@ impl Simulate {
         warnings.iter().for_each(|warning| tracing::warn!("{warning}"));
         let mut random = Random::new(self.seed);
         let network = source.draw(&mut random);
-        if self.measured == 0.0 {
+        let mut values = Values::default();
+        self.measured.iter().for_each(|&share| values.set("measured", share));
+        self.relations.iter().for_each(|kind| values.set("relations", kind.as_str()));
+        let variety = Variety::parse(&values)?;
+        if variety.measured == 0.0 {
             let mut draw = |rows| network.sample(rows, &mut random);
             return output::stream(|out| self.write_rows(network.variables(), &mut draw, out));
         }
-        let (variables, tables) =
-            (network.variables().into(), RandomTables::new(1.0, random.bits())?);
-        let network = MixedNetwork::new(
-            variables,
-            network.dag().clone(),
-            self.measured,
-            tables,
-            &mut random,
-        )?;
+        let network = variety.network((network.variables(), network.dag()), 1.0, &mut random)?;
         let mut draw = |rows| network.sample(rows, &mut random);
         output::stream(|out| self.write_rows(network.variables(), &mut draw, out))
     }

@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use hoppe_learn::keys::Values;
 use hoppe_learn::likelihoods::LikelihoodSettings;
 use hoppe_learn::{Auto, Choices, Chooser, Missing};
+use hoppe_model::Relations;
 use hoppe_tables::Table;
 use serde::{Deserialize, Serialize};
 
@@ -68,7 +69,8 @@ fn choose_one(
     let (file, options) = match Data::parse(values)? {
         Data::File { file, options, .. } => (file, options),
         Data::Network { variety, .. } | Data::Prior { variety, .. } => {
-            chooser.simulation(variety.measured, variety.gaps);
+            chooser.simulation(variety.continuous(), variety.gaps);
+            chooser.has_ordinal_variables |= variety.relations == Relations::Likert;
             return Ok(None);
         }
     };

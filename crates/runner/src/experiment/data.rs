@@ -3,6 +3,7 @@
 use hoppe_learn::keys::{Key, Section, Type, Values};
 use hoppe_learn::priors::{self, PriorSettings};
 use hoppe_learn::{Error, Missing, Preparation, Result};
+use hoppe_model::{Dag, MixedNetwork, ModelError, Random, RandomTables, Relations, Variable};
 use hoppe_sampler::Target;
 use hoppe_tables::Reading;
 use hoppe_tables::network::BUILT_IN_NETWORKS;
@@ -18,9 +19,12 @@ pub const SOURCES: &[&str] = &[
     "dirichlet",
     "measured",
     "gaps",
+    "relations",
     "rows",
     "replicates",
 ];
+
+pub const RELATIONS: &[&str] = &["linear", "bent", "product", "likert"];
 
 const KEYS: &[Key] = &[
     Key::new("file", Type::Path(&[]), "A table of observations"),
@@ -155,6 +159,11 @@ const KEYS: &[Key] = &[
         Type::Words,
         "These categories have an order: that of their numbers, or of their --states",
     ),
+    Key::new(
+        "relations",
+        Type::Choice(RELATIONS),
+        "How the drawn measurements act: along lines, curves or products, or seen on five-point scales",
+    ),
 ];
 
 pub const DATA: Section = Section::new("data", || KEYS, |values| Data::parse(values).map(drop));
@@ -189,6 +198,46 @@ pub enum Data {
 pub struct Variety {
     pub measured: f64,
     pub gaps: f64,
+    pub relations: Relations,
+}
+
+impl Variety {
+    /// Where `relations` is given and `measured` is not, every variable is a measurement.
+    pub fn parse(values: &Values) -> Result<Self> {
+        let variety: Self = values.typed()?;
+        match (values.get("relations"), values.get("measured")) {
+            (Some(_), None) => Ok(Self { measured: 1.0, ..variety }),
+            _ if variety.measured == 0.0 && variety.relations != Relations::Linear => {
+                Err(Error::bad_setting(
+                    "relations",
+                    "`relations` is about measurements, so `measured` must be above 0",
+                ))
+            }
+            _ => Ok(variety),
+        }
+    }
+
+    /// The share of the variables that are seen as numbers.
+    pub fn continuous(self) -> f64 {
+        if self.relations == Relations::Likert { 0.0 } else { self.measured }
+    }
+
+    /// A network on this graph, with random parameters.
+    pub fn network(
+        self,
+        (variables, dag): (&[Variable], &Dag),
+        dirichlet: f64,
+        random: &mut Random,
+    ) -> Result<MixedNetwork, ModelError> {
+        let tables = RandomTables::new(dirichlet, random.bits())?;
+        MixedNetwork::with_relations(
+            variables.into(),
+            dag.clone(),
+            (self.measured, self.relations),
+            tables,
+            random,
+        )
+    }
 }
 
 /// How a file becomes variables.
@@ -219,7 +268,7 @@ struct Given {
 
 impl Data {
     pub fn parse(values: &Values) -> Result<Self> {
-        let (given, variety): (Given, Variety) = (values.typed()?, values.typed()?);
+        let (given, variety): (Given, Variety) = (values.typed()?, Variety::parse(values)?);
         let needed = |source, key, value: Option<usize>| {
             value.ok_or_else(|| Error::bad_setting(source, format!("`{source}` needs `{key}`")))
         };
@@ -244,14 +293,17 @@ impl Data {
             }
             (None, Some(network), None) => {
                 let rows = needed("network", "rows", given.rows)?;
-                allow_only(values, "network", |key| ["rows", "measured", "gaps"].contains(&key))
-                    .map(|()| Self::Network { network, rows, variety })
+                allow_only(values, "network", |key| {
+                    ["rows", "measured", "gaps", "relations"].contains(&key)
+                })
+                .map(|()| Self::Network { network, rows, variety })
             }
             (None, None, Some(prior)) => {
                 let rows = needed("graph_prior", "rows", given.rows)?;
                 let nodes = needed("graph_prior", "nodes", given.nodes)?;
                 allow_only(values, "graph_prior", |key| {
-                    ["rows", "nodes", "dirichlet", "states", "measured", "gaps"].contains(&key)
+                    ["rows", "nodes", "dirichlet", "states", "measured", "gaps", "relations"]
+                        .contains(&key)
                 })?;
                 let prior = PriorSettings::parse(&prior).map_err(|why| {
                     Error::bad_setting(

@@ -8,9 +8,7 @@ use std::sync::Arc;
 
 use hoppe_learn::keys::Type;
 use hoppe_learn::{Knowledge, Prepared};
-use hoppe_model::{
-    Constraints, Dag, GraphSource, MixedNetwork, Prior, Random, RandomTables, Variable,
-};
+use hoppe_model::{Constraints, Dag, GraphSource, Prior, Random, RandomTables, Variable};
 use hoppe_tables::Table;
 use hoppe_tables::network::NetworkSource;
 use hoppe_tables::table::parts;
@@ -152,7 +150,7 @@ impl Inputs {
         let (variety, can) = (cell.data().variety(), cell.likelihood().models());
         let lacking = match cell.data().rows() {
             Some(_) if variety.gaps > 0.0 && !can.gaps => Some("`gaps`"),
-            Some(_) if variety.measured < 1.0 && !can.categories => Some("categories"),
+            Some(_) if variety.continuous() < 1.0 && !can.categories => Some("categories"),
             _ => None,
         };
         if let Some(what) = lacking {
@@ -268,9 +266,7 @@ impl Inputs {
             (Random::new(experiment.network_seed(cell)), Random::new(experiment.data_seed(cell)));
         let (rows, variety) = (cell.data().rows().unwrap_or_default(), cell.data().variety());
         let mut mixed = |variables: &[Variable], dag: &Dag, dirichlet, random: &mut Random| {
-            let tables = RandomTables::new(dirichlet, random.bits())?;
-            MixedNetwork::new(variables.into(), dag.clone(), variety.measured, tables, random)?
-                .sample(rows, &mut for_rows)
+            variety.network((variables, dag), dirichlet, random)?.sample(rows, &mut for_rows)
         };
         let (mut data, truth) = match &self.sources[cell.picks[0]] {
             Source::File(observed) => return Ok(observed.clone()),

@@ -27,7 +27,7 @@ use serde::{Deserialize, Serialize};
 
 use choices::{Chosen, choose};
 pub use cost::Costs;
-pub use data::{Data, FileOptions};
+pub use data::{Data, FileOptions, RELATIONS, Variety};
 pub use files::Files;
 pub use grid::{Cell, Grid};
 pub use inputs::{Inputs, Observed, checksum};

@@ -1,10 +1,10 @@
 //! What a summary needs to know of a cell's data, so that a folder stands without its inputs.
 
-use hoppe_learn::{Shown, Strength};
+use hoppe_learn::{Equation, Shown, Strength};
 use hoppe_report::cell::CellFacts;
 
-use serde::Serialize;
 use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::Results;
@@ -12,6 +12,12 @@ use crate::error::{Error, Result};
 
 /// Each measured link, by its two variables.
 pub type Strengths = Vec<((usize, usize), Strength)>;
+
+/// A seal needs an object.
+#[derive(Serialize, Deserialize)]
+struct Equations {
+    equations: Vec<Equation>,
+}
 
 pub(super) fn to_bytes(facts: &CellFacts) -> Result<Vec<u8>> {
     serde_json::to_vec(facts).map_err(Error::failure)
@@ -50,6 +56,18 @@ impl Results {
 
     pub fn read_shown(&self, cell: usize) -> Result<Option<Shown>> {
         self.folder.read_state(&shown_file(cell), unsealed)
+    }
+
+    pub fn write_equations(&self, cell: usize, equations: &[Equation]) -> Result<()> {
+        self.folder
+            .write(equations_file(cell), &sealed(&Equations { equations: equations.into() })?)
+    }
+
+    pub fn read_equations(&self, cell: usize) -> Result<Option<Vec<Equation>>> {
+        Ok(self
+            .folder
+            .read_state(&equations_file(cell), unsealed::<Equations>)?
+            .map(|stored| stored.equations))
     }
 
     pub(super) fn read_facts(&self, cell: usize) -> Result<Option<CellFacts>> {
@@ -92,4 +110,8 @@ fn strengths_file(cell: usize) -> String {
 
 fn shown_file(cell: usize) -> String {
     format!("state/{cell}/arrows.json")
+}
+
+fn equations_file(cell: usize) -> String {
+    format!("state/{cell}/equations.json")
 }

@@ -5,6 +5,7 @@ mod mechanisms;
 mod settings_table;
 mod table;
 mod tables;
+mod variables;
 
 use std::collections::HashSet;
 use std::sync::{Arc, OnceLock};

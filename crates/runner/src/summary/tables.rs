@@ -12,7 +12,9 @@ use hoppe_tables::escape::csv_line;
 use super::mechanisms::{mechanisms, temperatures};
 use super::settings_table::{cells, newer_columns};
 use super::table::{Push, ResultTable};
+use super::variables::{curves, equations, variables};
 use crate::experiment::Experiment;
+use crate::fits;
 use crate::store::Column::{self, Flag, Float, Int, Long, Text};
 use crate::store::{Field, row};
 
@@ -38,6 +40,9 @@ pub fn of(experiment: &Experiment) -> Vec<ResultTable> {
     }
     if experiment.grid.samplers().any(|sampler| matches!(sampler, SamplerSettings::Posterior(_))) {
         tables.extend([mechanisms(), temperatures()]);
+    }
+    if fits::measures_links(experiment) {
+        tables.extend([variables(), equations(), curves()]);
     }
     tables
 }

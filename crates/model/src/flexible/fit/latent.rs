@@ -45,6 +45,12 @@ pub(in crate::flexible) fn truncated([low, high]: [f64; 2]) -> (f64, f64) {
     (mean, (1.0 + (first.1 - second.1) / chance - mean * mean).clamp(0.0, 1.0))
 }
 
+/// A draw of a standard normal variable within an interval.
+pub(super) fn draw_within([low, high]: [f64; 2], random: &mut Random) -> f64 {
+    let share = normal_share(low) + random.unit() * between([low, high]);
+    normal_quantile(share.clamp(UNLIKELY, 1.0 - UNLIKELY)).clamp(low, high)
+}
+
 /// Newton's working outcome and weight for a variable with this mean and spread, which lies in an interval.
 pub(super) fn working(interval: [f64; 2], mean: f64, spread: f64) -> (f64, f64) {
     let (shift, variance) = truncated(interval.map(|end| (end - mean) / spread));

@@ -3,6 +3,7 @@
 use std::f64::consts::PI;
 use std::sync::Arc;
 
+use super::hurdle::Hurdle;
 use super::latent::{Probit, between};
 use super::logistic::softmax;
 use super::normal::NormalFit;
@@ -38,7 +39,8 @@ impl Inputs {
 /// The posterior of a family's parameters.
 #[derive(Debug)]
 pub(super) enum Posterior {
-    Continuous(NormalFit),
+    /// With a hurdle, the regression is of the cases outside its pile.
+    Continuous(NormalFit, Option<Hurdle>),
     /// With each state's rank.
     Ordinal(Probit, Vec<usize>),
     /// Log odds, to which some states' weights add.
@@ -55,8 +57,8 @@ pub(super) enum Baseline {
 /// The parameters, either averaged over or drawn.
 #[derive(Debug)]
 enum Parameters {
-    /// With the variance, and the weights by which that varies.
-    Continuous(Index, f64, Vec<f64>),
+    /// With the variance, the weights by which that varies, and the log odds of a hurdle's pile.
+    Continuous(Index, f64, Vec<f64>, Option<Index>),
     /// With the cuts.
     Ordinal(Index, Vec<f64>),
     Nominal(Option<ProbabilityTable>, Vec<Index>),
@@ -93,7 +95,7 @@ impl Law {
     /// That of a continuous child, before any censoring. `room` is scratch space.
     #[inline]
     pub fn normal(&self, values: &[f64], room: &mut Vec<f64>) -> Option<Normal> {
-        let (Parameters::Continuous(index, variance, weights), Posterior::Continuous(fit)) =
+        let (Parameters::Continuous(index, variance, weights, _), Posterior::Continuous(fit, _)) =
             (&self.parameters, &*self.posterior)
         else {
             return None;
@@ -137,10 +139,10 @@ impl Law {
                     doubts += doubt;
                 }
                 if doubts > 0.0 {
-                    // MacKay's approximation to the mean over the weights, with the variance of a typical log odds.
+                    // That of the difference between two typical states.
                     let variance =
                         doubts * if indices.len() > 1 { 2.0 / indices.len() as f64 } else { 1.0 };
-                    out.iter_mut().for_each(|log| *log /= (1.0 + PI * variance / 8.0).sqrt());
+                    out.iter_mut().for_each(|log| *log = moderated((*log, variance)));
                 }
                 softmax(out);
             }
@@ -168,12 +170,13 @@ fn look_up(table: &ProbabilityTable, parents: &[usize], values: &[f64], out: &mu
 impl Posterior {
     fn mean(&self) -> Parameters {
         match self {
-            Self::Continuous(fit) => {
+            Self::Continuous(fit, hurdle) => {
                 let varying = fit.varying.as_ref().map(|varying| varying.weights.mean.clone());
                 Parameters::Continuous(
                     Index::of(&fit.weights),
                     fit.variance,
                     varying.unwrap_or_default(),
+                    hurdle.as_ref().map(|hurdle| Index::of(&hurdle.weights)),
                 )
             }
             Self::Ordinal(fit, _) => Parameters::Ordinal(Index::of(&fit.weights), fit.cuts.clone()),
@@ -186,11 +189,16 @@ impl Posterior {
 
     fn draw(&self, random: &mut Random) -> Parameters {
         match self {
-            Self::Continuous(fit) => {
+            Self::Continuous(fit, hurdle) => {
                 let factor = fit.draw_variance(random);
                 let varying = fit.varying.as_ref().map(|varying| varying.weights.draw(1.0, random));
                 let index = Index::known(fit.weights.draw(factor.sqrt(), random));
-                Parameters::Continuous(index, factor * fit.variance, varying.unwrap_or_default())
+                Parameters::Continuous(
+                    index,
+                    factor * fit.variance,
+                    varying.unwrap_or_default(),
+                    hurdle.as_ref().map(|hurdle| Index::known(hurdle.weights.draw(1.0, random))),
+                )
             }
             Self::Ordinal(fit, _) => Parameters::Ordinal(
                 Index::known(fit.weights.draw(1.0, random)),
@@ -219,13 +227,29 @@ impl Baseline {
 impl Conditional for Law {
     fn given(&self, values: &[f64]) -> Marginal {
         let (mut room, mut chances) = (Vec::new(), Vec::new());
-        self.normal(values, &mut room)
-            .map(|normal| Marginal::Measurement(vec![normal]))
-            .unwrap_or_else(|| {
-                self.chances(values, &mut room, &mut chances);
-                Marginal::Category(chances)
-            })
+        let Some(normal) = self.normal(values, &mut room) else {
+            self.chances(values, &mut room, &mut chances);
+            return Marginal::Category(chances);
+        };
+        Marginal::Measurement(match (&self.parameters, &*self.posterior) {
+            (Parameters::Continuous(.., Some(index)), Posterior::Continuous(_, Some(hurdle))) => {
+                let (mean, doubt) = index.at(&room);
+                let mut shares = [0.0, moderated((hurdle.usual + mean, doubt))];
+                softmax(&mut shares);
+                vec![
+                    Normal { weight: shares[0], ..normal },
+                    Normal { weight: shares[1], ..hurdle.pile },
+                ]
+            }
+            _ => vec![normal],
+        })
     }
+}
+
+/// MacKay's approximation: the log odds of the mean probability, for log odds with this mean and variance.
+#[inline]
+fn moderated((mean, variance): (f64, f64)) -> f64 {
+    mean / (1.0 + PI * variance / 8.0).sqrt()
 }
 
 impl FamilyPosterior for Law {

@@ -1,5 +1,6 @@
 //! The parameters of a family, from the rows: a normal, ordered probit or logistic regression.
 
+mod hurdle;
 mod latent;
 mod law;
 mod logistic;
@@ -21,6 +22,7 @@ use super::scorer::Form;
 use crate::gaussian::{PRIOR_SCATTER, dot, mean_and_variance};
 use crate::inference::{Counts, ProbabilityTable};
 use crate::{Dataset, Random};
+use hurdle::Hurdle;
 use latent::Probit;
 use law::{Baseline, Inputs, Posterior};
 use normal::NormalFit;
@@ -130,8 +132,10 @@ impl Fitting<'_> {
         let mut posterior =
             self.fit(&inputs, (&rows, &places), (None, false), &mut groups, FOR_PREDICTING);
         let weights = match &posterior {
-            Posterior::Continuous(NormalFit { weights, .. })
-            | Posterior::Ordinal(Probit { weights, .. }, _) => vec![weights],
+            Posterior::Continuous(fit, hurdle) => {
+                hurdle.iter().map(|hurdle| &hurdle.weights).chain([&fit.weights]).collect()
+            }
+            Posterior::Ordinal(fit, _) => vec![&fit.weights],
             Posterior::Nominal(_, all) => all.iter().map(|(_, weights)| weights).collect(),
         };
         let count = rows.cases.len();
@@ -282,12 +286,18 @@ impl Fitting<'_> {
             Coding::Continuous(coding) => {
                 let blocks =
                     Vec::from_iter(parents.iter().map(|&parent| inputs.features.mains(parent)));
-                Posterior::Continuous(NormalFit::fit(
-                    rows,
-                    (coding.censored_beyond(), &blocks),
-                    groups,
-                    patience,
-                ))
+                let untuned = groups.to_vec();
+                let fit =
+                    NormalFit::fit(rows, (coding.censored_beyond(), &blocks), groups, patience);
+                // Imputation has one normal distribution for each family.
+                let may_split = coding.bounds.has_a_pile() && patience != FOR_IMPUTING;
+                match may_split
+                    .then(|| Hurdle::fit(rows, (coding, &blocks), &fit, &untuned, patience))
+                    .flatten()
+                {
+                    Some((rest, hurdle)) => Posterior::Continuous(rest, Some(hurdle)),
+                    None => Posterior::Continuous(fit, None),
+                }
             }
             Coding::Categorical(coding) if coding.is_ordered && !is_logistic => Posterior::Ordinal(
                 Probit::fit(rows, &coding.levels, groups, patience),
@@ -328,4 +338,18 @@ pub(super) fn least_squares(rows: &Rows, outcomes: &[f64]) -> (Vec<f64>, Vec<f64
     let residuals =
         rows.times(&weights).iter().zip(outcomes).map(|(mean, outcome)| outcome - mean).collect();
     (weights, residuals)
+}
+
+/// The rows' outcomes, with a draw from a censored regression for each that is at or beyond the `censored` values.
+pub(super) fn behind_the_piles(rows: &Rows, censored: [f64; 2], random: &mut Random) -> Vec<f64> {
+    let mut groups =
+        [Group::fixed(0..1, OF_CONSTANT[0]), Group::fixed(1..rows.width, PRIOR_SCATTER)];
+    let fit = NormalFit::fit(rows, (censored, &[]), &mut groups, FOR_IMPUTING);
+    let draw = |(&outcome, mean): (&f64, f64)| {
+        normal::interval(outcome, censored).map_or(outcome, |interval| {
+            let spread = fit.variance.sqrt();
+            mean + spread * latent::draw_within(interval.map(|end| (end - mean) / spread), random)
+        })
+    };
+    rows.outcomes.iter().zip(rows.times(&fit.weights.mean)).map(draw).collect()
 }

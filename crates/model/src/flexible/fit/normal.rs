@@ -2,9 +2,12 @@
 
 use std::ops::Range;
 
-use super::latent::{truncated, working};
+use super::latent::{between, truncated, working};
 use super::ridge::{Group, Patience, Rows, Weights, distance};
 use crate::Random;
+use crate::gaussian::dot;
+use crate::inference::Normal;
+use crate::special::normal_quantile;
 
 /// The variance has a weak prior: so many cases with this sum of squares. On the model's scale it is at most about 1.
 const PRIOR_CASES: f64 = 3.0;
@@ -38,7 +41,7 @@ pub(super) struct Varying {
 
 /// All that is known of an outcome at or beyond the `censored` values.
 #[inline]
-fn interval(outcome: f64, [low, high]: [f64; 2]) -> Option<[f64; 2]> {
+pub(super) fn interval(outcome: f64, [low, high]: [f64; 2]) -> Option<[f64; 2]> {
     match outcome {
         _ if outcome <= low => Some([f64::NEG_INFINITY, low]),
         _ if outcome >= high => Some([high, f64::INFINITY]),
@@ -110,7 +113,45 @@ impl NormalFit {
             relative = rows.iter().zip(&means).map(of_row).collect();
             refit(&mut fit, &mut means, &relative);
         }
+        if is_tuned {
+            let errors = sizes(&fit, &means, &relative).into_iter().zip(relative);
+            fit.widen(
+                errors.map(|(size, relative)| size / relative.sqrt()).collect(),
+                groups.len() as f64 / cases,
+            );
+        }
         fit
+    }
+
+    /// Makes a new case's range hold 95% of the rows' own `errors`, if heavy tails ask for that. The precisions were
+    /// tuned to those rows, so each also counts as a weight; they are this share of the cases.
+    fn widen(&mut self, mut errors: Vec<f64>, precisions: f64) {
+        errors.sort_by(f64::total_cmp);
+        let spread =
+            errors[(errors.len() * 19 / 20).min(errors.len() - 1)] / normal_quantile(0.975);
+        self.variance = self.variance.max(spread * spread) * (1.0 + precisions);
+        self.weights.stretch = self.variance.sqrt();
+    }
+
+    /// The log likelihood of its rows, less its effective number of weights, as in AIC.
+    pub fn merit(&self, rows: &Rows, censored: [f64; 2]) -> f64 {
+        let of_row = |((columns, &outcome), cases): ((&[f64], &f64), &f64)| {
+            let mean = dot(columns, &self.weights.mean);
+            let relative = self
+                .varying
+                .as_ref()
+                .map_or(1.0, |varying| varying.relative(&varying.weights.mean, columns, mean));
+            let spread = (self.variance * relative).sqrt();
+            cases
+                * match interval(outcome, censored) {
+                    Some(interval) => {
+                        libm::log(between(interval.map(|end| (end - mean) / spread)).max(1e-300))
+                    }
+                    None => Normal { weight: 1.0, mean, spread }.log_density(outcome),
+                }
+        };
+        rows.iter().zip(&rows.outcomes).zip(&rows.cases).map(of_row).sum::<f64>()
+            - self.weights.freedom
     }
 
     /// Stretches the spread and the `means` together about the edge of the larger pile, to their highest likelihood.

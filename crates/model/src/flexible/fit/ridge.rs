@@ -270,7 +270,7 @@ pub(super) fn distance(before: &[f64], after: &[f64], cases: &[f64]) -> f64 {
 }
 
 /// How long a fit goes on.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) struct Patience {
     pub passes: usize,
     /// It stops when the [`distance`] is below this.

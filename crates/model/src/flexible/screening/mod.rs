@@ -5,6 +5,7 @@
 
 mod leaks;
 mod leftovers;
+mod piles;
 mod scales;
 mod survey;
 
@@ -58,9 +59,18 @@ pub(super) fn screen(data: &Dataset, scale: Scale) -> Result<Basis, ModelError> 
     }
 
     let sample = scaled(&codings, &own)?;
-    let survey = Survey::new(&codings, &sample, curves);
+    let coarse = Survey::new(&codings, &sample, []);
+    let (leaks, (uncensored, sample)) = (coarse.leaks(), coarse.uncensored());
+    let (terms, mut offers) = find_terms(&Survey::new(&uncensored, &sample, curves));
+    offers.iter_mut().zip(leaks.unwrap_or_default()).for_each(|(offer, leaks)| offer.leaks = leaks);
+    Ok(offering(codings, offers, &terms))
+}
+
+/// Each child's terms, and its offer with any spread.
+fn find_terms(survey: &Survey) -> (Vec<Vec<Term>>, Vec<Offer>) {
+    let (&Survey { codings, data: sample, .. }, nodes) = (survey, survey.codings.len());
     let (mains, children) = (
-        MainColumns::new(&survey),
+        MainColumns::new(survey),
         (0..nodes).filter(|&node| (1..=MOST_CONTRASTS).contains(&codings[node].mains())),
     );
     let outcomes: usize = children.clone().map(|node| codings[node].mains()).sum();
@@ -68,14 +78,14 @@ pub(super) fn screen(data: &Dataset, scale: Scale) -> Result<Basis, ModelError> 
     let mut findings = Vec::from_iter((0..nodes).map(|child| survey.explore(child, &[])));
     let mut products = vec![Vec::new(); nodes];
     for child in children.clone() {
-        products[child] = Leftovers::new(&survey, child, &findings[child].regression, &mains)
+        products[child] = Leftovers::new(survey, child, &findings[child].regression, &mains)
             .products(&mains, most_factors);
     }
     if products.iter().any(|pairs| !pairs.is_empty()) {
         let curves = findings.iter().flat_map(|found| &found.terms).copied();
         let survey = Survey::new(
-            &codings,
-            &sample,
+            codings,
+            sample,
             curves.chain(products.iter().flatten().copied().map(Term::Product)),
         );
         for child in children.clone().filter(|&child| !products[child].is_empty()) {
@@ -87,19 +97,15 @@ pub(super) fn screen(data: &Dataset, scale: Scale) -> Result<Basis, ModelError> 
     if !codings.iter().all(Coding::is_continuous) {
         for child in children.filter(|&child| codings[child].is_continuous()) {
             offers[child].spread =
-                Leftovers::new(&survey, child, &findings[child].regression, &mains).spread(&mains);
+                Leftovers::new(survey, child, &findings[child].regression, &mains).spread(&mains);
         }
     }
-    offers
-        .iter_mut()
-        .zip(survey.leaks().unwrap_or_default())
-        .for_each(|(offer, leaks)| offer.leaks = leaks);
-    let terms = Vec::from_iter(findings.into_iter().map(|Findings { terms, .. }| terms));
-    Ok(offering(codings, offers, &terms))
+    (findings.into_iter().map(|Findings { terms, .. }| terms).collect(), offers)
 }
 
 fn offering(codings: Vec<Coding>, mut offers: Vec<Offer>, terms: &[Vec<Term>]) -> Basis {
-    let features = Features::new(&codings, 0..codings.len(), terms.iter().flatten().copied());
+    let features = Features::new(&codings, 0..codings.len(), terms.iter().flatten().copied())
+        .with_normal_scores(&codings);
     for (offer, terms) in offers.iter_mut().zip(terms) {
         offer.terms = terms.iter().map(|&term| (term, features.columns(&codings, term))).collect();
         offer.pairs = terms
