@@ -35,11 +35,17 @@ accuracy *flags: networks python
     cargo build --release
     .venv/bin/python scripts/bench/accuracy.py {{ flags }}
     .venv/bin/python scripts/bench/kinds.py
+    .venv/bin/python scripts/bench/shapes.py
 
 # Measure predictions on real tables, beside bnlearn; R needs that and mlbench
 prediction: python
     cargo build --release
     .venv/bin/python scripts/bench/prediction.py --max-seconds=10
+
+# Measure predictions on real mixed tables, given as FILE:TARGET, beside scikit-learn; with none, R needs mlbench
+learners *tables: python
+    cargo build --release
+    .venv/bin/python scripts/bench/learners.py {{ tables }}
 
 # Measure time, recurrence and arrows on folders of real tables, beside bnlearn if R has it
 real +folders: python

@@ -5,14 +5,13 @@ mod common;
 use std::sync::Arc;
 use std::time::Duration;
 
+use common::sums::{NODES, Sums, product};
 use hoppe_model::{
-    AdaptiveScores, Dag, Dataset, FamilyScore, Gaps, Incomplete, Likelihood, MixedNetwork,
-    MixedScores, Prior, Random, RandomTables, Scale, ScoreSource, Scorer, Variable, all_dags,
-    all_layerings,
+    AdaptiveScores, Dag, Dataset, FamilyScore, FlexibleModel, Gaps, Incomplete, Likelihood,
+    MixedNetwork, MixedScores, Prior, Random, RandomTables, Scale, ScoreSource, Scorer, Variable,
 };
 use hoppe_sampler::{Budget, Chain, ChainOptions, ExpectedScores, Pooled, Sampler, Target};
 
-const NODES: usize = 4;
 const BDEU: Likelihood = Likelihood::Bdeu { ess: 2.0 };
 
 fn drawn(measured: f64, rows: usize, seed: u64) -> Dataset {
@@ -25,77 +24,6 @@ fn drawn(measured: f64, rows: usize, seed: u64) -> Dataset {
     let network =
         MixedNetwork::new((0..NODES).map(variable).collect(), dag, measured, tables, &mut random);
     network.unwrap().sample(rows, &mut random).unwrap()
-}
-
-/// Each DAG's likelihood, summed over tables.
-struct Sums(Vec<(Dag, Vec<usize>, f64)>, Option<f64>);
-
-impl Sums {
-    fn new() -> Self {
-        let masks = |dag: &Dag| {
-            (0..NODES).map(|node| dag.parents(node).map(|parent| 1 << parent).sum()).collect()
-        };
-        Self(all_dags(NODES).into_iter().map(|dag| (dag.clone(), masks(&dag), 0.0)).collect(), None)
-    }
-
-    fn add(&mut self, scorer: &mut dyn FamilyScore) {
-        let mut family = |child: usize, mask: usize| {
-            let parents: Vec<_> =
-                (0..NODES).filter(|&node| node != child && mask >> node & 1 == 1).collect();
-            scorer.family(child, &parents)
-        };
-        let scores: [[f64; 16]; NODES] =
-            std::array::from_fn(|child| std::array::from_fn(|mask| family(child, mask)));
-        for (_, masks, sum) in &mut self.0 {
-            let log: f64 = masks.iter().zip(&scores).map(|(&mask, of_node)| of_node[mask]).sum();
-            *sum += (log - *self.1.get_or_insert(log)).exp();
-        }
-    }
-
-    #[track_caller]
-    fn assert_reached(
-        &self,
-        source: Arc<dyn ScoreSource>,
-        prior: &Prior,
-        sampler: Sampler,
-        iterations: u64,
-    ) {
-        let target = Arc::new(Target::of_scores(source, prior).unwrap());
-        let (density, layerings) = (target.prior(), all_layerings(NODES));
-        let chance = |dag| match density.has_free_classes() {
-            true => layerings.iter().map(|layering| density.log_joint(dag, layering).exp()).sum(),
-            false => density.log_density(dag).exp(),
-        };
-        let weights = self.0.iter().map(|(dag, _, sum)| (dag, sum * chance(dag)));
-        let weights: Vec<_> = weights.collect();
-        let options = ChainOptions::new(sampler, Budget::Iterations(iterations));
-        let chains = [1, 2].map(|seed| Chain::new(target.clone(), &options, seed).unwrap());
-        let threads = chains.map(|chain| std::thread::spawn(|| chain.run()));
-        let pooled = Pooled::new(&threads.map(|thread| thread.join().unwrap()), 1);
-        let total: f64 = weights.iter().map(|(_, weight)| weight).sum();
-        for (from, to) in (0..NODES * NODES).map(|pair| (pair / NODES, pair % NODES)) {
-            let exact: f64 = weights
-                .iter()
-                .filter(|(dag, _)| dag.has_edge(from, to))
-                .map(|graph| graph.1 / total)
-                .sum();
-            let found = pooled.probability((from, to));
-            assert!(
-                (found - exact).abs() < 0.01,
-                "{sampler:?}, {prior:?}: {found} for {exact}, {:?}",
-                pooled.diagnostics
-            );
-        }
-    }
-}
-
-/// Every way to take one from each list.
-fn product(lists: &[Vec<f64>]) -> Vec<Vec<f64>> {
-    lists.iter().fold(vec![Vec::new()], |all, list| {
-        all.iter()
-            .flat_map(|start| list.iter().map(|&last| [&start[..], &[last]].concat()))
-            .collect()
-    })
 }
 
 #[test]
@@ -442,4 +370,71 @@ fn every_sampler_resumes_to_the_bit() {
             assert_eq!(Pooled::new(&[resumed], 5), Pooled::new(&[calm], 5), "{sampler:?}");
         }
     }
+}
+
+/// So few rows that the graph is in doubt. The last variable has a weak curve of the second, and a product of the
+/// first two. The first may be binary, and the third ordinal.
+fn curved(are_categorical: [bool; 2]) -> Dataset {
+    let mut random = Random::new(7);
+    let mut draw = |value: &dyn Fn(usize) -> f64| {
+        Vec::from_iter((0..70).map(|row| value(row) + random.gaussian()))
+    };
+    let (a, b) = (draw(&|_| 0.0), draw(&|_| 0.0));
+    let c = draw(&|row| 0.4 * a[row]);
+    let d = draw(&|row| 0.5 * b[row] * (b[row] + a[row]));
+    let cut = |values: &[f64], cuts: &[f64]| {
+        Vec::from_iter(values.iter().map(|value| cuts.partition_point(|cut| cut < value) as u16))
+    };
+    let columns = vec![cut(&a, &[0.0]), vec![0; 70], cut(&c, &[-0.5, 0.5]), vec![0; 70]];
+    let variable = |(node, states): (usize, usize)| {
+        Variable::new(node.to_string(), (0..states).map(|state| state.to_string()))
+    };
+    let data = Dataset::new([2, 1, 3, 1].into_iter().enumerate().map(variable).collect(), columns)
+        .unwrap();
+    let numbers = [a, b, c, d]
+        .into_iter()
+        .enumerate()
+        .filter(|&(node, _)| node % 2 == 1 || !are_categorical[node / 2]);
+    numbers.fold(data.with_ranks(2, vec![0, 1, 2]).unwrap(), |data, (node, values)| {
+        data.with_measurement(node, values).unwrap()
+    })
+}
+
+#[test]
+fn the_flexible_score_gives_the_sum_over_all_graphs() {
+    for are_categorical in [[false; 2], [true; 2]] {
+        let source = FlexibleModel::new(&curved(are_categorical), Scale::Standard)
+            .unwrap()
+            .scores()
+            .unwrap();
+        assert!(are_categorical[0] || source.scorer().joint_parents(3).contains(&[0, 1]));
+        let mut sums = Sums::new();
+        sums.add(&mut source.scorer());
+        for prior in [Prior::Uniform, Prior::default()] {
+            sums.assert_reached(source.clone(), &prior, Sampler::Posterior, 40_000);
+        }
+    }
+}
+
+/// Its imputations come from fitted families, and so are only near those that its scores define. That they are near
+/// enough shows in the graphs.
+#[test]
+fn the_flexible_score_gives_the_integral_over_all_imputations() {
+    let data = curved([true; 2]).with_gaps(vec![vec![0, 1], vec![2], vec![3], vec![4]]).unwrap();
+    let imputer = FlexibleModel::new(&data, Scale::Standard).unwrap().imputer();
+    let grid = |(_, node): (usize, usize)| match node {
+        0 | 2 => (0..2 + node as u8 / 2).map(f64::from).collect(),
+        _ => (-10..=10).map(|step| 0.4 * f64::from(step)).collect(),
+    };
+    let (mut sums, mut imputation) = (Sums::new(), imputer.clone().start(&mut Random::new(1)));
+    for values in product(&Vec::from_iter(data.missing_cells().into_iter().map(grid))) {
+        assert!(imputation.restore(&values));
+        sums.add(&mut imputation);
+    }
+    sums.assert_reached(
+        Arc::new(ExpectedScores::of(imputer)),
+        &Prior::Uniform,
+        Sampler::Posterior,
+        15_000,
+    );
 }

@@ -1,5 +1,7 @@
 //! What one parent does to its child's mean, with the other parents as they are in the table.
 
+use std::cmp::Ordering;
+
 use hoppe_model::inference::Local;
 use serde::{Deserialize, Serialize};
 
@@ -7,12 +9,12 @@ use super::groups::{Groups, commonest_states};
 use super::outcome::{Outcome, Scaled, moments};
 use crate::words::significant;
 
-/// The rows over which the other parents are averaged, and those for each draw of the parameters.
-const ROWS: usize = 96;
-const ROWS_FOR_A_DRAW: usize = 12;
+/// The rows over which the other parents are averaged for each draw of the parameters.
+const ROWS_FOR_A_DRAW: usize = 16;
 /// A continuous parent's curve has a point at each of these quantiles. The quartiles must be among them.
 const QUANTILES: [f64; 15] =
     [0.02, 0.05, 0.1, 0.17, 0.25, 0.33, 0.42, 0.5, 0.58, 0.67, 0.75, 0.83, 0.9, 0.95, 0.98];
+const ROWS_FOR_QUANTILES: usize = 20_000;
 const QUARTILES: [usize; 2] = [4, 10];
 /// A curve is a line if it strays from one by less than the first share of its height. It turns if it goes back by
 /// more than the second.
@@ -113,6 +115,8 @@ pub(super) struct Averaging<'a> {
     pub scaled: Scaled<'a>,
     pub local: &'a Local,
     pub draws: &'a [Local],
+    /// The most rows over which the other parents are averaged.
+    pub rows: usize,
     /// Those of the child's numbers.
     pub variances: Vec<f64>,
 }
@@ -121,10 +125,20 @@ impl Averaging<'_> {
     /// `None` unless the parent has two values among the rows.
     pub fn effect(&self, parent: usize) -> Option<ParentEffect> {
         let (&Self { scaled, local, .. }, child) = (self, self.local.child());
-        let (outcome, all) =
+        let (outcome, mut all) =
             (scaled.outcome(child), scaled.rows(child, local.parents(), usize::MAX));
         let (grid, usual) = self.grid(parent, &all).filter(|grid| grid.0.len() > 1)?;
-        let rows = self.spread_out(&all, if local.parents().len() > 1 { ROWS } else { 1 });
+        // In this order an even sample has each group of the other parents in its true share.
+        let mut others =
+            Vec::from_iter(local.parents().iter().copied().filter(|&other| other != parent));
+        others.sort_by_key(|&other| scaled.table.is_measured(other));
+        all.sort_by(|&a, &b| {
+            let orders = others
+                .iter()
+                .map(|&other| scaled.value(other, a).total_cmp(&scaled.value(other, b)));
+            orders.fold(Ordering::Equal, Ordering::then)
+        });
+        let rows = self.spread_out(&all, if others.is_empty() { 1 } else { self.rows });
         // By point, row and number.
         let means = self.means(local, (parent, &grid), &rows, &outcome);
         let curve_of = |means: &[Vec<Vec<f64>>], number: usize, places: &[usize]| -> Vec<f64> {
@@ -146,7 +160,7 @@ impl Averaging<'_> {
         let shape = usual.map_or(Shape::Groups, |_| shape(&curve, numbers.as_deref()));
         let between = usual.filter(|_| shape != Shape::Turns).unwrap_or_else(|| extremes(&curve));
 
-        let few = self.spread_out(&rows, ROWS_FOR_A_DRAW);
+        let few = self.spread_out(&all, ROWS_FOR_A_DRAW.min(rows.len()));
         let of_draw = |draw| {
             curve_of(
                 &self.means(draw, (parent, &grid), &few, &outcome),
@@ -159,7 +173,6 @@ impl Averaging<'_> {
             let spread = moments(drawn.iter().map(|curve| (figure(curve), 1.0))).1.sqrt();
             [-NORMAL_QUANTILE, NORMAL_QUANTILE].map(|errors| figure(&curve) + errors * spread)
         };
-        let others = local.parents().iter().copied().filter(|&other| other != parent);
         let split = |other: usize| {
             let groups = Groups::new(scaled, other, &rows, GROUPS_OF_A_NUMBER);
             let all = groups
@@ -172,8 +185,11 @@ impl Averaging<'_> {
             }));
             (self.dependence(&curves, number), other, curves)
         };
-        let split =
-            others.map(split).max_by(|a, b| a.0.total_cmp(&b.0)).filter(|best| best.0 > DIFFERS[0]);
+        let split = others
+            .into_iter()
+            .map(split)
+            .max_by(|a, b| a.0.total_cmp(&b.0))
+            .filter(|best| best.0 > DIFFERS[0]);
         let (depends_on, groups) = split.map(|(_, other, groups)| (other, groups)).unzip();
         let (groups, is_a_probability) =
             (groups.unwrap_or_default(), matches!(outcome, Outcome::States(_)));
@@ -207,14 +223,7 @@ impl Averaging<'_> {
             total
         }));
         let count = most.min(total);
-        // Golden steps are even, and fall in with no period of a planned table.
-        let case = |at: usize| {
-            if count == total {
-                at
-            } else {
-                ((at as f64 * 0.618_033_988_749_895).fract() * total as f64) as usize
-            }
-        };
+        let case = |at: usize| (2 * at + 1) * total / (2 * count);
         (0..count).map(|at| rows[up_to.partition_point(|&sum| sum <= case(at))]).collect()
     }
 
@@ -227,7 +236,9 @@ impl Averaging<'_> {
             return Some((states.into_iter().map(|state| state as f64).collect(), ends));
         }
         let mut sorted = Vec::from_iter(
-            self.spread_out(rows, 5000).into_iter().map(|row| self.scaled.value(parent, row)),
+            self.spread_out(rows, ROWS_FOR_QUANTILES)
+                .into_iter()
+                .map(|row| self.scaled.value(parent, row)),
         );
         sorted.sort_by(f64::total_cmp);
         let last = sorted.len().checked_sub(1)?;

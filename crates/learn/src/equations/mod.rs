@@ -28,6 +28,8 @@ const PASSES: usize = 8;
 const DRAWS: usize = 60;
 /// A graph with more edges gets no effects and no checks. Nobody would read them, and they would take seconds.
 const MOST_EDGES: usize = 400;
+/// The rows over which an effect is averaged, for all the edges together.
+const AVERAGED_ROWS: usize = 24_000;
 
 /// One variable's family in [the consensus graph](crate::Fit::consensus).
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -89,8 +91,9 @@ impl Fitted {
     pub fn equations(&self, graph: &Dag) -> Vec<Equation> {
         let (table, units) = (&self.table, self.parameters.units());
         let scaled = Scaled { table, units: &units };
-        let is_detailed = (table.has_measurements() || self.scores.is_some())
-            && graph.edges().count() <= MOST_EDGES;
+        let edges = graph.edges().count();
+        let is_detailed =
+            (table.has_measurements() || self.scores.is_some()) && edges <= MOST_EDGES;
         let equation = |child: usize| {
             let parents = Vec::from_iter(graph.parents(child));
             let kind = match table.data().variable_type(child) {
@@ -118,6 +121,7 @@ impl Fitted {
                     scaled,
                     local: family.mean(),
                     draws: &draws,
+                    rows: AVERAGED_ROWS / edges,
                     variances: check.variances(),
                 };
                 equation.effects = equation

@@ -2,6 +2,7 @@
 
 mod errors;
 mod fits;
+mod flexible;
 mod frames;
 mod kinds;
 mod links;

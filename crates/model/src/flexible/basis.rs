@@ -8,8 +8,9 @@ use crate::gaussian::{Moments, dot};
 use crate::inference::Transform;
 use crate::{Dataset, ModelError};
 
-/// The log prior odds against each term.
-pub(super) const TERM_COST: f64 = 1.0;
+/// The log prior odds against each term: this, and the second for each case. So a term must explain about a hundredth
+/// of what is left, however long the table. Real relations all bend a little, and each bend would bring links of its own.
+const TERM_COST: [f64; 2] = [1.0, 0.005];
 /// The log prior odds against a spread that differs between groups.
 const SPREAD_COST: f64 = 3.0;
 /// A nominal child with more contrasts than this has only a table, and one with more has no spreads for its groups.
@@ -73,6 +74,11 @@ impl Basis {
             self.features.write_row(&self.codings, (data, row), out)
         })
     }
+}
+
+#[inline]
+pub(super) fn term_cost(cases: f64) -> f64 {
+    TERM_COST[0] + TERM_COST[1] * cases
 }
 
 /// The table with each continuous variable on the model's scale.

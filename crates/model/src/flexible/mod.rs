@@ -16,6 +16,8 @@ mod redraw;
 mod residuals;
 mod scorer;
 mod screening;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
-use super::basis::{Basis, MOST_CONTRASTS, TERM_COST, entropy, information};
+use super::basis::{Basis, MOST_CONTRASTS, entropy, information, term_cost};
 use super::features::Term;
 use super::residuals::{Gain, Residuals};
 use crate::Dataset;
@@ -198,7 +198,7 @@ impl Families {
             }
             residuals.keep();
             residuals.add_term(scatter, columns.clone());
-            match residuals.gain(scatter).bounded - TERM_COST * (form.terms.len() + 1) as f64 {
+            match residuals.gain(scatter).bounded - term_cost(scatter.cases) * (form.terms.len() + 1) as f64 {
                 gain if gain > best => {
                     best = gain;
                     form.terms.push(*term);

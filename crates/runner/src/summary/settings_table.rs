@@ -12,6 +12,9 @@ const ORDER: &str = "file truth network graph_prior nodes dirichlet columns drop
     missing_values bins interventions separator decimal encoding header_line levels_row sheet gamma ess \
     alpha adjacent distant formula edge_weight pairs edge_probability weights groups in_degree strength \
     iterations seconds burn_in proposal_alpha repair required forbidden tiers max_parents";
+/// Those that came next. `summary.csv` has them, and all later ones, after its results.
+const NEWER: &str =
+    "header_rows counts numbers measurements categories measured gaps scale unlayered knowledge";
 
 /// The keys that have no column among the first, each with its axis.
 static KEYS: std::sync::LazyLock<Vec<(usize, &Key)>> = std::sync::LazyLock::new(|| {
@@ -19,19 +22,21 @@ static KEYS: std::sync::LazyLock<Vec<(usize, &Key)>> = std::sync::LazyLock::new(
         |(axis, section): (usize, &Section)| section.keys().iter().map(move |key| (axis, key));
     let mut keys: Vec<_> = AXES.into_iter().enumerate().flat_map(keys).collect();
     keys.retain(|(_, key)| !["kind", "rows", "replicates"].contains(&key.name));
-    keys.sort_by_key(|(_, key)| place(key).unwrap_or(usize::MAX));
+    keys.sort_by_key(|(_, key)| {
+        [ORDER, NEWER].map(|names| place(key, names).unwrap_or(usize::MAX))
+    });
     keys
 });
 
-fn place(key: &Key) -> Option<usize> {
-    ORDER.split(' ').position(|name| name == key.name)
+fn place(key: &Key, names: &str) -> Option<usize> {
+    names.split(' ').position(|name| name == key.name)
 }
 
 /// How many of the last columns belong to keys that [`ORDER`] lacks.
 pub fn newer_columns() -> usize {
     KEYS.iter()
         .rev()
-        .take_while(|(_, key)| place(key).is_none())
+        .take_while(|(_, key)| place(key, ORDER).is_none())
         .map(|(_, key)| parts(key).len())
         .sum()
 }

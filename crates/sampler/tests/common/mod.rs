@@ -1,5 +1,7 @@
 #![allow(dead_code)]
 
+pub mod sums;
+
 use std::sync::Arc;
 
 use hoppe_model::{BlockModel, Dataset, Likelihood, Network, Prior, Random, Variable};

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::Dataset;
-use crate::flexible::basis::{MOST_CONTRASTS, TERM_COST, entropy};
+use crate::flexible::basis::{MOST_CONTRASTS, entropy, term_cost};
 use crate::flexible::coding::Coding;
 use crate::flexible::features::{Features, Term, rows_of};
 use crate::flexible::fit::Rows;
@@ -200,7 +200,7 @@ impl Candidate {
             Some(_) => residuals.add_term(scatter, self.columns.clone()),
             None => residuals.add_mains(scatter, self.columns.clone()),
         }
-        self.term.map_or(0.0, |_| TERM_COST)
+        self.term.map_or(0.0, |_| term_cost(scatter.cases))
     }
 }
 
