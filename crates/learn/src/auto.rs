@@ -1,7 +1,7 @@
 //! `--auto`: from a table and what the user set to plain settings. The library, the command, experiment files,
 //! Python and R all choose here.
 
-use hoppe_model::FlexibleModel;
+use hoppe_model::{FlexibleModel, Random};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
@@ -10,12 +10,15 @@ use crate::likelihoods::{AdaptiveBdeu, Flexible, LikelihoodSettings};
 use crate::priors::{LearnedRates, PriorSettings};
 use crate::samplers::Bagged;
 use crate::{
-    Choices, Frame, Kind, Modelled, Note, Preparation, Settings, likelihoods, priors, samplers,
+    Choices, Frame, Kind, Modelled, Note, Preparation, Prepared, Settings, likelihoods, priors,
+    samplers,
 };
 
 /// With missing values, `adaptive-bdeu` makes a tenth fewer errors than `bdeu`, in twice the time. Up to this
 /// share of them, a table takes about as long as a complete one, and so keeps the model that it would have then.
 const FEW_MISSING: f64 = 0.02;
+/// As many as `flexible` itself looks at.
+const ROWS_TO_JUDGE_AN_ORDER: usize = 20_000;
 
 impl Settings {
     /// Those of `hoppe learn --auto`: the likelihood and the prior that we know to give the fewest errors,
@@ -53,7 +56,7 @@ pub struct Chooser {
     /// The largest in any of the tables.
     missing_share: f64,
     most_variables: usize,
-    /// Whether any table has a variable with three or more states in an order.
+    /// Whether any table has a variable with three or more states in an order that matters.
     pub has_ordinal_variables: bool,
 }
 
@@ -81,7 +84,13 @@ impl Chooser {
         self.needs = self.needs.or(choices.needs);
         self.missing_share = self.missing_share.max(choices.missing_share);
         self.most_variables = self.most_variables.max(choices.variables);
-        self.has_ordinal_variables |= choices.has_ordinal_variables;
+        let is_in_question = self.auto >= Auto::Flexible
+            && self.fixed.is_empty()
+            && !self.needs.measurements
+            && self.most_variables <= FlexibleModel::MOST_SCREENED;
+        self.has_ordinal_variables |= is_in_question
+            && choices.has_ordinal_variables
+            && (!given.ordinal.is_empty() || uses_an_order(frame, &choices.preparation));
         choices
     }
 
@@ -108,6 +117,20 @@ impl Chooser {
             (false, _) => self.fixed,
         }
     }
+}
+
+/// Whether `flexible` would use the order of any variable. Tables are quicker where numbers are only codes.
+fn uses_an_order(frame: &Frame, preparation: &Preparation) -> bool {
+    let (mut sample, mut random) = (frame.clone(), Random::new(0));
+    if frame.rows() > ROWS_TO_JUDGE_AN_ORDER {
+        let keep = Vec::from_iter(
+            (0..frame.rows()).map(|_| random.below(frame.rows()) < ROWS_TO_JUDGE_AN_ORDER),
+        );
+        sample.columns.iter_mut().for_each(|column| column.keep_rows(&keep));
+    }
+    // Any error is reported when the whole table is prepared.
+    Prepared::new(sample, preparation)
+        .is_ok_and(|table| FlexibleModel::uses_an_order(table.data()).unwrap_or(false))
 }
 
 /// The choices of one release. A results folder keeps those that it began with.

@@ -13,6 +13,9 @@ use crate::{Dataset, ModelError};
 const TERM_COST: [f64; 2] = [1.0, 0.005];
 /// The log prior odds against a spread that differs between groups.
 const SPREAD_COST: f64 = 3.0;
+/// A nominal child's regression gains at most this share of its entropy. With all of it the approximation would be nearer
+/// on average, but would overrate some strong effects, and turn edges for that. A table does justice to those.
+const SHARE_OF_ENTROPY: f64 = 0.5;
 /// A nominal child with more contrasts than this has only a table, and one with more has no spreads for its groups.
 pub(super) const MOST_CONTRASTS: usize = 7;
 
@@ -94,15 +97,15 @@ pub(super) fn scaled(codings: &[Coding], data: &Dataset) -> Result<Dataset, Mode
     })
 }
 
-/// A nominal variable's entropy over all the cases of its family, and otherwise infinity.
-pub(super) fn entropy(codings: &[Coding], data: &Dataset, node: usize) -> f64 {
+/// The most that a regression can gain for a nominal child, over all the cases of its family. For others it is infinite.
+pub(super) fn ceiling(codings: &[Coding], data: &Dataset, node: usize) -> f64 {
     if !codings[node].is_nominal() {
         return f64::INFINITY;
     }
     let mut counts = vec![0.0; data.states(node)];
     rows_of(data, node)
         .for_each(|row| counts[usize::from(data.column(node)[row])] += f64::from(data.count(row)));
-    entropy_of(&counts).max(f64::EPSILON)
+    (SHARE_OF_ENTROPY * entropy_of(&counts)).max(f64::EPSILON)
 }
 
 fn entropy_of(counts: &[f64]) -> f64 {

@@ -21,7 +21,7 @@ mod tests;
 
 use std::sync::Arc;
 
-use crate::inference::{ParameterSource, Transform};
+use crate::inference::ParameterSource;
 use crate::likelihood::require_complete;
 use crate::{Dataset, Imputer, ModelError, Scale, ScoreSource};
 use basis::Basis;
@@ -46,14 +46,9 @@ impl FlexibleModel {
         Ok(Self { data: Arc::new(basis::scaled(&basis.codings, data)?), basis: Arc::new(basis) })
     }
 
-    /// Whether normal scores stand in for a variable's values.
-    pub fn is_ranked(&self, node: usize) -> bool {
-        self.basis.is_ranked(node)
-    }
-
-    /// Whether it uses the order of a categorical variable's states.
-    pub fn is_ordered(&self, node: usize) -> bool {
-        self.basis.codings[node].is_ordinal()
+    /// Whether it would use the order of any of a table's ordinal variables. Numbers that are only codes have none.
+    pub fn uses_an_order(data: &Dataset) -> Result<bool, ModelError> {
+        screening::uses_an_order(data)
     }
 
     fn complete(&self) -> Result<Complete, ModelError> {

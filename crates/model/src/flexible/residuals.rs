@@ -15,7 +15,7 @@ const LANES: usize = 4;
 pub(super) struct Gain {
     /// If the outcomes were normal.
     pub normal: f64,
-    /// If they are the contrasts of a nominal variable, of which no more can be explained than its entropy.
+    /// If they are the contrasts of a nominal variable, whose gain has a ceiling.
     pub bounded: f64,
 }
 
@@ -45,7 +45,7 @@ pub(super) struct Residuals {
     alone: Vec<f64>,
     score_alone: f64,
     /// For each outcome, over all the cases.
-    entropy: f64,
+    ceiling: f64,
     now: Totals,
     kept: Totals,
     /// As `shared`, for the columns that are joining.
@@ -54,17 +54,17 @@ pub(super) struct Residuals {
 }
 
 impl Residuals {
-    /// Starts from the constant. The `outcomes` have this `entropy` in all, which is infinite unless they are the
+    /// Starts from the constant. The `outcomes` have this `ceiling` in all, which is infinite unless they are the
     /// contrasts of a nominal variable.
-    pub fn start(&mut self, scatter: &Scatter, outcomes: Range<usize>, entropy: f64) {
+    pub fn start(&mut self, scatter: &Scatter, outcomes: Range<usize>, ceiling: f64) {
         let count = outcomes.len();
         self.shared.resize_with(count.max(self.shared.len()), Vec::new);
         self.now.left.clear();
         outcomes
             .clone()
             .for_each(|outcome| self.now.left.extend(&scatter.row(outcome)[outcomes.clone()]));
-        (self.outcomes, self.entropy, self.now.columns) =
-            (outcomes, entropy / count.max(1) as f64, 0);
+        (self.outcomes, self.ceiling, self.now.columns) =
+            (outcomes, ceiling / count.max(1) as f64, 0);
         self.forget_later_columns();
         self.join(scatter, [0; LANES], 1, 1.0);
         (self.now.mains, self.now.log_given, self.now.given) = (0, 0.0, 1.0);
@@ -112,15 +112,15 @@ impl Residuals {
         self.factorize_outcomes(scatter);
         let (count, mut log_given) =
             (self.alone.len(), self.now.log_given + libm::log(self.now.given));
-        let (mut normal, mut beyond_entropy) = (-self.score_alone, 0.0);
+        let (mut normal, mut beyond_ceiling) = (-self.score_alone, 0.0);
         for (earlier, alone) in self.alone.iter().enumerate() {
             let log_pivot = libm::log(self.pivots[earlier * count + earlier]);
             normal += scatter.score(self.now.mains + earlier, log_given, log_pivot);
             log_given += log_pivot;
             let fit = 0.5 * scatter.cases * (alone - log_pivot);
-            beyond_entropy += fit - bounded(fit, self.entropy);
+            beyond_ceiling += fit - bounded(fit, self.ceiling);
         }
-        Gain { normal, bounded: normal - beyond_entropy }
+        Gain { normal, bounded: normal - beyond_ceiling }
     }
 
     /// How much its columns raise the log likelihood, as [`Gain::bounded`] counts it, with no cost for their weights.
@@ -130,7 +130,7 @@ impl Residuals {
         let of = |(at, alone): (usize, &f64)| {
             bounded(
                 0.5 * scatter.cases * (alone - libm::log(self.pivots[at * count + at])),
-                self.entropy,
+                self.ceiling,
             )
         };
         self.alone.iter().enumerate().map(of).sum()
@@ -229,8 +229,8 @@ impl Totals {
 }
 
 /// A normal model's gain in log likelihood, for an outcome that is categorical. It is the same for a weak effect, and
-/// never passes the entropy. For two binary variables with equal margins, it is within 3% of the exact gain.
+/// never passes the ceiling.
 #[inline]
-fn bounded(fit: f64, entropy: f64) -> f64 {
-    if entropy.is_finite() { -entropy * libm::expm1(-fit / entropy) } else { fit }
+fn bounded(fit: f64, ceiling: f64) -> f64 {
+    if ceiling.is_finite() { -ceiling * libm::expm1(-fit / ceiling) } else { fit }
 }

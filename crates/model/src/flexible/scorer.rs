@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
-use super::basis::{Basis, MOST_CONTRASTS, entropy, information, term_cost};
+use super::basis::{Basis, MOST_CONTRASTS, ceiling, information, term_cost};
 use super::features::Term;
 use super::residuals::{Gain, Residuals};
 use crate::Dataset;
@@ -31,7 +31,8 @@ pub(super) struct Summed<'a> {
 /// The likelier form of a family.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(super) struct Form {
-    /// Whether a categorical child has a full table for its categorical parents. It then has no terms.
+    /// Whether a categorical child has a full table for its categorical parents. With no others, it has no use
+    /// for the terms.
     pub is_table: bool,
     pub terms: Vec<Term>,
 }
@@ -41,7 +42,7 @@ pub(super) struct Form {
 struct Child {
     /// A categorical child's score with no parents.
     alone: f64,
-    entropy: f64,
+    ceiling: f64,
     /// What it gains if the groups that change its spread are among its parents.
     spread: f64,
 }
@@ -139,7 +140,7 @@ impl Families {
             || may_regress
                 && (differs || basis.offers[child].allowed(&self.is_parent).next().is_some())
         {
-            true => self.regress(table, child, (basis.features.mains(child), shared.entropy)),
+            true => self.regress(table, child, (basis.features.mains(child), shared.ceiling)),
             false => Default::default(),
         };
         let [table_cost, regression_cost] =
@@ -155,16 +156,12 @@ impl Families {
             || (!differs && self.form.terms.is_empty())
             || as_regression < as_table - FAR_BEHIND
         {
-            self.form.terms.clear();
             return as_table;
         }
         for at in 0..count {
-            as_regression -= self.overshoot(table, (child, self.parents[at]), shared.entropy);
+            as_regression -= self.overshoot(table, (child, self.parents[at]), shared.ceiling);
         }
         self.form.is_table = as_table >= as_regression;
-        if self.form.is_table {
-            self.form.terms.clear();
-        }
         log_add(as_table, as_regression)
     }
 
@@ -178,12 +175,12 @@ impl Families {
         &mut self,
         Summed { basis, moments, .. }: Summed,
         child: usize,
-        (outcomes, entropy): (Range<usize>, f64),
+        (outcomes, ceiling): (Range<usize>, f64),
     ) -> (f64, f64) {
         let (scatter, count) = (moments.of(child), self.categories(basis));
         let Self { residuals, parents, form, .. } = self;
         let mains = |&parent: &usize| basis.features.mains(parent);
-        residuals.start(scatter, outcomes, entropy);
+        residuals.start(scatter, outcomes, ceiling);
         residuals.add_mains(scatter, parents[..count].iter().flat_map(mains));
         let mut of_categories = Gain::default();
         if (1..parents.len()).contains(&count) && !basis.codings[child].is_continuous() {
@@ -198,7 +195,9 @@ impl Families {
             }
             residuals.keep();
             residuals.add_term(scatter, columns.clone());
-            match residuals.gain(scatter).bounded - term_cost(scatter.cases) * (form.terms.len() + 1) as f64 {
+            match residuals.gain(scatter).bounded
+                - term_cost(scatter.cases) * (form.terms.len() + 1) as f64
+            {
                 gain if gain > best => {
                     best = gain;
                     form.terms.push(*term);
@@ -215,7 +214,7 @@ impl Families {
                 Some(tables) => tables.score(data, child, &[]),
                 None => 0.0,
             },
-            entropy: entropy(&basis.codings, data, child),
+            ceiling: ceiling(&basis.codings, data, child),
             spread: (basis.offers[child].spread.as_ref())
                 .map_or(0.0, |spread| log_add(0.0, spread.log_odds(&basis.codings, data, child))),
         })
@@ -226,13 +225,13 @@ impl Families {
         &mut self,
         Summed { basis, data, moments }: Summed,
         (child, parent): (usize, usize),
-        entropy: f64,
+        ceiling: f64,
     ) -> f64 {
         *self.overshoots.entry((child, parent)).or_insert_with(|| {
             if data.states(child) * data.states(parent) > MOST_PAIR_CELLS {
                 return 0.0;
             }
-            self.residuals.start(moments.of(child), basis.features.mains(child), entropy);
+            self.residuals.start(moments.of(child), basis.features.mains(child), ceiling);
             self.residuals.add_mains(moments.of(child), basis.features.mains(parent));
             (self.residuals.fit(moments.of(child)) - information(data, child, parent)).max(0.0)
         })

@@ -30,12 +30,7 @@ pub(super) fn screen(data: &Dataset, scale: Scale) -> Result<Basis, ModelError> 
     if nodes > MOST_FOR_TERMS {
         return Ok(offering(codings, vec![Offer::default(); nodes], &vec![Vec::new(); nodes]));
     }
-    let curves =
-        (0..nodes).map(if nodes > MOST_FOR_FINE_CURVES { Term::Coarse } else { Term::Fine });
-    let width = Features::new(&codings, [], curves.clone()).width;
-    let cases =
-        ((2.0 * WORK_OF_A_PASS / (width * width) as f64) as usize).clamp(CASES[0], CASES[1]);
-    let own = data.subsample(cases, &mut Random::new(0))?;
+    let (curves, own) = curves_and_sample(&codings, data)?;
 
     let is_ranked_by_choice = |coding: &Coding| {
         scale == Scale::NormalIfSkewed
@@ -46,10 +41,9 @@ pub(super) fn screen(data: &Dataset, scale: Scale) -> Result<Basis, ModelError> 
     if codings.iter().any(|coding| coding.is_ordinal() || is_ranked_by_choice(coding)) {
         let sample = scaled(&codings, &own)?;
         let survey = Survey::new(&codings, &sample, curves.clone());
+        let keeps_its_order = survey.orders_to_keep();
         let revised = |(node, coding): (usize, &Coding)| match coding {
-            _ if coding.is_ordinal() && !survey.keeps_its_order(node) => {
-                Coding::nominal(data, node)
-            }
+            _ if coding.is_ordinal() && !keeps_its_order[node] => Coding::nominal(data, node),
             _ if is_ranked_by_choice(coding) && survey.is_better_unranked(&own, node) => {
                 Coding::new(data, node, Scale::Standard)
             }
@@ -64,6 +58,31 @@ pub(super) fn screen(data: &Dataset, scale: Scale) -> Result<Basis, ModelError> 
     let (terms, mut offers) = find_terms(&Survey::new(&uncensored, &sample, curves));
     offers.iter_mut().zip(leaks.unwrap_or_default()).for_each(|(offer, leaks)| offer.leaks = leaks);
     Ok(offering(codings, offers, &terms))
+}
+
+/// Whether the order of any ordinal variable would be used.
+pub(super) fn uses_an_order(data: &Dataset) -> Result<bool, ModelError> {
+    let codings = Vec::from_iter(
+        (0..data.variables().len()).map(|node| Coding::new(data, node, Scale::Standard)),
+    );
+    let (curves, own) = curves_and_sample(&codings, data)?;
+    Ok(Survey::new(&codings, &scaled(&codings, &own)?, curves).orders_to_keep().contains(&true))
+}
+
+/// The curves that are looked for, and the rows in which that is done.
+fn curves_and_sample(
+    codings: &[Coding],
+    data: &Dataset,
+) -> Result<(Vec<Term>, Dataset), ModelError> {
+    let curves = Vec::from_iter((0..codings.len()).map(if codings.len() > MOST_FOR_FINE_CURVES {
+        Term::Coarse
+    } else {
+        Term::Fine
+    }));
+    let width = Features::new(codings, [], curves.clone()).width;
+    let cases =
+        ((2.0 * WORK_OF_A_PASS / (width * width) as f64) as usize).clamp(CASES[0], CASES[1]);
+    Ok((curves, data.subsample(cases, &mut Random::new(0))?))
 }
 
 /// Each child's terms, and its offer with any spread.

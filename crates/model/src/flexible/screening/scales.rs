@@ -7,14 +7,16 @@ use crate::flexible::fit::least_squares;
 use crate::flexible::residuals::Residuals;
 use crate::gaussian::Shape;
 
-/// An order is judged by the variable's links with so many others.
+/// An order is judged by the variable's links with so many others, if they are clear: if the full table gains more than
+/// this for each of its parameters, and the second besides.
 const PARTNERS: usize = 3;
-/// A trend may fall short of the full table by this share of its gain, and by this much for each parameter that it
-/// saves. Chance alone gives a half.
-const SHORTFALL: f64 = 0.1;
-const FOR_A_PARAMETER: f64 = 1.0;
-/// A normal model overrates levels that all but decide each other. It may do so by this share, and this much more.
-const OVERSHOOT: [f64; 2] = [0.2, 2.0];
+const CLEAR_LINK: [f64; 2] = [1.0, 6.0];
+/// A trend may miss the full table's gain by this share of it, and by so many standard deviations of chance. It falls
+/// short where the levels act in no order, and a normal model overshoots where they all but decide each other.
+const MISS: f64 = 0.06;
+const BY_CHANCE: f64 = 3.0;
+/// Where at least so many orders are judged and most fail, the table's numbers are codes, and the others passed by luck.
+const FEWEST_FOR_A_VERDICT: usize = 5;
 
 impl Survey<'_> {
     /// For a variable that has ranks here, and its `own` units in the same rows. It may be skewed only because its
@@ -33,29 +35,63 @@ impl Survey<'_> {
         !plain.is_skewed() || plain.distance() < ranked.distance()
     }
 
+    /// For each variable, whether it is ordinal and its order is to be used.
+    pub fn orders_to_keep(&self) -> Vec<bool> {
+        let is_ordinal = |node: usize| self.codings[node].is_ordinal();
+        let verdicts = Vec::from_iter(
+            (0..self.codings.len())
+                .map(|node| is_ordinal(node).then(|| self.has_trends(node)).flatten()),
+        );
+        let (judged, passed) = (
+            verdicts.iter().flatten().count(),
+            verdicts.iter().flatten().filter(|&&passed| passed).count(),
+        );
+        let are_codes = judged >= FEWEST_FOR_A_VERDICT && 2 * passed <= judged;
+        (0..self.codings.len())
+            .map(|node| {
+                is_ordinal(node)
+                    && (self.has_many_levels(node) || !are_codes && verdicts[node] != Some(false))
+            })
+            .collect()
+    }
+
+    /// Too many for a parameter each.
+    fn has_many_levels(&self, node: usize) -> bool {
+        self.levels(node) > MOST_CONTRASTS + 1
+    }
+
+    fn levels(&self, node: usize) -> usize {
+        self.data.state_counts(node).iter().filter(|&&count| count > 0).count()
+    }
+
     /// Whether a trend along an ordinal variable's levels describes its strongest links about as well as a parameter
-    /// for each level does. Codes that only look like a scale fail this.
-    pub fn keeps_its_order(&self, node: usize) -> bool {
-        let levels = self.data.state_counts(node).iter().filter(|&&count| count > 0).count();
-        if levels > MOST_CONTRASTS + 1 {
-            return true;
-        }
-        let (mut trend, mut full, mut saved) = (0.0, 0.0, 0);
-        for other in self.nearest(node, PARTNERS) {
-            let is_counted = !self.codings[other].is_continuous();
-            if is_counted && self.data.states(other) > 4 * MOST_CONTRASTS {
-                continue;
-            }
-            trend += self.fit(node, other);
-            full += if is_counted {
-                information(self.data, node, other)
-            } else {
-                self.fit(other, node)
+    /// for each level does. `None` if it has no clear link.
+    fn has_trends(&self, node: usize) -> Option<bool> {
+        let (mut missed, mut whole, mut saved) = (0.0, 0.0, 0.0);
+        for other in
+            self.nearest(node, PARTNERS).into_iter().filter(|_| !self.has_many_levels(node))
+        {
+            let (full, columns) = match self.codings[other].is_continuous() {
+                true => (self.fit(other, node), 1),
+                false if self.data.states(other) > 4 * MOST_CONTRASTS => continue,
+                false => {
+                    (information(self.data, node, other), self.levels(other).saturating_sub(1))
+                }
             };
-            saved += (levels - 2) * if is_counted { self.data.states(other) - 1 } else { 1 };
+            let parameters = |levels: usize| (levels * columns) as f64;
+            if full
+                > CLEAR_LINK[0] * parameters(self.levels(node).saturating_sub(1)) + CLEAR_LINK[1]
+            {
+                // Each further parameter gains a half by chance.
+                let further = parameters(self.levels(node).saturating_sub(2));
+                let shortfall = full - self.fit(node, other);
+                // A continuous partner's curve can mimic the levels, which says nothing against their order.
+                let overshoot = if self.codings[other].is_continuous() { 0.0 } else { -shortfall };
+                missed += (shortfall - further / 2.0).max(overshoot).max(0.0);
+                (whole, saved) = (whole + full, saved + further);
+            }
         }
-        full - trend <= SHORTFALL * full + FOR_A_PARAMETER * saved as f64
-            && trend - full <= OVERSHOOT[0] * full + OVERSHOOT[1]
+        (whole > 0.0).then(|| missed <= MISS * whole + BY_CHANCE * (saved / 2.0).sqrt())
     }
 
     /// The gain in a normal log likelihood of one variable's main column, from all the columns of another.

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::Dataset;
-use crate::flexible::basis::{MOST_CONTRASTS, entropy, term_cost};
+use crate::flexible::basis::{MOST_CONTRASTS, ceiling, term_cost};
 use crate::flexible::coding::Coding;
 use crate::flexible::features::{Features, Term, rows_of};
 use crate::flexible::fit::Rows;
@@ -102,7 +102,7 @@ impl<'a> Survey<'a> {
         }
         let (mut candidates, mut residuals) =
             (self.candidates(child, products), Residuals::default());
-        residuals.start(scatter, self.features.mains(child), entropy(codings, self.data, child));
+        residuals.start(scatter, self.features.mains(child), ceiling(codings, self.data, child));
         let (mut terms, mut nodes) = (Vec::new(), Vec::new());
         for _ in 0..MOST_STEPS {
             let (now, mut best) = (residuals.gain(scatter).bounded, (LEAST_GAIN, None));

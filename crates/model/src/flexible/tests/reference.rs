@@ -121,7 +121,7 @@ impl<'a> Reference<'a> {
     /// The gain in a normal marginal likelihood; that with a nominal child's bound; and the bounded fit alone.
     fn gains(&self, outcomes: &[Column], mains: &[Column], terms: &[Column]) -> [f64; 3] {
         let is_nominal = self.basis.codings[self.child].is_nominal();
-        let entropy = is_nominal.then(|| -self.log_likelihood(|_| 0) / outcomes.len() as f64);
+        let entropy = is_nominal.then(|| -self.log_likelihood(|_| 0) / (2 * outcomes.len()) as f64);
         let pairs =
             self.regress(outcomes, mains, terms).into_iter().zip(self.regress(outcomes, &[], &[]));
         pairs.fold([0.0; 3], |sums, (with, alone)| {
@@ -143,7 +143,8 @@ impl<'a> Reference<'a> {
             let is_early = matches!(term, Term::Fine(node) if !taken.contains(&Term::Coarse(node)));
             if !is_early && term.nodes().iter().all(|node| parents.contains(node)) {
                 let more = [columns.clone(), self.term(term)].concat();
-                let gain = self.gains(outcomes, &mains, &more)[1] - (taken.len() + 1) as f64 * (1.0 + self.cases() / 200.0);
+                let gain = self.gains(outcomes, &mains, &more)[1]
+                    - (taken.len() + 1) as f64 * (1.0 + self.cases() / 200.0);
                 if gain > best {
                     (best, columns) = (gain, more);
                     taken.push(term);
