@@ -10,8 +10,8 @@ use crate::likelihoods::{AdaptiveBdeu, Flexible, LikelihoodSettings};
 use crate::priors::{LearnedRates, PriorSettings};
 use crate::samplers::Bagged;
 use crate::{
-    Choices, Frame, Kind, Modelled, Note, Preparation, Prepared, Settings, likelihoods, priors,
-    samplers,
+    Choices, Coding, Frame, Kind, Modelled, Note, Preparation, Prepared, Settings, likelihoods,
+    priors, samplers,
 };
 
 /// With missing values, `adaptive-bdeu` makes a tenth fewer errors than `bdeu`, in twice the time. Up to this
@@ -119,7 +119,8 @@ impl Chooser {
     }
 }
 
-/// Whether `flexible` would use the order of any variable. Tables are quicker where numbers are only codes.
+/// Whether `flexible` would gain by the order of some variable. Full tables are exact and quicker, and lose little where
+/// a few variables have three levels, or where numbers are only codes.
 fn uses_an_order(frame: &Frame, preparation: &Preparation) -> bool {
     let (mut sample, mut random) = (frame.clone(), Random::new(0));
     if frame.rows() > ROWS_TO_JUDGE_AN_ORDER {
@@ -129,8 +130,15 @@ fn uses_an_order(frame: &Frame, preparation: &Preparation) -> bool {
         sample.columns.iter_mut().for_each(|column| column.keep_rows(&keep));
     }
     // Any error is reported when the whole table is prepared.
-    Prepared::new(sample, preparation)
-        .is_ok_and(|table| FlexibleModel::uses_an_order(table.data()).unwrap_or(false))
+    let Ok(table) = Prepared::new(sample, preparation) else { return false };
+    let is_used = FlexibleModel::orders_used(table.data()).unwrap_or_default();
+    let used = Vec::from_iter((0..is_used.len()).filter(|&node| is_used[node]));
+    let is_plainly_a_scale = |&node: &usize| match &table.codings()[node] {
+        _ if table.data().variables()[node].states.len() > 3 => true,
+        Coding::Numbers(levels) => levels.windows(2).any(|pair| pair[1] - pair[0] != 1.0),
+        coding => *coding == Coding::OrderedLabels,
+    };
+    used.iter().any(is_plainly_a_scale) || used.len() >= 3 && 2 * used.len() >= is_used.len()
 }
 
 /// The choices of one release. A results folder keeps those that it began with.

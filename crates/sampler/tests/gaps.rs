@@ -431,10 +431,10 @@ fn the_flexible_score_gives_the_integral_over_all_imputations() {
         assert!(imputation.restore(&values));
         sums.add(&mut imputation);
     }
-    sums.assert_reached(
+    sums.assert_within(
+        0.02,
         Arc::new(ExpectedScores::of(imputer)),
         &Prior::Uniform,
-        Sampler::Posterior,
-        15_000,
+        (Sampler::Posterior, 15_000),
     );
 }

@@ -168,7 +168,9 @@ fn a_dose_can_be_asked_about_between_its_levels() {
         .with("dose", dose)
         .with("y", |row, noise| 0.1 * row[0] + noise)
         .fit_in_order();
-    for question in [Question::new("y").set("dose", "35"), Question::new("y").given("dose", "35")] {
+    for question in
+        [Question::new("y").setting("dose", "35"), Question::new("y").given("dose", "35")]
+    {
         let [mean, spread] = answer(&fit, question);
         assert!((mean - 3.5).abs() < 0.2 && (spread - 1.0).abs() < 0.15, "{mean} {spread}");
     }
@@ -187,7 +189,8 @@ fn a_group_that_changes_only_the_spread_is_linked() {
     let fit = table.with("y", |row, noise| row[1] + (0.5 + row[0]) * noise).fit_in_order();
     assert_eq!(likely(&fit), [(0, 2), (1, 2)]);
     for (group, truth) in [("0", 0.5), ("1", 1.5)] {
-        let [_, spread] = answer(&fit, Question::new("y").set("group", group).set("x", "0"));
+        let [_, spread] =
+            answer(&fit, Question::new("y").setting("group", group).setting("x", "0"));
         assert!((spread / truth - 1.0).abs() < 0.15, "{spread}");
     }
 }
@@ -228,7 +231,7 @@ fn one_outlier_bends_no_fit() {
         Table::new(300, 8).noise("x").noise("other").with("y", |row, noise| row[0] + 0.5 * noise);
     (table.columns[1].1[5], table.columns[2].1[5]) = (14.0, -16.0);
     let fit = table.fit_in_order();
-    let [mean, _] = answer(&fit, Question::new("y").set("x", "1"));
+    let [mean, _] = answer(&fit, Question::new("y").setting("x", "1"));
     assert!(likely(&fit) == [(0, 2)] && (mean - 1.0).abs() < 0.15, "{mean}");
 }
 
@@ -330,7 +333,7 @@ fn every_kind_of_question_warns_when_the_model_misses_the_rows() {
         let fit = learn(table.frame(), &settings).unwrap();
         let all = [
             fit.query(&Question::new("y").given("x", "1")).unwrap().warnings,
-            fit.query(&Question::new("y").set("x", "1")).unwrap().warnings,
+            fit.query(&Question::new("y").setting("x", "1")).unwrap().warnings,
             fit.predict(&table.frame(), "y").unwrap().warnings,
             validate(table.frame(), &settings, &folds, Default::default()).unwrap().warnings,
             Vec::from_iter(fit.equations()[1].misfit.clone()),

@@ -13,9 +13,9 @@ use crate::{Dataset, ModelError};
 const TERM_COST: [f64; 2] = [1.0, 0.005];
 /// The log prior odds against a spread that differs between groups.
 const SPREAD_COST: f64 = 3.0;
-/// A nominal child's regression gains at most this share of its entropy. With all of it the approximation would be nearer
-/// on average, but would overrate some strong effects, and turn edges for that. A table does justice to those.
-const SHARE_OF_ENTROPY: f64 = 0.5;
+/// A nominal child's regression gains at most its entropy if it has two even states, and otherwise as little as this
+/// share of that. The approximation would overrate strong effects on rare states, and turn edges for that.
+const LEAST_SHARE_OF_ENTROPY: f64 = 0.4;
 /// A nominal child with more contrasts than this has only a table, and one with more has no spreads for its groups.
 pub(super) const MOST_CONTRASTS: usize = 7;
 
@@ -105,7 +105,10 @@ pub(super) fn ceiling(codings: &[Coding], data: &Dataset, node: usize) -> f64 {
     let mut counts = vec![0.0; data.states(node)];
     rows_of(data, node)
         .for_each(|row| counts[usize::from(data.column(node)[row])] += f64::from(data.count(row)));
-    (SHARE_OF_ENTROPY * entropy_of(&counts)).max(f64::EPSILON)
+    let (entropy, contrasts) = (entropy_of(&counts), codings[node].mains().max(1) as f64);
+    let evenness =
+        entropy / (counts.iter().sum::<f64>().max(1.0) * contrasts * std::f64::consts::LN_2);
+    (entropy * evenness.max(LEAST_SHARE_OF_ENTROPY)).max(f64::EPSILON)
 }
 
 fn entropy_of(counts: &[f64]) -> f64 {

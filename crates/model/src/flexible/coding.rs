@@ -1,9 +1,8 @@
 //! One variable as columns of numbers: its main columns, and then those of its curve.
 
-use super::bounds::Bounds;
-use super::curve::{Curve, Point};
+use super::continuous::Continuous;
 use super::normal_scores::NormalScores;
-use crate::gaussian::{Scaling, Shape, Weighted, helmert, mean_and_variance, seen};
+use crate::gaussian::{helmert, seen};
 use crate::{Dataset, Scale};
 
 /// The standard deviation of an ordinal variable's main column. Its links are weakened by its coarseness, and this
@@ -16,19 +15,6 @@ const LEVELS_OFF: f64 = 1.75;
 pub(super) enum Coding {
     Continuous(Box<Continuous>),
     Categorical(Categorical),
-}
-
-#[derive(Debug, Clone)]
-pub(super) struct Continuous {
-    pub scaling: Scaling,
-    pub bounds: Bounds,
-    curve: Curve,
-    /// The mean and standard deviation in its own units.
-    own: [f64; 2],
-    /// On the model's scale, all that lies beyond the first of these is a pile, whose cases have the second.
-    piles: [[f64; 2]; 2],
-    /// For one that keeps its own scale, and is clearly not normal on that.
-    pub normal_scores: Option<NormalScores>,
 }
 
 #[derive(Debug, Clone)]
@@ -85,8 +71,7 @@ impl Coding {
             .unwrap_or_else(|| (0..order.len()).map(|rank| rank as f64).collect());
         let values =
             numbers.iter().zip(&order).map(|(&number, &state)| (number, counts[state] as f64));
-        let line =
-            Continuous::new(values.filter(|value| value.1 > 0.0).collect(), Scale::NormalIfSkewed);
+        let line = Continuous::new(values.filter(|value| value.1 > 0.0).collect(), Scale::Standard);
         let (curves, coarse) = (line.curve.width(), line.curve.coarse);
         let (mut table, mut levels) = (vec![0.0; order.len() * (1 + curves)], vec![0; order.len()]);
         for (rank, row) in table.chunks_mut(1 + curves).enumerate() {
@@ -191,76 +176,5 @@ impl Categorical {
                 .zip(row(state).iter().zip(row(state + 1)))
                 .for_each(|(out, (low, high))| *out = low + share * (high - low)),
         }
-    }
-}
-
-impl Continuous {
-    fn new(mut values: Vec<Weighted>, scale: Scale) -> Self {
-        values.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let tied = |ties: &[Weighted]| (ties[0].0, ties.iter().map(|tie| tie.1).sum());
-        let values = Vec::from_iter(values.chunk_by(|a, b| a.0 == b.0).map(tied));
-        let (bounds, (mean, variance)) = (Bounds::of(&values), mean_and_variance(&values));
-        let is_ranked = scale == Scale::Normal
-            || scale == Scale::NormalIfSkewed
-                && (bounds.has_a_pile() || Shape::of(&values).is_skewed());
-        let scaling =
-            Scaling::new(values.clone(), if is_ranked { Scale::Normal } else { Scale::Standard });
-        let pile = |end: usize| {
-            let (share, at) = (bounds.piles[end], scaling.apply(bounds.limits[end]));
-            match share > 0.0 {
-                true if is_ranked => [scaling.of_share([share, 1.0 - share][end]), at],
-                true => [at, at],
-                false => [[f64::NEG_INFINITY, f64::INFINITY][end], 0.0],
-            }
-        };
-        let (piles, own) = ([pile(0), pile(1)], [mean, variance.sqrt().max(f64::MIN_POSITIVE)]);
-        let point = |&(value, cases): &Weighted| Point {
-            scaled: scaling.apply(value),
-            plain: if is_ranked { (value - own[0]) / own[1] } else { 0.0 },
-            cases,
-        };
-        let curve = Curve::new(&Vec::from_iter(values.iter().map(point)));
-        let scaled = values.iter().map(|&(value, cases)| (scaling.apply(value), cases));
-        let normal_scores = (!is_ranked).then(|| NormalScores::of(scaled.collect())).flatten();
-        Self { scaling, bounds, curve, own, piles, normal_scores }
-    }
-
-    /// The same, for values that have been drawn beyond its piles.
-    pub fn uncensored(&self) -> Self {
-        Self { piles: [[f64::NEG_INFINITY, 0.0], [f64::INFINITY, 0.0]], ..self.clone() }
-    }
-
-    /// On the model's scale, what lies beyond these is observed only as a pile. They are infinite where there is none.
-    pub fn censored_beyond(&self) -> [f64; 2] {
-        self.piles.map(|pile| pile[0])
-    }
-
-    /// A value on the model's scale as it would be observed.
-    #[inline]
-    pub fn settled(&self, scaled: f64) -> f64 {
-        match self.piles {
-            [[edge, pile], _] if scaled <= edge => pile,
-            [_, [edge, pile]] if scaled >= edge => pile,
-            _ => scaled,
-        }
-    }
-
-    /// A value in the variable's own units, and within its bounds.
-    pub fn unscaled(&self, scaled: f64) -> f64 {
-        let ([low, high], [below, above]) = (self.bounds.limits, self.censored_beyond());
-        match scaled {
-            _ if scaled <= below => low,
-            _ if scaled >= above => high,
-            _ => self.scaling.undo(scaled).clamp(low, high),
-        }
-    }
-
-    #[inline]
-    fn write_curve(&self, scaled: f64, out: &mut [f64]) {
-        let plain = |scaled| match self.scaling.uses_ranks() {
-            true => (self.scaling.undo(scaled) - self.own[0]) / self.own[1],
-            false => 0.0,
-        };
-        self.curve.write(scaled, plain, out);
     }
 }

@@ -7,6 +7,7 @@ mod basis;
 mod bounds;
 mod coding;
 mod complete;
+mod continuous;
 mod curve;
 mod features;
 mod fit;
@@ -46,9 +47,9 @@ impl FlexibleModel {
         Ok(Self { data: Arc::new(basis::scaled(&basis.codings, data)?), basis: Arc::new(basis) })
     }
 
-    /// Whether it would use the order of any of a table's ordinal variables. Numbers that are only codes have none.
-    pub fn uses_an_order(data: &Dataset) -> Result<bool, ModelError> {
-        screening::uses_an_order(data)
+    /// For each variable, whether it is ordinal and its order would be used. That of mere codes would not.
+    pub fn orders_used(data: &Dataset) -> Result<Vec<bool>, ModelError> {
+        screening::orders_used(data)
     }
 
     fn complete(&self) -> Result<Complete, ModelError> {

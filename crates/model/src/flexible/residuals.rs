@@ -9,6 +9,8 @@ use crate::gaussian::{PRIOR_SCATTER, Scatter, add_scaled, dot, least_pivot};
 
 /// Columns join so many at a time, which keeps the processor's vectors full.
 const LANES: usize = 4;
+const LOG_PRIOR_SCATTER: f64 = -std::f64::consts::LN_2;
+const _: () = assert!(PRIOR_SCATTER == 0.5);
 
 /// What some columns add to the log marginal likelihood of the outcomes.
 #[derive(Debug, Clone, Copy, Default)]
@@ -112,15 +114,16 @@ impl Residuals {
         self.factorize_outcomes(scatter);
         let (count, mut log_given) =
             (self.alone.len(), self.now.log_given + libm::log(self.now.given));
-        let (mut normal, mut beyond_ceiling) = (-self.score_alone, 0.0);
+        let (mut normal, mut as_contrasts) = (-self.score_alone, 0.0);
+        // Each contrast has a weight for each column, with the prior of a term's.
+        let cost = 0.5 * (log_given - self.now.mains as f64 * LOG_PRIOR_SCATTER);
         for (earlier, alone) in self.alone.iter().enumerate() {
             let log_pivot = libm::log(self.pivots[earlier * count + earlier]);
             normal += scatter.score(self.now.mains + earlier, log_given, log_pivot);
             log_given += log_pivot;
-            let fit = 0.5 * scatter.cases * (alone - log_pivot);
-            beyond_ceiling += fit - bounded(fit, self.ceiling);
+            as_contrasts += bounded(0.5 * scatter.cases * (alone - log_pivot), self.ceiling) - cost;
         }
-        Gain { normal, bounded: normal - beyond_ceiling }
+        Gain { normal, bounded: if self.ceiling.is_finite() { as_contrasts } else { normal } }
     }
 
     /// How much its columns raise the log likelihood, as [`Gain::bounded`] counts it, with no cost for their weights.
@@ -232,5 +235,5 @@ impl Totals {
 /// never passes the ceiling.
 #[inline]
 fn bounded(fit: f64, ceiling: f64) -> f64 {
-    if ceiling.is_finite() { -ceiling * libm::expm1(-fit / ceiling) } else { fit }
+    if ceiling.is_finite() { ceiling * libm::tanh(fit / ceiling) } else { fit }
 }

@@ -237,7 +237,8 @@ impl Families {
         })
     }
 
-    /// [`FamilyScore::extensions`](crate::FamilyScore::extensions), if every variable is continuous. A parent that
+    /// [`FamilyScore::extensions`](crate::FamilyScore::extensions), if every variable is continuous and the child
+    /// has one scale. A parent that
     /// allows no new term adds its line to the form that the family has.
     pub fn extensions(
         &mut self,
@@ -246,7 +247,7 @@ impl Families {
         parents: &[usize],
         scores: &mut [f64],
     ) -> bool {
-        if self.tables.is_some() {
+        if self.tables.is_some() || table.basis.codings[child].normal_scores().is_some() {
             return false;
         }
         let (before, offered) =

@@ -16,7 +16,7 @@ pub trait FamilyScore: Debug + Send {
     fn family(&mut self, child: usize, parents: &[usize]) -> f64;
 
     /// If it has a quick way, puts in `scores` that of `child` given `parents` and each one other node,
-    /// and says so. They only steer, so their last digits may be off; those of the family's own nodes
+    /// and says so. They only steer, so they may be a little off; those of the family's own nodes
     /// mean nothing.
     fn extensions(&mut self, _child: usize, _parents: &[usize], _scores: &mut [f64]) -> bool {
         false

@@ -38,7 +38,9 @@ fn a_product_is_caused_by_its_factors() {
 #[test]
 fn a_pair_is_joined_in_no_direction() {
     let sandbox = case("direction-pair");
-    assert_says(&sandbox.ok("learn case.csv --auto --iterations 3000 --out out"), &[" -- "]);
+    assert_says(&sandbox.ok("learn case.csv --auto --iterations 3000 --out ordinal"), &[" -- "]);
+    let flags = "--auto --likelihood adaptive-bdeu --iterations 3000 --out out";
+    assert_says(&sandbox.ok(&format!("learn case.csv {flags}")), &[" -- "]);
     let [link] = &likely(&sandbox)[..] else { panic!("not one link") };
     assert!(number(link, "probability") >= 0.99 && number(link, "direction") < 0.55);
     assert_eq!(link["reversible"], "1");

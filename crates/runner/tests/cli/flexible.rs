@@ -66,8 +66,8 @@ fn a_model_without_interactions_says_that_it_misses_those_groups() {
     }
     let text = sandbox.read("subgroups-trial.csv").replacen("0.8", "", 1);
     sandbox.write("blank.csv", text);
-    std::fs::write(sandbox.path("edges.csv"), "from,to\narm,change\nmetaboliser,change\n").unwrap();
-    sandbox.ok("learn blank.csv --auto --iterations 100 --likelihood mixed --knowledge edges.csv --out blank");
+    sandbox.write("edges.csv", "from,to\narm,change\nmetaboliser,change\n");
+    sandbox.ok("learn blank.csv --auto --iterations 100 --likelihood mixed --required edges.csv --out blank");
     assert_says(&sandbox.ends("fill blank", 0).1, &["suits `change` badly"]);
 }
 
@@ -90,15 +90,9 @@ fn an_order_comes_from_declared_states_or_from_the_numbers_in_labels() {
         (0..200).map(|row| format!("{},{}\n", bands[row % 4], ranks[(row % 4 + row / 150).min(3)]));
     let sandbox =
         Sandbox::new().with("army.csv", format!("band,rank\n{}", rows.collect::<String>()));
-    let (_, said) = sandbox.ends("check army.csv --auto --ordinal band,rank", 0);
-    assert_says(
-        &said,
-        &["note: army.csv: `band` is taken to ascend as under 18 < 18-24 < 25-64 < 65+"],
-    );
-    assert_says(
-        &said,
-        &["warning: army.csv: `rank` is taken to ascend as corporal < major", "--states"],
-    );
+    let said = sandbox.ok("check army.csv --auto --ordinal band,rank");
+    assert_says(&said, &["note: `band` is taken to ascend as under 18 < 18-24 < 25-64 < 65+"]);
+    assert_says(&said, &["warning: `rank` is taken to ascend as corporal < major", "--states"]);
     let printed = sandbox.ok(&format!(
         "learn army.csv --ordinal band,rank --states rank={} {LEARN}",
         ranks.join(",")

@@ -29,10 +29,10 @@ fn types(checked: &Value) -> String {
 fn auto_chooses_the_likelihood_from_the_table_and_finds_the_graph() {
     for (measured, file, likelihood) in [
         (0.0, "blank", "bdeu"),
-        (1.0, "whole", "bge"),
-        (1.0, "blank", "bge"),
-        (0.5, "whole", "mixed"),
-        (0.5, "blank", "mixed"),
+        (1.0, "whole", "flexible"),
+        (1.0, "blank", "flexible"),
+        (0.5, "whole", "flexible"),
+        (0.5, "blank", "flexible"),
     ] {
         let sandbox = drawn(measured, 1500);
         let flags = "--auto --sampler map --chains 1 --iterations 300 --truth net.bif --out out";
@@ -204,7 +204,7 @@ fn an_experiment_sweeps_measurements_and_gaps_to_the_same_bits_on_any_threads() 
     sandbox.ok("run sweep.toml --out two --threads 2");
     assert_eq!(sandbox.files("one/traces"), sandbox.files("two/traces"));
     let cells = sandbox.table("one/cells");
-    assert!(cells.len() == 6 && cells.iter().all(|cell| cell["likelihood"] == "mixed"));
+    assert!(cells.len() == 6 && cells.iter().all(|cell| cell["likelihood"] == "flexible"));
     sandbox.write("sweep.toml", format!("likelihood.kind = 'bge'\n{sweep}"));
     sandbox.refuses("run sweep.toml", &["`bge`", "categories"]);
 }

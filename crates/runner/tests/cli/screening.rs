@@ -127,12 +127,17 @@ fn new_values_are_matched_by_their_meaning() {
     assert_eq!(Vec::from_iter(coughs.map(|chance| (10.0 * chance).round())), [8.0, 1.0]);
 
     learn(&sandbox, "between-dose.csv");
+    let asked = sandbox.json("query out pressure --given dose_mg=30")["mean"].as_f64().unwrap();
+    assert!((asked - 145.0).abs() < 1.5, "{asked}");
+    assert_says(&sandbox.ok("predict out doses.csv --target pressure"), &["\n14"]);
+
+    sandbox.ok("learn between-dose.csv --auto --likelihood mixed --iterations 100 --out lines");
     sandbox.refuses(
-        "query out pressure --given dose_mg=35",
+        "query lines pressure --given dose_mg=35",
         &["the nearest is `40`", "--measurements 'dose_mg'"],
     );
     assert_says(
-        &sandbox.ends("predict out doses.csv --target pressure", 0).1,
+        &sandbox.ends("predict lines doses.csv --target pressure", 0).1,
         &["--measurements 'dose_mg'"],
     );
 }

@@ -40,6 +40,17 @@ impl Sums {
         sampler: Sampler,
         iterations: u64,
     ) {
+        self.assert_within(0.01, source, prior, (sampler, iterations));
+    }
+
+    #[track_caller]
+    pub fn assert_within(
+        &self,
+        tolerance: f64,
+        source: Arc<dyn ScoreSource>,
+        prior: &Prior,
+        (sampler, iterations): (Sampler, u64),
+    ) {
         let target = Arc::new(Target::of_scores(source, prior).unwrap());
         let (density, layerings) = (target.prior(), all_layerings(NODES));
         let chance = |dag| match density.has_free_classes() {
@@ -61,7 +72,7 @@ impl Sums {
                 .sum();
             let found = pooled.probability((from, to));
             assert!(
-                (found - exact).abs() < 0.01,
+                (found - exact).abs() < tolerance,
                 "{sampler:?}, {prior:?}: {found} for {exact}, {:?}",
                 pooled.diagnostics
             );

@@ -8,7 +8,7 @@ use std::ops::Range;
 use super::logistic;
 use super::normal::NormalFit;
 use super::ridge::{Group, Patience, Rows, Weights};
-use crate::flexible::coding::Continuous;
+use crate::flexible::continuous::Continuous;
 use crate::inference::Normal;
 
 /// The pile is a normal distribution, whose mean is so many standard deviations beyond the pile's edge.

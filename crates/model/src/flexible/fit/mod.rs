@@ -21,6 +21,7 @@ use super::features::{Features, Term, rows_of, value_in};
 use super::scorer::Form;
 use crate::gaussian::{PRIOR_SCATTER, dot, mean_and_variance};
 use crate::inference::{Counts, ProbabilityTable};
+use crate::special::log_sum;
 use crate::{Dataset, Random};
 use hurdle::Hurdle;
 use latent::Probit;
@@ -340,16 +341,39 @@ pub(super) fn least_squares(rows: &Rows, outcomes: &[f64]) -> (Vec<f64>, Vec<f64
     (weights, residuals)
 }
 
-/// The rows' outcomes, with a draw from a censored regression for each that is at or beyond the `censored` values.
-pub(super) fn behind_the_piles(rows: &Rows, censored: [f64; 2], random: &mut Random) -> Vec<f64> {
-    let mut groups =
-        [Group::fixed(0..1, OF_CONSTANT[0]), Group::fixed(1..rows.width, PRIOR_SCATTER)];
-    let fit = NormalFit::fit(rows, (censored, &[]), &mut groups, FOR_IMPUTING);
-    let draw = |(&outcome, mean): (&f64, f64)| {
-        normal::interval(outcome, censored).map_or(outcome, |interval| {
-            let spread = fit.variance.sqrt();
+/// The log likelihood of a logistic regression of the rows' outcomes, which are among so many `states`.
+pub(super) fn logistic_likelihood(rows: &Rows, states: usize) -> f64 {
+    let groups = [Group::fixed(0..1, OF_CONSTANT[1]), Group::fixed(1..rows.width, OF_LOG_ODDS)];
+    let usual = logistic::log_shares(rows, states);
+    let fitted = logistic::fit(rows, usual.repeat(rows.cases.len()), states, &groups, FOR_IMPUTING);
+    let of_row = |((columns, &outcome), cases): ((&[f64], &f64), &f64)| {
+        let mut logs = usual.clone();
+        fitted.iter().for_each(|(state, weights)| logs[*state] += dot(columns, &weights.mean));
+        cases * (logs[outcome as usize] - log_sum(logs.iter().copied()))
+    };
+    rows.iter().zip(&rows.outcomes).zip(&rows.cases).map(of_row).sum()
+}
+
+/// A censored regression, from which values that were not seen are drawn.
+pub(super) struct Unseen {
+    fit: NormalFit,
+    censored: [f64; 2],
+}
+
+impl Unseen {
+    /// Outcomes at or beyond the `censored` values are known only to be so.
+    pub fn new(rows: &Rows, censored: [f64; 2]) -> Self {
+        let mut groups =
+            [Group::fixed(0..1, OF_CONSTANT[0]), Group::fixed(1..rows.width, PRIOR_SCATTER)];
+        Self { fit: NormalFit::fit(rows, (censored, &[]), &mut groups, FOR_IMPUTING), censored }
+    }
+
+    /// A draw if the `outcome` is NaN or censored, and otherwise that outcome.
+    pub fn draw(&self, columns: &[f64], outcome: f64, random: &mut Random) -> f64 {
+        let (mean, spread) = (dot(columns, &self.fit.weights.mean), self.fit.variance.sqrt());
+        let anywhere = outcome.is_nan().then_some([f64::NEG_INFINITY, f64::INFINITY]);
+        anywhere.or(normal::interval(outcome, self.censored)).map_or(outcome, |interval| {
             mean + spread * latent::draw_within(interval.map(|end| (end - mean) / spread), random)
         })
-    };
-    rows.outcomes.iter().zip(rows.times(&fit.weights.mean)).map(draw).collect()
+    }
 }

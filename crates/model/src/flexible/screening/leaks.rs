@@ -40,10 +40,10 @@ impl Survey<'_> {
     /// That of two other variables' main columns. It is 0 unless each has just one.
     fn correlation(&self, a: usize, b: usize) -> f64 {
         let (ours, theirs, diagonal) =
-            (self.features.mains(a), self.features.mains(b), &self.scatter.diagonal);
+            (self.features.mains(a), self.features.mains(b), &self.moments.of(a).diagonal);
         match a != b && ours.len() == 1 && theirs.len() == 1 {
             true => {
-                self.scatter.row(ours.start)[theirs.start]
+                self.moments.of(a).row(ours.start)[theirs.start]
                     / (diagonal[ours.start] * diagonal[theirs.start]).sqrt()
             }
             false => 0.0,

@@ -17,6 +17,9 @@ const SHARE_OF_BIC: f64 = 0.5;
 /// It must also pass the log of the number of pairs, times this, which chance seldom does.
 const BY_CHANCE: f64 = 1.5;
 
+/// The log odds for a spread that the child's own values must give. Its causes' variance dilutes those.
+const LEAST_PLAIN_ODDS: f64 = -2.0;
+
 /// A child's residuals.
 pub(super) struct Leftovers<'a> {
     survey: &'a Survey<'a>,
@@ -147,6 +150,17 @@ impl<'a> Leftovers<'a> {
             .filter(is_few_groups)
             .map(|node| (levene(data, node, sizes()), node));
         let (best, groups) = odds.max_by(|a, b| a.0.total_cmp(&b.0)).filter(|best| best.0 > 0.0)?;
+        // An effect of the child whose own spread differs would leave such residuals too, but not such values.
+        let values = Vec::from_iter(self.places.iter().map(|&row| value_in(data, self.child, row)));
+        let (rows, _) = self.survey.rows(self.child, &Features::new(codings, [groups], []));
+        let plain = self
+            .places
+            .iter()
+            .copied()
+            .zip(least_squares(&rows, &values).1.into_iter().map(f64::abs));
+        if levene(data, groups, plain) < LEAST_PLAIN_ODDS {
+            return None;
+        }
         let moments = |values: &mut dyn Iterator<Item = f64>| {
             mean_and_variance(&Vec::from_iter(values.zip(self.cases.iter().copied())))
         };

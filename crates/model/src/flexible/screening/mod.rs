@@ -3,9 +3,10 @@
 //! Trying every curve and product in every family would cost far more than a linear model does. So each variable is
 //! regressed once on its neighbours, and its family is offered only the terms that showed some promise there.
 
+mod completion;
 mod leaks;
 mod leftovers;
-mod piles;
+mod log_odds;
 mod scales;
 mod survey;
 
@@ -54,19 +55,19 @@ pub(super) fn screen(data: &Dataset, scale: Scale) -> Result<Basis, ModelError> 
 
     let sample = scaled(&codings, &own)?;
     let coarse = Survey::new(&codings, &sample, []);
-    let (leaks, (uncensored, sample)) = (coarse.leaks(), coarse.uncensored());
+    let (leaks, (uncensored, sample)) = (coarse.leaks(), coarse.completed()?);
     let (terms, mut offers) = find_terms(&Survey::new(&uncensored, &sample, curves));
     offers.iter_mut().zip(leaks.unwrap_or_default()).for_each(|(offer, leaks)| offer.leaks = leaks);
     Ok(offering(codings, offers, &terms))
 }
 
-/// Whether the order of any ordinal variable would be used.
-pub(super) fn uses_an_order(data: &Dataset) -> Result<bool, ModelError> {
+/// For each variable, whether its order would be used.
+pub(super) fn orders_used(data: &Dataset) -> Result<Vec<bool>, ModelError> {
     let codings = Vec::from_iter(
         (0..data.variables().len()).map(|node| Coding::new(data, node, Scale::Standard)),
     );
     let (curves, own) = curves_and_sample(&codings, data)?;
-    Ok(Survey::new(&codings, &scaled(&codings, &own)?, curves).orders_to_keep().contains(&true))
+    Ok(Survey::new(&codings, &scaled(&codings, &own)?, curves).orders_to_keep())
 }
 
 /// The curves that are looked for, and the rows in which that is done.
@@ -119,7 +120,11 @@ fn find_terms(survey: &Survey) -> (Vec<Vec<Term>>, Vec<Offer>) {
                 Leftovers::new(survey, child, &findings[child].regression, &mains).spread(&mains);
         }
     }
-    (findings.into_iter().map(|Findings { terms, .. }| terms).collect(), offers)
+    let terms = |(child, found): (usize, Findings)| match codings[child].is_nominal() {
+        true => survey.confirmed(child, &found),
+        false => found.terms,
+    };
+    (findings.into_iter().enumerate().map(terms).collect(), offers)
 }
 
 fn offering(codings: Vec<Coding>, mut offers: Vec<Offer>, terms: &[Vec<Term>]) -> Basis {

@@ -3,6 +3,7 @@
 use super::survey::Survey;
 use crate::Dataset;
 use crate::flexible::basis::{MOST_CONTRASTS, information};
+use crate::flexible::features::{Features, Term};
 use crate::flexible::fit::least_squares;
 use crate::flexible::residuals::Residuals;
 use crate::gaussian::Shape;
@@ -22,7 +23,10 @@ impl Survey<'_> {
     /// For a variable that has ranks here, and its `own` units in the same rows. It may be skewed only because its
     /// causes are, or act on it through curves. What counts is the noise that they leave.
     pub fn is_better_unranked(&self, own: &Dataset, node: usize) -> bool {
-        let (rows, places) = self.rows(node, &self.explore(node, &[]).regression);
+        // A relation that is straight between ranks may be a curve in the variable's own units.
+        let neighbours = self.explore(node, &[]).regression;
+        let terms = neighbours.nodes().map(Term::Coarse);
+        let (rows, places) = self.rows(node, &Features::new(self.codings, [], terms));
         let [plain, ranked] = [own, self.data].map(|data| {
             let values = data.measurement(node).unwrap_or_default();
             let origin = places.first().map_or(0.0, |&row| values[row]);
@@ -98,8 +102,8 @@ impl Survey<'_> {
     fn fit(&self, child: usize, parent: usize) -> f64 {
         let given = self.features.mains(parent).chain(self.features.curve(parent));
         let mut residuals = Residuals::default();
-        residuals.start(&self.scatter, self.features.mains(child), f64::INFINITY);
-        residuals.add_mains(&self.scatter, given);
-        residuals.fit(&self.scatter)
+        residuals.start(self.moments.of(child), self.features.mains(child), f64::INFINITY);
+        residuals.add_mains(self.moments.of(child), given);
+        residuals.fit(self.moments.of(child))
     }
 }

@@ -8,7 +8,7 @@ use crate::flexible::coding::Coding;
 use crate::flexible::features::{Features, Term, rows_of};
 use crate::flexible::fit::Rows;
 use crate::flexible::residuals::Residuals;
-use crate::gaussian::Scatter;
+use crate::gaussian::{Moments, Scatter};
 
 /// A regression chooses among so many variables, those that go most with the child, and any in its products.
 const NEIGHBOURS: usize = 24;
@@ -26,7 +26,7 @@ pub(super) struct Survey<'a> {
     pub codings: &'a [Coding],
     pub data: &'a Dataset,
     pub features: Features,
-    pub scatter: Scatter,
+    pub moments: Moments,
 }
 
 /// What a survey finds for one child.
@@ -58,10 +58,10 @@ impl<'a> Survey<'a> {
         terms: impl IntoIterator<Item = Term>,
     ) -> Self {
         let features = Features::new(codings, 0..codings.len(), terms);
-        let mut write = |row, out: &mut [f64]| features.write_row(codings, (data, row), out);
-        let scatter =
-            Scatter::new((data, &Vec::from_iter(0..data.rows())), features.width, &mut write);
-        Self { codings, data, features, scatter }
+        let moments = Moments::of_columns(data, features.width, |row, out| {
+            features.write_row(codings, (data, row), out)
+        });
+        Self { codings, data, features, moments }
     }
 
     /// A variable's main columns and its coarse curve.
@@ -71,10 +71,9 @@ impl<'a> Survey<'a> {
 
     /// At `most` so many other variables, by how much they go with this one in any smooth way.
     pub fn nearest(&self, node: usize, most: usize) -> Vec<usize> {
-        let Scatter { cases, diagonal, .. } = &self.scatter;
+        let scatter @ Scatter { cases, diagonal, .. } = self.moments.of(node);
         let excess = |ours: usize, theirs: usize| {
-            cases * self.scatter.row(ours)[theirs].powi(2) / (diagonal[ours] * diagonal[theirs])
-                - 1.5
+            cases * scatter.row(ours)[theirs].powi(2) / (diagonal[ours] * diagonal[theirs]) - 1.5
         };
         let strength = |other: usize| -> f64 {
             self.smooth_columns(node)
@@ -96,7 +95,7 @@ impl<'a> Survey<'a> {
 
     /// Chooses among the neighbours' curves, and these `products`.
     pub fn explore(&self, child: usize, products: &[[usize; 2]]) -> Findings {
-        let (codings, scatter) = (self.codings, &self.scatter);
+        let (codings, scatter) = (self.codings, self.moments.of(child));
         if !(1..=MOST_CONTRASTS).contains(&codings[child].mains()) {
             return Findings { regression: Features::new(codings, [], []), terms: Vec::new() };
         }
@@ -183,7 +182,17 @@ impl<'a> Survey<'a> {
 
     /// Some columns in the rows of a child's family, and each one's row in the table.
     pub fn rows(&self, child: usize, features: &Features) -> (Rows, Vec<usize>) {
-        let (places, width) = (Vec::from_iter(rows_of(self.data, child)), features.width);
+        self.every_nth_row(child, features, 1)
+    }
+
+    pub fn every_nth_row(
+        &self,
+        child: usize,
+        features: &Features,
+        step: usize,
+    ) -> (Rows, Vec<usize>) {
+        let (places, width) =
+            (Vec::from_iter(rows_of(self.data, child).step_by(step.max(1))), features.width);
         let mut columns = vec![0.0; places.len() * width];
         for (out, &row) in columns.chunks_mut(width).zip(&places) {
             features.write_row(self.codings, (self.data, row), out);

@@ -121,15 +121,20 @@ impl<'a> Reference<'a> {
     /// The gain in a normal marginal likelihood; that with a nominal child's bound; and the bounded fit alone.
     fn gains(&self, outcomes: &[Column], mains: &[Column], terms: &[Column]) -> [f64; 3] {
         let is_nominal = self.basis.codings[self.child].is_nominal();
-        let entropy = is_nominal.then(|| -self.log_likelihood(|_| 0) / (2 * outcomes.len()) as f64);
+        let entropy = is_nominal.then(|| -self.log_likelihood(|_| 0) / outcomes.len() as f64);
+        let entropy =
+            entropy.map(|entropy| entropy * (entropy / self.cases() / 2f64.ln()).max(0.4));
         let pairs =
             self.regress(outcomes, mains, terms).into_iter().zip(self.regress(outcomes, &[], &[]));
+        let given = Vec::from_iter(mains.iter().chain(terms));
+        let cost =
+            (log_determinant(&given, self.rows.len()) - given.len() as f64 * 0.5f64.ln()) / 2.0;
         pairs.fold([0.0; 3], |sums, (with, alone)| {
             let fit = self.cases() / 2.0 * (alone.1 - with.1);
-            let bounded = entropy.map_or(fit, |entropy| entropy * (1.0 - (-fit / entropy).exp()));
+            let bounded = entropy.map_or(fit, |entropy| entropy * (fit / entropy).tanh());
             [
                 sums[0] + with.0 - alone.0,
-                sums[1] + with.0 - alone.0 - fit + bounded,
+                sums[1] + if is_nominal { bounded - cost } else { with.0 - alone.0 },
                 sums[2] + bounded,
             ]
         })
