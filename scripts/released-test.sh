@@ -7,6 +7,10 @@ pinned=(paths_are_pinned samplers_give_the_exact_links_under_the_automatic_model
 pinned+=(links_that_are_not_settled_are_marked_and_the_rest_said_to_be)
 # This expects `adaptive-bdeu` to refuse missing values, which it now takes. Today's test of that name has the rest.
 pinned+=(a_likelihood_that_does_not_suit_says_which_does)
+# These expect `--auto` to take a likelihood that gives equivalent graphs one score. It may choose better in each
+# release, and takes `flexible` for these tables. Today's tests of the same names have the rest.
+pinned+=(a_pair_is_joined_in_no_direction auto_chooses_the_likelihood_from_the_table_and_finds_the_graph)
+pinned+=(an_experiment_sweeps_measurements_and_gaps_to_the_same_bits_on_any_threads)
 checkout=$(git -C "$(dirname "$0")" rev-parse --show-toplevel)
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT

@@ -30,7 +30,7 @@ class Fit(Results):
 
     @property
     def variables(self) -> list[str]:
-        """The columns that are in the graph."""
+        """The columns that are in the graph. The table of that name is `table("variables")`."""
         return list(self._ask("graphs").value["variables"])
 
     def query(self, target: str, given: Evidence = None, do: Evidence = None, *, seed: int = 1) -> Answer:

@@ -33,7 +33,6 @@ class Results:
     edges: pd.DataFrame
     links: pd.DataFrame
     layers: pd.DataFrame
-    variables: pd.DataFrame
     equations: pd.DataFrame
     curves: pd.DataFrame
     ancestors: pd.DataFrame

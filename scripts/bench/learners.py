@@ -56,12 +56,16 @@ def peers(is_category: bool) -> list[Any]:
 def losses(predicted: pl.DataFrame, truth: pl.Series) -> Numbers:
     """Squared errors, or minus the log of each true state's probability."""
     if "mean" in predicted.columns:
-        return np.square((predicted["mean"] - truth).to_numpy())
+        errors: Numbers = (predicted["mean"] - truth).to_numpy()
+        return errors * errors
     rows = zip(predicted.iter_rows(named=True), truth, strict=True)
-    return -np.log([max(row.get(f"{truth.name}={state}", 0), LEAST) for row, state in rows])
+    chances: Numbers = np.array([max(row.get(f"{truth.name}={state}", 0), LEAST) for row, state in rows])
+    return -np.log(chances)
 
 
-def score_fold(table: pl.DataFrame, target: str, is_held: pl.Series, flags: list[str]) -> tuple[list[Numbers], list[bool]]:
+def score_fold(
+    table: pl.DataFrame, target: str, is_held: pl.Series, flags: list[str]
+) -> tuple[list[Numbers], list[bool]]:
     """Each row's loss under hoppe and each peer; and for a number, whether hoppe's 95% range holds it."""
     truth, known = table[target].filter(is_held), table[target].filter(~is_held)
     with TemporaryDirectory() as scratch:

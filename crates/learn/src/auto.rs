@@ -119,8 +119,8 @@ impl Chooser {
     }
 }
 
-/// Whether `flexible` would gain by the order of some variable. Full tables are exact and quicker, and lose little where
-/// a few variables have three levels, or where numbers are only codes.
+/// Whether `flexible` would gain by the order of some variable. Full tables are exact and quicker, and lose little
+/// where a few variables have three levels, or where numbers are only codes.
 fn uses_an_order(frame: &Frame, preparation: &Preparation) -> bool {
     let (mut sample, mut random) = (frame.clone(), Random::new(0));
     if frame.rows() > ROWS_TO_JUDGE_AN_ORDER {

@@ -12,7 +12,7 @@ use crate::fill::{self, Gap};
 use crate::likelihoods::LikelihoodSettings;
 use crate::links::{self, Ancestor, Conflict, Equivalence, Link, Relative, Shown, Strength};
 use crate::priors::LearnedRates;
-use crate::{Control, Prepared, Sampling};
+use crate::{ChainSummary, Control, Prepared, Sampling};
 
 /// The probability of one edge.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -50,28 +50,6 @@ pub struct Draw {
     pub iteration: u64,
     /// The graph, on nodes that are places in [`Fit::names`].
     pub graph: ScoredGraph,
-}
-
-/// The little that is kept of each chain.
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub struct ChainSummary {
-    /// From 1.
-    pub number: usize,
-    /// The iterations made.
-    pub iterations: u64,
-    /// The time that they took.
-    pub seconds: f64,
-    /// The proposals made.
-    pub proposals: u64,
-    /// The share of them that was accepted, if there were any.
-    pub acceptance_rate: Option<f64>,
-    /// That of its best graph.
-    pub best_log_score: Option<f64>,
-    /// The iterations whose draws were discarded, for samplers that draw.
-    pub burn_in: Option<u64>,
-    /// What each mechanism did, under `posterior`.
-    pub statistics: Option<Box<hoppe_sampler::Statistics>>,
 }
 
 /// What was learned from a table.
@@ -434,20 +412,5 @@ impl Fit {
     /// The same results, by node and not by name.
     pub fn pooled(&self) -> &Pooled {
         &self.pooled
-    }
-}
-
-impl ChainSummary {
-    fn new(number: usize, record: &ChainRecord) -> Self {
-        Self {
-            number,
-            iterations: record.iterations,
-            seconds: record.seconds,
-            proposals: record.proposals,
-            acceptance_rate: record.acceptance_rate,
-            best_log_score: record.best.first().map(ScoredGraph::log_score),
-            burn_in: record.burn_in(),
-            statistics: record.statistics.clone().map(Box::new),
-        }
     }
 }

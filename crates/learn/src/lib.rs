@@ -29,6 +29,7 @@
 
 mod ask;
 mod auto;
+mod chain_summary;
 mod control;
 #[doc(hidden)]
 pub mod driver;
@@ -65,11 +66,12 @@ pub use ask::{
 };
 #[doc(hidden)]
 pub use auto::{Auto, Chooser};
+pub use chain_summary::ChainSummary;
 pub use control::{Control, Progress};
 pub use equations::{CurvePoint, Equation, ParentEffect, Shape};
 pub use error::{Error, ErrorKind, Result};
 pub use fill::{Gap, GapPosterior};
-pub use fit::{ChainSummary, Draw, Edge, Fit, Layer};
+pub use fit::{Draw, Edge, Fit, Layer};
 pub use frame::{Column, ColumnType, Frame};
 pub use hoppe_model as model;
 pub use hoppe_sampler as sampler;

@@ -1,4 +1,5 @@
-//! Each variable's regression on its parents, as a reader would want it: in the table's own units, with how well it fits.
+//! Each variable's regression on its parents, as a reader would want it: in the table's own units, with how well it
+//! fits.
 
 mod check;
 mod effect;

@@ -16,8 +16,8 @@ use crate::Prepared;
 const SURE_TREND: f64 = 2.0;
 /// A sign would mislead if the trend were less than this share of the strength, as in a U shape.
 const MOSTLY_TREND: f64 = 0.5;
-/// It would also mislead if, with nothing held fixed, the trend were surely less than this share of it, or went the other
-/// way. One of the variables held fixed may then be an effect of both.
+/// It would also mislead if, with nothing held fixed, the trend were surely less than this share of it, or went the
+/// other way. One of the variables held fixed may then be an effect of both.
 const LEAST_PLAIN_TREND: f64 = 0.1;
 /// If missing values leave fewer cases than this, a link has no strength.
 const FEWEST_CASES: usize = 8;

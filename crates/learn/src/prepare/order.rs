@@ -2,7 +2,10 @@
 
 use hoppe_model::Variable;
 
-use super::{Coding, Note, NoteKind, labels};
+use super::column::Contents;
+use super::options::is_among;
+use super::{Coding, Note, NoteKind, Preparation, labels};
+use crate::ColumnType;
 
 /// Words whose order needs no declaring. Each scale ascends, and `|` joins words of equal rank.
 const SCALES: [&str; 8] = [
@@ -41,9 +44,23 @@ pub(super) fn ranks(states: &[String], coding: &Coding) -> Option<Vec<Option<f64
     }
 }
 
-/// Whether all the labels are words of one known scale.
-pub(super) fn are_on_a_scale(labels: &[&str]) -> bool {
-    SCALES.iter().any(|scale| labels.iter().all(|label| place(label, scale).is_some()))
+/// Whether a categorical column has three or more states that are in an order.
+pub(super) fn is_ordinal(contents: &Contents, options: &Preparation) -> bool {
+    let (column, name) = (contents.column, contents.name());
+    let has_an_order = || match contents.holds_numbers() {
+        true => {
+            column.levels().is_none()
+                && !options.declares_states(column)
+                && !is_among(name, &options.categories)
+        }
+        false => SCALES
+            .iter()
+            .any(|scale| contents.labels().iter().all(|label| place(label, scale).is_some())),
+    };
+    contents.distinct() > 2
+        && (is_among(name, &options.ordinal)
+            || column.holds() == ColumnType::OrderedCategory
+            || has_an_order())
 }
 
 /// The ranks of a variable that is said to be ordinal, and has no order of its own. They go by the numbers in its

@@ -208,7 +208,8 @@ fn many_weak_causes_of_one_event_add_up() {
 
 #[test]
 fn answers_stay_within_the_bounds_of_a_share_and_of_an_amount() {
-    let shapes: [(fn(f64) -> f64, [f64; 2]); 2] = [
+    type Bounded = (fn(f64) -> f64, [f64; 2]);
+    let shapes: [Bounded; 2] = [
         (|latent| 1.0 / (1.0 + (-2.0 * latent).exp()), [0.0, 1.0]),
         (|latent| 40.0 * latent.max(0.0), [0.0, f64::MAX]),
     ];

@@ -9,7 +9,8 @@ use crate::inference::Transform;
 use crate::{Dataset, ModelError};
 
 /// The log prior odds against each term: this, and the second for each case. So a term must explain about a hundredth
-/// of what is left, however long the table. Real relations all bend a little, and each bend would bring links of its own.
+/// of what is left, however long the table. Real relations all bend a little, and each bend would bring links of its
+/// own.
 const TERM_COST: [f64; 2] = [1.0, 0.005];
 /// The log prior odds against a spread that differs between groups.
 const SPREAD_COST: f64 = 3.0;
@@ -97,7 +98,8 @@ pub(super) fn scaled(codings: &[Coding], data: &Dataset) -> Result<Dataset, Mode
     })
 }
 
-/// The most that a regression can gain for a nominal child, over all the cases of its family. For others it is infinite.
+/// The most that a regression can gain for a nominal child, over all the cases of its family. For others it is
+/// infinite.
 pub(super) fn ceiling(codings: &[Coding], data: &Dataset, node: usize) -> f64 {
     if !codings[node].is_nominal() {
         return f64::INFINITY;

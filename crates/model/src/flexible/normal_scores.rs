@@ -1,7 +1,8 @@
 //! A second scale for a variable that is far from normal, such as one that was set to random, even steps.
 //!
 //! With normal noise alone, a curve from its effects could mimic its shape, and would gain by that. The graph would
-//! then make it their child, and link it to their other causes. A regression of its normal scores has that shape anyway.
+//! then make it their child, and link it to their other causes. A regression of its normal scores has that shape
+//! anyway.
 
 use crate::Scale;
 use crate::gaussian::{Scaling, Weighted};

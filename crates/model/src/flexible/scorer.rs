@@ -169,8 +169,8 @@ impl Families {
         self.parents.partition_point(|&node| !basis.codings[node].is_continuous())
     }
 
-    /// Regresses the child's `outcomes` on its parents, and then takes each allowed term that pays. Gives what the continuous
-    /// parents' lines add to the categorical ones under a normal model, and the whole gain.
+    /// Regresses the child's `outcomes` on its parents, and then takes each allowed term that pays. Gives what the
+    /// continuous parents' lines add to the categorical ones under a normal model, and the whole gain.
     fn regress(
         &mut self,
         Summed { basis, moments, .. }: Summed,

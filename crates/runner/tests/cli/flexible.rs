@@ -132,6 +132,7 @@ fn experiments_draw_curves_products_and_scales() {
 fn no_column_of_the_summary_has_moved() {
     let sandbox = Sandbox::of("cases");
     sandbox.ok("learn bounds-exam.csv --iterations 10 --out fit");
-    let released = "chains_at_best,header_rows,counts,numbers,measurements,categories,measured,gaps,scale,unlayered,knowledge,";
+    let released = "chains_at_best,header_rows,counts,numbers,measurements,categories,\
+        measured,gaps,scale,unlayered,knowledge,";
     assert_says(&sandbox.read("fit/summary.csv"), &[released]);
 }

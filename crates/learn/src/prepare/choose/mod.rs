@@ -9,7 +9,7 @@ use super::column::Contents;
 use super::missing::MissingRows;
 use super::options::is_among;
 use super::pick::{self, Unfit};
-use super::{Missing, Note, NoteKind, Preparation, counts, one_hot};
+use super::{Missing, Note, NoteKind, Preparation, counts, one_hot, order};
 use crate::words::{listed, tidy};
 use crate::{Column, Frame};
 
@@ -323,7 +323,7 @@ impl<'a> Survey<'a> {
         let variables = self.having(None).filter_map(|(_, contents)| contents.as_ref());
         let (measured, others): (Vec<_>, Vec<_>) = variables.partition(is_measured);
         let is_ordinal = |contents: &&Contents| {
-            contents.is_ordinal(options)
+            order::is_ordinal(contents, options)
                 && (may_measure || is_among(contents.name(), &options.ordinal))
         };
         let (has_ordinal_variables, measured) = (

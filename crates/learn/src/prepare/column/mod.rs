@@ -11,7 +11,7 @@ pub use states::Coding;
 use super::absent::MissingCodes;
 use super::options::is_among;
 use super::recipe::{ColumnDetails, ColumnRecipe};
-use super::{Note, NoteKind, Preparation, numbers, order};
+use super::{Note, NoteKind, Preparation, numbers};
 use crate::error::{Error, ErrorKind, Result};
 use crate::frame::{Cells, Levels};
 use crate::{Column, ColumnType};
@@ -72,6 +72,11 @@ impl<'a> Contents<'a> {
         self.column.name()
     }
 
+    /// Those that are not missing values.
+    pub fn labels(&self) -> &[&str] {
+        &self.labels
+    }
+
     pub fn recipe(
         &self,
         has_missing_state: bool,
@@ -108,21 +113,6 @@ impl<'a> Contents<'a> {
             || !self.notation.are_dates && self.labels.iter().any(|label| is_padded(label));
         ((is_binned && !are_codes()) || is_among(self.name(), &options.measurements))
             && !options.calls_categorical(self.name())
-    }
-
-    /// For a categorical variable: whether it has three or more states that are in an order.
-    pub fn is_ordinal(&self, options: &Preparation) -> bool {
-        let are_amounts = || {
-            self.holds_numbers()
-                && self.column.levels().is_none()
-                && !options.declares_states(self.column)
-                && !is_among(self.name(), &options.categories)
-        };
-        self.distinct() > 2
-            && (is_among(self.name(), &options.ordinal)
-                || self.column.holds() == ColumnType::OrderedCategory
-                || are_amounts()
-                || !self.holds_numbers() && order::are_on_a_scale(&self.labels))
     }
 
     /// Its lowest and its highest value, if they are too large to be a measurement's.

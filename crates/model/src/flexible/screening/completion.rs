@@ -11,7 +11,8 @@ use crate::flexible::fit::Unseen;
 use crate::{Dataset, ModelError, Random};
 
 impl Survey<'_> {
-    /// The codings without piles, and the table with draws from each continuous variable's regression on its neighbours.
+    /// The codings without piles, and the table with draws from each continuous variable's regression on its
+    /// neighbours.
     pub fn completed(&self) -> Result<(Vec<Coding>, Dataset), ModelError> {
         let (mut codings, mut data, mut random) =
             (self.codings.to_vec(), self.data.clone(), Random::new(0));

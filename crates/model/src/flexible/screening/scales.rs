@@ -16,7 +16,8 @@ const CLEAR_LINK: [f64; 2] = [1.0, 6.0];
 /// short where the levels act in no order, and a normal model overshoots where they all but decide each other.
 const MISS: f64 = 0.06;
 const BY_CHANCE: f64 = 3.0;
-/// Where at least so many orders are judged and most fail, the table's numbers are codes, and the others passed by luck.
+/// Where at least so many orders are judged and most fail, the table's numbers are codes, and the others passed by
+/// luck.
 const FEWEST_FOR_A_VERDICT: usize = 5;
 
 impl Survey<'_> {

@@ -5,14 +5,13 @@ use crate::flexible::fit::normal_share;
 use crate::inference::{Family, Marginal, Units};
 use crate::{FlexibleModel, Random, Scale};
 
+type Kind = fn(Vec<f64>) -> Drawn;
+
 const ROWS: usize = 6000;
 const POINTS: [f64; 3] = [-1.0, 0.0, 1.0];
 
 /// The family of a child that is drawn from one normal parent; and the same as it is fitted for predictions.
-fn fitted(
-    child: impl Fn(f64, &mut Random) -> f64,
-    kind: fn(Vec<f64>) -> Drawn,
-) -> ([Family; 2], Units) {
+fn fitted(child: impl Fn(f64, &mut Random) -> f64, kind: Kind) -> ([Family; 2], Units) {
     let mut random = Random::new(1);
     let parent = Vec::from_iter((0..ROWS).map(|_| random.gaussian()));
     let child = parent.iter().map(|&x| child(x, &mut random)).collect();
@@ -98,7 +97,7 @@ fn a_nominal_child_is_a_multinomial_logistic_regression() {
 
 #[test]
 fn the_draws_of_a_family_cover_the_truth_as_often_as_they_should() {
-    let kinds: [(fn(Vec<f64>) -> Drawn, &[f64]); 4] = [
+    let kinds: [(Kind, &[f64]); 4] = [
         (Drawn::Number, &[]),
         (Drawn::State, &[0.0]),
         (Drawn::Level, &[-0.6, 0.0, 0.9]),

@@ -4,6 +4,7 @@ mod fits;
 mod reference;
 
 use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
 
 use super::FlexibleModel;
 use super::features::Term;
@@ -93,8 +94,12 @@ fn screening_finds_each_kind_of_term() {
     assert!(model.basis.codings[6].is_ordinal() && model.basis.offers[0].leaks[7] > 0.0);
 }
 
+fn seeded() -> ProptestConfig {
+    ProptestConfig { cases: 6, rng_seed: RngSeed::Fixed(1), ..ProptestConfig::default() }
+}
+
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 6, rng_seed: proptest::test_runner::RngSeed::Fixed(1), ..ProptestConfig::default() })]
+    #![proptest_config(seeded())]
 
     #[test]
     fn scores_are_those_of_the_reference(seed: u64, masks: [u8; 6], is_a_member: bool) {
@@ -102,9 +107,11 @@ proptest! {
         let data = whole.data.subsample(if is_a_member { 150 } else { usize::MAX }, &mut Random::new(seed));
         let part = FlexibleModel { data: data.unwrap().into(), ..whole };
         let mut scorer = part.scores().unwrap().scorer();
-        for (child, mask) in (0..NODES).flat_map(|child| masks.into_iter().chain([0, 32, 255]).map(move |mask| (child, mask))) {
+        let masks = [&masks[..], &[0, 32, 255]].concat();
+        for (child, mask) in (0..NODES).flat_map(|child| masks.iter().map(move |&mask| (child, mask))) {
             let mut parents = parents(child, mask.into());
-            let (quick, slow) = (scorer.family(child, &parents), Reference::new(&part.basis, &part.data, child).score(&parents));
+            let quick = scorer.family(child, &parents);
+            let slow = Reference::new(&part.basis, &part.data, child).score(&parents);
             prop_assert!((quick - slow).abs() < 1e-6, "{child} given {parents:?}: {quick}, not {slow}");
             parents.reverse();
             prop_assert_eq!(quick, part.scores().unwrap().scorer().family(child, &parents));
