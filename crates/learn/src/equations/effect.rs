@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use hoppe_model::inference::Local;
 use serde::{Deserialize, Serialize};
 
-use super::groups::{Groups, commonest_states};
+use super::groups::{Groups, well_seen_states};
 use super::outcome::{Outcome, Scaled, moments};
 use crate::words::significant;
 
@@ -230,7 +230,7 @@ impl Averaging<'_> {
     /// The parent's values, and the places that are usually compared if those have an order.
     fn grid(&self, parent: usize, rows: &[usize]) -> Option<(Vec<f64>, Option<[usize; 2]>)> {
         if !self.scaled.table.is_measured(parent) {
-            let states = commonest_states(self.scaled, parent, rows);
+            let states = well_seen_states(self.scaled, parent, rows);
             let ends = (self.scaled.data().ranks(parent).is_some() && states.len() > 2)
                 .then(|| [0, states.len() - 1]);
             return Some((states.into_iter().map(|state| state as f64).collect(), ends));

@@ -5,6 +5,8 @@ use crate::words::significant;
 
 /// A nominal variable's rarer states are in no group.
 const MOST_STATES: usize = 12;
+/// A state is too rare to compare with others if it has fewer cases than the first, and less than one in the second.
+const TOO_RARE: [u64; 2] = [10, 25];
 
 #[derive(Debug, Clone)]
 pub(super) struct Groups {
@@ -20,7 +22,7 @@ impl Groups {
         let (data, name) = (scaled.data(), scaled.table.names()[node]);
         let value = |&row: &usize| (!data.is_gap(node, row)).then(|| scaled.value(node, row));
         if !scaled.table.is_measured(node) {
-            let states = commonest_states(scaled, node, rows);
+            let states = well_seen_states(scaled, node, rows);
             let label =
                 |&state: &usize| format!("{name} = {}", data.variables()[node].states[state]);
             let group = |row| {
@@ -76,8 +78,9 @@ impl Groups {
     }
 }
 
-/// Those that some of the rows have, in the variable's order. An ordinal variable may have twice as many.
-pub(super) fn commonest_states(scaled: Scaled, node: usize, rows: &[usize]) -> Vec<usize> {
+/// Those that enough of the rows have, or else the commonest two, in the variable's order. An ordinal variable may have
+/// twice as many.
+pub(super) fn well_seen_states(scaled: Scaled, node: usize, rows: &[usize]) -> Vec<usize> {
     let data = scaled.data();
     let mut counts = vec![0; data.variables()[node].states.len()];
     for &row in rows.iter().filter(|&&row| !data.is_gap(node, row)) {
@@ -85,6 +88,8 @@ pub(super) fn commonest_states(scaled: Scaled, node: usize, rows: &[usize]) -> V
     }
     let mut states = Vec::from_iter((0..counts.len()).filter(|&state| counts[state] > 0));
     states.sort_by_key(|&state| std::cmp::Reverse(counts[state]));
+    let fewest = TOO_RARE[0].min(counts.iter().sum::<u64>() / TOO_RARE[1]);
+    states.truncate(states.partition_point(|&state| counts[state] >= fewest).max(2));
     states.truncate(if data.ranks(node).is_some() { 2 * MOST_STATES } else { MOST_STATES });
     states.sort_by_key(|&state| data.ranks(node).map_or(state, |ranks| ranks[state].into()));
     states

@@ -227,6 +227,24 @@ fn answers_stay_within_the_bounds_of_a_share_and_of_an_amount() {
 }
 
 #[test]
+fn a_score_with_a_floor_and_a_ceiling_keeps_its_small_noise() {
+    let score = |row: &[f64], noise: f64| (50.0 + 45.0 * row[0] + 3.0 * noise).clamp(0.0, 100.0);
+    let fit = Table::new(1500, 7).noise("x").with("y", score).fit_in_order();
+    let [mean, spread] = answer(&fit, Question::new("y").given("x", "0.5"));
+    assert!((mean - 72.5).abs() < 1.5 && (2.5..4.0).contains(&spread), "{mean} {spread}");
+}
+
+#[test]
+fn an_equation_compares_no_level_that_a_few_rows_have() {
+    let size = |_: &[f64], noise: f64| if noise > 2.4 { 9.0 } else { five_points(noise) };
+    let table = Table::new(400, 3).with("size", size).with("y", |row, noise| row[0] + noise);
+    assert!(table.columns[0].1.contains(&9.0));
+    let fit = table.fit_in_order();
+    let effect = &fit.equations()[1].effects[0];
+    assert_eq!(effect.between.map(|at| effect.curve[at].value), [Some(1.0), Some(5.0)]);
+}
+
+#[test]
 fn one_outlier_bends_no_fit() {
     let mut table =
         Table::new(300, 8).noise("x").noise("other").with("y", |row, noise| row[0] + 0.5 * noise);

@@ -75,6 +75,7 @@ impl NormalFit {
             fit.freedom = (cases - fit.weights.freedom).max(0.1 * cases) + PRIOR_CASES;
             if is_censored {
                 fit.rescale(rows, means, censored);
+                fit.refit_spread(rows, means, censored);
             } else {
                 let square = |row: usize| {
                     rows.cases[row] * (rows.outcomes[row] - means[row]).powi(2) / relative[row]
@@ -185,6 +186,28 @@ impl NormalFit {
         self.weights.mean.iter_mut().for_each(|weight| *weight *= factor);
         self.weights.mean[0] += edge * (1.0 - factor);
         means.iter_mut().for_each(|mean| *mean = edge + factor * (*mean - edge));
+    }
+
+    /// A step of Newton's for the inverse of the spread, with the `means` as they are. Where the parents explain much,
+    /// [`Self::rescale`] alone would take hundreds of passes.
+    fn refit_spread(&mut self, rows: &Rows, means: &[f64], censored: [f64; 2]) {
+        let inverse = 1.0 / self.variance.sqrt();
+        let (mut uncensored, mut squares, mut slope) = (0.0, PRIOR_SQUARES, 0.0);
+        for ((&outcome, &mean), &count) in rows.outcomes.iter().zip(means).zip(&rows.cases) {
+            let Some(interval) = interval(outcome, censored) else {
+                uncensored += count;
+                squares += count * (outcome - mean) * (outcome - mean);
+                continue;
+            };
+            let beyond = mean - if interval[0].is_finite() { interval[0] } else { interval[1] };
+            let (shift, variance) = truncated(interval.map(|end| (end - mean) * inverse));
+            let curvature = count * beyond * beyond * (1.0 - variance);
+            squares += curvature;
+            slope += count * beyond * shift + curvature * inverse;
+        }
+        let freedom = (uncensored - self.weights.freedom).max(0.1 * uncensored) + PRIOR_CASES - 2.0;
+        let spread = 2.0 * squares / (slope + (slope * slope + 4.0 * squares * freedom).sqrt());
+        self.variance = spread * spread;
     }
 
     /// A draw of the variance, as a multiple of its mean.
