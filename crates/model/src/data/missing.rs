@@ -75,6 +75,7 @@ impl Dataset {
     }
 
     /// Whether a cell was not seen.
+    #[inline]
     pub fn is_gap(&self, node: usize, row: usize) -> bool {
         self.gaps[node].binary_search(&(row as u32)).is_ok()
     }

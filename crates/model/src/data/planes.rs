@@ -83,6 +83,20 @@ impl Planes {
         self.observed[node].is_some()
     }
 
+    /// The rows of the child's own family with each pair of states, in order of the parent's. It is empty unless both
+    /// have planes.
+    pub fn pairs(&self, child: usize, parent: usize) -> impl Iterator<Item = u32> {
+        let planes = |node: usize| self.of(node).chunks(self.blocks);
+        let shared = |((a, b), c): ((&Block, &Block), &Block)| {
+            (0..8).map(|word| (a.0[word] & b.0[word] & c.0[word]).count_ones()).sum::<u32>()
+        };
+        planes(parent).flat_map(move |theirs| {
+            planes(child).map(move |ours| {
+                ours.iter().zip(theirs).zip(self.observed(child)).map(shared).sum()
+            })
+        })
+    }
+
     #[inline]
     pub fn of(&self, node: usize) -> &[Block] {
         &self.by_variable[node]

@@ -19,6 +19,8 @@ const SPREAD_COST: f64 = 3.0;
 const LEAST_SHARE_OF_ENTROPY: f64 = 0.4;
 /// A nominal child with more contrasts than this has only a table, and one with more has no spreads for its groups.
 pub(super) const MOST_CONTRASTS: usize = 7;
+/// A larger table of two variables is counted faster row by row.
+const MOST_CELLS_BY_PLANES: usize = 64;
 
 #[derive(Debug)]
 pub(super) struct Basis {
@@ -121,11 +123,19 @@ fn entropy_of(counts: &[f64]) -> f64 {
 /// How much a full table of one categorical parent raises a categorical child's log likelihood.
 pub(super) fn information(data: &Dataset, child: usize, parent: usize) -> f64 {
     let (states, groups) = (data.states(child), data.states(parent));
-    let mut cells = vec![0.0; states * groups];
-    let (ours, theirs) = (data.column(child), data.column(parent));
-    for row in rows_of(data, child).filter(|&row| !data.is_gap(parent, row)) {
-        cells[usize::from(theirs[row]) * states + usize::from(ours[row])] +=
-            f64::from(data.count(row));
+    let is_plain =
+        !data.has_counts() && data.gaps(child).is_empty() && data.gaps(parent).is_empty();
+    let mut cells = Vec::new();
+    if is_plain && states * groups <= MOST_CELLS_BY_PLANES {
+        cells.extend(data.planes().pairs(child, parent).map(f64::from));
+    }
+    if cells.is_empty() {
+        cells.resize(states * groups, 0.0);
+        let (ours, theirs) = (data.column(child), data.column(parent));
+        for row in rows_of(data, child).filter(|&row| !data.is_gap(parent, row)) {
+            cells[usize::from(theirs[row]) * states + usize::from(ours[row])] +=
+                f64::from(data.count(row));
+        }
     }
     let margin =
         Vec::from_iter((0..states).map(|state| cells[state..].iter().step_by(states).sum()));

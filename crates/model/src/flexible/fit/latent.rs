@@ -10,6 +10,10 @@ use crate::special::normal_quantile;
 const UNLIKELY: f64 = 1e-12;
 /// Added to each level's count, so that one that was never seen is not impossible.
 const PSEUDO_COUNT: f64 = 0.5;
+/// The cuts are matched to the rows' means in at most so many bins. One of this width loses under a thousandth of the
+/// noise's variance.
+const BINS: usize = 256;
+const NARROWEST_BIN: f64 = 0.1;
 
 #[inline]
 pub(in crate::flexible) fn normal_share(below: f64) -> f64 {
@@ -80,9 +84,9 @@ impl Probit {
                 |row: usize| working([cuts[level(row)], cuts[level(row) + 1]], means[row], 1.0);
             weights = Weights::solve(rows, groups, 1.0, of_row);
             let before = std::mem::replace(&mut means, rows.times(&weights.mean));
+            let bins = binned(&means, &rows.cases);
             for at in 1..levels.len() {
-                cuts[at] =
-                    matched(cuts[at], shares[at], (&means, &rows.cases)).max(cuts[at - 1] + 1e-6);
+                cuts[at] = matched(cuts[at], shares[at], &bins).max(cuts[at - 1] + 1e-6);
             }
             if distance(&before, &means, &rows.cases) < patience.tolerance {
                 break;
@@ -126,10 +130,24 @@ fn quantiles(counts: &[f64]) -> Vec<f64> {
     cuts
 }
 
-/// A step of Newton's towards the cut that has this `share` of the cases below it.
-fn matched(cut: f64, share: f64, (means, cases): (&[f64], &[f64])) -> f64 {
-    let (mut total, mut below, mut slope) = (0.0, 0.0, 0.0);
+/// The mean and the cases of each group of rows whose `means` are close.
+fn binned(means: &[f64], cases: &[f64]) -> Vec<[f64; 2]> {
+    let mut sums = [[0.0; 2]; BINS];
+    let (low, high) = means
+        .iter()
+        .fold((f64::MAX, f64::MIN), |(low, high), &mean| (low.min(mean), high.max(mean)));
+    let width = ((high - low) / (BINS - 1) as f64).max(NARROWEST_BIN);
     for (mean, cases) in means.iter().zip(cases) {
+        let bin = &mut sums[(((mean - low) / width) as usize).min(BINS - 1)];
+        *bin = [bin[0] + cases * mean, bin[1] + cases];
+    }
+    sums.into_iter().filter(|bin| bin[1] > 0.0).map(|[sum, cases]| [sum / cases, cases]).collect()
+}
+
+/// A step of Newton's towards the cut that has this `share` of the cases below it.
+fn matched(cut: f64, share: f64, bins: &[[f64; 2]]) -> f64 {
+    let (mut total, mut below, mut slope) = (0.0, 0.0, 0.0);
+    for [mean, cases] in bins {
         (total, below, slope) = (
             total + cases,
             below + cases * normal_share(cut - mean),

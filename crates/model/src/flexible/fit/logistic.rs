@@ -6,6 +6,8 @@ use super::ridge::{Group, Patience, Rows, Weights, distance};
 const LONGEST_STEP: f64 = 8.0;
 /// A state that was never seen counts for this many cases.
 const PSEUDO_COUNT: f64 = 0.5;
+/// Keeps a state within reach of later steps.
+const LEAST_CHANCE: f64 = 1e-44;
 
 /// Turns log odds into probabilities, none of which is 0.
 #[inline]
@@ -31,7 +33,7 @@ pub(super) fn log_shares(rows: &Rows, states: usize) -> Vec<f64> {
 /// of all the states without them.
 pub(super) fn fit(
     rows: &Rows,
-    mut logs: Vec<f64>,
+    logs: Vec<f64>,
     states: usize,
     groups: &[Group],
     patience: Patience,
@@ -45,7 +47,7 @@ pub(super) fn fit(
     }
     let count = rows.cases.len();
     let mut all = vec![(groups.to_vec(), Weights::default(), vec![0.0; count]); fitted.len()];
-    let mut odds = logs.clone();
+    let mut odds = logs;
     odds.chunks_mut(states).for_each(softmax);
     for _ in 0..patience.passes {
         let mut change = 0.0f64;
@@ -68,15 +70,14 @@ pub(super) fn fit(
             change = change.max(distance(&before, indices, &rows.cases));
             for (row, (before, after)) in before.iter().zip(indices.iter()).enumerate() {
                 odds[row * states + state] *= libm::exp((after - before).clamp(-50.0, 50.0));
-                logs[row * states + state] += after - before;
             }
         }
         if change < patience.tolerance {
             break;
         }
-        if fitted.len() > 1 {
-            odds.copy_from_slice(&logs);
-            odds.chunks_mut(states).for_each(softmax);
+        for odds in odds.chunks_mut(states) {
+            let scale = 1.0 / odds.iter().sum::<f64>();
+            odds.iter_mut().for_each(|odds| *odds = (*odds * scale).max(LEAST_CHANCE));
         }
     }
     fitted.into_iter().zip(all).map(|(state, (_, weights, _))| (state, weights)).collect()
