@@ -11,8 +11,8 @@ use super::networks::Networks;
 /// A variable is in the blanket if this share of the graphs have it there. The regression shrinks one that says little.
 const LEAST_SHARE: f64 = 0.05;
 const MOST_IN_A_BLANKET: usize = 40;
-/// The graphs by which a case's missing values in the blanket are drawn. If the table had missing values too, each has
-/// an imputation, and so a regression, of its own.
+/// The graphs by which a case's missing values in the blanket are drawn. If a short table had missing values too, each
+/// has an imputation, and so a regression, of its own.
 const GRAPHS: usize = 4;
 
 #[derive(Debug)]
@@ -23,7 +23,7 @@ pub(super) struct Direct {
 }
 
 impl Direct {
-    fn new(networks: &Networks, target: usize) -> Option<Self> {
+    fn new(networks: &Networks, target: usize, cases: usize) -> Option<Self> {
         let mut shares = vec![0.0; networks.best.nodes()];
         for graph in networks.draws.iter().map(|member| &member.structure) {
             let families = graph.children(target).chain([target]);
@@ -44,7 +44,9 @@ impl Direct {
         blanket.sort_by_key(|&(node, _)| node);
         let nodes = Vec::from_iter(blanket.iter().map(|&(node, _)| node));
         Some(Self {
-            networks: networks.towards(target, &nodes, GRAPHS).filter(|_| !nodes.is_empty())?,
+            networks: networks
+                .towards((target, &nodes), GRAPHS, cases)
+                .filter(|_| !nodes.is_empty())?,
             blanket,
         })
     }
@@ -61,7 +63,9 @@ impl Predictor {
     /// Its families are fitted when they are first needed.
     pub(super) fn direct(&self, target: usize) -> Option<&Direct> {
         self.directs[target]
-            .get_or_init(|| Direct::new(&self.networks, target).map(Box::new))
+            .get_or_init(|| {
+                Direct::new(&self.networks, target, self.table.data().cases()).map(Box::new)
+            })
             .as_deref()
     }
 

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::{Arc, OnceLock};
 
 use hoppe_model::inference::{self, Case, Family, Local, ParameterSource, Structure, Units};
-use hoppe_model::{Dag, Network, Random};
+use hoppe_model::{Dag, Dataset, Network, Random};
 
 use super::equivalents::Class;
 use super::turned;
@@ -27,6 +27,12 @@ const USUAL_IMPUTATIONS: usize = 100;
 const MOST_MISSING_IN_IMPUTATIONS: usize = 1_500_000;
 const CELLS_IN_IMPUTATIONS: usize = 50_000_000;
 const FEWEST_IMPUTATIONS: usize = 16;
+/// Where each family takes passes over the rows, they are of a sample of the cases that holds about so many missing
+/// values, and has no fewer cases than the second.
+const MISSING_IN_A_SAMPLE: usize = 20_000;
+const FEWEST_SAMPLED: usize = 15_000;
+/// With more cases than this, a target's own regression is fitted to one imputation. More would take seconds each.
+const MOST_CASES_FOR_SEVERAL_REGRESSIONS: usize = 5000;
 /// The imputations come from so many independent runs, which threads can share. The fewest come from half as many.
 const RUNS: usize = 4;
 /// Passes over the missing values under a run's first graph, and under each one after it.
@@ -85,7 +91,7 @@ impl Networks {
         control: &Control,
     ) -> Result<Self> {
         let (data, nodes) = (table.data(), table.names().len());
-        let missing: usize = (0..nodes).map(|node| data.gaps(node).len()).sum();
+        let missing = missing_values(data);
         let most = match missing {
             0 => MOST_DRAWS,
             _ => (MISSING_IN_IMPUTATIONS / missing)
@@ -177,8 +183,13 @@ impl Networks {
     }
 
     /// A few of the graphs, each remade so that a `target` has its `blanket` for parents. `None` if the likelihood
-    /// does as well by Bayes' rule.
-    pub fn towards(&self, target: usize, blanket: &[usize], count: usize) -> Option<Self> {
+    /// does as well by Bayes' rule. The table has so many `cases`.
+    pub fn towards(
+        &self,
+        (target, blanket): (usize, &[usize]),
+        count: usize,
+        cases: usize,
+    ) -> Option<Self> {
         let source_of = |member: &Member| match &self.sources[self.slots[member.families[0]].source]
         {
             Source::Data(parameters) if parameters.predicts_directly(target, blanket) => {
@@ -187,8 +198,8 @@ impl Networks {
             _ => None,
         };
         let members = &self.draws[..count.min(self.draws.len())];
-        let sources =
-            members.iter().take(self.sources.len()).map(source_of).collect::<Option<_>>()?;
+        let most = if cases > MOST_CASES_FOR_SEVERAL_REGRESSIONS { 1 } else { self.sources.len() };
+        let sources = members.iter().take(most).map(source_of).collect::<Option<_>>()?;
         let graphs = members
             .iter()
             .map(|member| turned::into(&member.structure, target, blanket))
@@ -286,6 +297,10 @@ impl Source {
     }
 }
 
+fn missing_values(data: &Dataset) -> usize {
+    (0..data.variables().len()).map(|node| data.gaps(node).len()).sum()
+}
+
 fn structure(nodes: usize, edges: impl Iterator<Item = (usize, usize)>) -> Result<Structure> {
     Structure::new(nodes, edges)
         .ok_or_else(|| Error::new(ErrorKind::Damaged, "a stored graph has a cycle"))
@@ -298,7 +313,11 @@ fn imputations(
     graphs: &[Structure],
     control: &Control,
 ) -> Result<Vec<Source>> {
-    let imputer = likelihood.imputer(table)?;
+    let (mut imputer, data) = (likelihood.imputer(table)?, table.data());
+    let cases = (MISSING_IN_A_SAMPLE * data.cases() / missing_values(data)).max(FEWEST_SAMPLED);
+    if likelihood.fits_to_rows() && cases < data.cases() {
+        imputer = imputer.subsample(cases, &mut Random::new(0)).unwrap_or(imputer);
+    }
     let runs = if graphs.len() > FEWEST_IMPUTATIONS + 1 { RUNS } else { RUNS / 2 };
     let mut runs: Vec<_> = graphs.chunks(graphs.len().div_ceil(runs)).zip(0..).collect();
     let stop = control.stopper();

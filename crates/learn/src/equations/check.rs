@@ -16,8 +16,10 @@ const ERRORS: f64 = 4.5;
 const LEAST_DIFFERENCE: f64 = 0.3;
 /// No probability is missed by less than this.
 const LEAST_PROBABILITY: f64 = 0.1;
-/// A continuous variable is cut into so many ranges alone, and so many when it is crossed with another.
-const RANGES: [usize; 2] = [6, 3];
+/// Alone, a continuous variable is cut into ranges of so many rows, within these limits on their number.
+const ROWS_IN_A_RANGE: usize = 100;
+const RANGES: [usize; 2] = [6, 24];
+const RANGES_IF_CROSSED: usize = 3;
 /// Only the first so many variables are crossed.
 const MOST_CROSSED: usize = 8;
 
@@ -77,11 +79,11 @@ impl<'a> Check<'a> {
         let groups = |ranges: usize| {
             by.iter().map(move |&node| Groups::new(self.scaled, node, &self.rows, ranges))
         };
-        let coarse = Vec::from_iter(groups(RANGES[1]).take(MOST_CROSSED));
+        let coarse = Vec::from_iter(groups(RANGES_IF_CROSSED).take(MOST_CROSSED));
         let pairs =
             (0..coarse.len()).flat_map(|second| (0..second).map(move |first| (first, second)));
         let (variances, mut worst) = (self.variances(), None::<(f64, String)>);
-        for groups in groups(RANGES[0])
+        for groups in groups((self.rows.len() / ROWS_IN_A_RANGE).clamp(RANGES[0], RANGES[1]))
             .chain(pairs.map(|(first, second)| coarse[first].crossed(&coarse[second])))
         {
             for (members, label) in groups.members().iter().zip(&groups.labels) {

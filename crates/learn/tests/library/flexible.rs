@@ -119,6 +119,15 @@ fn a_u_shape_is_a_strong_link_with_no_sign_and_no_arrow() {
 }
 
 #[test]
+fn a_quick_wave_is_a_link() {
+    let table = Table::new(500, 5)
+        .noise("x")
+        .noise("z")
+        .with("y", |row, noise| (4.0 * row[0]).sin() + 0.3 * noise);
+    assert_eq!(likely(&table.fit()), [(0, 2)]);
+}
+
+#[test]
 fn parents_that_matter_only_together_are_found_among_many() {
     let table = (0..24).fold(Table::new(300, 2), |table, at| table.noise(&format!("x{at}")));
     let table = table.with("y", |row, noise| row[3] * row[17] + 0.7 * noise);

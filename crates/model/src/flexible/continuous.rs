@@ -6,6 +6,10 @@ use super::normal_scores::NormalScores;
 use crate::Scale;
 use crate::gaussian::{Scaling, Shape, Weighted, mean_and_variance};
 
+/// Of a long column's distinct values, so many at each end stay as they are, and the rest form so many groups.
+const KEPT_AT_AN_END: usize = 5000;
+const GROUPS: usize = 10_000;
+
 #[derive(Debug, Clone)]
 pub(super) struct Continuous {
     pub scaling: Scaling,
@@ -48,17 +52,38 @@ impl Plain {
     }
 }
 
+/// The distinct `values` ascend. A group is at its commonest value, so that a tie keeps its own score.
+fn grouped(values: Vec<Weighted>) -> Vec<Weighted> {
+    if values.len() <= 2 * KEPT_AT_AN_END + GROUPS {
+        return values;
+    }
+    let (low, rest) = values.split_at(KEPT_AT_AN_END);
+    let (middle, high) = rest.split_at(rest.len() - KEPT_AT_AN_END);
+    let merged = |group: &[Weighted]| {
+        let commoner =
+            |most: Weighted, &value: &Weighted| if value.1 > most.1 { value } else { most };
+        (
+            group.iter().fold(group[group.len() / 2], commoner).0,
+            group.iter().map(|value| value.1).sum(),
+        )
+    };
+    let groups = middle.chunks(middle.len().div_ceil(GROUPS)).map(merged);
+    low.iter().copied().chain(groups).chain(high.iter().copied()).collect()
+}
+
 impl Continuous {
     pub fn new(mut values: Vec<Weighted>, scale: Scale) -> Self {
         values.sort_by(|a, b| a.0.total_cmp(&b.0));
         let tied = |ties: &[Weighted]| (ties[0].0, ties.iter().map(|tie| tie.1).sum());
         let values = Vec::from_iter(values.chunk_by(|a, b| a.0 == b.0).map(tied));
         let (bounds, plain) = (Bounds::of(&values), Plain::of(&values));
+        let values = grouped(values);
         let is_ranked = scale == Scale::Normal
             || scale == Scale::NormalIfSkewed
                 && (bounds.has_a_pile() || Shape::of(&values).is_skewed());
         let scaling =
-            Scaling::new(values.clone(), if is_ranked { Scale::Normal } else { Scale::Standard });
+            Scaling::new(values.clone(), if is_ranked { Scale::Normal } else { Scale::Standard })
+                .thinned();
         let pile = |end: usize| {
             let (share, at) = (bounds.piles[end], scaling.apply(bounds.limits[end]));
             match share > 0.0 {

@@ -20,6 +20,12 @@ pub(super) enum Term {
 }
 
 impl Term {
+    /// The coarse curve that a fine one adds to.
+    #[inline]
+    pub fn coarse(self) -> Option<Self> {
+        if let Self::Fine(node) = self { Some(Self::Coarse(node)) } else { None }
+    }
+
     /// The parents that it needs. They are the same for a curve.
     #[inline]
     pub fn nodes(self) -> [usize; 2] {

@@ -22,7 +22,7 @@ pub(super) struct NormalScores {
 impl NormalScores {
     /// For standardised values. `None` unless they gain clearly.
     pub fn of(values: Vec<Weighted>) -> Option<Self> {
-        let scaling = Scaling::new(values.clone(), Scale::Normal);
+        let scaling = Scaling::new(values.clone(), Scale::Normal).thinned();
         let log_slope = |value: f64| {
             let score = scaling.apply(value);
             libm::log(

@@ -190,17 +190,18 @@ impl Families {
         let lines = residuals.gain(scatter);
         let mut best = lines.bounded;
         for (term, columns) in basis.offers[child].allowed(&self.is_parent) {
-            if matches!(term, Term::Fine(node) if !form.terms.contains(&Term::Coarse(*node))) {
-                continue;
-            }
             residuals.keep();
+            // A quick wave has no coarse part that would pay alone.
+            let coarse = term.coarse().filter(|coarse| !form.terms.contains(coarse));
+            if let Some(coarse) = coarse {
+                residuals.add_term(scatter, basis.features.columns(&basis.codings, coarse));
+            }
             residuals.add_term(scatter, columns.clone());
-            match residuals.gain(scatter).bounded
-                - term_cost(scatter.cases) * (form.terms.len() + 1) as f64
-            {
+            let terms = form.terms.len() + 1 + usize::from(coarse.is_some());
+            match residuals.gain(scatter).bounded - term_cost(scatter.cases) * terms as f64 {
                 gain if gain > best => {
                     best = gain;
-                    form.terms.push(*term);
+                    form.terms.extend(coarse.into_iter().chain([*term]));
                 }
                 _ => residuals.go_back(),
             }

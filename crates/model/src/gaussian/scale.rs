@@ -28,6 +28,8 @@ pub(crate) type Weighted = (f64, f64);
 
 /// Beyond the values that were seen, normal scores go on as they did over this much at that end.
 const TAIL: f64 = 1.0;
+/// A thinned scale moves no normal score by more than this.
+const THINNING_ERROR: f64 = 0.005;
 
 /// A continuous variable's values in the rows in which it was seen.
 pub(crate) fn seen(data: &Dataset, node: usize) -> Option<Vec<Weighted>> {
@@ -62,6 +64,30 @@ impl Scaling {
         let (mean, variance) = mean_and_variance(&seen);
         let spread = if scale != Scale::None && variance > 0.0 { variance.sqrt() } else { 1.0 };
         Self { scores, mean, spread }
+    }
+
+    /// Without the values whose scores a straight line between the others gives well. A long table then has a few
+    /// hundred, which are far quicker to search.
+    pub fn thinned(mut self) -> Self {
+        let Some(&(mut start)) = self.scores.first() else { return self };
+        // The slopes from the `start` that pass near every value since.
+        let (mut kept, mut slopes) = (vec![start], [0.0, f64::INFINITY]);
+        for pair in self.scores.windows(2) {
+            let slope = |from: [f64; 2], error: f64| {
+                (pair[1][1] + error - from[1]) / (pair[1][0] - from[0])
+            };
+            if !(slopes[0]..=slopes[1]).contains(&slope(start, 0.0)) && pair[0] != start {
+                (start, slopes) = (pair[0], [0.0, f64::INFINITY]);
+                kept.push(start);
+            }
+            slopes = [
+                slopes[0].max(slope(start, -THINNING_ERROR)),
+                slopes[1].min(slope(start, THINNING_ERROR)),
+            ];
+        }
+        kept.extend(self.scores[1..].last());
+        self.scores = kept;
+        self
     }
 
     pub fn uses_ranks(&self) -> bool {
@@ -113,4 +139,31 @@ pub(crate) fn mean_and_variance(seen: &[Weighted]) -> (f64, f64) {
     let origin = seen.first().map_or(0.0, |first| first.0);
     let mean = origin + total(seen, |value| value - origin) / cases.max(1.0);
     (mean, total(seen, |value| (value - mean) * (value - mean)) / (cases - 1.0).max(1.0))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Random;
+
+    #[test]
+    fn a_thinned_scale_is_short_and_gives_the_same_scores() {
+        let mut random = Random::new(1);
+        let shapes: [fn(f64) -> f64; 4] = [
+            |z| libm::exp(3.0 * z),
+            |z| z + 100.0 * z.signum(),
+            |z| if z.abs() < 0.5 { 0.0 } else { z },
+            |z| z.round(),
+        ];
+        for shape in shapes {
+            let values = Vec::from_iter((0..20_000).map(|_| (shape(random.gaussian()), 1.0)));
+            let whole = Scaling::new(values.clone(), Scale::Normal);
+            let thinned = whole.clone().thinned();
+            assert!(thinned.scores.len() < 400, "{}", thinned.scores.len());
+            for (value, _) in values {
+                let error = (thinned.apply(value) - whole.apply(value)).abs() * whole.spread;
+                assert!(error <= 1.001 * THINNING_ERROR, "{value} {error}");
+            }
+        }
+    }
 }

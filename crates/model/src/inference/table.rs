@@ -1,7 +1,7 @@
 //! A categorical variable given its categorical parents: the posterior of its table, and draws from that.
 
 use std::collections::HashMap;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use crate::likelihood::SIZES;
 use crate::special::{log_rising, log_sum};
@@ -11,6 +11,8 @@ use crate::{Dataset, Likelihood, Random};
 const MOST_LISTED: f64 = 1024.0;
 /// A larger table is drawn a row at a time, when that row is needed.
 const MOST_DRAWN_CELLS: usize = 256;
+/// Such a row is kept if it has more states than this, and so is dear to draw again.
+const MOST_REDRAWN_STATES: usize = 8;
 /// A tiny pseudo-count draws chances that underflow, and would make seen cases impossible.
 const LEAST_DRAWN: f64 = 1e-60;
 const UNSEEN: u32 = u32::MAX;
@@ -170,8 +172,9 @@ impl Counts {
 pub(crate) enum ProbabilityTable {
     Mean(Arc<Counts>),
     Drawn(Arc<Counts>, Vec<f64>),
-    /// A draw of a large table, whose rows are made when they are needed, from this pseudo-count and seed.
-    Undrawn(Arc<Counts>, f64, u64),
+    /// A draw of a large table, whose rows are made when they are needed, from this pseudo-count and seed. It may
+    /// have room to keep each.
+    Undrawn(Arc<Counts>, f64, u64, Vec<OnceLock<Vec<f64>>>),
 }
 
 impl ProbabilityTable {
@@ -189,7 +192,13 @@ impl ProbabilityTable {
                 let cells = keys.flat_map(|key| counts.draw_row(key, pseudo_count, seed)).collect();
                 Self::Drawn(counts, cells)
             }
-            Places::Listed(_) | Places::Hashed(_) => Self::Undrawn(counts, pseudo_count, seed),
+            Places::Listed(places) if counts.states > MOST_REDRAWN_STATES => {
+                let kept = vec![OnceLock::new(); places.len()];
+                Self::Undrawn(counts, pseudo_count, seed, kept)
+            }
+            Places::Listed(_) | Places::Hashed(_) => {
+                Self::Undrawn(counts, pseudo_count, seed, Vec::new())
+            }
         }
     }
 
@@ -207,8 +216,12 @@ impl ProbabilityTable {
             Self::Drawn(counts, cells) => {
                 out.copy_from_slice(&cells[key as usize * counts.states..][..counts.states])
             }
-            Self::Undrawn(counts, pseudo_count, seed) => {
-                out.copy_from_slice(&counts.draw_row(key, *pseudo_count, *seed))
+            Self::Undrawn(counts, pseudo_count, seed, kept) => {
+                let draw = || counts.draw_row(key, *pseudo_count, *seed);
+                match kept.get(key as usize) {
+                    Some(row) => out.copy_from_slice(row.get_or_init(draw)),
+                    None => out.copy_from_slice(&draw()),
+                }
             }
         }
     }

@@ -81,8 +81,9 @@ impl Fill {
     fn read(&self, results: &Results) -> Result<(Frame, Prepared)> {
         let cell = results.experiment().grid.find(self.cell)?;
         let (Data::File { file, options, .. }, true) = (cell.data(), cell.data().imputes()) else {
-            return Err(Error::input("this run sampled no gaps of a file")
-                .help("learn again with --auto or --missing sample"));
+            return Err(Error::input("this run sampled no gaps of a file").help(
+                "if the table has missing values, learn again with --auto or --missing sample",
+            ));
         };
         if options.preparation.counts.is_some() {
             return Err(Error::input(

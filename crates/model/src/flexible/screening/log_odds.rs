@@ -15,9 +15,8 @@ impl Survey<'_> {
     /// Those of the terms that pay in a logistic regression on the child's neighbours, by AIC.
     pub fn confirmed(&self, child: usize, found: &Findings) -> Vec<Term> {
         let pays = |&term: &Term| {
-            let coarse = if let Term::Fine(node) = term { Some(Term::Coarse(node)) } else { None };
             let nodes = || found.regression.nodes().chain(term.nodes());
-            let [without, with] = [coarse, Some(term)]
+            let [without, with] = [term.coarse(), Some(term)]
                 .map(|term| self.thinned(child, &Features::new(self.codings, nodes(), term)));
             let gain = logistic_likelihood(&with, self.data.states(child))
                 - logistic_likelihood(&without, self.data.states(child));

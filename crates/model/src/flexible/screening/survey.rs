@@ -76,13 +76,11 @@ impl<'a> Survey<'a> {
             cases * scatter.row(ours)[theirs].powi(2) / (diagonal[ours] * diagonal[theirs]) - 1.5
         };
         let strength = |other: usize| -> f64 {
-            self.smooth_columns(node)
-                .map(|ours| {
-                    self.smooth_columns(other)
-                        .map(|theirs| excess(ours, theirs).max(0.0))
-                        .sum::<f64>()
-                })
-                .sum()
+            let theirs = self.features.mains(other).chain(self.features.curve(other));
+            let with = |ours: usize| {
+                theirs.clone().map(|theirs| excess(ours, theirs).max(0.0)).sum::<f64>()
+            };
+            self.smooth_columns(node).map(with).sum()
         };
         let mut all = Vec::from_iter(
             (0..self.codings.len())
@@ -137,8 +135,7 @@ impl<'a> Survey<'a> {
             .filter_map(|candidate| candidate.term)
             .take(MOST_IN_RESERVE)
         {
-            let coarse = if let Term::Fine(node) = term { Term::Coarse(node) } else { term };
-            for term in [coarse, term] {
+            for term in term.coarse().into_iter().chain([term]) {
                 terms.extend((!terms.contains(&term)).then_some(term));
             }
         }

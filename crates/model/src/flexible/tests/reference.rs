@@ -145,14 +145,18 @@ impl<'a> Reference<'a> {
         let (mains, mut taken, mut columns) = (self.mains(parents), Vec::new(), Vec::new());
         let mut best = self.gains(outcomes, &mains, &[])[1];
         for &(term, _) in &self.basis.offers[self.child].terms {
-            let is_early = matches!(term, Term::Fine(node) if !taken.contains(&Term::Coarse(node)));
-            if !is_early && term.nodes().iter().all(|node| parents.contains(node)) {
-                let more = [columns.clone(), self.term(term)].concat();
+            if term.nodes().iter().all(|node| parents.contains(node)) {
+                let new = Vec::from_iter(
+                    term.coarse().into_iter().chain([term]).filter(|term| !taken.contains(term)),
+                );
+                let more = Vec::from_iter(
+                    columns.iter().cloned().chain(new.iter().flat_map(|&term| self.term(term))),
+                );
                 let gain = self.gains(outcomes, &mains, &more)[1]
-                    - (taken.len() + 1) as f64 * (1.0 + self.cases() / 200.0);
+                    - (taken.len() + new.len()) as f64 * (1.0 + self.cases() / 200.0);
                 if gain > best {
                     (best, columns) = (gain, more);
-                    taken.push(term);
+                    taken.extend(new);
                 }
             }
         }
