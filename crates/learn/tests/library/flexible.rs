@@ -170,6 +170,19 @@ fn a_coarse_scale_between_two_others_does_not_link_them() {
 }
 
 #[test]
+fn scales_keep_their_order_when_many_values_are_missing() {
+    let next =
+        |row: &[f64], noise: f64| five_points(0.7 * (row[row.len() - 1] - 3.0) + 0.6 * noise);
+    let first = Table::new(1500, 6).with("a", |_, noise| five_points(noise));
+    let mut table = first.with("b", next).with("c", next);
+    for value in table.columns.iter_mut().flat_map(|column| &mut column.1) {
+        *value = if table.random.unit() < 0.3 { f64::NAN } else { *value };
+    }
+    let fit = learn(table.frame(), &auto().with_iterations(100)).unwrap();
+    assert_eq!(fit.likelihood().unwrap().name(), "flexible");
+}
+
+#[test]
 fn a_dose_can_be_asked_about_between_its_levels() {
     let dose =
         |_: &[f64], noise: f64| [0.0, 10.0, 20.0, 50.0, 100.0][five_points(noise) as usize - 1];
@@ -328,6 +341,20 @@ fn predictions_follow_a_surface_and_their_ranges_hold_95_in_100() {
             pairs().filter(|(row, truth)| (row[2]..row[3]).contains(truth)).count() as f64 / 800.0;
         assert!(error < most && (0.92..0.98).contains(&covered), "{error} {covered}");
     }
+}
+
+#[test]
+fn classes_whose_codes_are_partly_in_order_are_predicted_apart() {
+    // The first three follow `x`, and the last two differ only by `z`.
+    let class = |row: &[f64], noise: f64| match five_points(row[0] + 0.3 * noise) {
+        level if level < 3.0 => level,
+        _ => 3.0 + f64::from(row[0] > 0.8) + 2.0 * f64::from(row[1] + 0.3 * noise > 0.0),
+    };
+    let fit = Table::new(600, 8).noise("x").noise("z").with("class", class).fit();
+    assert_eq!(fit.equations()[2].kind, "ordinal");
+    let new = Frame::new([Column::numbers("x", [0.3, 1.8]), Column::numbers("z", [1.5, -1.5])]);
+    let rows = fit.predict(&new.unwrap(), "class").unwrap().rows;
+    assert!(rows[0][4] > 0.8 && rows[1][3] > 0.8, "{rows:?}");
 }
 
 #[test]

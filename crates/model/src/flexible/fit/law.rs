@@ -85,6 +85,17 @@ impl Law {
         Self { inputs, posterior, parameters }
     }
 
+    /// Those of each of its regressions.
+    pub(super) fn weights(&self) -> Vec<&Weights> {
+        match &*self.posterior {
+            Posterior::Continuous(fit, hurdle) => {
+                hurdle.iter().map(|hurdle| &hurdle.weights).chain([&fit.weights]).collect()
+            }
+            Posterior::Ordinal(fit, _) => vec![&fit.weights],
+            Posterior::Nominal(_, all) => all.iter().map(|(_, weights)| weights).collect(),
+        }
+    }
+
     #[inline]
     fn columns<'a>(&self, values: &[f64], room: &'a mut Vec<f64>) -> &'a [f64] {
         room.resize(self.inputs.width(), 0.0);

@@ -44,6 +44,8 @@ const FOR_PREDICTING: Patience = Patience { passes: 12, tolerance: 0.02 };
 const MOST_CENTRES: usize = 256;
 /// It has fewer if a pass over the rows would take more products than this, about half a second.
 const WORK_OF_A_PASS: f64 = 1.5e9;
+/// An ordinal child with more states than this is always predicted by its order.
+const MOST_UNORDERED_STATES: usize = 12;
 /// A parent counts in a distance if its effect is this share of the largest.
 const LEAST_EFFECT: f64 = 0.01;
 
@@ -125,34 +127,63 @@ impl Fitting<'_> {
             .pairs
             .iter()
             .filter(|pair| pair.iter().all(|node| parents.contains(node)));
-        let mut inputs = self.inputs(
-            parents.iter().map(|&node| Term::Fine(node)).chain(pairs.copied().map(Term::Product)),
-        );
+        let terms =
+            parents.iter().map(|&node| Term::Fine(node)).chain(pairs.copied().map(Term::Product));
+        let mut inputs = self.inputs(terms.clone());
         let (rows, places) = self.rows(&inputs, Some(seen));
-        let mut groups = self.tuned_groups(&inputs.features);
-        let mut posterior =
-            self.fit(&inputs, (&rows, &places), (None, false), &mut groups, FOR_PREDICTING);
-        let weights = match &posterior {
-            Posterior::Continuous(fit, hurdle) => {
-                hurdle.iter().map(|hurdle| &hurdle.weights).chain([&fit.weights]).collect()
-            }
-            Posterior::Ordinal(fit, _) => vec![&fit.weights],
-            Posterior::Nominal(_, all) => all.iter().map(|(_, weights)| weights).collect(),
+        let without_a_surface = |is_logistic: bool| {
+            let mut groups = self.tuned_groups(&inputs.features);
+            let posterior = self.fit(
+                &inputs,
+                (&rows, &places),
+                (None, is_logistic),
+                &mut groups,
+                FOR_PREDICTING,
+            );
+            (
+                Law::new(Arc::new(self.inputs(terms.clone())), Arc::new(posterior), None),
+                groups,
+                is_logistic,
+            )
         };
+        let mut best = without_a_surface(false);
+        // Numbers that look like a scale may be the codes of classes.
+        if basis.codings[child].is_ordinal() && self.data.states(child) <= MOST_UNORDERED_STATES {
+            let unordered = without_a_surface(true);
+            if self.merit(&unordered.0, (&rows, &places)) > self.merit(&best.0, (&rows, &places)) {
+                best = unordered;
+            }
+        }
+        let (law, mut groups, is_logistic) = best;
+        let weights = law.weights();
         let count = rows.cases.len();
         let affordable = (WORK_OF_A_PASS / (count * weights.len()).max(1) as f64).sqrt() as usize;
         let centres = MOST_CENTRES.min(count / 2).min(affordable.saturating_sub(rows.width));
-        if centres > 0 && !parents.is_empty() {
-            let surface =
-                Surface::new(&rows, self.relevances(&inputs.features, &rows, &weights), centres);
-            let (columns, shape) = (rows.width..rows.width + surface.width, Some(surface.shape()));
-            groups.push(Group { columns, precision: 1.0, is_tuned: true, shape });
-            inputs.surface = Some(surface);
-            let (rows, places) = self.rows(&inputs, Some(seen));
-            posterior =
-                self.fit(&inputs, (&rows, &places), (None, false), &mut groups, FOR_PREDICTING);
+        if centres == 0 || parents.is_empty() {
+            return law;
         }
+        let surface =
+            Surface::new(&rows, self.relevances(&inputs.features, &rows, &weights), centres);
+        let (columns, shape) = (rows.width..rows.width + surface.width, Some(surface.shape()));
+        groups.push(Group { columns, precision: 1.0, is_tuned: true, shape });
+        inputs.surface = Some(surface);
+        let (rows, places) = self.rows(&inputs, Some(seen));
+        let posterior =
+            self.fit(&inputs, (&rows, &places), (None, is_logistic), &mut groups, FOR_PREDICTING);
         Law::new(Arc::new(inputs), Arc::new(posterior), None)
+    }
+
+    /// A categorical child's log likelihood in these rows, less the effective number of weights, as in AIC.
+    fn merit(self, law: &Law, (rows, places): (&Rows, &[usize])) -> f64 {
+        let (mut values, mut room, mut chances) =
+            (vec![0.0; self.basis.codings.len()], Vec::new(), Vec::new());
+        let of_row = |(at, &row): (usize, &usize)| {
+            self.parents.iter().for_each(|&node| values[node] = value_in(self.data, node, row));
+            law.chances(&values, &mut room, &mut chances);
+            rows.cases[at] * libm::log(chances[rows.outcomes[at] as usize])
+        };
+        places.iter().enumerate().map(of_row).sum::<f64>()
+            - law.weights().iter().map(|weights| weights.freedom).sum::<f64>()
     }
 
     fn inputs(self, terms: impl Iterator<Item = Term>) -> Inputs {

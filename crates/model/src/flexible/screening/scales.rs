@@ -101,6 +101,18 @@ impl Survey<'_> {
 
     /// The gain in a normal log likelihood of one variable's main column, from all the columns of another.
     fn fit(&self, child: usize, parent: usize) -> f64 {
+        // A missing value that counted as its mean would weaken the trend, and not the full table.
+        if [child, parent].iter().any(|&node| !self.data.gaps(node).is_empty()) {
+            let Ok(pair) = self.data.complete_part(&[child, parent]) else { return 0.0 };
+            let codings = [child, parent].map(|node| self.codings[node].clone());
+            let is_fine = self.features.curve(parent).len() > codings[1].curves()[0];
+            return Survey::new(
+                &codings,
+                &pair,
+                [if is_fine { Term::Fine(1) } else { Term::Coarse(1) }],
+            )
+            .fit(0, 1);
+        }
         let given = self.features.mains(parent).chain(self.features.curve(parent));
         let mut residuals = Residuals::default();
         residuals.start(self.moments.of(child), self.features.mains(child), f64::INFINITY);
