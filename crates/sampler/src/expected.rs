@@ -105,7 +105,7 @@ fn impute(
 ) -> (Vec<Arc<dyn ScoreSource>>, bool) {
     let data = table.data();
     let (nodes, rows) = (data.variables().len(), data.rows());
-    let gaps: usize = (0..nodes).map(|node| data.gaps(node).len()).sum();
+    let gaps = data.gap_count();
     let are_few = (gaps as f64) < FEW_MISSING * (nodes * rows) as f64;
     let kept = if are_few || rows > MANY_ROWS { 1 } else { KEPT_ROUNDS };
     let rounds = kept + if are_few { 1 } else { WARM_ROUNDS };
@@ -195,7 +195,7 @@ impl ScoreSource for ExpectedScores {
     }
 
     fn gaps(&self) -> usize {
-        (0..self.nodes()).map(|node| self.table.data().gaps(node).len()).sum()
+        self.table.data().gap_count()
     }
 
     fn subsample(&self, cases: usize, random: &mut Random) -> Option<Arc<dyn ScoreSource>> {

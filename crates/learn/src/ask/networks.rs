@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::{Arc, OnceLock};
 
 use hoppe_model::inference::{self, Case, Family, Local, ParameterSource, Structure, Units};
-use hoppe_model::{Dag, Dataset, Network, Random};
+use hoppe_model::{Dag, Network, Random};
 
 use super::equivalents::Class;
 use super::turned;
@@ -91,7 +91,7 @@ impl Networks {
         control: &Control,
     ) -> Result<Self> {
         let (data, nodes) = (table.data(), table.names().len());
-        let missing = missing_values(data);
+        let missing = data.gap_count();
         let most = match missing {
             0 => MOST_DRAWS,
             _ => (MISSING_IN_IMPUTATIONS / missing)
@@ -297,10 +297,6 @@ impl Source {
     }
 }
 
-fn missing_values(data: &Dataset) -> usize {
-    (0..data.variables().len()).map(|node| data.gaps(node).len()).sum()
-}
-
 fn structure(nodes: usize, edges: impl Iterator<Item = (usize, usize)>) -> Result<Structure> {
     Structure::new(nodes, edges)
         .ok_or_else(|| Error::new(ErrorKind::Damaged, "a stored graph has a cycle"))
@@ -314,7 +310,7 @@ fn imputations(
     control: &Control,
 ) -> Result<Vec<Source>> {
     let (mut imputer, data) = (likelihood.imputer(table)?, table.data());
-    let cases = (MISSING_IN_A_SAMPLE * data.cases() / missing_values(data)).max(FEWEST_SAMPLED);
+    let cases = (MISSING_IN_A_SAMPLE * data.cases() / data.gap_count()).max(FEWEST_SAMPLED);
     if likelihood.fits_to_rows() && cases < data.cases() {
         imputer = imputer.subsample(cases, &mut Random::new(0)).unwrap_or(imputer);
     }

@@ -74,6 +74,12 @@ impl Dataset {
         cells
     }
 
+    /// The number of missing cells.
+    #[doc(hidden)]
+    pub fn gap_count(&self) -> usize {
+        self.gaps.iter().map(Vec::len).sum()
+    }
+
     /// Whether a cell was not seen.
     #[inline]
     pub fn is_gap(&self, node: usize, row: usize) -> bool {

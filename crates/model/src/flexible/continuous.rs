@@ -143,3 +143,21 @@ impl Continuous {
         self.curve.write(scaled, plain, out);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Random;
+
+    #[test]
+    fn a_long_column_gets_the_scores_that_all_its_values_would_give() {
+        let mut random = Random::new(1);
+        let tied = |z: f64| if z.abs() < 0.1 { 1.0 } else { libm::exp(z) };
+        let values = Vec::from_iter((0..100_000).map(|_| (tied(random.gaussian()), 1.0)));
+        let whole = Scaling::new(values.clone(), Scale::Normal);
+        let short = Continuous::new(values.clone(), Scale::Normal).scaling;
+        for (value, _) in values {
+            assert!((short.apply(value) - whole.apply(value)).abs() < 0.01, "{value}");
+        }
+    }
+}
