@@ -33,6 +33,7 @@ class Results:
     edges: pd.DataFrame
     links: pd.DataFrame
     layers: pd.DataFrame
+    factors: pd.DataFrame
     equations: pd.DataFrame
     curves: pd.DataFrame
     ancestors: pd.DataFrame

@@ -10,7 +10,7 @@ use crate::likelihoods::{AdaptiveBdeu, Flexible, LikelihoodSettings};
 use crate::priors::{LearnedRates, PriorSettings};
 use crate::samplers::Bagged;
 use crate::{
-    Choices, Coding, Frame, Kind, Modelled, Note, Preparation, Prepared, Settings, likelihoods,
+    Choices, Coding, Frame, Kind, Knowledge, Modelled, Note, Preparation, Prepared, Settings, likelihoods,
     priors, samplers,
 };
 
@@ -19,16 +19,22 @@ use crate::{
 const FEW_MISSING: f64 = 0.02;
 /// As many as `flexible` itself looks at.
 const ROWS_TO_JUDGE_AN_ORDER: usize = 20_000;
+/// More could hardly be named or read.
+const MOST_FACTORS: usize = 8;
+/// With more continuous variables, a minute allows only a few members. So many are then kept.
+const MOST_VARIABLES: usize = 5000;
+const KEPT_VARIABLES: usize = 2000;
 
 impl Settings {
     /// Those of `hoppe learn --auto`: the likelihood and the prior that we know to give the fewest errors,
-    /// bagged chains, and a treatment of gaps that suits the table. A later release may choose better ones.
+    /// bagged chains, any hidden factors, and a treatment of gaps that suits the table. A later release may choose better ones.
     pub fn auto() -> Self {
         let model = Self::default()
             .with_likelihood(AdaptiveBdeu::default())
             .with_prior(LearnedRates { learn_density: true, ..LearnedRates::default() })
             .with_sampler(Bagged::default());
-        Self { chooses_preparation: true, chooses_likelihood: true, ..model }
+        let knowledge = Knowledge { most_factors: Some(MOST_FACTORS), ..Knowledge::default() };
+        Self { chooses_preparation: true, chooses_likelihood: true, knowledge, ..model }
     }
 
     /// With the choices made for a table, and a note on each.
@@ -41,6 +47,7 @@ impl Settings {
             Auto::default(),
             Vec::from_iter((!is_open).then(|| self.likelihood.clone())),
         );
+        chooser.factors(self.knowledge.factors);
         let Choices { preparation, notes, .. } = chooser.table(frame, &self.preparation, false);
         (Self { preparation, likelihood: chooser.likelihoods().remove(0), ..self.clone() }, notes)
     }
@@ -80,7 +87,10 @@ impl Chooser {
         can.measurements &= !names_bins;
         // Named by the user, it imputes only on request, since folders of earlier releases rest on another choice.
         can.gaps &= !self.fixed.contains(&AdaptiveBdeu::default().into());
-        let choices = Choices::with(frame, given, can, self.auto >= Auto::Screened);
+        let mut choices = Choices::with(frame, given, can, self.auto >= Auto::Screened);
+        if self.auto >= Auto::Factors && choices.needs.measurements && choices.variables > MOST_VARIABLES {
+            choices.preparation.most_variables.get_or_insert(KEPT_VARIABLES);
+        }
         self.needs = self.needs.or(choices.needs);
         self.missing_share = self.missing_share.max(choices.missing_share);
         self.most_variables = self.most_variables.max(choices.variables);
@@ -92,6 +102,13 @@ impl Chooser {
             && choices.has_ordinal_variables
             && (!given.ordinal.is_empty() || uses_an_order(frame, &choices.preparation));
         choices
+    }
+
+    /// Takes in the number of hidden factors that the user asks for. They are continuous variables.
+    pub fn factors(&mut self, count: Option<usize>) {
+        if count.is_some_and(|count| count > 0) {
+            self.needs.measurements = true;
+        }
     }
 
     /// Takes in data that are yet to be drawn, with these shares of continuous variables and of missing values.
@@ -152,8 +169,10 @@ pub enum Auto {
     /// The same, after a look at each column for codes, slips, limits of detection and units.
     Screened,
     /// The same, with the `flexible` likelihood for continuous and ordinal variables.
-    #[default]
     Flexible,
+    /// The same, with as many hidden factors as the data ask for, and only the most linked of very many variables.
+    #[default]
+    Factors,
 }
 
 impl Auto {
@@ -188,6 +207,10 @@ impl Auto {
             }
             name if name == samplers::SECTION.name && self >= Self::Bagged => {
                 (auto.sampling.sampler.name(), samplers::SamplerSettings::NAMES)
+            }
+            name if name == Knowledge::SECTION.name && self >= Self::Factors => {
+                let is_open = !keys.contains(&"factors") && !keys.contains(&"most_factors");
+                return Vec::from_iter(is_open.then(|| ("most_factors", MOST_FACTORS.into())));
             }
             _ => return Vec::new(),
         };

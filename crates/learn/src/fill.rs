@@ -1,13 +1,13 @@
 //! The posterior of a table's missing values.
 
-use std::sync::Arc;
 use std::time::Instant;
 
-use hoppe_model::{Imputer, Random};
+use hoppe_model::Random;
 use hoppe_sampler::ScoredGraph;
 
 use crate::error::{Error, ErrorKind, Result};
-use crate::{Control, Progress};
+use crate::likelihoods::LikelihoodSettings;
+use crate::{Augmented, Control, Progress};
 
 /// The imputations that are averaged. A probability is then good to about 0.02.
 const USUAL_IMPUTATIONS: usize = 600;
@@ -81,12 +81,13 @@ impl GapPosterior {
 
 /// The posterior of each missing value, averaged over `graphs`, of which there must be at least one.
 pub(crate) fn fill(
-    table: Arc<dyn Imputer>,
+    (augmented, likelihood): (&Augmented, &LikelihoodSettings),
     graphs: &[&ScoredGraph],
     draws: usize,
     seed: u64,
     control: &mut Control,
 ) -> Result<Vec<Gap>> {
+    let table = likelihood.imputer(&augmented.table)?;
     let gap = |(row, node)| {
         let posterior = match table.is_continuous(node) {
             true => GapPosterior::Measurement { mean: 0.0, spread: 0.0 },
@@ -99,7 +100,8 @@ pub(crate) fn fill(
     let imputations = (MISSING_IN_IMPUTATIONS / gaps.len())
         .clamp(FEWEST_IMPUTATIONS, USUAL_IMPUTATIONS)
         .max(draws);
-    let (mut imputation, started) = (table.start(&mut random), Instant::now());
+    let runs = table.data().plausible_sets().clamp(1, imputations / FEWEST_IMPUTATIONS);
+    let (mut imputation, started) = (table.clone().start(&mut random), Instant::now());
     for at in 0..imputations {
         let share = at as f64 / imputations as f64;
         control.report(|| Progress {
@@ -110,7 +112,12 @@ pub(crate) fn fill(
         });
         let dag = graphs[at * graphs.len() / imputations].dag();
         let dag = dag.map_err(|_| Error::new(ErrorKind::Damaged, "a stored graph has a cycle"))?;
-        for _ in 0..if at == 0 { FIRST_PASSES } else { PASSES } {
+        let (dag, is_first) = (augmented.graph(&dag), at.is_multiple_of(imputations.div_ceil(runs)));
+        // Each run has other values for any factors.
+        if is_first && at > 0 && let Some(other) = table.subsample(table.data().cases(), &mut random) {
+            imputation = other.start(&mut random);
+        }
+        for _ in 0..if is_first { FIRST_PASSES } else { PASSES } {
             control.stopper().check()?;
             imputation.redraw(&dag, &mut random);
         }

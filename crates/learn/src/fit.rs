@@ -1,7 +1,7 @@
 //! What chains say together, with the variables' names.
 
 use std::collections::BTreeSet;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use hoppe_model::{Dag, RatesPosterior};
 use hoppe_sampler::{ChainRecord, Diagnostics, Pooled, Pooling, ScoredGraph};
@@ -12,7 +12,7 @@ use crate::fill::{self, Gap};
 use crate::likelihoods::LikelihoodSettings;
 use crate::links::{self, Ancestor, Conflict, Equivalence, Link, Relative, Shown, Strength};
 use crate::priors::LearnedRates;
-use crate::{ChainSummary, Control, Prepared, Sampling};
+use crate::{Augmented, ChainSummary, Control, Factor, FoundFactors, Prepared, Sampling};
 
 /// The probability of one edge.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -64,6 +64,8 @@ pub struct Fit {
     shown: OnceLock<Shown>,
     equations: OnceLock<Vec<Equation>>,
     table: Option<Prepared>,
+    factors: FoundFactors,
+    augmented: OnceLock<Option<Arc<Augmented>>>,
     likelihood: Option<LikelihoodSettings>,
     was_cancelled: bool,
 }
@@ -121,6 +123,8 @@ impl Fit {
             shown: OnceLock::new(),
             equations: OnceLock::new(),
             table: None,
+            factors: FoundFactors::default(),
+            augmented: OnceLock::new(),
             likelihood: None,
             was_cancelled: false,
         })
@@ -134,7 +138,35 @@ impl Fit {
     /// Gives it the table that its chains saw, in which its links are then measured.
     pub fn with_table(self, table: Prepared) -> Self {
         assert!(table.names() == self.names, "the table has other variables");
-        Self { table: Some(table), ..self.unmeasured() }
+        Self { table: Some(table), augmented: OnceLock::new(), ..self.unmeasured() }
+    }
+
+    /// Says which factors its chains had.
+    #[doc(hidden)]
+    pub fn with_factors(self, factors: FoundFactors) -> Self {
+        Self { factors, augmented: OnceLock::new(), ..self.unmeasured() }
+    }
+
+    /// The same, and spares it the search for them in its table.
+    #[doc(hidden)]
+    pub fn with_augmented(self, augmented: Arc<Augmented>) -> Self {
+        Self { factors: augmented.found.clone(), augmented: Some(augmented).into(), ..self.unmeasured() }
+    }
+
+    /// Its table, with the factors.
+    pub(crate) fn augmented(&self) -> Option<&Arc<Augmented>> {
+        let again = || Augmented::again(self.table.clone()?, &self.factors).ok().map(Arc::new);
+        self.augmented.get_or_init(again).as_ref()
+    }
+
+    /// Its hidden factors, the largest first. Its graphs and links are those that remain beside them.
+    pub fn factors(&self) -> &[Factor] {
+        &self.factors.factors
+    }
+
+    /// The variables that were [adjusted for](crate::Knowledge::conditioned), ascending.
+    pub fn adjusted(&self) -> &[usize] {
+        &self.equivalence.conditioned
     }
 
     fn unmeasured(self) -> Self {
@@ -180,8 +212,8 @@ impl Fit {
         })
     }
 
-    fn fitted(&self, graph: &Dag) -> Option<Fitted> {
-        self.best().and(Fitted::new(self.table.as_ref()?, self.likelihood.as_ref()?, graph).ok())
+    fn fitted(&self, graph: &Dag) -> Option<Fitted<'_>> {
+        self.best().and(Fitted::new(self.augmented()?, self.likelihood.as_ref()?, graph).ok())
     }
 
     /// What its table shows of its links' directions; nothing, without one.
@@ -194,8 +226,7 @@ impl Fit {
     }
 
     fn show(&self, links: &[Link]) -> Shown {
-        let find = |table: &Prepared| Shown::find(links, table.data(), &self.equivalence);
-        self.table.as_ref().map(find).unwrap_or_default()
+        self.augmented().map(|table| Shown::find(links, table, &self.equivalence)).unwrap_or_default()
     }
 
     /// The likely links that its table shows to go against its tiers, or its required or forbidden edges.
@@ -236,20 +267,20 @@ impl Fit {
         mut control: Control,
     ) -> Result<Vec<Gap>, Error> {
         let (Some(table), Some(likelihood), Some(best)) =
-            (&self.table, &self.likelihood, self.best())
+            (self.augmented(), &self.likelihood, self.best())
         else {
             return Err(Error::new(
                 ErrorKind::BadSetting,
                 "filling needs a fit with its table, its likelihood and a graph",
             ));
         };
-        if !table.data().has_gaps() {
+        if !table.table.data().has_gaps() {
             return Ok(Vec::new());
         }
         let graphs =
             self.draws.iter().map(|draw| &draw.graph).chain(self.draws.is_empty().then_some(best));
         fill::fill(
-            likelihood.imputer(table)?,
+            (table, likelihood),
             &graphs.collect::<Vec<_>>(),
             draws,
             seed,
@@ -292,8 +323,9 @@ impl Fit {
         let shown = self.shown.get_or_init(|| self.show(&all));
         for link in &mut all {
             link.arrow = shown.arrow((link.from, link.to), &self.equivalence);
+            link.is_confounded = shown.is_confounded((link.from, link.to));
         }
-        if let Some(table) = &self.table {
+        if let Some(table) = self.augmented() {
             let graphs = self.sample_or_best();
             let has_curves =
                 self.likelihood.as_ref().is_some_and(|likelihood| likelihood.fits_to_rows());

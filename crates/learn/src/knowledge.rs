@@ -28,14 +28,19 @@ pub struct Knowledge {
     pub max_parents: Option<usize>,
     /// Variables that are conditioned on and not modelled, such as a batch. They have no parents, may be parents of
     /// any other variable, and are no part of the graph that the prior describes.
-    #[serde(skip)]
+    /// The command calls this `adjust`.
+    #[serde(rename = "adjust")]
     pub conditioned: Vec<String>,
+    /// The number of [hidden factors](crate::Factor).
+    pub factors: Option<usize>,
+    /// Without that, the data choose the number, up to this. By default there are none.
+    pub most_factors: Option<usize>,
 }
 
 /// In a tier, every variable that is in no other.
 const THE_REST: &str = "*";
 
-const KEYS: [Key; 5] = [
+const KEYS: [Key; 8] = [
     Key::new("required", Type::Path(&[]), "A graph file of edges that must be present"),
     Key::new("forbidden", Type::Path(&[]), "A graph file of edges that may not be"),
     Key::new(
@@ -51,9 +56,26 @@ const KEYS: [Key; 5] = [
         "A table with the header variable,tier; or tiers and required and forbidden edges, as Tetrad or \
          benchpress writes them",
     ),
+    Key::new(
+        "adjust",
+        Type::Words,
+        "Measured nuisances, such as a batch: causes of anything, effects of nothing, and left out of the drawing",
+    ),
+    Key::new(
+        "factors",
+        Type::Count(0, Knowledge::MAX_FACTORS),
+        "The number of hidden factors: unmeasured causes that many variables share. --auto chooses it",
+    ),
+    Key::new(
+        "most_factors",
+        Type::Count(0, Knowledge::MAX_FACTORS),
+        "Without `factors`, the data choose their number, up to this; 8 under --auto",
+    )
+    .unseeded(),
 ];
 
 impl Knowledge {
+    const MAX_FACTORS: u64 = 50;
     /// The keys of `[constraints]`. A front end reads the files.
     pub const SECTION: Section = Section::new("constraints", || &KEYS, |_| Ok(()));
 
@@ -86,7 +108,7 @@ impl Knowledge {
             constraints.limit_parents(most).map_err(|why| explain(why, "", &names))?;
         }
         for node in self.conditioned_nodes(&names)? {
-            let cause = "a variable that is conditioned on has no parents";
+            let cause = "a variable that is adjusted for has no parents";
             constraints.condition_on(node).map_err(|why| explain(why, cause, &names))?;
         }
         let mut forbid = |(from, to), cause| {
@@ -112,12 +134,18 @@ impl Knowledge {
     /// The nodes that are conditioned on, ascending.
     pub(crate) fn conditioned_nodes(&self, names: &[&str]) -> Result<Vec<usize>> {
         let wanted: BTreeSet<_> = self.conditioned.iter().map(|name| tidy(name)).collect();
-        Error::check_names("the data has no variable", wanted.iter().map(String::as_str), names)?;
+        Error::check_names("in `adjust`, the data has no variable", wanted.iter().map(String::as_str), names)
+            .map_err(|error| error.of_key("adjust"))?;
+        if wanted.len() == names.len() {
+            return Err(Error::bad_setting("adjust", "`adjust` names every variable, which leaves none to model")
+                .with_help("name only the nuisances, such as a batch"));
+        }
         Ok((0..names.len()).filter(|&node| wanted.contains(names[node])).collect())
     }
 
     /// The variables that the prior describes: all but those that are conditioned on.
-    pub(crate) fn modelled<'a>(&self, names: &[&'a str]) -> Result<Vec<&'a str>> {
+    #[doc(hidden)]
+    pub fn modelled<'a>(&self, names: &[&'a str]) -> Result<Vec<&'a str>> {
         let conditioned = self.conditioned_nodes(names)?;
         let modelled = (0..names.len()).filter(|node| conditioned.binary_search(node).is_err());
         Ok(modelled.map(|node| names[node]).collect())

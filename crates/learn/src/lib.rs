@@ -37,6 +37,7 @@ mod equations;
 mod error;
 #[cfg(test)]
 mod extending_tests;
+mod factors;
 mod fill;
 mod fit;
 mod frame;
@@ -70,6 +71,9 @@ pub use chain_summary::ChainSummary;
 pub use control::{Control, Progress};
 pub use equations::{CurvePoint, Equation, ParentEffect, Shape};
 pub use error::{Error, ErrorKind, Result};
+pub use factors::Factor;
+#[doc(hidden)]
+pub use factors::{Augmented, FoundFactors};
 pub use fill::{Gap, GapPosterior};
 pub use fit::{Draw, Edge, Fit, Layer};
 pub use frame::{Column, ColumnType, Frame};

@@ -12,7 +12,7 @@ use crate::error::{Error, Result};
 use crate::keys::Seeds;
 use crate::likelihoods::LikelihoodSettings;
 use crate::{
-    Control, Ending, Equivalence, Fit, Frame, Knowledge, Prepared, Progress, Sampling, Settings,
+    Augmented, Control, Ending, Equivalence, Fit, Frame, Knowledge, Prepared, Progress, Sampling, Settings,
 };
 
 /// Chains with a budget of their own run so many at a time, or one for each thread, to bound memory.
@@ -80,7 +80,8 @@ impl Model {
         let (started, sampling) = (Instant::now(), &self.sampling);
         let constraints = self.knowledge.constraints(table.data().variables())?;
         sampling.check(&self.prior, &constraints)?;
-        let target = crate::target(&table, &self.likelihood, &self.prior, constraints)?;
+        let augmented = Arc::new(Augmented::new(&table, &self.likelihood, &self.knowledge)?);
+        let target = augmented.target(&self.likelihood, &self.prior, constraints, started)?;
 
         let keeper = InMemory {
             model: self,
@@ -100,6 +101,7 @@ impl Model {
         Ok(fit
             .with_equivalence(Equivalence::new(&table, &self.knowledge))
             .with_table(table)
+            .with_augmented(augmented)
             .with_likelihood(self.likelihood.clone())
             .cut_short(!is_whole))
     }

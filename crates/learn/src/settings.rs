@@ -1,6 +1,7 @@
 //! All that a fit depends on, but for the table.
 
 use std::sync::Arc;
+use std::time::Instant;
 
 use hoppe_model::{Constraints, Prior};
 use hoppe_sampler::{Budget, Target};
@@ -10,7 +11,7 @@ use crate::keys::{Section, Values, fingerprint};
 use crate::likelihoods::{self, LikelihoodSettings};
 use crate::priors::{self, PriorSettings};
 use crate::samplers::{self, SamplerSettings};
-use crate::{Knowledge, Preparation, Prepared, Sampling};
+use crate::{Augmented, Knowledge, Preparation, Prepared, Sampling};
 
 /// All that a fit depends on, but for the table. The default is that of `hoppe learn`, and
 /// [`Settings::auto`] is better.
@@ -134,8 +135,19 @@ pub fn target(
     prior: &Prior,
     constraints: Constraints,
 ) -> Result<Arc<Target>> {
-    let started = std::time::Instant::now();
-    let target =
-        Target::of_scores(likelihood.scores_of(table)?, prior)?.with_constraints(constraints)?;
-    Ok(Arc::new(target.made_in(started.elapsed().as_secs_f64())))
+    Augmented::plain(table.clone()).target(likelihood, prior, constraints, Instant::now())
+}
+
+impl Augmented {
+    /// [`target`], given its factors. The time since it was `started` counts against the chains'.
+    pub fn target(
+        &self,
+        likelihood: &LikelihoodSettings,
+        prior: &Prior,
+        constraints: Constraints,
+        started: Instant,
+    ) -> Result<Arc<Target>> {
+        let target = Target::of_scores(self.scores(likelihood)?, prior)?.with_constraints(constraints)?;
+        Ok(Arc::new(target.made_in(started.elapsed().as_secs_f64())))
+    }
 }

@@ -23,6 +23,7 @@ mod constraints;
 mod count;
 mod data;
 mod error;
+mod factors;
 mod flexible;
 mod gaussian;
 mod graph;
@@ -42,6 +43,8 @@ pub use count::Simd;
 pub use data::{Dataset, Variable, VariableType};
 pub use error::{Cycle, ModelError};
 #[doc(hidden)]
+pub use factors::{FactorSearch, Factors, GivenFactors, most_linked};
+#[doc(hidden)]
 pub use flexible::FlexibleModel;
 pub use gaussian::{LinearAssociations, MixedScores, Scale};
 #[doc(hidden)]
@@ -56,7 +59,7 @@ pub use likelihood::{
     AdaptiveScores, DirichletScores, FamilyCache, FamilyScore, Gaps, Likelihood, ScoreSource,
     Scorer,
 };
-pub use network::{MixedNetwork, Network, RandomTables, Relations};
+pub use network::{HiddenCauses, MixedNetwork, Network, RandomTables, Relations};
 pub use prior::{
     Beta, BlockCounts, BlockDensity, BlockModel, BlockScore, Concordance, Custom, CustomPrior,
     Estimate, Formula, GraphSource, LearnedRates, Partition, Prior, PriorDensity, PriorFactors,

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 
 use hoppe_learn::priors::PriorSettings;
 use hoppe_learn::samplers::SamplerSettings;
-use hoppe_learn::{Equivalence, Fit, Link};
+use hoppe_learn::{Equivalence, Fit, FoundFactors, Link};
 use hoppe_model::{Cycle, Dag, Metrics, RatesPosterior};
 use hoppe_sampler::{Diagnostics, ScoredGraph};
 use serde::{Deserialize, Serialize};
@@ -25,6 +25,11 @@ pub struct CellFacts {
     pub equivalence: Equivalence,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub required: Vec<(usize, usize)>,
+    #[serde(default, skip_serializing_if = "FoundFactors::is_empty")]
+    pub factors: FoundFactors,
+    /// The variables that showed too little sign of links to be modelled.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub screened_out: Vec<String>,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -90,6 +95,26 @@ impl CellResult {
 
     pub fn names(&self) -> &[String] {
         self.fit.names()
+    }
+
+    /// The links that are drawn and listed: all but those of the variables that were adjusted for.
+    pub fn links(&self) -> impl Iterator<Item = &Link> + Clone {
+        self.fit.links().iter().filter(|link| !self.fit.adjusted().contains(&link.from))
+    }
+
+    /// Each variable's expected numbers of parents and of children.
+    pub fn degrees(&self) -> Vec<[f64; 2]> {
+        let mut degrees = vec![[0.0; 2]; self.names().len()];
+        for edge in &self.fit.pooled().edges {
+            degrees[edge.to][0] += edge.probability;
+            degrees[edge.from][1] += edge.probability;
+        }
+        degrees
+    }
+
+    /// The layer of its graphs that is drawn first. Any variables that were adjusted for have one before it.
+    pub fn first_layer(&self) -> usize {
+        usize::from(!self.fit.adjusted().is_empty())
     }
 
     pub fn true_edges(&self) -> Option<&[(usize, usize)]> {

@@ -84,6 +84,8 @@ fn result_of(fit: &Fit, settings: &Settings) -> Result<CellResult> {
         truth: None,
         equivalence: Equivalence::default(),
         required: required.collect(),
+        factors: Default::default(),
+        screened_out: table.screened_out().into(),
     });
     let result =
         CellResult::new(1, fit.clone(), (&settings.prior, &settings.sampling.sampler), facts);

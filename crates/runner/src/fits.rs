@@ -30,12 +30,14 @@ pub fn pool(results: &Results, number: usize) -> Result<CellResult> {
     let fit =
         fit.map_err(|error: Error| if error.learn_error().is_some() { misfit() } else { error })?;
     let mut true_edges = facts.iter().flat_map(|facts| &facts.truth).flat_map(|truth| &truth.edges);
-    if true_edges.any(|&(from, to)| from.max(to) >= fit.names().len()) {
+    let factors = facts.as_ref().map(|facts| facts.factors.clone()).unwrap_or_default();
+    if true_edges.any(|&(from, to)| from.max(to) >= fit.names().len()) || !factors.is_for(fit.names().len()) {
         return Err(misfit());
     }
     let equivalence = facts.as_ref().map(|facts| facts.equivalence.clone());
     let fit = fit
         .with_equivalence(equivalence.unwrap_or_default())
+        .with_factors(factors)
         .with_likelihood(cell.likelihood().clone());
     let mut result =
         CellResult::new(number, fit, (cell.prior(), cell.sampler()), facts).map_err(damaged)?;
@@ -89,11 +91,15 @@ pub fn measure(results: &Results, number: usize, inputs: &Inputs) -> Result<Cell
         return Ok(result);
     }
     let cell = experiment.grid.cell(number);
-    let table = cell.likelihood().table(&inputs.observe(experiment, &cell)?.table)?;
+    let observed = inputs.observe(experiment, &cell)?;
+    let table = cell.likelihood().table(&observed.table)?;
     if table.names() != result.names() {
         return load(results, number);
     }
     result.fit = result.fit.with_table(table);
+    if !result.fit.factors().is_empty() {
+        result.fit = result.fit.with_augmented(inputs.augmented(&observed, &cell)?);
+    }
     let measured = |link: &Link| Some(((link.from, link.to), link.strength?));
     results.write_strengths(number, &result.fit.links().iter().filter_map(measured).collect())?;
     results.write_shown(number, result.fit.shown())?;
@@ -122,6 +128,16 @@ pub fn keep_table(results: &Results, cell: &Cell, inputs: &Inputs) -> Result<()>
 /// A sweep of many short chains would spend more on strengths and arrows, and on their files, than on its chains.
 pub fn measures_links(experiment: &Experiment) -> bool {
     experiment.grid.cells.len() == 1 || experiment.output.draws() > 0
+}
+
+/// A network of probability tables has no place for a factor.
+pub fn warn_of_factors_left_out(result: &CellResult) {
+    if !result.fit.factors().is_empty() {
+        tracing::warn!(
+            "the network that other tools get lacks the hidden factors, and so all that the variables share through \
+             them; learn with --factors 0 for a whole one"
+        );
+    }
 }
 
 pub fn damaged(what: impl std::fmt::Display) -> Error {

@@ -8,6 +8,8 @@ use crate::{Budget, Method, Sampler, SamplerError};
 /// of a sampler that draws, but they are all that a search knows.
 const SET_UP_FOR_DRAWS: f64 = 0.25;
 const SET_UP_FOR_A_SEARCH: f64 = 0.5;
+/// The seconds that bagged chains leave of their time limit, for reading the table and for summarising their draws.
+const SUMMARY_FOR_A_NODE: f64 = 0.001;
 
 /// Everything about a chain but its target and its seed.
 #[derive(Debug, Clone, PartialEq)]
@@ -77,6 +79,9 @@ impl<M: Method> ChainOptions<M> {
     #[doc(hidden)]
     pub fn set_up(&self, target: &crate::Target, is_stopped: &dyn Fn() -> bool) -> f64 {
         let share = if self.sampler.draws() { SET_UP_FOR_DRAWS } else { SET_UP_FOR_A_SEARCH };
-        target.set_up(share * self.budget.seconds(), is_stopped)
+        let allowed = share * self.budget.seconds();
+        let is_a_limit = self.sampler.has_members() && matches!(self.budget, Budget::Stages(_));
+        let summary = if is_a_limit { SUMMARY_FOR_A_NODE * target.nodes() as f64 } else { 0.0 };
+        (target.set_up(allowed, is_stopped) + summary).min(allowed)
     }
 }

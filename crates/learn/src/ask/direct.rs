@@ -23,7 +23,8 @@ pub(super) struct Direct {
 }
 
 impl Direct {
-    fn new(networks: &Networks, target: usize, cases: usize) -> Option<Self> {
+    fn new(predictor: &Predictor, target: usize) -> Option<Self> {
+        let Predictor { networks, table, factors, .. } = predictor;
         let mut shares = vec![0.0; networks.best.nodes()];
         for graph in networks.draws.iter().map(|member| &member.structure) {
             let families = graph.children(target).chain([target]);
@@ -32,6 +33,15 @@ impl Direct {
             blanket.sort_unstable();
             blanket.dedup();
             blanket.into_iter().for_each(|node| shares[node] += 1.0 / networks.draws.len() as f64);
+        }
+        // A factor in the blanket is known only through the variables that it moves.
+        let hidden = shares.split_off(predictor.measured());
+        let has_a_factor = hidden.iter().any(|&share| share >= LEAST_SHARE);
+        for (node, share) in shares.iter_mut().enumerate() {
+            if has_a_factor && networks.best.parents(node).any(|parent| parent >= predictor.measured()) {
+                let shared: f64 = factors.iter().map(|factor| factor.loadings[node] * factor.loadings[target]).sum();
+                *share = share.max(LEAST_SHARE + 0.5 * shared.abs());
+            }
         }
         let mut blanket = Vec::from_iter(
             shares
@@ -45,7 +55,7 @@ impl Direct {
         let nodes = Vec::from_iter(blanket.iter().map(|&(node, _)| node));
         Some(Self {
             networks: networks
-                .towards((target, &nodes), GRAPHS, cases)
+                .towards((target, &nodes), GRAPHS, table.data())
                 .filter(|_| !nodes.is_empty())?,
             blanket,
         })
@@ -64,7 +74,7 @@ impl Predictor {
     pub(super) fn direct(&self, target: usize) -> Option<&Direct> {
         self.directs[target]
             .get_or_init(|| {
-                Direct::new(&self.networks, target, self.table.data().cases()).map(Box::new)
+                Direct::new(self, target).map(Box::new)
             })
             .as_deref()
     }

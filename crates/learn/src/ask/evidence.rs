@@ -9,13 +9,20 @@ use crate::words::{either, listed, nearest, terminal, tidy};
 
 impl Predictor {
     pub(super) fn node(&self, name: &str) -> Result<usize> {
-        self.table.node(name)
+        match self.table.node(name) {
+            Ok(node) if node >= self.measured() => Err(Error::new(
+                ErrorKind::UnknownName,
+                format!("{} is hidden, so no question can name it", listed([name])),
+            )
+            .with_help("ask about the variables that it moves")),
+            found => found,
+        }
     }
 
     /// With a warning for each way in which it lies outside the table.
     pub(super) fn case(&self, question: &Question, warnings: &mut Vec<String>) -> Result<Case> {
         let (names, target) = (self.names(), self.node(&question.target)?);
-        let mut case = Case::unknown(names.len());
+        let mut case = self.unknown_case();
         let all = question.set.iter().map(|fact| (fact, true));
         for ((name, label), is_set) in all.chain(question.given.iter().map(|fact| (fact, false))) {
             let node = self.node(name)?;

@@ -29,6 +29,7 @@ impl Predictor {
             (self.networks_for(case, target), Scaled { table: &self.table, units: &self.units });
         let graph = &networks.best;
         let mut nodes = graph.relevant(case, Some(target));
+        nodes.retain(|&node| node < self.measured());
         nodes.sort_by_key(|&node| (node != target, case.lacks(node)));
         let miss = nodes.into_iter().take(MOST_CHECKED).find_map(|child| {
             let (parents, is_below) =
@@ -42,6 +43,7 @@ impl Predictor {
                     .copied()
                     .chain((0..graph.nodes()).filter(is_further).take(MOST_CHECKED)),
             );
+            by.retain(|&node| node < self.measured());
             by.sort_by_key(|node| (!case.set.contains(node), case.lacks(*node)));
             networks.in_best_graph(child, |local| Check::new(scaled, local).miss(&by))
         })?;

@@ -16,7 +16,7 @@ mod validate;
 
 use std::sync::OnceLock;
 
-use hoppe_model::inference::Units;
+use hoppe_model::inference::{Case, Units};
 use hoppe_model::{Dataset, Network};
 
 pub use answer::{Answer, Distribution, Question, Reading};
@@ -24,7 +24,7 @@ pub use predict::{Predicting, Predictions};
 pub use validate::{Basis, Folds, Loss, Score, Validation, validate, validate_model};
 
 use crate::error::{Error, ErrorKind, Result};
-use crate::{Control, Equivalence, Fit, Frame, Prepared, Shown};
+use crate::{Augmented, Control, Equivalence, Factor, Fit, Frame, Prepared, Shown};
 use direct::Direct;
 use networks::Networks;
 
@@ -45,7 +45,9 @@ use networks::Networks;
 /// ```
 #[derive(Debug)]
 pub struct Predictor {
+    /// Any factors are its last variables.
     table: Prepared,
+    factors: Vec<Factor>,
     units: Units,
     networks: Networks,
     /// One for each target.
@@ -60,7 +62,7 @@ impl Predictor {
     /// It averages over the fit's draws. A fit without any answers from its best graph, and says so.
     pub fn new(fit: &Fit, control: &Control) -> Result<Self> {
         let (Some(table), Some(likelihood), Some(best)) =
-            (fit.table(), fit.likelihood(), fit.best())
+            (fit.augmented(), fit.likelihood(), fit.best())
         else {
             let message = "questions need a fit with its table, its likelihood and a graph";
             return Err(Error::new(ErrorKind::BadSetting, message));
@@ -84,9 +86,9 @@ impl Predictor {
         let doubts = doubt.into_iter().map(Into::into).collect();
         Ok(Self {
             doubts,
-            equivalence: fit.equivalence().clone(),
+            equivalence: fit.equivalence().with_factors(table.factors()),
             shown: fit.shown().clone(),
-            ..Self::of(table.clone(), networks)
+            ..Self::of(table, networks)
         })
     }
 
@@ -110,15 +112,16 @@ impl Predictor {
         Ok(Self {
             doubts,
             equivalence: equivalence.unwrap_or_default(),
-            ..Self::of(table, networks)
+            ..Self::of(&Augmented::plain(table), networks)
         })
     }
 
-    fn of(table: Prepared, networks: Networks) -> Self {
+    fn of(Augmented { table, found, .. }: &Augmented, networks: Networks) -> Self {
         let (units, equivalence) = (networks.units(), Equivalence::default());
         let directs = table.names().iter().map(|_| OnceLock::new()).collect();
         Self {
-            table,
+            table: table.clone(),
+            factors: found.factors.clone(),
             units,
             networks,
             directs,
@@ -130,7 +133,19 @@ impl Predictor {
 
     /// The variables.
     pub fn names(&self) -> Vec<&str> {
-        self.table.names()
+        let mut names = self.table.names();
+        names.truncate(self.measured());
+        names
+    }
+
+    /// The number of variables. Any later nodes are factors.
+    fn measured(&self) -> usize {
+        self.networks.best.nodes() - self.factors.len()
+    }
+
+    /// A case of which nothing is known.
+    fn unknown_case(&self) -> Case {
+        Case::unknown(self.networks.best.nodes())
     }
 
     fn states(&self, node: usize) -> &[String] {

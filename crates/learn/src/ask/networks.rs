@@ -4,13 +4,13 @@ use std::collections::HashMap;
 use std::sync::{Arc, OnceLock};
 
 use hoppe_model::inference::{self, Case, Family, Local, ParameterSource, Structure, Units};
-use hoppe_model::{Dag, Network, Random};
+use hoppe_model::{Dag, Dataset, Network, Random};
 
 use super::equivalents::Class;
 use super::turned;
 use crate::error::{Error, ErrorKind, Result};
 use crate::likelihoods::{LikelihoodSettings, cannot_answer};
-use crate::{Control, Equivalence, Prepared};
+use crate::{Augmented, Control, Equivalence, Prepared};
 
 pub(super) type Edges = Vec<(usize, usize)>;
 
@@ -38,6 +38,8 @@ const RUNS: usize = 4;
 /// Passes over the missing values under a run's first graph, and under each one after it.
 const FIRST_PASSES: usize = 15;
 const PASSES: usize = 2;
+/// A complete table's graphs share so many sets of its factors' values.
+const SETS_OF_FACTORS: usize = 12;
 const MOST_CELLS: usize = 1 << 22;
 
 /// Where families' parameters come from.
@@ -67,7 +69,7 @@ pub(super) struct Member {
 
 #[derive(Debug)]
 pub(super) struct Networks {
-    /// One for a complete table. With missing values there is one for each graph, and the best graph has the last.
+    /// One for a complete table, or a few if it has factors. With missing values there is one for each graph, and the best graph has the last.
     sources: Vec<Source>,
     slots: Vec<Slot>,
     /// Shuffled, so that the first few are a fair sample of them all. Where the likelihood leaves a direction open, a
@@ -85,11 +87,12 @@ pub(super) struct Networks {
 impl Networks {
     /// With no `draws`, the `best` graph stands in for them.
     pub fn fit(
-        (table, likelihood, equivalence): (&Prepared, &LikelihoodSettings, &Equivalence),
+        (augmented, likelihood, equivalence): (&Augmented, &LikelihoodSettings, &Equivalence),
         mut draws: Vec<Edges>,
         best: Edges,
         control: &Control,
     ) -> Result<Self> {
+        let (table, equivalence) = (&augmented.table, &equivalence.with_factors(augmented.factors()));
         let (data, nodes) = (table.data(), table.names().len());
         let missing = data.gap_count();
         let most = match missing {
@@ -106,9 +109,10 @@ impl Networks {
             if likelihood.fits_to_rows() { MOST_DRAWS_IF_FITTED_TO_ROWS } else { MOST_DRAWS };
         let count = draws.len().min(most.clamp(FEWEST_IMPUTATIONS, affordable));
         let kept = (0..count).map(|at| &draws[at * draws.len() / count]).chain([&best]);
-        let graphs = kept.map(|edges| structure(nodes, edges.iter().copied()));
+        let graphs = kept.map(|edges| structure(nodes, edges.iter().copied().chain(augmented.edges())));
         let mut graphs: Vec<_> = graphs.collect::<Result<_>>()?;
         let sources = match missing {
+            0 if data.plausible_sets() > 1 => plausible_sets(table, likelihood, count)?,
             0 => vec![Source::Data(likelihood.parameters(table)?)],
             _ => imputations(table, likelihood, &graphs, control)?,
         };
@@ -160,7 +164,7 @@ impl Networks {
         let (Self { sources, slots, predicted, .. }, mut numbers, mut draws) =
             (self, HashMap::new(), Vec::new());
         for (at, structure) in graphs.into_iter().enumerate() {
-            let source = at.min(sources.len() - 1);
+            let source = at % sources.len();
             let number = |child| {
                 let key = (source, child, Vec::from_iter(structure.parents(child)));
                 *numbers.entry(key).or_insert_with_key(|(.., parents)| {
@@ -183,12 +187,12 @@ impl Networks {
     }
 
     /// A few of the graphs, each remade so that a `target` has its `blanket` for parents. `None` if the likelihood
-    /// does as well by Bayes' rule. The table has so many `cases`.
+    /// does as well by Bayes' rule.
     pub fn towards(
         &self,
         (target, blanket): (usize, &[usize]),
         count: usize,
-        cases: usize,
+        data: &Dataset,
     ) -> Option<Self> {
         let source_of = |member: &Member| match &self.sources[self.slots[member.families[0]].source]
         {
@@ -198,7 +202,8 @@ impl Networks {
             _ => None,
         };
         let members = &self.draws[..count.min(self.draws.len())];
-        let most = if cases > MOST_CASES_FOR_SEVERAL_REGRESSIONS { 1 } else { self.sources.len() };
+        let has_several = data.has_gaps() && data.cases() <= MOST_CASES_FOR_SEVERAL_REGRESSIONS;
+        let most = if has_several { self.sources.len() } else { 1 };
         let sources = members.iter().take(most).map(source_of).collect::<Option<_>>()?;
         let graphs = members
             .iter()
@@ -302,6 +307,17 @@ fn structure(nodes: usize, edges: impl Iterator<Item = (usize, usize)>) -> Resul
         .ok_or_else(|| Error::new(ErrorKind::Damaged, "a stored graph has a cycle"))
 }
 
+/// The table with some of its factors' sets of plausible values, for so many graphs. An imputer keeps one scale for all.
+fn plausible_sets(table: &Prepared, likelihood: &LikelihoodSettings, graphs: usize) -> Result<Vec<Source>> {
+    let (imputer, mut random) = (likelihood.imputer(table)?, Random::new(0));
+    let source = |_| {
+        let set = imputer.subsample(table.data().cases(), &mut random)?;
+        set.start(&mut random).parameters().map(Source::Data)
+    };
+    let count = SETS_OF_FACTORS.min(table.data().plausible_sets()).min(graphs);
+    (0..count).map(source).collect::<Option<_>>().ok_or_else(cannot_answer)
+}
+
 /// For each graph, the table with its missing values drawn under that graph.
 fn imputations(
     table: &Prepared,
@@ -319,7 +335,9 @@ fn imputations(
     let stop = control.stopper();
     let runs = control.map(&mut runs, |&mut (graphs, seed)| {
         let mut random = Random::new(seed);
-        let mut imputation = imputer.clone().start(&mut random);
+        let has_sets = imputer.data().plausible_sets() > 1;
+        let other_set = has_sets.then(|| imputer.subsample(data.cases(), &mut random)).flatten();
+        let mut imputation = other_set.unwrap_or(imputer.clone()).start(&mut random);
         let fill = |(at, graph): (usize, &Structure)| {
             let dag = Dag::from_edges(graph.nodes(), graph.edges())
                 .map_err(hoppe_model::ModelError::from)?;

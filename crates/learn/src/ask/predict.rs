@@ -110,7 +110,7 @@ impl Predicting<'_> {
         let (Forecaster { predictor, target, .. }, stop) = (&self.forecaster, control.stopper());
         let (units, width) = (&predictor.units, self.columns().len());
         let case = |row: usize| {
-            let mut case = Case::unknown(self.readers.len());
+            let mut case = predictor.unknown_case();
             columns.iter().for_each(|(node, values)| case.values[*node] = values[row]);
             let set = set_by.and_then(|column| predictor.table.set_by(column.label(row)));
             case.set.extend(set.filter(|&node| !case.lacks(node)));
@@ -270,12 +270,12 @@ impl Predicting<'_> {
         let known = Vec::from_iter(known);
         all.extend(predictor.doubts_about(target, &known));
         // Only which variables it has matters.
-        let mut typical = Case::unknown(names.len());
+        let mut typical = predictor.unknown_case();
         known.iter().for_each(|&node| typical.values[node] = 0.0);
         all.extend(
             predictor
                 .missed_rows(target, &typical)
-                .or_else(|| predictor.misfit(target, &Case::unknown(names.len()))),
+                .or_else(|| predictor.misfit(target, &predictor.unknown_case())),
         );
         all.extend(self.unknown.iter().map(|(&node, (rows, labels))| {
             let are_numbers = self.readers[node].levels().is_some()

@@ -6,13 +6,23 @@ use hoppe_model::inference::{Case, Marginal, Normal, infer};
 use super::average::{Effort, Outcomes};
 use super::readings::RestsOn;
 use super::{Answer, Distribution, Predictor, Question};
-use crate::Control;
+use crate::words::listed;
+use crate::{Control, Factor};
 use crate::error::{Error, ErrorKind, Result};
 
-const ASSUMPTIONS: &str =
-    "This assumes no hidden common cause, and that any order that you gave is right.";
-const ARROWS_FROM_DATA: &str = "This assumes no hidden common cause. It also rests on arrows that the data only \
-    suggest, and on real tables those can point the wrong way. If you know what comes first, say so with --tiers.";
+/// Without factors and with them; and then without arrows from the data, and with them.
+const ASSUMPTIONS: [[&str; 2]; 2] = [
+    [
+        "This assumes no hidden common cause, and that any order that you gave is right.",
+        "This assumes no hidden common cause. It also rests on arrows that the data only suggest, and on real tables \
+         those can point the wrong way. If you know what comes first, say so with --tiers.",
+    ],
+    [
+        "This assumes no hidden common cause but the factors, and that any order that you gave is right.",
+        "This assumes no hidden common cause but the factors. It also rests on arrows that the data only suggest, \
+         and on real tables those can point the wrong way. If you know what comes first, say so with --tiers.",
+    ],
+];
 /// How each warning of a misfit starts. One is enough.
 const SUITS_BADLY: &str = "the model suits ";
 const NO_ARROW: &str = "the data cannot tell what this intervention does: the answer rests on links that have \
@@ -86,6 +96,7 @@ impl Predictor {
             false => Default::default(),
         };
         warnings.extend((rests_on == RestsOn::LinksWithoutArrows).then(|| NO_ARROW.into()));
+        warnings.extend(self.hidden_causes(&case, target));
         Ok(Answer {
             readings,
             distribution,
@@ -93,11 +104,45 @@ impl Predictor {
             error: self.error(target, &centre, (&outcomes, networks.offered)),
             assumptions: is_causal.then_some(match networks.is_given() {
                 true => "This assumes no hidden common cause, and that every arrow is a cause.",
-                false if rests_on == RestsOn::ArrowsFromData => ARROWS_FROM_DATA,
-                false => ASSUMPTIONS,
+                false => {
+                    ASSUMPTIONS[usize::from(!self.factors.is_empty())]
+                        [usize::from(rests_on == RestsOn::ArrowsFromData)]
+                }
             }),
             warnings,
         })
+    }
+
+    /// What the fit knows of unmeasured causes that bear on an intervention.
+    fn hidden_causes(&self, case: &Case, target: usize) -> Vec<String> {
+        let (names, graph) = (self.names(), &self.networks.best);
+        let mut warnings = Vec::new();
+        for &node in &case.set {
+            let moves_both = |factor: &Factor| [node, target].iter().all(|&end| factor.loadings[end].abs() >= Factor::SALIENT);
+            let (set, target_name) = (listed([names[node]]), listed([names[target]]));
+            warnings.extend(self.factors.iter().position(moves_both).map(|at| {
+                format!(
+                    "hidden factor {} moves both {set} and {target_name}, and the answer leaves out what they share \
+                     through it. If {set} acts on that factor, this is too small; learn again with {set} in an \
+                     earlier tier than the variables that the factor moves, or with --factors 0",
+                    at + 1
+                )
+            }));
+        }
+        let is_above = graph.reach(target, false, |_, to| !case.set.contains(&to));
+        let is_on_the_way = |&(from, to): &(usize, usize)| {
+            is_above[from] && is_above[to] && !case.set.contains(&to)
+                && case.set.iter().any(|&node| graph.reach(node, true, |_, _| true)[from])
+        };
+        let mut confounded = graph.edges().filter(|&edge| self.shown.is_confounded(edge));
+        warnings.extend(confounded.find(is_on_the_way).map(|(from, to)| {
+            format!(
+                "the answer follows the link between {}, though the table shows that neither causes the other, so do \
+                 not trust it",
+                listed([names[from], names[to]])
+            )
+        }));
+        warnings
     }
 
     /// The probabilities, or the mean in the table's own units.

@@ -154,7 +154,7 @@ impl Predictor {
     }
 
     fn in_words(&self, claims: &[(Claim, bool)], target: usize) -> String {
-        let names = self.names();
+        let names = self.table.names();
         let words = |&(claim, holds): &(Claim, bool)| match (claim, holds) {
             (Claim::Acts(node), true) => format!("{} is a cause of {}", names[node], names[target]),
             (Claim::Acts(node), false) => {

@@ -10,7 +10,7 @@ use super::Predictor;
 use super::forecaster::Forecaster;
 use super::networks::{Edges, Member, Networks};
 use crate::error::{Error, Result};
-use crate::{Budget, Control, Frame, Model, Prepared, Settings};
+use crate::{Augmented, Budget, Control, Frame, Model, Prepared, Settings};
 
 /// Without a budget, the folds share so many seconds, and the chains of each have at least so many.
 const SECONDS: f64 = 60.0;
@@ -186,21 +186,18 @@ pub fn validate_model(
         found.cases += held.iter().map(|row| row.1 as usize).sum::<usize>();
         let best: Edges = fit.best().into_iter().flat_map(|graph| graph.edges()).collect();
         let draws = fit.draws().iter().map(|draw| draw.graph.edges().collect()).collect();
-        let bases = [(draws, best.clone()), (Vec::new(), best), Default::default()];
-        for (score, (draws, best)) in found.scores.iter_mut().zip(bases) {
-            let networks = Networks::fit(
-                (&training, &model.likelihood, fit.equivalence()),
-                draws,
-                best,
-                control,
-            )?;
-            let predictor = Predictor::of(training.clone(), networks);
+        let plain = Augmented::plain(training);
+        let whole = fit.augmented().map_or(&plain, |table| table);
+        let bases = [(whole, draws, best.clone()), (whole, Vec::new(), best), (&plain, Vec::new(), Vec::new())];
+        for (score, (table, draws, best)) in found.scores.iter_mut().zip(bases) {
+            let networks = Networks::fit((table, &model.likelihood, fit.equivalence()), draws, best, control)?;
+            let predictor = Predictor::of(table, networks);
             predictor.score(data, &held, target, score, control)?;
             if (fold, score.basis) == (0, Basis::Posterior) {
                 found.warnings = match target {
                     Some(target) => {
-                        let mut case =
-                            Case { values: vec![0.0; table.names().len()], set: Vec::new() };
+                        let mut case = predictor.unknown_case();
+                        case.values[..predictor.measured()].fill(0.0);
                         case.values[target] = f64::NAN;
                         predictor.missed_rows(target, &case).into_iter().collect()
                     }
@@ -285,7 +282,7 @@ impl Predictor {
             };
         let nodes = 0..data.variables().len();
         let set = nodes.clone().filter(|&node| data.was_set(node, row)).collect();
-        Case { values: nodes.map(value).collect(), set }
+        Case { values: nodes.map(value).chain(self.factors.iter().map(|_| f64::NAN)).collect(), set }
     }
 
     /// What turns a density on the model's scale into one in the table's own units.

@@ -117,6 +117,8 @@ pub(super) struct Averaging<'a> {
     pub draws: &'a [Local],
     /// The most rows over which the other parents are averaged.
     pub rows: usize,
+    /// Any later nodes are hidden factors.
+    pub measured: usize,
     /// Those of the child's numbers.
     pub variances: Vec<f64>,
 }
@@ -187,6 +189,7 @@ impl Averaging<'_> {
         };
         let split = others
             .into_iter()
+            .filter(|&other| other < self.measured)
             .map(split)
             .max_by(|a, b| a.0.total_cmp(&b.0))
             .filter(|best| best.0 > DIFFERS[0]);

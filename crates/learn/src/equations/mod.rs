@@ -16,7 +16,7 @@ pub(crate) use check::Check;
 pub use effect::{CurvePoint, ParentEffect, Shape};
 pub(crate) use outcome::Scaled;
 
-use crate::Prepared;
+use crate::{Augmented, Prepared};
 use crate::error::Result;
 use crate::likelihoods::{LikelihoodSettings, cannot_answer};
 use effect::Averaging;
@@ -40,7 +40,7 @@ pub struct Equation {
     pub kind: String,
     /// Places in [`Fit::names`](crate::Fit::names), ascending.
     pub parents: Vec<usize>,
-    /// The share of the variable's variance that they explain in the table, from 0 to 1. An ordinal variable counts
+    /// The share of the variable's variance that they and any factors explain in the table, from 0 to 1. An ordinal variable counts
     /// by its levels, and a nominal one by an indicator of each state.
     pub explained: Option<f64>,
     /// Those of the parents. A model of categorical variables by full tables has none.
@@ -62,17 +62,19 @@ impl Equation {
 }
 
 /// A table under a likelihood, with any missing values imputed once.
-pub(crate) struct Fitted {
+pub(crate) struct Fitted<'a> {
+    augmented: &'a Augmented,
+    /// Its table, or a sample of it.
     table: Prepared,
     parameters: Arc<dyn ParameterSource>,
     /// For a likelihood with curves, whose links a straight line would understate.
     pub scores: Option<Arc<dyn ScoreSource>>,
 }
 
-impl Fitted {
+impl<'a> Fitted<'a> {
     /// Missing values are imputed under the `graph`.
-    pub fn new(table: &Prepared, likelihood: &LikelihoodSettings, graph: &Dag) -> Result<Self> {
-        let mut random = Random::new(0);
+    pub fn new(augmented: &'a Augmented, likelihood: &LikelihoodSettings, graph: &Dag) -> Result<Self> {
+        let (table, graph, mut random) = (&augmented.table, &augmented.graph(graph), Random::new(0));
         let table = match table.data().cases() > MOST_CASES && !table.data().has_counts() {
             true => table.on(table.data().subsample(MOST_CASES, &mut random)?),
             false => table.clone(),
@@ -85,7 +87,7 @@ impl Fitted {
             let parameters = likelihood.parameters(&table)?;
             (parameters.clone(), parameters.scores())
         };
-        Ok(Self { scores: scores.filter(|_| likelihood.fits_to_rows()), table, parameters })
+        Ok(Self { scores: scores.filter(|_| likelihood.fits_to_rows()), augmented, table, parameters })
     }
 
     /// One for each variable.
@@ -109,13 +111,14 @@ impl Fitted {
                 effects: Vec::new(),
                 misfit: None,
             };
-            if equation.parents.is_empty() {
+            let all = Vec::from_iter(graph.parents(child).chain(self.augmented.factors_of(child)));
+            if all.is_empty() {
                 return equation;
             }
-            let family = self.parameters.family(child, &equation.parents);
+            let family = self.parameters.family(child, &all);
             let check = Check::new(scaled, family.mean());
             equation.explained = check.explained();
-            if is_detailed {
+            if is_detailed && !equation.parents.is_empty() {
                 let mut random = Random::new(child as u64);
                 let draws = Vec::from_iter((0..DRAWS).map(|_| family.draw(&mut random)));
                 let averaging = Averaging {
@@ -123,6 +126,7 @@ impl Fitted {
                     local: family.mean(),
                     draws: &draws,
                     rows: AVERAGED_ROWS / edges,
+                    measured: self.augmented.measured(),
                     variances: check.variances(),
                 };
                 equation.effects = equation

@@ -29,6 +29,8 @@ pub struct Key {
     pub default: Option<&'static str>,
     /// The values of `kind` that it goes with; empty for all.
     pub kinds: &'static [&'static str],
+    /// Whether its value goes into the chains' seeds.
+    pub(crate) is_seeded: bool,
 }
 
 /// What a key may hold.
@@ -127,7 +129,12 @@ impl Section {
 impl Key {
     /// A key without a default.
     pub const fn new(name: &'static str, holds: Type, help: &'static str) -> Self {
-        Self { name, holds, help, default: None, kinds: &[] }
+        Self { name, holds, help, default: None, kinds: &[], is_seeded: true }
+    }
+
+    /// The same key, for a setting that often changes nothing, and then should not change the draws.
+    pub(crate) const fn unseeded(self) -> Self {
+        Self { is_seeded: false, ..self }
     }
 
     /// The same key, with this default.

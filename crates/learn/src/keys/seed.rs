@@ -35,7 +35,7 @@ impl Seeds {
 /// release changes no seed. So are paths: the same data give the same results wherever they are.
 pub fn fingerprint(section: &Section, values: &Values) -> String {
     let mut lines = Vec::new();
-    for key in section.keys() {
+    for key in section.keys().iter().filter(|key| key.is_seeded) {
         let Some(value) =
             values.get(key.name).filter(|&value| Some(value) != key.default_value().as_ref())
         else {

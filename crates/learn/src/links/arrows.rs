@@ -9,7 +9,8 @@ use hoppe_model::{AdaptiveScores, Dataset, Random, ScoreSource};
 use serde::{Deserialize, Serialize};
 
 use super::witnesses::Witnesses;
-use super::{Equivalence, Link};
+use super::{Equivalence, Link, pair};
+use crate::Augmented;
 
 /// The log Bayes factor for one direction over the other that interventions must give: 20 to 1.
 const SHOWN_BY_INTERVENTION: f64 = 3.0;
@@ -63,15 +64,19 @@ pub struct Shown {
     /// Each `(from, to)` edge that it shows, ascending.
     edges: Vec<((usize, usize), Arrow)>,
     pub(crate) conflicts: Vec<Conflict>,
+    /// Each pair of which neither causes the other, ascending.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    confounded: Vec<(usize, usize)>,
 }
 
 impl Shown {
     /// Tests the likely `links` in the data.
-    pub(crate) fn find(links: &[Link], data: &Dataset, equivalence: &Equivalence) -> Self {
+    pub(crate) fn find(links: &[Link], table: &Augmented, equivalence: &Equivalence) -> Self {
+        let data = table.table.data();
         let sample =
             (data.cases() > MOST_CASES).then(|| data.subsample(MOST_CASES, &mut Random::new(1)));
         let sample = sample.and_then(Result::ok);
-        let witnesses = Witnesses::new(sample.as_ref().unwrap_or(data), links);
+        let witnesses = Witnesses::new(sample.as_ref().unwrap_or(data), links, table);
         let (mut shown, mut open) = (Self::default(), Vec::new());
         for link @ &Link { from, to, .. } in links.iter().filter(|link| link.probability > 0.5) {
             if equivalence.is_known(from, to) {
@@ -79,6 +84,8 @@ impl Shown {
                 shown.conflicts.extend(witnesses.against(from, to).map(conflict));
             } else if graphs_agree(link) && interventions_show(data, from, to) {
                 shown.edges.push(((from, to), Arrow::Intervention));
+            } else if link.probability >= Link::SURE && witnesses.show_a_common_cause(from, to) {
+                shown.confounded.push(pair((from, to)));
             } else if graphs_agree(link) && link.probability >= Link::SURE {
                 // A link in doubt is often one of two that near copies share, and so has no direction to show.
                 open.push((from, to));
@@ -110,6 +117,10 @@ impl Shown {
             return Some(Arrow::Knowledge);
         }
         self.edges.binary_search_by_key(&edge, |own| own.0).ok().map(|at| self.edges[at].1)
+    }
+
+    pub(crate) fn is_confounded(&self, edge: (usize, usize)) -> bool {
+        self.confounded.binary_search(&pair(edge)).is_ok()
     }
 
     /// Whether it names only variables among so many.

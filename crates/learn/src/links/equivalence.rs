@@ -42,6 +42,11 @@ impl Equivalence {
         Self { set, one_way, tiers, conditioned }
     }
 
+    /// The same for graphs that have the nodes of some `factors` too, whose edges all go out.
+    pub(crate) fn with_factors(&self, factors: std::ops::Range<usize>) -> Self {
+        Self { conditioned: self.conditioned.iter().copied().chain(factors).collect(), ..self.clone() }
+    }
+
     /// Whether it tells no graphs apart.
     pub fn is_empty(&self) -> bool {
         *self == Self::default()

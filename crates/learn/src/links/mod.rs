@@ -42,6 +42,9 @@ pub struct Link {
     /// What an arrow `from -> to` rests on. With `None` the direction is not to be believed, whatever
     /// [`Link::direction`] says.
     pub arrow: Option<Arrow>,
+    /// Whether the table shows that neither variable causes the other, so that they share a cause that was not
+    /// measured. Most such links go unnoticed.
+    pub is_confounded: bool,
 }
 
 impl Link {
@@ -97,6 +100,7 @@ pub(crate) fn find(
             settled,
             error,
             arrow: None,
+            is_confounded: false,
         }
     };
     let mut links: Vec<_> = pairs.into_iter().map(link).collect();

@@ -10,7 +10,7 @@ use hoppe_sampler::ScoredGraph;
 use serde::{Deserialize, Serialize};
 
 use super::{Equivalence, Link, place};
-use crate::Prepared;
+use crate::Augmented;
 
 /// A trend counts if it is so many standard errors from none.
 const SURE_TREND: f64 = 2.0;
@@ -42,9 +42,10 @@ pub struct Strength {
 pub(crate) fn measure(
     links: &mut [Link],
     graphs: &[&ScoredGraph],
-    (table, scores): (&Prepared, Option<&dyn ScoreSource>),
+    (augmented, scores): (&Augmented, Option<&dyn ScoreSource>),
     equivalence: &Equivalence,
 ) {
+    let (table, equivalence) = (&augmented.table, equivalence.with_factors(augmented.factors()));
     // For each link: the child with its other parents, how often they were met, and when first.
     let mut families = vec![HashMap::<Vec<usize>, (usize, usize)>::new(); links.len()];
     let mut family = Vec::new();
@@ -72,6 +73,11 @@ pub(crate) fn measure(
     let mut associate = |(parent, child): (usize, usize), others: &[usize]| {
         let ends = [parent, child].map(|node| ranks[node].as_deref());
         let (both, nodes) = (ends[0].zip(ends[1]), [&[parent, child], others].concat());
+        let has_factors = others.iter().any(|other| augmented.factors().contains(other));
+        let are_categorical = !table.is_measured(parent) && !table.is_measured(child);
+        if has_factors && are_categorical && let Some(found) = along_ranks(data, &nodes, ends) {
+            return Some(found);
+        }
         Some(match &linear {
             Some(linear) if table.is_measured(parent) || table.is_measured(child) => {
                 linear.of((parent, child), others, ends[usize::from(table.is_measured(parent))])
@@ -95,7 +101,8 @@ pub(crate) fn measure(
     for (link, families) in links.iter_mut().zip(families) {
         let Some((family, _)) = families.into_iter().max_by_key(|&(_, met)| met) else { continue };
         let (child, parent) = (family[0], link.from + link.to - family[0]);
-        let Some(others) = &seen_with(data, (parent, child), &family[1..]) else { continue };
+        let others = Vec::from_iter(family[1..].iter().copied().chain(augmented.factors_of(child)));
+        let Some(others) = &seen_with(data, (parent, child), &others) else { continue };
         let Some((mut found, mut log_evidence)) = associate((parent, child), others) else {
             continue;
         };
@@ -121,8 +128,9 @@ pub(crate) fn measure(
             plain.trend * found.trend.signum() + SURE_TREND * error
                 < LEAST_PLAIN_TREND * found.trend.abs()
         };
+        let factors = Vec::from_iter(augmented.factors_of(child));
         let has_sign = is_clear
-            && !(may_be_an_artefact && associate((parent, child), &[]).is_some_and(is_reversed));
+            && !(may_be_an_artefact && associate((parent, child), &factors).is_some_and(is_reversed));
         link.strength = Some(Strength {
             size: found.size,
             sign: has_sign.then_some(found.trend.signum() as i8),
@@ -156,6 +164,16 @@ fn seen_with(
         }
     }
     (both >= FEWEST_CASES).then_some(kept)
+}
+
+/// That of the first two `nodes`, which are categorical, by a regression of one's ranks. Strata of a factor would be
+/// too coarse. `None` if neither has ranks.
+fn along_ranks(data: &Dataset, nodes: &[usize], ends: [Option<Ranks>; 2]) -> Option<(Association, f64)> {
+    let (response, part) = (ends.iter().rposition(Option::is_some)?, data.complete_part(nodes).ok()?);
+    let ranks = part.column(response).iter().map(|&state| ends[response]?[usize::from(state)]);
+    let ranks = ranks.collect::<Option<_>>()?;
+    let part = part.with_measurement(response, ranks).ok()?;
+    Some(LinearAssociations::new(&part).of((0, 1), &Vec::from_iter(2..nodes.len()), ends[1 - response]))
 }
 
 /// With the log Bayes factor.

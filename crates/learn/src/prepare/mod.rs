@@ -14,6 +14,7 @@ mod dates;
 mod interventions;
 mod labels;
 mod missing;
+mod narrow;
 mod notes;
 mod numbers;
 mod oddities;
@@ -56,6 +57,9 @@ use pick::Unfit;
 use recipe::{Doubt, Interventions};
 use repeats::Rarity;
 
+/// Screening takes time with the square of the variables.
+const MOST_SCREENED: usize = 100_000;
+
 impl Prepared {
     /// Picks the columns, settles the missing values, and gives each variable its states.
     pub fn new(mut frame: Frame, options: &Preparation) -> Result<Self> {
@@ -82,10 +86,11 @@ impl Prepared {
             notes: Vec::from_iter(sideways.clone()),
         };
         // Whatever else is wrong with such a table follows from that.
-        work.run().map_err(|error| match sideways {
+        let table = work.run().map_err(|error| match sideways {
             Some(note) => error.with_help(note.text),
             None => error,
-        })
+        })?;
+        table.narrowed(options.most_variables.unwrap_or(usize::MAX))
     }
 }
 
@@ -166,7 +171,7 @@ impl Work<'_> {
                 (None, _) => variables.push(column),
             }
         }
-        let (count, most) = (variables.len(), Target::MAX_NODES);
+        let (count, most) = (variables.len(), options.most_variables.map_or(Target::MAX_NODES, |_| MOST_SCREENED));
         if !(1..=most).contains(&count) {
             let message =
                 format!("{count} columns are left as variables, and there must be 1 to {most}");
@@ -285,6 +290,7 @@ impl Work<'_> {
             |note: &Note| Some(Doubt { variables: note.doubts.clone()?, text: note.text.clone() });
         recipe.details.doubts = notes.iter().filter_map(doubt).collect();
         Ok(Prepared {
+            screened_out: 0,
             data: Arc::new(data),
             codings,
             left_out: self.all_names,

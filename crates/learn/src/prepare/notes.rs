@@ -72,6 +72,8 @@ pub enum NoteKind {
     NeverTogether,
     /// The order of a variable that is said to be ordinal had to be guessed, or cannot be used.
     Ordered,
+    /// Only the variables that show the most sign of links are modelled.
+    Narrowed,
 }
 
 impl NoteKind {

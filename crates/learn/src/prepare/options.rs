@@ -50,6 +50,8 @@ pub struct Preparation {
     /// Categorical variables whose states have an order: that of their numbers, of their declared states or levels,
     /// or of a known scale of words.
     pub ordinal: Vec<String>,
+    /// A table with more variables keeps the so many that are most correlated with others.
+    pub most_variables: Option<usize>,
 }
 
 /// Which comes first in a date that ends with its year.
@@ -114,6 +116,7 @@ impl Default for Preparation {
             drop_repeats: false,
             date_order: None,
             ordinal: Vec::new(),
+            most_variables: None,
         }
     }
 }
@@ -142,6 +145,9 @@ impl Preparation {
                 "`drop_repeats` would lose cases from a table of `counts`",
             )
             .with_help("leave out one of the two"));
+        }
+        if self.most_variables.is_some_and(|most| most < 2) {
+            return Err(Error::bad_setting("most_variables", "`most_variables` must be at least 2"));
         }
         let message = match self.bins {
             1 => "`bins` must be at least 2, or 0 to keep each number as a state".into(),

@@ -16,6 +16,8 @@ pub struct Prepared {
     pub(super) data: Arc<Dataset>,
     pub(super) codings: Vec<Coding>,
     pub(super) left_out: Vec<String>,
+    /// How many of those, at their end, showed too little sign of links.
+    pub(super) screened_out: usize,
     pub(super) notes: Vec<Note>,
     /// Whether the data's measurements count as such, and not only by their bins.
     pub(super) measures: bool,
@@ -34,6 +36,7 @@ impl From<Dataset> for Prepared {
             },
             data: Arc::new(data),
             left_out: Vec::new(),
+            screened_out: 0,
             notes: Vec::new(),
             measures: false,
             interpolates: false,
@@ -79,6 +82,14 @@ impl Prepared {
     /// The same decisions, on other rows.
     pub(crate) fn on(&self, data: Dataset) -> Self {
         Self { data: Arc::new(data), ..self.clone() }
+    }
+
+    /// The same decisions, on a table that has further continuous variables after its own.
+    pub(crate) fn widened(&self, data: Dataset) -> Self {
+        let (nodes, mut table) = (data.variables().len(), self.on(data));
+        table.codings.resize(nodes, Coding::Labels);
+        table.recipe.columns.resize(nodes, Default::default());
+        table
     }
 
     /// Its variables as columns, each with its numbers if it has them, and otherwise its states.

@@ -177,6 +177,7 @@ fn restore(bytes: &[u8]) -> Option<Prepared> {
         data,
         codings,
         left_out,
+        screened_out: 0,
         notes,
         measures: false,
         interpolates: false,

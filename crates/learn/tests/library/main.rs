@@ -1,6 +1,7 @@
 //! The library, as a user's program calls it.
 
 mod errors;
+mod factors;
 mod fits;
 mod flexible;
 mod frames;
@@ -9,6 +10,7 @@ mod links;
 mod questions;
 mod screening;
 mod stages;
+mod tables;
 
 use hoppe_learn::model::Random;
 use hoppe_learn::{Column, Frame, Settings};

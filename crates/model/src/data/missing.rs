@@ -122,6 +122,13 @@ impl Dataset {
         }
     }
 
+    /// Some distinct variables, in all the rows.
+    #[doc(hidden)]
+    pub fn narrowed(&self, nodes: &[usize]) -> Result<Self, ModelError> {
+        let part = self.part(nodes, &Vec::from_iter(0..self.rows()))?;
+        Ok(Self { counts: self.counts.clone(), cases: self.cases, ..part })
+    }
+
     /// Some variables in some rows, each of which then counts as one case.
     pub(super) fn part(&self, nodes: &[usize], rows: &[usize]) -> Result<Self, ModelError> {
         let column = |&node: &usize| rows.iter().map(|&row| self.columns[node][row]).collect();

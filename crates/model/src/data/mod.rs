@@ -2,6 +2,7 @@
 
 mod missing;
 mod planes;
+mod plausible;
 mod subsample;
 
 use std::collections::BTreeSet;
@@ -82,6 +83,8 @@ pub struct Dataset {
     gaps: Vec<Vec<u32>>,
     /// For each variable, how often imputation has changed one of its states. Caches of counts go by it.
     revisions: Vec<u64>,
+    /// For each of the last variables, if those were never measured, its sets of plausible values.
+    plausible: Vec<Vec<Arc<[f64]>>>,
 }
 
 impl Dataset {
@@ -115,6 +118,7 @@ impl Dataset {
             ranks,
             gaps,
             revisions,
+            plausible: Vec::new(),
         })
     }
 

@@ -10,7 +10,7 @@ impl Dataset {
         let drawn = distinct_below(self.cases(), cases.min(self.cases()), random);
         let nodes = Vec::from_iter(0..self.variables.len());
         if !self.has_counts() {
-            return self.part(&nodes, &drawn);
+            return Ok(self.pass_a_set(self.part(&nodes, &drawn)?, &drawn, random));
         }
         let (mut rows, mut counts, mut left, mut end) = (Vec::new(), Vec::new(), &drawn[..], 0);
         for row in 0..self.rows() {

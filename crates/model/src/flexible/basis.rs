@@ -90,11 +90,8 @@ pub(super) fn term_cost(cases: f64) -> f64 {
 /// The table with each continuous variable on the model's scale.
 pub(super) fn scaled(codings: &[Coding], data: &Dataset) -> Result<Dataset, ModelError> {
     codings.iter().enumerate().try_fold(data.clone(), |scaled, (node, coding)| {
-        match coding.continuous().zip(data.measurement(node)) {
-            Some((coding, values)) => scaled.with_measurement(
-                node,
-                values.iter().map(|&value| coding.scaling.apply(value)).collect(),
-            ),
+        match coding.continuous() {
+            Some(coding) => scaled.rescaled(node, |value| coding.scaling.apply(value)),
             None => Ok(scaled),
         }
     })

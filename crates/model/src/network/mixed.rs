@@ -1,5 +1,7 @@
 //! Networks of continuous and categorical variables, with random parameters.
 
+use std::collections::BTreeSet;
+
 use super::relations::{Relations, likert_cuts};
 use crate::data::check_variables;
 use crate::error::require;
@@ -25,6 +27,38 @@ pub struct MixedNetwork {
     moments: Vec<Option<[f64; 2]>>,
     relations: Relations,
     seed: u64,
+    /// The graph of the variables that are shown. Any later nodes are hidden causes.
+    shown: Dag,
+}
+
+/// The causes that a drawn table leaves out. Each is standard normal, and acts along a straight line.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct HiddenCauses {
+    /// So many act on each variable with the probability 0.7.
+    pub factors: usize,
+    /// So many act on two variables that have no edge, as far as there are such pairs.
+    pub pairs: usize,
+}
+
+impl HiddenCauses {
+    const SHARE_MOVED: f64 = 0.7;
+
+    /// The graph with a node for each cause, after its own.
+    fn added_to(self, dag: &Dag, random: &mut Random) -> Result<Dag, ModelError> {
+        let (nodes, mut edges) = (dag.nodes(), Vec::from_iter(dag.edges()));
+        for factor in nodes..nodes + self.factors {
+            edges.extend((0..nodes).filter(|_| random.unit() < Self::SHARE_MOVED).map(|node| (factor, node)));
+        }
+        let (room, mut pairs) = (nodes * (nodes - 1) / 2 - dag.edge_count(), BTreeSet::new());
+        while pairs.len() < self.pairs.min(room) {
+            let (a, b) = (random.below(nodes), random.below(nodes));
+            pairs.extend((a < b && !dag.has_edge(a, b) && !dag.has_edge(b, a)).then_some([a, b]));
+        }
+        let all = nodes + self.factors + pairs.len();
+        edges.extend((nodes + self.factors..).zip(pairs).flat_map(|(cause, pair)| pair.map(|node| (cause, node))));
+        Ok(Dag::from_edges(all, edges)?)
+    }
 }
 
 impl MixedNetwork {
@@ -41,9 +75,20 @@ impl MixedNetwork {
 
     /// The same, with curves, products or five-point scales.
     pub fn with_relations(
-        mut variables: Vec<Variable>,
+        variables: Vec<Variable>,
         dag: Dag,
         (measured, relations): (f64, Relations),
+        tables: RandomTables,
+        random: &mut Random,
+    ) -> Result<Self, ModelError> {
+        Self::with_hidden_causes(variables, dag, (measured, relations, HiddenCauses::default()), tables, random)
+    }
+
+    /// The same, with causes that its tables leave out.
+    pub fn with_hidden_causes(
+        mut variables: Vec<Variable>,
+        dag: Dag,
+        (measured, relations, hidden): (f64, Relations, HiddenCauses),
         tables: RandomTables,
         random: &mut Random,
     ) -> Result<Self, ModelError> {
@@ -61,8 +106,10 @@ impl MixedNetwork {
                 _ => ["low", "middle", "high"].map(Into::into).into(),
             };
         }
-        let mut network = Self { variables, dag, tables, moments, relations, seed: random.bits() };
-        let mut columns = vec![Vec::new(); nodes.len()];
+        let (dag, shown) = (hidden.added_to(&dag, random)?, dag);
+        moments.resize(dag.nodes(), Some([0.0, 1.0]));
+        let mut columns = vec![Vec::new(); dag.nodes()];
+        let mut network = Self { variables, dag, tables, moments, relations, seed: random.bits(), shown };
         for node in Layering::minimal(&network.dag).order() {
             let mut column = network.column(node, &columns, CALIBRATION_ROWS, random);
             if let Some(moments) = &mut network.moments[node] {
@@ -81,9 +128,9 @@ impl MixedNetwork {
         &self.variables
     }
 
-    /// The graph.
+    /// The graph, without any hidden causes.
     pub fn dag(&self) -> &Dag {
-        &self.dag
+        &self.shown
     }
 
     /// Draws independent rows.
@@ -92,6 +139,7 @@ impl MixedNetwork {
         for node in Layering::minimal(&self.dag).order() {
             columns[node] = self.column(node, &columns, rows, random);
         }
+        columns.truncate(self.shown.nodes());
         let is_likert = self.relations == Relations::Likert;
         let states = |(node, column): (usize, &Vec<f64>)| {
             let cuts = if is_likert {
@@ -144,7 +192,9 @@ impl MixedNetwork {
         let is_measured = |&node: &usize| self.moments[node].is_some();
         let parents =
             self.dag.parents(node).filter(|parent| is_measured(parent) || is_measured(&node));
-        let continuous = Vec::from_iter(self.dag.parents(node).filter(is_measured));
+        let continuous = Vec::from_iter(
+            self.dag.parents(node).filter(|parent| is_measured(parent) && *parent < self.shown.nodes()),
+        );
         let values = Vec::from_iter(continuous.iter().map(|&parent| &columns[parent][..]));
         let terms = self.relations.terms(&values, &mut self.random_for(node, node));
         let term = |parent: usize| {

@@ -7,7 +7,7 @@ mod random_tables;
 mod relations;
 mod two_layer;
 
-pub use mixed::MixedNetwork;
+pub use mixed::{HiddenCauses, MixedNetwork};
 pub use random_tables::RandomTables;
 pub use relations::Relations;
 

@@ -74,10 +74,10 @@ fn facts(result: &CellResult, links: &Links, table: Option<&Prepared>) -> Value 
         lists[pair.from][1].push((pair.to, share(pair.probability)));
     }
     for place in &fit.pooled().layers {
-        let is_listed =
-            place.probability >= LEAST_LISTED || place.layer == links.layers[place.node];
+        let layer = place.layer.saturating_sub(result.first_layer());
+        let is_listed = place.probability >= LEAST_LISTED || layer == links.layers[place.node];
         lists[place.node][2]
-            .extend(is_listed.then_some((place.layer + 1, share(place.probability))));
+            .extend(is_listed.then_some((layer + 1, share(place.probability))));
     }
     let consensus = fit.consensus();
     let variable = |(node, mut lists): (usize, [Vec<(usize, f64)>; 3])| {
@@ -109,6 +109,7 @@ fn facts(result: &CellResult, links: &Links, table: Option<&Prepared>) -> Value 
             "reversible": link.reversible.map(share),
             "directed": link.arrow.is_some(),
             "arrow": link.arrow.map(Arrow::name),
+            "confounded": link.is_confounded,
             "unsettled": link.settled == Some(false),
             "strength": link.strength.map(|strength| strength_in_words(strength).trim().to_string()),
             "counts": portraits.as_ref().map(|portraits| portraits.together(link.from, link.to)),

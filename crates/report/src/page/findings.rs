@@ -10,7 +10,7 @@ use super::graph::Links;
 use crate::cell::CellResult;
 use crate::escape::html;
 use crate::spread::Spread;
-use crate::summary::{Block, Digest, Text, arrows_in_words};
+use crate::summary::{Block, Digest, Text, arrow_mark, arrows_in_words, hidden_in_words, regulators};
 
 const MOST_NAMED: usize = 5;
 const MOST_RANKED: usize = 8;
@@ -46,15 +46,23 @@ pub fn of_a_table(result: &CellResult, links: &Links) -> String {
     strongest.retain(|(_, link)| link.probability >= Link::SURE && link.settled != Some(false));
     strongest.sort_by(|a, b| b.0.total_cmp(&a.0));
     let pair = |(_, link): &(f64, &Link)| {
-        named(&[&*names[link.from], &names[link.to]].join(if link.arrow.is_some() {
-            " -> "
-        } else {
-            " -- "
-        }))
+        named(&format!("{} {} {}", names[link.from], arrow_mark(link), names[link.to]))
     };
     if !strongest.is_empty() {
         let pairs: Vec<_> = strongest.iter().take(3).map(pair).collect();
         words += &format!(" The strongest of the sure links: {}.", in_a_row(pairs));
+    }
+    let regulators = Vec::from_iter(regulators(result).into_iter().take(MOST_NAMED));
+    if !regulators.is_empty() {
+        let each = regulators.iter().map(|&(node, children)| format!("{} ({children:.0})", named(&names[node])));
+        words += &format!(" The regulators, with their expected numbers of children: {}.", in_a_row(each.collect()));
+    }
+    if let Some(hidden) = hidden_in_words(result) {
+        words += &format!("</p>\n<p>{}", html(&hidden));
+    }
+    for (number, factor) in (1..).zip(result.fit.factors()) {
+        let moved = Vec::from_iter(factor.moved().into_iter().map(|(node, _)| &*names[node]));
+        words.extend((!moved.is_empty()).then(|| format!(" Factor {number} moves {}.", some(&moved))));
     }
     let linked: BTreeSet<_> = likely.iter().flat_map(|link| [link.from, link.to]).collect();
     if let Some(arrows) = arrows_in_words(result) {
@@ -69,7 +77,7 @@ pub fn of_a_table(result: &CellResult, links: &Links) -> String {
         };
         let is_sure = |place: &&hoppe_sampler::LayerProbability| {
             linked.contains(&place.node)
-                && place.layer == links.layers[place.node]
+                && place.layer == links.layers[place.node] + result.first_layer()
                 && place.probability >= Link::SURE
         };
         words += &format!(

@@ -39,6 +39,7 @@ struct Stroke {
 /// The links of a cell that may be shown, the likeliest first, and the layers that they are shown in.
 pub struct Links<'a> {
     names: &'a [String],
+    adjusted: &'a [usize],
     pub all: Vec<Link>,
     /// The consensus's own layers. A variable that it leaves alone is in its likeliest.
     pub layers: Vec<usize>,
@@ -49,13 +50,16 @@ pub struct Links<'a> {
 impl<'a> Links<'a> {
     pub fn new(result: &'a CellResult) -> Self {
         let (fit, nodes) = (&result.fit, result.names().len());
-        let mut all = fit.links().to_vec();
+        let mut all = Vec::from_iter(result.links().copied());
         all.retain(|link| link.probability >= Link::LEAST_MEASURED);
         all.sort_by(|a, b| b.probability.total_cmp(&a.probability));
         let likely = all.partition_point(|link| link.probability >= LIKELY);
         // More faint links than this could not be told apart.
         all.truncate(likely + nodes.max(100));
-        let consensus = fit.consensus();
+        let mut consensus = fit.consensus();
+        for &from in fit.adjusted() {
+            (0..nodes).for_each(|to| consensus.set_edge_unchecked(from, to, false));
+        }
         let (mut layers, mut chances) =
             (Layering::minimal(&consensus).as_slice().to_vec(), vec![0.0; nodes]);
         consensus.edges().for_each(|(from, to)| (chances[from], chances[to]) = (2.0, 2.0));
@@ -63,10 +67,10 @@ impl<'a> Links<'a> {
         for place in &fit.pooled().layers {
             if place.probability > chances[place.node] {
                 (layers[place.node], chances[place.node]) =
-                    (place.layer.min(last), place.probability);
+                    (place.layer.saturating_sub(result.first_layer()).min(last), place.probability);
             }
         }
-        Self { names: result.names(), all, layers, has_layers: result.has_layers() }
+        Self { names: result.names(), adjusted: fit.adjusted(), all, layers, has_layers: result.has_layers() }
     }
 
     pub fn likely(&self) -> &[Link] {
@@ -78,7 +82,7 @@ impl<'a> Links<'a> {
         let linked: BTreeSet<_> =
             self.likely().iter().flat_map(|link| [link.from, link.to]).collect();
         (0..self.names.len())
-            .filter(|node| !linked.contains(node))
+            .filter(|node| !linked.contains(node) && !self.adjusted.contains(node))
             .map(|node| &*self.names[node])
             .collect()
     }
@@ -152,7 +156,8 @@ fn point_on(curve: &Curve, at: f64) -> Point {
 pub fn best(result: &CellResult, graph: &ScoredGraph) -> Figure {
     let truth: Option<BTreeSet<_>> =
         result.true_edges().map(|edges| edges.iter().copied().collect());
-    let found: BTreeSet<_> = graph.edges().collect();
+    let is_drawn = |(from, _): &(usize, usize)| truth.is_some() || !result.fit.adjusted().contains(from);
+    let found: BTreeSet<_> = graph.edges().filter(is_drawn).collect();
     let look = |(from, to)| match &truth {
         Some(truth) if truth.contains(&(to, from)) => REVERSED,
         Some(truth) if !truth.contains(&(from, to)) => FALSE,

@@ -8,6 +8,7 @@ mod findings;
 mod graph;
 mod heat_maps;
 mod html;
+mod loadings;
 mod paths;
 mod plot;
 mod portraits;
@@ -106,6 +107,7 @@ pub struct Opening {
     /// Whether some links are settled, so that the findings stand in part even if the chains have not converged.
     has_settled_links: bool,
     figure: Option<Figure>,
+    loadings: Option<Figure>,
     /// Each variable against its parents.
     curves: Vec<Figure>,
 }
@@ -119,6 +121,7 @@ impl Opening {
             findings: findings::of_a_table(result, &links) + &markup,
             has_settled_links: links.likely().iter().any(|link| link.settled == Some(true)),
             figure: Some(figure),
+            loadings: loadings::figure(result),
             curves: curves::figures(result),
         }
     }
@@ -130,6 +133,7 @@ impl Opening {
             findings: text.html(&|_| true, |words| paths.hide(words)),
             has_settled_links: false,
             figure: None,
+            loadings: None,
             curves: Vec::new(),
         }
     }
@@ -153,7 +157,7 @@ impl Page {
         let figures = parts.into_iter().flat_map(|part| part.figures);
         Self {
             html,
-            figures: opening.figure.into_iter().chain(opening.curves).chain(figures).collect(),
+            figures: opening.figure.into_iter().chain(opening.loadings).chain(opening.curves).chain(figures).collect(),
         }
     }
 }

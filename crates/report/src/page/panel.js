@@ -8,7 +8,8 @@ const linksOf = variables.map(() => []);
 links.forEach((link, number) => [link.from, link.to].forEach((node) => linksOf[node].push(number)));
 
 function titleOf(link) {
-  return `${variables[link.from].name} ${link.directed ? "→" : "—"} ${variables[link.to].name}`;
+  const mark = link.directed ? "→" : link.confounded ? "↔" : "—";
+  return `${variables[link.from].name} ${mark} ${variables[link.to].name}`;
 }
 
 const nodeButton = (node) => tag("button", { class: "name", "data-node": node }, variables[node].name);
@@ -75,6 +76,7 @@ function aboutLink(number) {
   const link = links[number];
   const [from, to] = [variables[link.from].name, variables[link.to].name];
   const turned = link.reversible ? ` In ${percent(link.reversible)}, an equivalent graph has it the other way.` : "";
+  const open = link.confounded ? "the data suggest neither, and a cause of both" : "the data cannot tell";
   const trend = { "+": " The two rise together.", "-": " One falls as the other rises." }[link.strength?.[0]] || "";
   return [
     tag("h3", {}, titleOf(link)),
@@ -87,7 +89,7 @@ function aboutLink(number) {
     tag(
       "p",
       {},
-      `Direction: ${DIRECTIONS[link.arrow] || "the data cannot tell"}. It goes from ${from} to ${to} in `,
+      `Direction: ${DIRECTIONS[link.arrow] || open}. It goes from ${from} to ${to} in `,
       `${percent(link.direction)} of the graphs that have it`,
       link.arrow ? "." : ", which alone is no evidence.",
       turned,

@@ -21,10 +21,19 @@ pub fn how_to_order(fit: &Fit) -> &'static str {
     if has_order { HOW_TO_ORDER_MORE } else { HOW_TO_ORDER }
 }
 
+/// What stands between a link's two names.
+pub fn mark(link: &Link) -> &'static str {
+    match link.arrow {
+        Some(_) => "->",
+        None if link.is_confounded => "<->",
+        None => "--",
+    }
+}
+
 /// How many of the likely links have an arrow, and from what.
 fn count_in_words(result: &CellResult) -> Option<String> {
     let likely: Vec<&Link> =
-        result.fit.links().iter().filter(|link| link.probability > 0.5).collect();
+        result.links().filter(|link| link.probability > 0.5).collect();
     let count = |basis| likely.iter().filter(|link| link.arrow == basis).count();
     let bases = [
         (Arrow::Knowledge, "from what you gave"),
@@ -52,13 +61,23 @@ fn count_in_words(result: &CellResult) -> Option<String> {
 /// The arrows, what they assume, and how to get more. `None` if no link is likely.
 pub fn in_words(result: &CellResult) -> Option<String> {
     let mut words = count_in_words(result)?;
-    let likely = || result.fit.links().iter().filter(|link| link.probability > 0.5);
+    let likely = || result.links().filter(|link| link.probability > 0.5);
     if likely().any(|link| link.reversible.is_none() && link.arrow.is_none()) {
         words = "The data give no arrow without `draws` under `[output]`.".into();
     }
     if likely().any(|link| link.arrow == Some(Arrow::Data)) {
         words += " An arrow from the data rests on a pattern of independences, and is a cause only if nothing \
             unmeasured acts on both ends.";
+    }
+    let confounded = Vec::from_iter(likely().filter(|link| link.is_confounded));
+    if !confounded.is_empty() {
+        let name = |link: &&Link| format!("{} <-> {}", result.names()[link.from], result.names()[link.to]);
+        words += &format!(
+            " Of {}, the table suggests that neither end causes the other, so that something unmeasured acts on \
+             both: {}.",
+            counted(confounded.len(), "link"),
+            listed(confounded.iter().map(name))
+        );
     }
     if likely().any(|link| link.arrow.is_none()) {
         words = format!("{words} {}", how_to_order(&result.fit));

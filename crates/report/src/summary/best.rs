@@ -6,6 +6,7 @@ use hoppe_sampler::ScoredGraph;
 
 use super::layout::{Block, Text};
 use super::metrics::describe_metrics;
+use super::regulators::MOST_READ;
 use crate::cell::CellResult;
 
 /// Beyond so many unsure variables, the layers as a whole are what is unsure.
@@ -17,9 +18,15 @@ pub fn describe(text: &mut Text, result: &CellResult) {
     // A prior with fixed rates takes layers for granted, so they are shown with how sure they are.
     if result.has_layers() || (result.prior.is_layered() && result.rates().is_none()) {
         text.say(format!("The best graph has {edges} in {}.", counted(graph.layers(), "layer")));
-        text.0.push(Block::Lists(
-            (1..).map(|layer| format!("layer {layer}")).zip(by_layer(graph, names)).collect(),
-        ));
+        let shortened = |mut layer: Vec<String>| {
+            if names.len() > MOST_READ && layer.len() > MOST_NAMED {
+                let more = layer.split_off(MOST_NAMED).len();
+                layer.push(format!("and {more} more in the table `layers`"));
+            }
+            layer
+        };
+        let layers = by_layer(graph, names).into_iter().map(shortened);
+        text.0.push(Block::Lists((1..).map(|layer| format!("layer {layer}")).zip(layers).collect()));
         describe_layers(text, result, graph);
     } else {
         text.say(format!("The best graph has {edges}."));

@@ -4,6 +4,7 @@ use hoppe_learn::words::{counted, listed, significant};
 use hoppe_learn::{ParentEffect, Shape};
 
 use super::layout::{Block, Text};
+use super::regulators::MOST_READ;
 use crate::cell::CellResult;
 
 const ABOUT: &str = "Each variable is regressed on its likely parents. A change is in the variable's own units, or in \
@@ -28,8 +29,9 @@ pub fn describe(text: &mut Text, result: &CellResult) {
             ]);
         }
     }
-    if !rows.is_empty() {
-        text.say(ABOUT);
+    if !rows.is_empty() && names.len() <= MOST_READ {
+        let factors = if result.fit.factors().is_empty() { "" } else { " The factors count among the parents." };
+        text.say(format!("{ABOUT}{factors}"));
         rows.insert(
             0,
             ["variable (explained)", "parent", "change", "form"].map(String::from).into(),

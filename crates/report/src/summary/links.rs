@@ -6,10 +6,13 @@ use hoppe_learn::{Arrow, Link, Strength};
 
 use super::arrows;
 use super::layout::{Block, Text};
+use super::regulators::MOST_READ;
 use crate::cell::CellResult;
 
 /// Less probable links are only in `links/`.
 const LEAST_SHOWN: f64 = 0.25;
+/// Of a wide table.
+const MOST_LISTED: usize = 30;
 /// A Bayes factor under e is barely worth a mention, by Kass and Raftery's (1995) scale.
 const LEAST_EVIDENCE: f64 = 1.0;
 /// With fewer rows, even a moderate link is often missed.
@@ -23,7 +26,7 @@ pub fn describe(text: &mut Text, result: &CellResult) {
         return;
     }
     let mut links: Vec<_> =
-        result.fit.links().iter().filter(|link| link.probability >= LEAST_SHOWN).collect();
+        result.links().filter(|link| link.probability >= LEAST_SHOWN).collect();
     // Links that print as equally sure go by their strength.
     let rank = |link: &Link| {
         (link.probability * 100.0).round()
@@ -50,6 +53,12 @@ pub fn describe(text: &mut Text, result: &CellResult) {
     if links.is_empty() {
         return;
     }
+    let left_out = if result.names().len() > MOST_READ && links.len() > MOST_LISTED {
+        links.truncate(MOST_LISTED);
+        format!("These are the {MOST_LISTED} surest links, and the table `links` has them all.")
+    } else {
+        format!("Links under {LEAST_SHOWN} are left out.")
+    };
     let unsettled = links.iter().filter(|link| link.settled == Some(false)).count();
     let marks_unsettled = (1..links.len()).contains(&unsettled);
     if marks_unsettled {
@@ -62,7 +71,7 @@ pub fn describe(text: &mut Text, result: &CellResult) {
     let has_arrows = links.iter().any(|link| link.arrow.is_some());
     let row = |link: &&Link| {
         let [from, to] = [link.from, link.to].map(|node| &result.names()[node]);
-        let arrow = if link.arrow.is_some() { "->" } else { "--" };
+        let arrow = arrows::mark(link);
         let strength = link.strength.map(strength_in_words).unwrap_or_default();
         let mark = if marks_unsettled && link.settled == Some(false) { " ?" } else { "" };
         let mut row = vec![
@@ -80,7 +89,7 @@ pub fn describe(text: &mut Text, result: &CellResult) {
         format!(" `joined` is the probability of a link, averaged over fits to {rows} of the {all} rows.")
     });
     text.say(format!(
-        "Links under {LEAST_SHOWN} are left out.{joined} Strength is from 0 to 1, with the other parents held \
+        "{left_out}{joined} Strength is from 0 to 1, with the other parents held \
          fixed. With + the two rise together, with - one falls as the other rises, and there is no sign where \
          the states have no order, the trend has no one direction, or it shows only with those parents held fixed."
     ));

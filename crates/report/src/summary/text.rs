@@ -5,7 +5,7 @@ use hoppe_learn::words::counted;
 use super::digest::Digest;
 use super::groups::{Group, Labels};
 use super::layout::{Block, Text};
-use super::{arrows, best, calibration_table, convergence, equations, links, rates};
+use super::{arrows, best, calibration_table, convergence, equations, hidden, links, rates, regulators};
 use crate::cell::CellResult;
 use crate::spread::Spread;
 use crate::study::Study;
@@ -20,6 +20,8 @@ pub fn write(study: &Study, digests: &[Digest], only_cell: Option<&CellResult>) 
     let has_truth = digests.iter().any(|digest| digest.spc.is_some());
     match only_cell {
         Some(result) => {
+            regulators::describe(&mut text, result);
+            hidden::describe(&mut text, result);
             links::describe(&mut text, result);
             equations::describe(&mut text, result);
             best::describe(&mut text, result);

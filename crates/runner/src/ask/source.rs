@@ -120,7 +120,10 @@ pub fn best_network(results: &Results, result: &CellResult) -> Result<Network> {
             Err(Error::input("a network with measurements has no probability tables")
                 .help("learn with `bins` set to 3, which makes them categories"))
         }
-        Some(table) => Ok(cell.likelihood().network(table, &best.dag().map_err(Error::input)?)?),
+        Some(table) => {
+            fits::warn_of_factors_left_out(result);
+            Ok(cell.likelihood().network(table, &best.dag().map_err(Error::input)?)?)
+        }
         None => stored_network(&results.folder, &result.fit),
     }
 }

@@ -46,6 +46,8 @@ impl Offered for Learn {
         "measured",
         "gaps",
         "relations",
+        "hidden_factors",
+        "hidden_pairs",
         "rows",
         "replicates",
     ];

@@ -1,7 +1,7 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use clap::Args;
+use clap::{Args, value_parser};
 use hoppe_learn::keys::Values;
 use hoppe_model::{Dataset, ModelError, Random, Variable};
 use hoppe_tables::escape::{csv_field, csv_line};
@@ -33,6 +33,13 @@ pub struct Simulate {
     /// every variable is then one
     #[arg(long, value_name = "KIND", value_parser = RELATIONS.to_vec())]
     relations: Option<String>,
+    /// So many unrecorded causes each act on 70% of the variables. Without --measured, every variable is then a
+    /// measurement
+    #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(..=1000))]
+    hidden_factors: Option<u64>,
+    /// So many unrecorded causes each act on two variables that have no edge
+    #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(..=1000))]
+    hidden_pairs: Option<u64>,
     /// The share of the cells that are left blank. The others are as without it
     #[arg(long, value_name = "X", default_value_t = 0.0, value_parser = share)]
     gaps: f64,
@@ -55,8 +62,10 @@ impl Simulate {
         let mut values = Values::default();
         self.measured.iter().for_each(|&share| values.set("measured", share));
         self.relations.iter().for_each(|kind| values.set("relations", kind.as_str()));
+        self.hidden_factors.iter().for_each(|&count| values.set("hidden_factors", count));
+        self.hidden_pairs.iter().for_each(|&count| values.set("hidden_pairs", count));
         let variety = Variety::parse(&values)?;
-        if variety.measured == 0.0 {
+        if !variety.is_mixed() {
             let mut draw = |rows| network.sample(rows, &mut random);
             return output::stream(|out| self.write_rows(network.variables(), &mut draw, out));
         }

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::hash::Hash;
 use std::sync::{Arc, Mutex, PoisonError, Weak};
+use std::time::Instant;
 
 use hoppe_learn::Equivalence;
 use hoppe_sampler::Target;
@@ -40,8 +41,8 @@ impl<'a> Cells<'a> {
             self.inputs.observe(self.results.experiment(), cell)
         })?;
         let (table, constraints) = (&observed.table, self.inputs.constraints(cell).clone());
-        let target =
-            hoppe_learn::target(table, cell.likelihood(), self.inputs.prior(cell), constraints)?;
+        let (started, augmented) = (Instant::now(), self.inputs.augmented(&observed, cell)?);
+        let target = augmented.target(cell.likelihood(), self.inputs.prior(cell), constraints, started)?;
         if observed.truth.is_some() {
             // Scoring the truth would otherwise set the target up with no limit of time.
             self.results
@@ -59,7 +60,8 @@ impl<'a> Cells<'a> {
         let equivalence = Equivalence::new(table, self.inputs.knowledge(cell));
         let (rows, required) =
             (table.data().cases(), target.constraints().required().edges().collect());
-        let facts = Arc::new(CellFacts { rows, variables, truth, equivalence, required });
+        let (factors, screened_out) = (augmented.found.clone(), table.screened_out().into());
+        let facts = Arc::new(CellFacts { rows, variables, truth, equivalence, required, factors, screened_out });
         self.results.write_facts(cell.number, &facts)?;
         Ok(ReadyCell { target, names, facts, _observed: observed })
     }

@@ -5,12 +5,13 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use hoppe_learn::keys::Values;
 use hoppe_learn::likelihoods::LikelihoodSettings;
-use hoppe_learn::{Auto, Choices, Chooser, Missing};
+use hoppe_learn::{Auto, Choices, Chooser, Knowledge, Missing};
 use hoppe_model::Relations;
 use hoppe_tables::Table;
 use serde::{Deserialize, Serialize};
 
 use super::Data;
+use super::sections::AXES;
 use crate::error::Result;
 use crate::heartbeat;
 
@@ -36,14 +37,16 @@ impl Chosen {
 /// tells them. If the likelihood `is_open`, it becomes one that suits them all.
 pub fn choose(
     auto: Auto,
-    data: &mut [Values],
-    likelihoods: &mut Vec<Values>,
+    [data, likelihoods, .., constraints]: &mut [Vec<Values>; AXES.len()],
     is_open: bool,
     origin: (&Path, Option<&Table>),
 ) -> Result<Chosen> {
     let fixed = likelihoods.iter().filter(|_| !is_open).map(LikelihoodSettings::parse);
     let (mut chooser, mut told) =
         (Chooser::new(auto, fixed.collect::<Result<_, _>>()?), Chosen::default());
+    for values in constraints {
+        chooser.factors(values.typed::<Knowledge>()?.factors);
+    }
     let is_alone = data.len() == 1;
     for values in data {
         let table = choose_one(values, &mut chooser, origin, &mut told)?;
@@ -90,6 +93,9 @@ fn choose_one(
     }
     if chosen.missing_values != given.missing_values {
         values.set("missing_values", chosen.missing_values);
+    }
+    if let Some(most) = chosen.most_variables {
+        values.set("most_variables", most);
     }
     if chosen.missing_in != given.missing_in {
         values.set("missing_in", serde_json::json!(chosen.missing_in));

@@ -3,7 +3,7 @@
 use hoppe_learn::keys::{Key, Section, Type, Values};
 use hoppe_learn::priors::{self, PriorSettings};
 use hoppe_learn::{Error, Missing, Preparation, Result};
-use hoppe_model::{Dag, MixedNetwork, ModelError, Random, RandomTables, Relations, Variable};
+use hoppe_model::{Dag, HiddenCauses, MixedNetwork, ModelError, Random, RandomTables, Relations, Variable};
 use hoppe_sampler::Target;
 use hoppe_tables::Reading;
 use hoppe_tables::network::BUILT_IN_NETWORKS;
@@ -20,9 +20,14 @@ pub const SOURCES: &[&str] = &[
     "measured",
     "gaps",
     "relations",
+    "hidden_factors",
+    "hidden_pairs",
     "rows",
     "replicates",
 ];
+
+/// The keys of a [`Variety`].
+const VARIETY: &[&str] = &["measured", "gaps", "relations", "hidden_factors", "hidden_pairs"];
 
 pub const RELATIONS: &[&str] = &["linear", "bent", "product", "likert"];
 
@@ -164,6 +169,13 @@ const KEYS: &[Key] = &[
         Type::Choice(RELATIONS),
         "How the drawn measurements act: along lines, curves or products, or seen on five-point scales",
     ),
+    Key::new(
+        "most_variables",
+        Type::Count(2, Target::MAX_NODES as u64),
+        "Of more variables, model only so many: those most correlated with others. --auto keeps 2000 of over 5000",
+    ),
+    Key::new("hidden_factors", Type::Count(0, 1000), "So many unrecorded causes each act on 70% of the drawn variables"),
+    Key::new("hidden_pairs", Type::Count(0, 1000), "So many unrecorded causes each act on two drawn variables that have no edge"),
 ];
 
 pub const DATA: Section = Section::new("data", || KEYS, |values| Data::parse(values).map(drop));
@@ -199,13 +211,16 @@ pub struct Variety {
     pub measured: f64,
     pub gaps: f64,
     pub relations: Relations,
+    pub hidden_factors: usize,
+    pub hidden_pairs: usize,
 }
 
 impl Variety {
-    /// Where `relations` is given and `measured` is not, every variable is a measurement.
+    /// Where `relations` or a hidden cause is given and `measured` is not, every variable is a measurement.
     pub fn parse(values: &Values) -> Result<Self> {
         let variety: Self = values.typed()?;
-        match (values.get("relations"), values.get("measured")) {
+        let implying = ["relations", "hidden_factors", "hidden_pairs"].into_iter().find_map(|key| values.get(key));
+        match (implying, values.get("measured")) {
             (Some(_), None) => Ok(Self { measured: 1.0, ..variety }),
             _ if variety.measured == 0.0 && variety.relations != Relations::Linear => {
                 Err(Error::bad_setting(
@@ -215,6 +230,11 @@ impl Variety {
             }
             _ => Ok(variety),
         }
+    }
+
+    /// Whether it needs [`Variety::network`], and not only probability tables.
+    pub fn is_mixed(self) -> bool {
+        self.measured > 0.0 || self.hidden_factors + self.hidden_pairs > 0
     }
 
     /// The share of the variables that are seen as numbers.
@@ -230,10 +250,12 @@ impl Variety {
         random: &mut Random,
     ) -> Result<MixedNetwork, ModelError> {
         let tables = RandomTables::new(dirichlet, random.bits())?;
-        MixedNetwork::with_relations(
+        let mut hidden = HiddenCauses::default();
+        (hidden.factors, hidden.pairs) = (self.hidden_factors, self.hidden_pairs);
+        MixedNetwork::with_hidden_causes(
             variables.into(),
             dag.clone(),
-            (self.measured, self.relations),
+            (self.measured, self.relations, hidden),
             tables,
             random,
         )
@@ -294,7 +316,7 @@ impl Data {
             (None, Some(network), None) => {
                 let rows = needed("network", "rows", given.rows)?;
                 allow_only(values, "network", |key| {
-                    ["rows", "measured", "gaps", "relations"].contains(&key)
+                    key == "rows" || VARIETY.contains(&key)
                 })
                 .map(|()| Self::Network { network, rows, variety })
             }
@@ -302,8 +324,7 @@ impl Data {
                 let rows = needed("graph_prior", "rows", given.rows)?;
                 let nodes = needed("graph_prior", "nodes", given.nodes)?;
                 allow_only(values, "graph_prior", |key| {
-                    ["rows", "nodes", "dirichlet", "states", "measured", "gaps", "relations"]
-                        .contains(&key)
+                    ["rows", "nodes", "dirichlet", "states"].contains(&key) || VARIETY.contains(&key)
                 })?;
                 let prior = PriorSettings::parse(&prior).map_err(|why| {
                     Error::bad_setting(

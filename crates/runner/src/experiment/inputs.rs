@@ -4,10 +4,10 @@ use std::collections::{BTreeMap, HashSet};
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use hoppe_learn::keys::Type;
-use hoppe_learn::{Knowledge, Prepared};
+use hoppe_learn::{Augmented, Knowledge, Prepared};
 use hoppe_model::{Constraints, Dag, GraphSource, Prior, Random, RandomTables, Variable};
 use hoppe_tables::Table;
 use hoppe_tables::network::NetworkSource;
@@ -23,6 +23,8 @@ use crate::{heartbeat, memory};
 pub struct Observed {
     pub table: Prepared,
     pub truth: Option<Dag>,
+    /// The last that was asked for, with its likelihood and constraints settings.
+    augmented: Mutex<Option<([usize; 2], Arc<Augmented>)>>,
 }
 
 enum Source {
@@ -61,6 +63,7 @@ impl Source {
                 Self::File(Arc::new(Observed {
                     truth: truth.as_ref().map(read).transpose()?,
                     table,
+                    augmented: Mutex::default(),
                 }))
             }
             Data::Network { network, .. } => {
@@ -89,8 +92,8 @@ pub struct Inputs {
     cells: usize,
     /// By data and constraints settings.
     constraints: BTreeMap<(usize, usize), (Knowledge, Constraints)>,
-    /// By data and prior settings.
-    priors: BTreeMap<(usize, usize), Prior>,
+    /// By data, prior and constraints settings.
+    priors: BTreeMap<[usize; 3], Prior>,
     /// SHA-256, by the path as the experiment writes it.
     pub checksums: BTreeMap<String, String>,
     pub warnings: Vec<String>,
@@ -176,12 +179,16 @@ impl Inputs {
             )?;
             self.constraints.insert(key, known);
         }
-        let prior_key = (cell.picks[0], cell.picks[Grid::PRIOR]);
+        let prior_key = prior_key(cell);
         if !self.priors.contains_key(&prior_key) {
             let variables = self.variables(cell);
             let names: Vec<_> = variables.iter().map(|variable| variable.name.as_str()).collect();
+            let names = self.knowledge(cell).modelled(&names)?;
             self.priors
                 .insert(prior_key, prior_on(cell.prior(), &experiment.files.folder, &names)?);
+        }
+        if let Source::File(observed) = &self.sources[cell.picks[0]] {
+            Augmented::check(&observed.table, cell.likelihood(), self.knowledge(cell))?;
         }
         Ok(experiment.sampling(cell).check(self.prior(cell), self.constraints(cell))?)
     }
@@ -240,7 +247,7 @@ impl Inputs {
     }
 
     pub fn prior(&self, cell: &Cell) -> &Prior {
-        &self.priors[&(cell.picks[0], cell.picks[Grid::PRIOR])]
+        &self.priors[&prior_key(cell)]
     }
 
     pub fn constraints(&self, cell: &Cell) -> &Constraints {
@@ -249,6 +256,17 @@ impl Inputs {
 
     pub fn knowledge(&self, cell: &Cell) -> &Knowledge {
         &self.constraints[&(cell.picks[0], cell.constraints_pick())].0
+    }
+
+    /// A cell's data set as its likelihood sees it, with any hidden factors.
+    pub fn augmented(&self, observed: &Observed, cell: &Cell) -> Result<Arc<Augmented>> {
+        let key = [cell.picks[1], cell.constraints_pick()];
+        let mut last = observed.augmented.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((_, table)) = last.as_ref().filter(|last| last.0 == key) {
+            return Ok(table.clone());
+        }
+        let table = Arc::new(Augmented::new(&observed.table, cell.likelihood(), self.knowledge(cell))?);
+        Ok(last.insert((key, table)).1.clone())
     }
 
     /// A cell's variables, which are the same in every replicate.
@@ -270,14 +288,14 @@ impl Inputs {
         };
         let (mut data, truth) = match &self.sources[cell.picks[0]] {
             Source::File(observed) => return Ok(observed.clone()),
-            Source::Network(source) if variety.measured > 0.0 => {
+            Source::Network(source) if variety.is_mixed() => {
                 let network = source.draw(&mut for_truth);
                 (
                     mixed(network.variables(), network.dag(), 1.0, &mut for_truth)?,
                     network.dag().clone(),
                 )
             }
-            Source::Prior { graphs, variables, dirichlet } if variety.measured > 0.0 => {
+            Source::Prior { graphs, variables, dirichlet } if variety.is_mixed() => {
                 let (dag, _) = graphs.draw(&mut for_truth);
                 (mixed(variables, &dag, *dirichlet, &mut for_truth)?, dag)
             }
@@ -294,8 +312,12 @@ impl Inputs {
         if variety.gaps > 0.0 {
             data = data.blanked(variety.gaps, &mut for_rows)?;
         }
-        Ok(Arc::new(Observed { table: data.into(), truth: Some(truth) }))
+        Ok(Arc::new(Observed { table: data.into(), truth: Some(truth), augmented: Mutex::default() }))
     }
+}
+
+fn prior_key(cell: &Cell) -> [usize; 3] {
+    [cell.picks[0], cell.picks[Grid::PRIOR], cell.constraints_pick()]
 }
 
 fn checksums(experiment: &Experiment) -> Result<BTreeMap<String, String>> {

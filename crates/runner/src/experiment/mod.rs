@@ -121,14 +121,14 @@ impl Experiment {
         if let Some(stored) = stored.filter(|stored| stored.toml == self.toml) {
             (self.grid, self.choices) = (stored.grid, stored.choices);
         } else {
-            let [mut data, mut likelihoods, ..] = self.grid.settings.clone();
+            let mut axes = self.grid.settings.clone();
             self.choices = choose(
                 self.auto,
-                &mut data,
-                &mut likelihoods,
+                &mut axes,
                 self.chooses_likelihood,
                 (&self.files.folder, None),
             )?;
+            let [data, likelihoods, ..] = axes;
             self.grid = self.grid.with_choices(data, likelihoods)?;
         }
         self.announce_choices();

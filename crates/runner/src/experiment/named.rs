@@ -72,6 +72,7 @@ impl Known {
             Some("tiers") => {
                 placed(error, "tiers", file.as_deref().filter(|_| self.rest.tiers.is_empty()))
             }
+            Some("adjust") => error.into(),
             _ => placed(error, "required", required.or(file).as_deref()),
         })?;
         Ok((knowledge, constraints))

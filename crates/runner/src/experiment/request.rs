@@ -128,10 +128,10 @@ impl Request {
             let file = Some(file.as_str()).filter(|_| section.name == DATA.name);
             list.push(self.values(section, ("file", file))?);
         }
-        let ([data, likelihoods, ..], is_open) = (&mut axes, self.leaves_likelihood_open());
+        let is_open = self.leaves_likelihood_open();
         let choices = match self.is_auto() {
             true => {
-                choose(self.auto, data, likelihoods, is_open, (Path::new(""), table.as_deref()))?
+                choose(self.auto, &mut axes, is_open, (Path::new(""), table.as_deref()))?
             }
             false => Default::default(),
         };

@@ -51,6 +51,7 @@ pub fn write_network(
     let table = table.filter(|table| !table.has_measurements());
     let (Some(graph), Some(table)) = (result.best(), table) else { return Ok(()) };
     let dag = graph.dag().map_err(damaged)?;
+    crate::fits::warn_of_factors_left_out(result);
     match cell.likelihood().network(table, &dag) {
         Ok(network) => folder.write(
             "best.bif",

@@ -1,5 +1,6 @@
 //! The columns of each result table, beside the rows that fill them.
 
+use hoppe_learn::keys::Values;
 use hoppe_learn::priors::PriorSettings;
 use hoppe_learn::samplers::SamplerSettings;
 use hoppe_learn::{Arrow, Link};
@@ -12,7 +13,7 @@ use hoppe_tables::escape::csv_line;
 use super::mechanisms::{mechanisms, temperatures};
 use super::settings_table::{cells, newer_columns};
 use super::table::{Push, ResultTable};
-use super::variables::{curves, equations, variables};
+use super::variables::{curves, equations, factors, variables};
 use crate::experiment::Experiment;
 use crate::fits;
 use crate::store::Column::{self, Flag, Float, Int, Long, Text};
@@ -43,6 +44,11 @@ pub fn of(experiment: &Experiment) -> Vec<ResultTable> {
     }
     if fits::measures_links(experiment) {
         tables.extend([variables(), equations(), curves()]);
+    }
+    let may_have_factors =
+        |values: &Values| ["factors", "most_factors"].iter().any(|key| values.get(key).is_some());
+    if experiment.grid.settings.iter().flatten().any(may_have_factors) {
+        tables.push(factors());
     }
     tables
 }
@@ -209,6 +215,7 @@ fn links() -> ResultTable {
         ("settled", Flag),
         ("arrow", Text),
         ("mcse", Float),
+        ("confounded", Flag),
     ];
     ResultTable::new("links", &columns, |_, result, push| {
         for &Link {
@@ -221,6 +228,7 @@ fn links() -> ResultTable {
             settled,
             arrow,
             error,
+            is_confounded,
             ..
         } in result.fit.links()
         {
@@ -238,7 +246,8 @@ fn links() -> ResultTable {
                 sign,
                 settled,
                 arrow.map(Arrow::name),
-                error
+                error,
+                is_confounded
             ]);
         }
     })

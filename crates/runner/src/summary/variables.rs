@@ -1,10 +1,10 @@
-//! The tables of the variables, and of each one's equation.
+//! The tables of the variables, of the factors that move them, and of each one's equation.
 
 use hoppe_learn::ParentEffect;
 use hoppe_report::cell::CellResult;
 
 use super::table::ResultTable;
-use crate::store::Column::{Float, Text};
+use crate::store::Column::{Float, Int, Text};
 use crate::store::row;
 
 pub fn variables() -> ResultTable {
@@ -17,12 +17,7 @@ pub fn variables() -> ResultTable {
         ("misfit", Text),
     ];
     ResultTable::new("variables", &columns, |_, result, push| {
-        let mut degrees = vec![[0.0; 2]; result.names().len()];
-        for edge in &result.fit.pooled().edges {
-            degrees[edge.to][0] += edge.probability;
-            degrees[edge.from][1] += edge.probability;
-        }
-        for (node, (name, [parents, children])) in result.names().iter().zip(degrees).enumerate() {
+        for (node, (name, [parents, children])) in result.names().iter().zip(result.degrees()).enumerate() {
             let equation = result.fit.equations().get(node);
             push(&row![
                 name.as_str(),
@@ -32,6 +27,20 @@ pub fn variables() -> ResultTable {
                 equation.and_then(|equation| equation.explained),
                 equation.and_then(|equation| equation.misfit.as_deref())
             ]);
+        }
+        for name in result.facts.iter().flat_map(|facts| &facts.screened_out) {
+            push(&row![name.as_str(), "screened out", 0.0, 0.0, None::<f64>, None::<&str>]);
+        }
+    })
+}
+
+pub fn factors() -> ResultTable {
+    let columns = [("factor", Int), ("variable", Text), ("loading", Float)];
+    ResultTable::new("factors", &columns, |_, result, push| {
+        for (number, factor) in (1usize..).zip(result.fit.factors()) {
+            for (name, &loading) in result.names().iter().zip(&factor.loadings) {
+                push(&row![number, name.as_str(), loading]);
+            }
         }
     })
 }

@@ -6,6 +6,7 @@ mod commands;
 mod damage;
 mod draws;
 mod experiments;
+mod factors;
 mod flexible;
 mod formats;
 mod graphs;

@@ -32,6 +32,8 @@ const RANDOM_SETS: usize = 8;
 const LOOKS: usize = 4;
 /// A pair is listed if it loses less than this. There are so many pairs that [`MARGIN`] would fill the shortlist.
 const PAIR_MARGIN: f64 = 3.0;
+/// One family's score takes about as long as the quick scores of so many extensions.
+const QUICK_FOR_A_SCORE: usize = 25;
 
 /// Which nodes are tried as a further parent, and what a set must gain by one to be listed.
 #[derive(Clone, Copy)]
@@ -91,7 +93,7 @@ impl Shortlists {
             _ if tries_all => (0..target.nodes()).filter(|&other| other != node).collect(),
             tried => shortlist.near[tried..].to_vec(),
         };
-        let mut found = extensions((target, cache), node, (set, known.family), others);
+        let mut found = extensions((target, cache), node, (set, known.family), (others, self.stays_near));
         self.work += found.len() * (set.iter().len() + 1);
         found.retain(|&(gain, ..)| gain > reach.least_gain);
         found.sort_by(|a, b| b.0.total_cmp(&a.0));
@@ -300,12 +302,14 @@ fn extensions(
     (target, cache): Scoring,
     node: usize,
     (set, family): (ParentSet, f64),
-    others: Vec<usize>,
+    (others, is_hinted): (Vec<usize>, bool),
 ) -> Vec<(f64, usize, f64)> {
     let mut parents = Vec::from_iter(set.iter());
     let before = target.stand_in_score(node, &parents, family);
-    let (mut found, mut quick) = (Vec::with_capacity(others.len()), vec![0.0; target.nodes()]);
-    let is_quick = cache.scorer().extensions(node, &parents, &mut quick);
+    let is_worth_all = !is_hinted || QUICK_FOR_A_SCORE * others.len() > target.nodes();
+    let mut found = Vec::with_capacity(others.len());
+    let mut quick = vec![0.0; if is_worth_all { target.nodes() } else { 0 }];
+    let is_quick = is_worth_all && cache.scorer().extensions(node, &parents, &mut quick);
     for other in others.into_iter().filter(|_| !set.is_full()) {
         let Err(at) = parents.binary_search(&other) else { continue };
         parents.insert(at, other);
