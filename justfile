@@ -36,6 +36,7 @@ accuracy *flags: networks python
     .venv/bin/python scripts/bench/accuracy.py {{ flags }}
     .venv/bin/python scripts/bench/kinds.py
     .venv/bin/python scripts/bench/shapes.py
+    .venv/bin/python scripts/bench/hidden.py
 
 # Measure predictions on real tables, beside bnlearn; R needs that and mlbench
 prediction: python

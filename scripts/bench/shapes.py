@@ -5,7 +5,7 @@ Tetrad is used if the variable TETRAD_CURVES names the jar of its version 7.6.8,
 
 import argparse
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import combinations
 from pathlib import Path
@@ -22,20 +22,21 @@ NODES, EDGES = 20, 30
 Links = set[frozenset[str]]
 
 
-def draw(folder: Path, kind: str, rows: int, seed: int) -> Sample:
-    """From a random graph, whose order is not that of the columns."""
+def draw(folder: Path, kind: str, rows: int, seed: int, flags: Sequence[str] = ()) -> Sample:
+    """From a random graph, whose order is not that of the columns. The `flags` go to `hoppe simulate`."""
     random = np.random.default_rng([KINDS.index(kind), rows, seed])
     names = [f"v{node:02}" for node in range(NODES)]
     pairs = list(combinations(map(str, random.permutation(names)), 2))
     truth = [pairs[at] for at in random.choice(len(pairs), EDGES, replace=False)]
     # With `relations`, only the network's graph is used.
-    text = "".join(f"variable {name} {{ type discrete [ 1 ] {{ any }}; }}\n" for name in names)
+    text = "".join(f"variable {name} {{ type discrete [ 2 ] {{ no, yes }}; }}\n" for name in names)
     for name in names:
         parents = ", ".join(start for start, end in truth if end == name)
-        text += f"probability ( {name}{parents and ' | ' + parents} ) {{ default 1; }}\n"
+        text += f"probability ( {name}{parents and ' | ' + parents} ) {{ default 0.5, 0.5; }}\n"
     network, table = folder / "graph.bif", folder / "table.csv"
     network.write_text(text)
-    table.write_text(output([HOPPE, "simulate", network, "--rows", rows, "--seed", seed, "--relations", kind]))
+    command = [HOPPE, "simulate", network, "--rows", rows, "--seed", seed, "--relations", kind, *flags]
+    table.write_text(output(command))
     return Sample(table, names, truth, seed)
 
 
