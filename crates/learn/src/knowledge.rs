@@ -137,7 +137,7 @@ impl Knowledge {
         Error::check_names("in `adjust`, the data has no variable", wanted.iter().map(String::as_str), names)
             .map_err(|error| error.of_key("adjust"))?;
         if wanted.len() == names.len() {
-            return Err(Error::bad_setting("adjust", "`adjust` names every variable, which leaves none to model")
+            return Err(Error::bad_setting("adjust", "`adjust` names every variable, so none is left to be modelled")
                 .with_help("name only the nuisances, such as a batch"));
         }
         Ok((0..names.len()).filter(|&node| wanted.contains(names[node])).collect())

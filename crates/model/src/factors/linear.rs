@@ -118,13 +118,16 @@ impl LinearNetwork {
     fn rotate(&mut self, sums: Sums) {
         let (factors, size) = (self.factors, self.joint.size);
         // For each factor: its weights in units of their children's noise, and then its covariances.
-        let mut rows = Vec::from_iter((0..factors).map(|at| [&vec![0.0; size], &self.joint[at]].concat()));
-        for child in factors..size {
-            let (weights, variance) = self.family(child);
-            for (&parent, weight) in self.parents[child].iter().zip(weights).filter(|pair| *pair.0 < factors) {
-                rows[parent][child] = weight / variance.sqrt();
-            }
-        }
+        let families = Vec::from_iter((0..size).map(|child| self.family(child)));
+        let row = |factor: usize| {
+            let weight = |(parents, (weights, variance)): (&Vec<usize>, &(Vec<f64>, f64))| {
+                let at = parents.iter().position(|&parent| parent == factor);
+                at.map_or(0.0, |at| weights[at] / variance.sqrt())
+            };
+            let weights = self.parents.iter().zip(&families).map(weight);
+            Vec::from_iter(weights.chain(self.joint[factor].iter().copied()))
+        };
+        let mut rows = Vec::from_iter((0..factors).map(row));
         let cost = |weight: f64| (0.25 * sums.cases * weight * weight).min(sums.cost_of_a_weight());
         for second in (0..ROTATIONS).flat_map(|_| 1..factors) {
             let (before, after) = rows.split_at_mut(second);

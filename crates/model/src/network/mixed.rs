@@ -27,8 +27,8 @@ pub struct MixedNetwork {
     moments: Vec<Option<[f64; 2]>>,
     relations: Relations,
     seed: u64,
-    /// The graph of the variables that are shown. Any later nodes are hidden causes.
-    shown: Dag,
+    /// The graph with a later node for each hidden cause.
+    whole: Dag,
 }
 
 /// The causes that a drawn table leaves out. Each is standard normal, and acts along a straight line.
@@ -106,11 +106,11 @@ impl MixedNetwork {
                 _ => ["low", "middle", "high"].map(Into::into).into(),
             };
         }
-        let (dag, shown) = (hidden.added_to(&dag, random)?, dag);
-        moments.resize(dag.nodes(), Some([0.0, 1.0]));
-        let mut columns = vec![Vec::new(); dag.nodes()];
-        let mut network = Self { variables, dag, tables, moments, relations, seed: random.bits(), shown };
-        for node in Layering::minimal(&network.dag).order() {
+        let whole = hidden.added_to(&dag, random)?;
+        moments.resize(whole.nodes(), Some([0.0, 1.0]));
+        let mut columns = vec![Vec::new(); whole.nodes()];
+        let mut network = Self { variables, dag, tables, moments, relations, seed: random.bits(), whole };
+        for node in Layering::minimal(&network.whole).order() {
             let mut column = network.column(node, &columns, CALIBRATION_ROWS, random);
             if let Some(moments) = &mut network.moments[node] {
                 let mean = column.iter().sum::<f64>() / column.len() as f64;
@@ -130,16 +130,16 @@ impl MixedNetwork {
 
     /// The graph, without any hidden causes.
     pub fn dag(&self) -> &Dag {
-        &self.shown
+        &self.dag
     }
 
     /// Draws independent rows.
     pub fn sample(&self, rows: usize, random: &mut Random) -> Result<Dataset, ModelError> {
-        let mut columns = vec![Vec::new(); self.dag.nodes()];
-        for node in Layering::minimal(&self.dag).order() {
+        let mut columns = vec![Vec::new(); self.whole.nodes()];
+        for node in Layering::minimal(&self.whole).order() {
             columns[node] = self.column(node, &columns, rows, random);
         }
-        columns.truncate(self.shown.nodes());
+        columns.truncate(self.dag.nodes());
         let is_likert = self.relations == Relations::Likert;
         let states = |(node, column): (usize, &Vec<f64>)| {
             let cuts = if is_likert {
@@ -191,9 +191,9 @@ impl MixedNetwork {
     ) -> Vec<f64> {
         let is_measured = |&node: &usize| self.moments[node].is_some();
         let parents =
-            self.dag.parents(node).filter(|parent| is_measured(parent) || is_measured(&node));
+            self.whole.parents(node).filter(|parent| is_measured(parent) || is_measured(&node));
         let continuous = Vec::from_iter(
-            self.dag.parents(node).filter(|parent| is_measured(parent) && *parent < self.shown.nodes()),
+            self.whole.parents(node).filter(|parent| is_measured(parent) && *parent < self.dag.nodes()),
         );
         let values = Vec::from_iter(continuous.iter().map(|&parent| &columns[parent][..]));
         let terms = self.relations.terms(&values, &mut self.random_for(node, node));
@@ -216,7 +216,7 @@ impl MixedNetwork {
         let (mut table, mut chances) =
             (self.tables.table(node, self.variables[node].states.len()), Vec::new());
         let draw = |row: usize| {
-            let categories = self.dag.parents(node).filter(|parent| !is_measured(parent));
+            let categories = self.whole.parents(node).filter(|parent| !is_measured(parent));
             table
                 .row(categories.map(|parent| columns[parent][row] as u16))
                 .clone_into(&mut chances);

@@ -6,8 +6,8 @@ use crate::cell::CellResult;
 /// Nobody reads through the links or the names of a table with more variables than this.
 pub const MOST_READ: usize = 120;
 const MOST_RANKED: usize = 15;
-/// With fewer, its edges might nearly all be turned round.
-const FEWEST_CHILDREN: f64 = 3.0;
+/// Fewer are common in any graph, and their edges could as well go the other way.
+const FEWEST_CHILDREN: f64 = 6.0;
 const CHILDREN_NAMED: usize = 4;
 
 /// The variables with their expected numbers of children, the most first. A narrow table has no such list.
