@@ -10,8 +10,8 @@ use crate::likelihoods::{AdaptiveBdeu, Flexible, LikelihoodSettings};
 use crate::priors::{LearnedRates, PriorSettings};
 use crate::samplers::Bagged;
 use crate::{
-    Choices, Coding, Frame, Kind, Knowledge, Modelled, Note, Preparation, Prepared, Settings, likelihoods,
-    priors, samplers,
+    Choices, Coding, Frame, Kind, Knowledge, Modelled, Note, Preparation, Prepared, Settings,
+    likelihoods, priors, samplers,
 };
 
 /// With missing values, `adaptive-bdeu` makes a tenth fewer errors than `bdeu`, in twice the time. Up to this
@@ -27,7 +27,8 @@ const KEPT_VARIABLES: usize = 2000;
 
 impl Settings {
     /// Those of `hoppe learn --auto`: the likelihood and the prior that we know to give the fewest errors,
-    /// bagged chains, any hidden factors, and a treatment of gaps that suits the table. A later release may choose better ones.
+    /// bagged chains, any hidden factors, and a treatment of gaps that suits the table. A later release may
+    /// choose better ones.
     pub fn auto() -> Self {
         let model = Self::default()
             .with_likelihood(AdaptiveBdeu::default())
@@ -88,7 +89,10 @@ impl Chooser {
         // Named by the user, it imputes only on request, since folders of earlier releases rest on another choice.
         can.gaps &= !self.fixed.contains(&AdaptiveBdeu::default().into());
         let mut choices = Choices::with(frame, given, can, self.auto >= Auto::Screened);
-        if self.auto >= Auto::Factors && choices.needs.measurements && choices.variables > MOST_VARIABLES {
+        if self.auto >= Auto::Factors
+            && choices.needs.measurements
+            && choices.variables > MOST_VARIABLES
+        {
             choices.preparation.most_variables.get_or_insert(KEPT_VARIABLES);
         }
         self.needs = self.needs.or(choices.needs);

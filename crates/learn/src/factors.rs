@@ -28,7 +28,8 @@ impl Factor {
 
     /// The share of a variable's variance that it accounts for, on average over the variables.
     pub fn explained(&self) -> f64 {
-        self.loadings.iter().map(|loading| loading * loading).sum::<f64>() / self.loadings.len() as f64
+        self.loadings.iter().map(|loading| loading * loading).sum::<f64>()
+            / self.loadings.len() as f64
     }
 
     /// The variables that it moves, with their loadings, the largest first.
@@ -83,7 +84,11 @@ impl Augmented {
     }
 
     /// With the factors that the `knowledge` asks for.
-    pub fn new(table: &Prepared, likelihood: &LikelihoodSettings, knowledge: &Knowledge) -> Result<Self> {
+    pub fn new(
+        table: &Prepared,
+        likelihood: &LikelihoodSettings,
+        knowledge: &Knowledge,
+    ) -> Result<Self> {
         let table = likelihood.table(table)?;
         let (names, data) = (table.names(), table.data());
         let mut found = FoundFactors {
@@ -125,21 +130,32 @@ impl Augmented {
             }
             name
         };
-        let data = factors.beside(table.data(), (1..=factors.loadings.len()).map(name).collect())?;
+        let data =
+            factors.beside(table.data(), (1..=factors.loadings.len()).map(name).collect())?;
         let Factors { loadings, is_moved, .. } = factors;
         let factors = loadings.into_iter().map(|loadings| Factor { loadings }).collect();
         Ok(Self { table: table.widened(data), is_moved, found: FoundFactors { factors, ..found } })
     }
 
     /// Refuses a number of factors that the table cannot have.
-    pub fn check(table: &Prepared, likelihood: &LikelihoodSettings, knowledge: &Knowledge) -> Result<()> {
+    pub fn check(
+        table: &Prepared,
+        likelihood: &LikelihoodSettings,
+        knowledge: &Knowledge,
+    ) -> Result<()> {
         let Some(count @ 1..) = knowledge.factors else { return Ok(()) };
-        let refusal = |message: String, help: &str| Err(Error::bad_setting("factors", message).with_help(help));
+        let refusal = |message: String, help: &str| {
+            Err(Error::bad_setting("factors", message).with_help(help))
+        };
         let (data, given) = (table.data(), knowledge.conditioned_nodes(&table.names())?);
-        let varies = |node: &usize| data.variables()[*node].states.len() > 1 && !given.contains(node);
+        let varies =
+            |node: &usize| data.variables()[*node].states.len() > 1 && !given.contains(node);
         let room = ((0..data.variables().len()).filter(varies).count() / 3).min(data.rows() / 4);
         if !likelihood.models().measurements {
-            let message = format!("a factor is continuous, and `{}` takes only categorical variables", likelihood.name());
+            let message = format!(
+                "a factor is continuous, and `{}` takes only categorical variables",
+                likelihood.name()
+            );
             refusal(message, "use --likelihood flexible, or leave the choice to --auto")
         } else if table.data().has_counts() {
             let message = "each case has its own factors, so no row may stand for several".into();
@@ -171,13 +187,16 @@ impl Augmented {
 
     /// The edges that every graph has besides its own.
     pub(crate) fn edges(&self) -> impl Iterator<Item = (usize, usize)> {
-        (0..self.measured()).flat_map(|node| self.factors_of(node).map(move |factor| (factor, node)))
+        (0..self.measured())
+            .flat_map(|node| self.factors_of(node).map(move |factor| (factor, node)))
     }
 
     /// A graph of the table's own variables, with those edges.
     pub(crate) fn graph(&self, own: &Dag) -> Dag {
         let mut whole = Dag::empty(self.factors().end);
-        own.edges().chain(self.edges()).for_each(|(from, to)| whole.set_edge_unchecked(from, to, true));
+        own.edges()
+            .chain(self.edges())
+            .for_each(|(from, to)| whole.set_edge_unchecked(from, to, true));
         whole
     }
 

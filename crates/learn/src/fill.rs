@@ -112,9 +112,13 @@ pub(crate) fn fill(
         });
         let dag = graphs[at * graphs.len() / imputations].dag();
         let dag = dag.map_err(|_| Error::new(ErrorKind::Damaged, "a stored graph has a cycle"))?;
-        let (dag, is_first) = (augmented.graph(&dag), at.is_multiple_of(imputations.div_ceil(runs)));
+        let (dag, is_first) =
+            (augmented.graph(&dag), at.is_multiple_of(imputations.div_ceil(runs)));
         // Each run has other values for any factors.
-        if is_first && at > 0 && let Some(other) = table.subsample(table.data().cases(), &mut random) {
+        if is_first
+            && at > 0
+            && let Some(other) = table.subsample(table.data().cases(), &mut random)
+        {
             imputation = other.start(&mut random);
         }
         for _ in 0..if is_first { FIRST_PASSES } else { PASSES } {

@@ -134,11 +134,18 @@ impl Knowledge {
     /// The nodes that are conditioned on, ascending.
     pub(crate) fn conditioned_nodes(&self, names: &[&str]) -> Result<Vec<usize>> {
         let wanted: BTreeSet<_> = self.conditioned.iter().map(|name| tidy(name)).collect();
-        Error::check_names("in `adjust`, the data has no variable", wanted.iter().map(String::as_str), names)
-            .map_err(|error| error.of_key("adjust"))?;
+        Error::check_names(
+            "in `adjust`, the data has no variable",
+            wanted.iter().map(String::as_str),
+            names,
+        )
+        .map_err(|error| error.of_key("adjust"))?;
         if wanted.len() == names.len() {
-            return Err(Error::bad_setting("adjust", "`adjust` names every variable, so none is left to be modelled")
-                .with_help("name only the nuisances, such as a batch"));
+            return Err(Error::bad_setting(
+                "adjust",
+                "`adjust` names every variable, so none is left to be modelled",
+            )
+            .with_help("name only the nuisances, such as a batch"));
         }
         Ok((0..names.len()).filter(|&node| wanted.contains(names[node])).collect())
     }

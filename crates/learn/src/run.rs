@@ -12,7 +12,8 @@ use crate::error::{Error, Result};
 use crate::keys::Seeds;
 use crate::likelihoods::LikelihoodSettings;
 use crate::{
-    Augmented, Control, Ending, Equivalence, Fit, Frame, Knowledge, Prepared, Progress, Sampling, Settings,
+    Augmented, Control, Ending, Equivalence, Fit, Frame, Knowledge, Prepared, Progress, Sampling,
+    Settings,
 };
 
 /// Chains with a budget of their own run so many at a time, or one for each thread, to bound memory.

@@ -147,7 +147,8 @@ impl Augmented {
         constraints: Constraints,
         started: Instant,
     ) -> Result<Arc<Target>> {
-        let target = Target::of_scores(self.scores(likelihood)?, prior)?.with_constraints(constraints)?;
+        let target =
+            Target::of_scores(self.scores(likelihood)?, prior)?.with_constraints(constraints)?;
         Ok(Arc::new(target.made_in(started.elapsed().as_secs_f64())))
     }
 }

@@ -31,7 +31,9 @@ pub fn pool(results: &Results, number: usize) -> Result<CellResult> {
         fit.map_err(|error: Error| if error.learn_error().is_some() { misfit() } else { error })?;
     let mut true_edges = facts.iter().flat_map(|facts| &facts.truth).flat_map(|truth| &truth.edges);
     let factors = facts.as_ref().map(|facts| facts.factors.clone()).unwrap_or_default();
-    if true_edges.any(|&(from, to)| from.max(to) >= fit.names().len()) || !factors.is_for(fit.names().len()) {
+    if true_edges.any(|&(from, to)| from.max(to) >= fit.names().len())
+        || !factors.is_for(fit.names().len())
+    {
         return Err(misfit());
     }
     let equivalence = facts.as_ref().map(|facts| facts.equivalence.clone());

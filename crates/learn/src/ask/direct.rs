@@ -38,8 +38,13 @@ impl Direct {
         let hidden = shares.split_off(predictor.measured());
         let has_a_factor = hidden.iter().any(|&share| share >= LEAST_SHARE);
         for (node, share) in shares.iter_mut().enumerate() {
-            if has_a_factor && networks.best.parents(node).any(|parent| parent >= predictor.measured()) {
-                let shared: f64 = factors.iter().map(|factor| factor.loadings[node] * factor.loadings[target]).sum();
+            if has_a_factor
+                && networks.best.parents(node).any(|parent| parent >= predictor.measured())
+            {
+                let shared: f64 = factors
+                    .iter()
+                    .map(|factor| factor.loadings[node] * factor.loadings[target])
+                    .sum();
                 *share = share.max(LEAST_SHARE + 0.5 * shared.abs());
             }
         }
@@ -72,11 +77,7 @@ impl Direct {
 impl Predictor {
     /// Its families are fitted when they are first needed.
     pub(super) fn direct(&self, target: usize) -> Option<&Direct> {
-        self.directs[target]
-            .get_or_init(|| {
-                Direct::new(self, target).map(Box::new)
-            })
-            .as_deref()
+        self.directs[target].get_or_init(|| Direct::new(self, target).map(Box::new)).as_deref()
     }
 
     /// Those that answer for a case.

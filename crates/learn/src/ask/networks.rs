@@ -69,7 +69,8 @@ pub(super) struct Member {
 
 #[derive(Debug)]
 pub(super) struct Networks {
-    /// One for a complete table, or a few if it has factors. With missing values there is one for each graph, and the best graph has the last.
+    /// One for a complete table, or a few if it has factors. With missing values there is one for each graph,
+    /// and the best graph has the last.
     sources: Vec<Source>,
     slots: Vec<Slot>,
     /// Shuffled, so that the first few are a fair sample of them all. Where the likelihood leaves a direction open, a
@@ -92,7 +93,8 @@ impl Networks {
         best: Edges,
         control: &Control,
     ) -> Result<Self> {
-        let (table, equivalence) = (&augmented.table, &equivalence.with_factors(augmented.factors()));
+        let (table, equivalence) =
+            (&augmented.table, &equivalence.with_factors(augmented.factors()));
         let (data, nodes) = (table.data(), table.names().len());
         let missing = data.gap_count();
         let most = match missing {
@@ -109,7 +111,8 @@ impl Networks {
             if likelihood.fits_to_rows() { MOST_DRAWS_IF_FITTED_TO_ROWS } else { MOST_DRAWS };
         let count = draws.len().min(most.clamp(FEWEST_IMPUTATIONS, affordable));
         let kept = (0..count).map(|at| &draws[at * draws.len() / count]).chain([&best]);
-        let graphs = kept.map(|edges| structure(nodes, edges.iter().copied().chain(augmented.edges())));
+        let graphs =
+            kept.map(|edges| structure(nodes, edges.iter().copied().chain(augmented.edges())));
         let mut graphs: Vec<_> = graphs.collect::<Result<_>>()?;
         let sources = match missing {
             0 if data.plausible_sets() > 1 => plausible_sets(table, likelihood, count)?,
@@ -307,8 +310,13 @@ fn structure(nodes: usize, edges: impl Iterator<Item = (usize, usize)>) -> Resul
         .ok_or_else(|| Error::new(ErrorKind::Damaged, "a stored graph has a cycle"))
 }
 
-/// The table with some of its factors' sets of plausible values, for so many graphs. An imputer keeps one scale for all.
-fn plausible_sets(table: &Prepared, likelihood: &LikelihoodSettings, graphs: usize) -> Result<Vec<Source>> {
+/// The table with some of its factors' sets of plausible values, for so many graphs. An imputer keeps one
+/// scale for all.
+fn plausible_sets(
+    table: &Prepared,
+    likelihood: &LikelihoodSettings,
+    graphs: usize,
+) -> Result<Vec<Source>> {
     let (imputer, mut random) = (likelihood.imputer(table)?, Random::new(0));
     let source = |_| {
         let set = imputer.subsample(table.data().cases(), &mut random)?;

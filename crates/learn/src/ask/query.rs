@@ -6,9 +6,9 @@ use hoppe_model::inference::{Case, Marginal, Normal, infer};
 use super::average::{Effort, Outcomes};
 use super::readings::RestsOn;
 use super::{Answer, Distribution, Predictor, Question};
+use crate::error::{Error, ErrorKind, Result};
 use crate::words::listed;
 use crate::{Control, Factor};
-use crate::error::{Error, ErrorKind, Result};
 
 /// Without factors and with them; and then without arrows from the data, and with them.
 const ASSUMPTIONS: [[&str; 2]; 2] = [
@@ -118,7 +118,9 @@ impl Predictor {
         let (names, graph) = (self.names(), &self.networks.best);
         let mut warnings = Vec::new();
         for &node in &case.set {
-            let moves_both = |factor: &Factor| [node, target].iter().all(|&end| factor.loadings[end].abs() >= Factor::SALIENT);
+            let moves_both = |factor: &Factor| {
+                [node, target].iter().all(|&end| factor.loadings[end].abs() >= Factor::SALIENT)
+            };
             let (set, target_name) = (listed([names[node]]), listed([names[target]]));
             warnings.extend(self.factors.iter().position(moves_both).map(|at| {
                 format!(
@@ -131,7 +133,9 @@ impl Predictor {
         }
         let is_above = graph.reach(target, false, |_, to| !case.set.contains(&to));
         let is_on_the_way = |&(from, to): &(usize, usize)| {
-            is_above[from] && is_above[to] && !case.set.contains(&to)
+            is_above[from]
+                && is_above[to]
+                && !case.set.contains(&to)
                 && case.set.iter().any(|&node| graph.reach(node, true, |_, _| true)[from])
         };
         let mut confounded = graph.edges().filter(|&edge| self.shown.is_confounded(edge));

@@ -188,9 +188,14 @@ pub fn validate_model(
         let draws = fit.draws().iter().map(|draw| draw.graph.edges().collect()).collect();
         let plain = Augmented::plain(training);
         let whole = fit.augmented().map_or(&plain, |table| table);
-        let bases = [(whole, draws, best.clone()), (whole, Vec::new(), best), (&plain, Vec::new(), Vec::new())];
+        let bases = [
+            (whole, draws, best.clone()),
+            (whole, Vec::new(), best),
+            (&plain, Vec::new(), Vec::new()),
+        ];
         for (score, (table, draws, best)) in found.scores.iter_mut().zip(bases) {
-            let networks = Networks::fit((table, &model.likelihood, fit.equivalence()), draws, best, control)?;
+            let networks =
+                Networks::fit((table, &model.likelihood, fit.equivalence()), draws, best, control)?;
             let predictor = Predictor::of(table, networks);
             predictor.score(data, &held, target, score, control)?;
             if (fold, score.basis) == (0, Basis::Posterior) {
@@ -282,7 +287,10 @@ impl Predictor {
             };
         let nodes = 0..data.variables().len();
         let set = nodes.clone().filter(|&node| data.was_set(node, row)).collect();
-        Case { values: nodes.map(value).chain(self.factors.iter().map(|_| f64::NAN)).collect(), set }
+        Case {
+            values: nodes.map(value).chain(self.factors.iter().map(|_| f64::NAN)).collect(),
+            set,
+        }
     }
 
     /// What turns a density on the model's scale into one in the table's own units.

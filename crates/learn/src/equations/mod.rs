@@ -16,9 +16,9 @@ pub(crate) use check::Check;
 pub use effect::{CurvePoint, ParentEffect, Shape};
 pub(crate) use outcome::Scaled;
 
-use crate::{Augmented, Prepared};
 use crate::error::Result;
 use crate::likelihoods::{LikelihoodSettings, cannot_answer};
+use crate::{Augmented, Prepared};
 use effect::Averaging;
 
 /// A longer table is described by a random sample of so many cases.
@@ -40,8 +40,8 @@ pub struct Equation {
     pub kind: String,
     /// Places in [`Fit::names`](crate::Fit::names), ascending.
     pub parents: Vec<usize>,
-    /// The share of the variable's variance that they and any factors explain in the table, from 0 to 1. An ordinal variable counts
-    /// by its levels, and a nominal one by an indicator of each state.
+    /// The share of the variable's variance that they and any factors explain in the table, from 0 to 1. An ordinal
+    /// variable counts by its levels, and a nominal one by an indicator of each state.
     pub explained: Option<f64>,
     /// Those of the parents. A model of categorical variables by full tables has none.
     pub effects: Vec<ParentEffect>,
@@ -73,8 +73,13 @@ pub(crate) struct Fitted<'a> {
 
 impl<'a> Fitted<'a> {
     /// Missing values are imputed under the `graph`.
-    pub fn new(augmented: &'a Augmented, likelihood: &LikelihoodSettings, graph: &Dag) -> Result<Self> {
-        let (table, graph, mut random) = (&augmented.table, &augmented.graph(graph), Random::new(0));
+    pub fn new(
+        augmented: &'a Augmented,
+        likelihood: &LikelihoodSettings,
+        graph: &Dag,
+    ) -> Result<Self> {
+        let (table, graph, mut random) =
+            (&augmented.table, &augmented.graph(graph), Random::new(0));
         let table = match table.data().cases() > MOST_CASES && !table.data().has_counts() {
             true => table.on(table.data().subsample(MOST_CASES, &mut random)?),
             false => table.clone(),
@@ -87,7 +92,12 @@ impl<'a> Fitted<'a> {
             let parameters = likelihood.parameters(&table)?;
             (parameters.clone(), parameters.scores())
         };
-        Ok(Self { scores: scores.filter(|_| likelihood.fits_to_rows()), augmented, table, parameters })
+        Ok(Self {
+            scores: scores.filter(|_| likelihood.fits_to_rows()),
+            augmented,
+            table,
+            parameters,
+        })
     }
 
     /// One for each variable.

@@ -21,7 +21,11 @@ impl Fit {
     /// The same, and spares it the search for them in its table.
     #[doc(hidden)]
     pub fn with_augmented(self, augmented: Arc<Augmented>) -> Self {
-        Self { factors: augmented.found.clone(), augmented: Some(augmented).into(), ..self.unmeasured() }
+        Self {
+            factors: augmented.found.clone(),
+            augmented: Some(augmented).into(),
+            ..self.unmeasured()
+        }
     }
 
     /// Its table, with the factors.
@@ -60,7 +64,9 @@ impl Fit {
     }
 
     fn show(&self, links: &[Link]) -> Shown {
-        self.augmented().map(|table| Shown::find(links, table, &self.equivalence)).unwrap_or_default()
+        self.augmented()
+            .map(|table| Shown::find(links, table, &self.equivalence))
+            .unwrap_or_default()
     }
 
     /// The likely links that its table shows to go against its tiers, or its required or forbidden edges.
@@ -94,13 +100,7 @@ impl Fit {
         }
         let graphs =
             self.draws.iter().map(|draw| &draw.graph).chain(self.draws.is_empty().then_some(best));
-        fill::fill(
-            (table, likelihood),
-            &graphs.collect::<Vec<_>>(),
-            draws,
-            seed,
-            &mut control,
-        )
+        fill::fill((table, likelihood), &graphs.collect::<Vec<_>>(), draws, seed, &mut control)
     }
 
     pub(super) fn find_links(&self) -> Vec<Link> {

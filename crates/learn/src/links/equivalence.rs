@@ -44,7 +44,10 @@ impl Equivalence {
 
     /// The same for graphs that have the nodes of some `factors` too, whose edges all go out.
     pub(crate) fn with_factors(&self, factors: std::ops::Range<usize>) -> Self {
-        Self { conditioned: self.conditioned.iter().copied().chain(factors).collect(), ..self.clone() }
+        Self {
+            conditioned: self.conditioned.iter().copied().chain(factors).collect(),
+            ..self.clone()
+        }
     }
 
     /// Whether it tells no graphs apart.

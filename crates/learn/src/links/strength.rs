@@ -75,7 +75,10 @@ pub(crate) fn measure(
         let (both, nodes) = (ends[0].zip(ends[1]), [&[parent, child], others].concat());
         let has_factors = others.iter().any(|other| augmented.factors().contains(other));
         let are_categorical = !table.is_measured(parent) && !table.is_measured(child);
-        if has_factors && are_categorical && let Some(found) = along_ranks(data, &nodes, ends) {
+        if has_factors
+            && are_categorical
+            && let Some(found) = along_ranks(data, &nodes, ends)
+        {
             return Some(found);
         }
         Some(match &linear {
@@ -130,7 +133,8 @@ pub(crate) fn measure(
         };
         let factors = Vec::from_iter(augmented.factors_of(child));
         let has_sign = is_clear
-            && !(may_be_an_artefact && associate((parent, child), &factors).is_some_and(is_reversed));
+            && !(may_be_an_artefact
+                && associate((parent, child), &factors).is_some_and(is_reversed));
         link.strength = Some(Strength {
             size: found.size,
             sign: has_sign.then_some(found.trend.signum() as i8),
@@ -168,12 +172,21 @@ fn seen_with(
 
 /// That of the first two `nodes`, which are categorical, by a regression of one's ranks. Strata of a factor would be
 /// too coarse. `None` if neither has ranks.
-fn along_ranks(data: &Dataset, nodes: &[usize], ends: [Option<Ranks>; 2]) -> Option<(Association, f64)> {
-    let (response, part) = (ends.iter().rposition(Option::is_some)?, data.complete_part(nodes).ok()?);
+fn along_ranks(
+    data: &Dataset,
+    nodes: &[usize],
+    ends: [Option<Ranks>; 2],
+) -> Option<(Association, f64)> {
+    let (response, part) =
+        (ends.iter().rposition(Option::is_some)?, data.complete_part(nodes).ok()?);
     let ranks = part.column(response).iter().map(|&state| ends[response]?[usize::from(state)]);
     let ranks = ranks.collect::<Option<_>>()?;
     let part = part.with_measurement(response, ranks).ok()?;
-    Some(LinearAssociations::new(&part).of((0, 1), &Vec::from_iter(2..nodes.len()), ends[1 - response]))
+    Some(LinearAssociations::new(&part).of(
+        (0, 1),
+        &Vec::from_iter(2..nodes.len()),
+        ends[1 - response],
+    ))
 }
 
 /// With the log Bayes factor.

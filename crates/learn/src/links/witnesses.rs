@@ -18,6 +18,8 @@ const DEPENDENT: f64 = 3.72;
 /// The same where the pair is independent only given other variables. On real tables those often make a
 /// faint dependence of their own, so it takes a p under one in a million.
 const DEPENDENT_GIVEN_OTHERS: f64 = 5.0;
+/// The same for a common cause. A weaker path is too often cancelled by chance.
+const BEYOND_CANCELLING: f64 = 8.0;
 /// The same for speaking against the user, which is tried on many triples.
 const AGAINST_THE_USER: f64 = 4.0;
 
@@ -86,11 +88,16 @@ impl<'a> Witnesses<'a> {
     /// `to` through it, and only paths that happen to cancel could hide that.
     pub fn show_a_common_cause(&self, from: usize, to: usize) -> bool {
         let theirs = Vec::from_iter(self.parents(from));
-        let own = Vec::from_iter(self.parents(to).filter(|node| *node != from && !theirs.contains(node)));
-        let is_apart = |&witness: &usize| self.dependence([witness, to], &own, from).deviate() < NOT_EVEN_FAINTLY;
+        let own =
+            Vec::from_iter(self.parents(to).filter(|node| *node != from && !theirs.contains(node)));
+        let is_apart = |&witness: &usize| {
+            self.dependence([witness, to], &own, from).deviate() < NOT_EVEN_FAINTLY
+        };
         theirs.len().max(own.len()) <= MOST_GIVEN
             && theirs.iter().all(is_apart)
-            && theirs.iter().any(|&witness| self.meet_in([witness, to], from, &own, DEPENDENT_GIVEN_OTHERS))
+            && theirs
+                .iter()
+                .any(|&witness| self.meet_in([witness, to], from, &own, BEYOND_CANCELLING))
             && own.iter().any(|&witness| self.meet_in([witness, from], to, &theirs, DEPENDENT))
     }
 
@@ -106,7 +113,10 @@ impl<'a> Witnesses<'a> {
 
     /// Given those factors too.
     fn dependence(&self, pair: [usize; 2], given: &[usize], between: usize) -> Dependence {
-        self.tests.dependence(pair, &Vec::from_iter(given.iter().copied().chain(self.factors(pair, between))))
+        self.tests.dependence(
+            pair,
+            &Vec::from_iter(given.iter().copied().chain(self.factors(pair, between))),
+        )
     }
 
     fn meet_in(&self, pair: [usize; 2], child: usize, given: &[usize], least: f64) -> bool {

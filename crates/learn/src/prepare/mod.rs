@@ -171,7 +171,8 @@ impl Work<'_> {
                 (None, _) => variables.push(column),
             }
         }
-        let (count, most) = (variables.len(), options.most_variables.map_or(Target::MAX_NODES, |_| MOST_SCREENED));
+        let (count, most) =
+            (variables.len(), options.most_variables.map_or(Target::MAX_NODES, |_| MOST_SCREENED));
         if !(1..=most).contains(&count) {
             let message =
                 format!("{count} columns are left as variables, and there must be 1 to {most}");

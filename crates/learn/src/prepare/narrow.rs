@@ -15,12 +15,16 @@ impl Prepared {
         let kept = hoppe_model::most_linked(&self.data, most)?;
         let names = self.names().into_iter().enumerate();
         let mut others = Vec::from_iter(
-            names.filter(|(node, _)| kept.binary_search(node).is_err()).map(|(_, name)| name.to_string()),
+            names
+                .filter(|(node, _)| kept.binary_search(node).is_err())
+                .map(|(_, name)| name.to_string()),
         );
         self.screened_out = others.len();
         self.left_out.extend(others.iter().cloned());
         others.sort_unstable();
-        self.notes.retain(|note| note.column.as_ref().is_none_or(|name| others.binary_search(name).is_err()));
+        self.notes.retain(|note| {
+            note.column.as_ref().is_none_or(|name| others.binary_search(name).is_err())
+        });
         self.codings = kept.iter().map(|&node| self.codings[node].clone()).collect();
         self.recipe.columns = kept.iter().map(|&node| self.recipe.columns[node].clone()).collect();
         self.data = Arc::new(self.data.narrowed(&kept)?);

@@ -147,7 +147,10 @@ impl Preparation {
             .with_help("leave out one of the two"));
         }
         if self.most_variables.is_some_and(|most| most < 2) {
-            return Err(Error::bad_setting("most_variables", "`most_variables` must be at least 2"));
+            return Err(Error::bad_setting(
+                "most_variables",
+                "`most_variables` must be at least 2",
+            ));
         }
         let message = match self.bins {
             1 => "`bins` must be at least 2, or 0 to keep each number as a state".into(),

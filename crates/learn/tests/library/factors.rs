@@ -8,7 +8,9 @@ use crate::tables::{Table, answer, auto, likely, link};
 /// `size` is first, and moves the ten others. `x1` acts on `x2` with the weight 0.6.
 fn sized(rows: usize, seed: u64) -> Table {
     (1..=10).fold(Table::new(rows, seed).noise("size"), |table, at| {
-        table.with(&format!("x{at}"), |row, noise| row[0] + noise + if at == 2 { 0.6 * row[1] } else { 0.0 })
+        table.with(&format!("x{at}"), |row, noise| {
+            row[0] + noise + if at == 2 { 0.6 * row[1] } else { 0.0 }
+        })
     })
 }
 
@@ -18,7 +20,8 @@ fn without_the_first(mut table: Table) -> Table {
 }
 
 fn effect(fit: &Fit, cause: &str, target: &str) -> f64 {
-    let [high, low] = ["1", "0"].map(|value| answer(fit, Question::new(target).setting(cause, value))[0]);
+    let [high, low] =
+        ["1", "0"].map(|value| answer(fit, Question::new(target).setting(cause, value))[0]);
     high - low
 }
 
@@ -54,7 +57,8 @@ fn evidence_passes_through_a_factor_and_an_intervention_does_not() {
 #[test]
 fn what_is_known_to_come_first_may_act_through_a_factor() {
     let start = Table::new(1000, 3).noise("age").with("frailty", |row, noise| 0.7 * row[0] + noise);
-    let mut table = (1..=10).fold(start, |table, at| table.with(&format!("x{at}"), |row, noise| row[1] + noise));
+    let mut table = (1..=10)
+        .fold(start, |table, at| table.with(&format!("x{at}"), |row, noise| row[1] + noise));
     table.columns.remove(1);
     let mut settings = auto();
     settings.knowledge.tiers = vec![vec!["age".into()], vec!["*".into()]];
@@ -74,18 +78,26 @@ fn factors_are_found_in_scales_and_mixed_tables_with_missing_values() {
                 0..=4 if is_mixed => value.to_string(),
                 _ => (value.round().clamp(-2.0, 2.0) + 3.0).to_string(),
             };
-            Column::text(name, Vec::from_iter(values.iter().enumerate().map(cell)).iter().map(String::as_str))
+            Column::text(
+                name,
+                Vec::from_iter(values.iter().enumerate().map(cell)).iter().map(String::as_str),
+            )
         };
-        let fit = learn(Frame::new(table.columns.iter().enumerate().map(column)).unwrap(), &auto()).unwrap();
+        let fit = learn(Frame::new(table.columns.iter().enumerate().map(column)).unwrap(), &auto())
+            .unwrap();
         assert_eq!((fit.factors().len(), likely(&fit)), (1, vec![(0, 1)]));
         if is_mixed {
             let error = |gap: &hoppe_learn::Gap| match gap.posterior {
-                GapPosterior::Measurement { mean, .. } if gap.node >= 2 => Some(mean - table.columns[gap.node].1[gap.row]),
+                GapPosterior::Measurement { mean, .. } if gap.node >= 2 => {
+                    Some(mean - table.columns[gap.node].1[gap.row])
+                }
                 _ => None,
             };
             let errors = Vec::from_iter(fit.fill(0, 1).unwrap().iter().filter_map(error));
             // Without the other columns it would be 2.
-            assert!(errors.iter().map(|error| error * error).sum::<f64>() < 1.45 * errors.len() as f64);
+            assert!(
+                errors.iter().map(|error| error * error).sum::<f64>() < 1.45 * errors.len() as f64
+            );
         }
     }
 }

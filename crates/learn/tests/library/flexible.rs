@@ -1,9 +1,7 @@
 //! What `--auto` makes of curves, products, scales and bounds.
 
 use hoppe_learn::likelihoods::Mixed;
-use hoppe_learn::{
-    Column, Folds, Frame, Question, Shape, learn, validate,
-};
+use hoppe_learn::{Column, Folds, Frame, Question, Shape, learn, validate};
 
 use crate::tables::{Table, answer, auto, likely, link};
 

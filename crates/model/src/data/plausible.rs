@@ -48,7 +48,9 @@ impl Dataset {
     pub(super) fn pass_a_set(&self, mut part: Self, rows: &[usize], random: &mut Random) -> Self {
         if let count @ 1.. = self.plausible_sets() {
             let set = random.below(count);
-            for (values, all) in part.measurements[self.first_unmeasured()..].iter_mut().zip(&self.plausible) {
+            for (values, all) in
+                part.measurements[self.first_unmeasured()..].iter_mut().zip(&self.plausible)
+            {
                 *values = Some(rows.iter().map(|&row| all[set][row]).collect());
             }
         }
@@ -56,7 +58,11 @@ impl Dataset {
     }
 
     /// Puts a continuous variable on another scale, with all its plausible values.
-    pub(crate) fn rescaled(mut self, node: usize, scale: impl Fn(f64) -> f64) -> Result<Self, ModelError> {
+    pub(crate) fn rescaled(
+        mut self,
+        node: usize,
+        scale: impl Fn(f64) -> f64,
+    ) -> Result<Self, ModelError> {
         let scaled = |values: &[f64]| Vec::from_iter(values.iter().map(|&value| scale(value)));
         if let Some(at) = node.checked_sub(self.first_unmeasured()) {
             self.plausible[at].iter_mut().for_each(|values| *values = scaled(values).into());

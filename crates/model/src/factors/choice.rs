@@ -52,7 +52,8 @@ impl<'a> Choice<'a> {
     /// The network with the number of factors that is best, up to the `most`. `None` if that is 0.
     pub fn best(sums: Sums<'a>, is_graded: &'a [bool], most: usize) -> Option<LinearNetwork> {
         let most = most.min(is_graded.iter().filter(|&&is| is).count() / FEWEST_CHILDREN);
-        let mut choice = Self::new(Sums { cases: sums.cases.min(MOST_CASES), ..sums }, is_graded, most);
+        let mut choice =
+            Self::new(Sums { cases: sums.cases.min(MOST_CASES), ..sums }, is_graded, most);
         let mut leader = 0;
         for count in 0..=most {
             if count <= leader + 2 || count == most {
@@ -83,7 +84,8 @@ impl<'a> Choice<'a> {
 
     fn new(sums: Sums<'a>, is_graded: &'a [bool], most: usize) -> Self {
         let Sums { covariance, .. } = sums;
-        let components = components(covariance.size, most + SPARE_COMPONENTS, |vector| covariance.times(vector));
+        let components =
+            components(covariance.size, most + SPARE_COMPONENTS, |vector| covariance.times(vector));
         Self { sums, is_graded, components, best: vec![None; most + 1], random: Random::new(0) }
     }
 
@@ -98,20 +100,26 @@ impl<'a> Choice<'a> {
 
     /// The number of factors of the best network so far.
     fn leader(&self) -> usize {
-        let best = self.best.iter().flatten().max_by(|a, b| self.score(a).total_cmp(&self.score(b)));
+        let best =
+            self.best.iter().flatten().max_by(|a, b| self.score(a).total_cmp(&self.score(b)));
         best.map_or(0, |network| network.factors)
     }
 
     /// Whether some network with factors is within their cost of the best without.
     fn has_promise(&self) -> bool {
-        let scores = Vec::from_iter(self.best.iter().flatten().map(|network| network.score(self.sums)));
+        let scores =
+            Vec::from_iter(self.best.iter().flatten().map(|network| network.score(self.sums)));
         scores[1..].iter().any(|&score| score > scores[0])
     }
 
     /// Tries so many of the principal components.
     fn start(&mut self, count: usize) {
         let empty = LinearNetwork::empty(self.sums.covariance);
-        let network = self.components.iter().take(count).fold(empty, |network, weights| network.with(weights));
+        let network = self
+            .components
+            .iter()
+            .take(count)
+            .fold(empty, |network, weights| network.with(weights));
         let network = network.annealed(self.sums, FIRST_COST * self.sums.cases, &mut self.random);
         self.offer(network);
     }
@@ -121,11 +129,16 @@ impl<'a> Choice<'a> {
         let count = count.min(self.best.len() - 1);
         let is_kept = self.random.below(3) == 0;
         let origin = self.best[..count + usize::from(is_kept)].iter().flatten().next_back();
-        let mut network = origin.cloned().unwrap_or_else(|| LinearNetwork::empty(self.sums.covariance));
+        let mut network =
+            origin.cloned().unwrap_or_else(|| LinearNetwork::empty(self.sums.covariance));
         while network.factors < count {
             let mut weights = vec![0.0; self.sums.covariance.size];
             for component in self.components.iter().take(count + SPARE_COMPONENTS) {
-                add_scaled(&mut weights, self.random.gaussian() / dot(component, component), component);
+                add_scaled(
+                    &mut weights,
+                    self.random.gaussian() / dot(component, component),
+                    component,
+                );
             }
             network = network.with(&weights);
         }
@@ -141,7 +154,9 @@ impl<'a> Choice<'a> {
 
     fn offer(&mut self, network: LinearNetwork) {
         let is_better = |choice: &Self, network: &LinearNetwork| {
-            choice.best[network.factors].as_ref().is_none_or(|best| choice.score(network) > choice.score(best))
+            choice.best[network.factors]
+                .as_ref()
+                .is_none_or(|best| choice.score(network) > choice.score(best))
         };
         if !is_better(self, &network) {
             return;
@@ -155,8 +170,11 @@ impl<'a> Choice<'a> {
 
     /// Each factor's number of children that count, with the factor; the smallest first.
     fn sizes(&self, network: &LinearNetwork) -> Vec<(usize, usize)> {
-        let counts = |&(column, weight): &(usize, f64)| self.is_graded[column] && weight.abs() >= LEAST_WEIGHT;
-        let size = |factor: usize| (network.children(factor).into_iter().filter(counts).count(), factor);
+        let counts = |&(column, weight): &(usize, f64)| {
+            self.is_graded[column] && weight.abs() >= LEAST_WEIGHT
+        };
+        let size =
+            |factor: usize| (network.children(factor).into_iter().filter(counts).count(), factor);
         let mut sizes = Vec::from_iter((0..network.factors).map(size));
         sizes.sort_unstable();
         sizes
@@ -168,7 +186,9 @@ impl<'a> Choice<'a> {
             if size < FEWEST_CHILDREN || network.nearest(factor).1 >= LIKENESS_OF_A_HUB {
                 let smaller = network.without(factor).settled(self.sums, &mut self.random);
                 let slack = SLACK_OF_A_HUB * self.sums.cases;
-                if size < FEWEST_CHILDREN || smaller.score(self.sums) + slack >= network.score(self.sums) {
+                if size < FEWEST_CHILDREN
+                    || smaller.score(self.sums) + slack >= network.score(self.sums)
+                {
                     return self.pruned(smaller);
                 }
             }
@@ -182,7 +202,9 @@ impl<'a> Choice<'a> {
             let (hub, likeness) = network.nearest(factor);
             likeness >= LIKENESS_OF_A_SHIFTED_HUB && network.factors_of(hub) > 1
         };
-        let Some((_, factor)) = self.sizes(&network).into_iter().find(is_a_hub) else { return network };
+        let Some((_, factor)) = self.sizes(&network).into_iter().find(is_a_hub) else {
+            return network;
+        };
         let smaller = network.without(factor).settled(self.sums, &mut self.random);
         self.without_shifted_hubs(smaller)
     }

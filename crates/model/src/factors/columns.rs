@@ -38,20 +38,26 @@ impl Column {
             if let Some(values) = seen(data, node) {
                 let is_ranked = ranked.binary_search(&node).is_ok();
                 let varies = values.iter().any(|value| value.0 != values[0].0);
-                let scaling = Scaling::new(values, if is_ranked { Scale::Normal } else { Scale::Standard });
+                let scaling =
+                    Scaling::new(values, if is_ranked { Scale::Normal } else { Scale::Standard });
                 return Vec::from_iter(varies.then(|| column(true, Coding::Continuous(scaling))));
             }
             let counts = data.state_counts(node);
             let used = counts.iter().filter(|&&count| count > 0).count();
             match data.ranks(node).filter(|_| used > 2 && !is_given[node]) {
                 Some(ranks) => {
-                    let values = ranks.iter().zip(&counts).map(|(&rank, &count)| (rank.into(), count as f64));
-                    let scaling = Scaling::new(values.filter(|value| value.1 > 0.0).collect(), Scale::Normal);
+                    let values = ranks
+                        .iter()
+                        .zip(&counts)
+                        .map(|(&rank, &count)| (rank.into(), count as f64));
+                    let scaling =
+                        Scaling::new(values.filter(|value| value.1 > 0.0).collect(), Scale::Normal);
                     let numbers = ranks.iter().map(|&rank| scaling.apply(rank.into())).collect();
                     vec![column(true, Coding::States(numbers))]
                 }
                 None => {
-                    let most = if is_given[node] { MOST_CONTRASTS_IF_GIVEN } else { MOST_CONTRASTS };
+                    let most =
+                        if is_given[node] { MOST_CONTRASTS_IF_GIVEN } else { MOST_CONTRASTS };
                     let all = contrasts(&counts, most.min(used.saturating_sub(1)));
                     all.into_iter().map(|numbers| column(false, Coding::States(numbers))).collect()
                 }
@@ -77,7 +83,10 @@ impl Column {
 
     /// The same, with the mean for each missing value.
     pub fn filled(&self, data: &Dataset) -> Vec<f64> {
-        self.values(data).into_iter().map(|value| if value.is_nan() { 0.0 } else { value }).collect()
+        self.values(data)
+            .into_iter()
+            .map(|value| if value.is_nan() { 0.0 } else { value })
+            .collect()
     }
 }
 
@@ -110,13 +119,15 @@ impl Completion {
     /// Fits it to `columns`, in which it replaces each NaN by a draw.
     pub fn new(columns: &mut [Vec<f64>], random: &mut Random) -> Self {
         let (size, rows) = (columns.len(), columns[0].len());
-        let gaps_in = |row: usize| (row, Vec::from_iter((0..size).filter(|&at| columns[at][row].is_nan())));
+        let gaps_in =
+            |row: usize| (row, Vec::from_iter((0..size).filter(|&at| columns[at][row].is_nan())));
         let gaps = Vec::from_iter((0..rows).map(gaps_in).filter(|(_, gaps)| !gaps.is_empty()));
         columns.iter_mut().flatten().filter(|value| value.is_nan()).for_each(|value| *value = 0.0);
         let weight = SHRINKAGE * size as f64 / (rows as f64 + SHRINKAGE * size as f64);
         let of = |columns: &[Vec<f64>]| {
             let products = Square::of_products(columns);
-            let shrunk = |a: usize, b: usize| (1.0 - weight) * products[a][b] + weight * f64::from(a == b);
+            let shrunk =
+                |a: usize, b: usize| (1.0 - weight) * products[a][b] + weight * f64::from(a == b);
             Self { precision: Square::from_fn(size, shrunk).inverse().0 }
         };
         let mut completion = of(columns);

@@ -149,8 +149,15 @@ impl Gaps for Scorer {
         all.filter(|&(from, to)| from.max(to) < dag.nodes()).collect()
     }
 
-    fn toggle(&mut self, dag: &Dag, edge: (usize, usize), log_prior: f64, random: &mut Random) -> bool {
-        let log_prior = log_prior + if dag.has_edge(edge.0, edge.1) { self.edge_cost } else { -self.edge_cost };
+    fn toggle(
+        &mut self,
+        dag: &Dag,
+        edge: (usize, usize),
+        log_prior: f64,
+        random: &mut Random,
+    ) -> bool {
+        let log_prior =
+            log_prior + if dag.has_edge(edge.0, edge.1) { self.edge_cost } else { -self.edge_cost };
         let dag = self.with_factors(dag);
         self.whole.gaps_mut().is_some_and(|gaps| gaps.toggle(&dag, edge, log_prior, random))
     }
@@ -165,6 +172,10 @@ impl Gaps for Scorer {
 
     fn completed(&self) -> Arc<dyn ScoreSource> {
         let gaps = self.whole.gaps().expect("only a scorer with missing values offers them");
-        Arc::new(GivenFactors { whole: gaps.completed(), is_moved: self.is_moved.clone(), edge_cost: self.edge_cost })
+        Arc::new(GivenFactors {
+            whole: gaps.completed(),
+            is_moved: self.is_moved.clone(),
+            edge_cost: self.edge_cost,
+        })
     }
 }

@@ -76,7 +76,12 @@ impl LinearNetwork {
     pub fn with(mut self, weights: &[f64]) -> Self {
         let factors = self.factors;
         let mut weights = [&vec![0.0; factors], weights].concat();
-        let parts = self.joint.part(&Vec::from_iter(0..factors)).inverse().0.times(&self.joint.times(&weights));
+        let parts = self
+            .joint
+            .part(&Vec::from_iter(0..factors))
+            .inverse()
+            .0
+            .times(&self.joint.times(&weights));
         weights.iter_mut().zip(parts).for_each(|(weight, part)| *weight = -part);
         let shared = self.joint.times(&weights);
         let scale = FIRST_LIKENESS / dot(&shared, &weights).max(1e-9).sqrt();
@@ -95,7 +100,8 @@ impl LinearNetwork {
     pub fn annealed(mut self, sums: Sums, mut edge: f64, random: &mut Random) -> Self {
         let least = sums.cost_of_an_edge(1);
         loop {
-            let costs = (0..self.joint.size).map(|node| if node < self.factors { 0.0 } else { edge.max(least) });
+            let costs = (0..self.joint.size)
+                .map(|node| if node < self.factors { 0.0 } else { edge.max(least) });
             self.round(sums, costs.collect(), 0.0, random);
             edge *= COOLING;
             if edge < COOLING * COOLING * least {
@@ -148,7 +154,8 @@ impl LinearNetwork {
         for (factor, row) in rows.iter().enumerate() {
             (0..factors).for_each(|other| self.joint[factor][other] = f64::from(other == factor));
             for node in factors..size {
-                (self.joint[factor][node], self.joint[node][factor]) = (row[size + node], row[size + node]);
+                (self.joint[factor][node], self.joint[node][factor]) =
+                    (row[size + node], row[size + node]);
             }
         }
     }
@@ -208,7 +215,8 @@ impl LinearNetwork {
             rows.for_each(|(row, share)| add_scaled(weights, -share, &row[factors..]));
         }
         let shared = Vec::from_iter(weights.iter().map(|weights| seen.times(weights)));
-        let explained: f64 = precision.iter().zip(&shared).map(|(row, with)| dot(&row[factors..], with)).sum();
+        let explained: f64 =
+            precision.iter().zip(&shared).map(|(row, with)| dot(&row[factors..], with)).sum();
         self.log_likelihood = -0.5 * (deviance + log_determinant + explained);
 
         let among = Square::from_fn(factors, |a, b| spread[a][b] + dot(&weights[a], &shared[b]));
@@ -223,7 +231,8 @@ impl LinearNetwork {
                 (self.joint[factor][node], self.joint[node][factor]) = (entry, entry);
             }
         }
-        (0..seen.size).for_each(|row| self.joint[factors + row][factors..].copy_from_slice(&seen[row]));
+        (0..seen.size)
+            .for_each(|row| self.joint[factors + row][factors..].copy_from_slice(&seen[row]));
         let covariance = Square::from_fn(factors, |a, b| spread[a][b] / (sizes[a] * sizes[b]));
         self.regression = Regression { weights, covariance };
     }
@@ -231,7 +240,9 @@ impl LinearNetwork {
     /// BIC, with a prior under which a factor and a measured variable pay alike for their children.
     pub fn score(&self, sums: Sums) -> f64 {
         let cost = |count: usize| {
-            let ways = log_factorial(sums.offered) - log_factorial(count) - log_factorial(sums.offered - count);
+            let ways = log_factorial(sums.offered)
+                - log_factorial(count)
+                - log_factorial(sums.offered - count);
             count as f64 * sums.cost_of_a_weight() + ways
         };
         sums.cases * self.log_likelihood - self.child_counts().into_iter().map(cost).sum::<f64>()
@@ -250,11 +261,15 @@ impl LinearNetwork {
     pub fn nearest(&self, factor: usize) -> (usize, f64) {
         let others = Vec::from_iter((0..self.factors).filter(|&other| other != factor));
         let likeness = |node: usize| {
-            let (mut swept, at) = (self.joint.part(&[&others[..], &[factor, node]].concat()), others.len());
+            let (mut swept, at) =
+                (self.joint.part(&[&others[..], &[factor, node]].concat()), others.len());
             swept.sweep(at);
             (node, swept[at][at + 1].powi(2) / (swept[at][at] * swept[at + 1][at + 1]).max(1e-9))
         };
-        (self.factors..self.joint.size).map(likeness).max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default()
+        (self.factors..self.joint.size)
+            .map(likeness)
+            .max_by(|a, b| a.1.total_cmp(&b.1))
+            .unwrap_or_default()
     }
 
     /// For each column, whether it has several children.
@@ -270,7 +285,8 @@ impl LinearNetwork {
     /// Without a factor, whose children go to the column that is most like it. It must then be settled.
     pub fn without(&self, factor: usize) -> Self {
         let (hub, mut parents) = (self.nearest(factor).0, self.parents.clone());
-        let children = Vec::from_iter((0..parents.len()).filter(|&node| parents[node].contains(&factor)));
+        let children =
+            Vec::from_iter((0..parents.len()).filter(|&node| parents[node].contains(&factor)));
         let is_below = |parent: usize| {
             let is_above = reach(&self.parents, [parent]);
             parent == factor || children.iter().any(|&child| is_above[child])

@@ -57,7 +57,8 @@ pub struct FactorSearch {
 /// A table's hidden factors, the largest first.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Factors {
-    /// For each factor, its correlation with each variable. That with a nominal variable of over two states has no sign.
+    /// For each factor, its correlation with each variable. With a nominal variable of over two states, it has
+    /// no sign.
     pub loadings: Vec<Vec<f64>>,
     /// For each factor, the variables on which it acts directly in the linear model, ascending.
     pub children: Vec<Vec<usize>>,
@@ -78,7 +79,8 @@ impl FactorSearch {
     /// The factors of a table, in which no row may stand for several cases. `None` if it has none.
     pub fn run(&self, data: &Dataset) -> Result<Option<Factors>, ModelError> {
         let mut random = Random::new(0);
-        let sample = data.subsample((MOST_VALUES / self.is_given.len()).clamp(ROWS[0], ROWS[1]), &mut random)?;
+        let sample = data
+            .subsample((MOST_VALUES / self.is_given.len()).clamp(ROWS[0], ROWS[1]), &mut random)?;
         let (given, modelled): (Vec<_>, Vec<_>) = Column::all(&sample, &self.is_given)
             .into_iter()
             .partition(|column| self.is_given[column.node]);
@@ -89,7 +91,8 @@ impl FactorSearch {
         }
         let mut fit = |places: &BTreeSet<usize>| {
             let columns = Vec::from_iter(places.iter().map(|&at| modelled[at].clone()));
-            let panel = (!columns.is_empty()).then(|| Panel::new(&sample, &given, columns, &mut random))?;
+            let panel =
+                (!columns.is_empty()).then(|| Panel::new(&sample, &given, columns, &mut random))?;
             self.fit(panel, modelled.len(), &mut random)
         };
         let fitted = match modelled.len() <= MOST_COLUMNS {
@@ -101,12 +104,17 @@ impl FactorSearch {
 
     /// A hub that a panel lacks looks like a factor. So each later panel also has the columns that were most like an
     /// earlier one's factors, and its hubs.
-    fn fit_wide(&self, wide: &Wide, mut fit: impl FnMut(&BTreeSet<usize>) -> Option<Fitted>) -> Option<Fitted> {
+    fn fit_wide(
+        &self,
+        wide: &Wide,
+        mut fit: impl FnMut(&BTreeSet<usize>) -> Option<Fitted>,
+    ) -> Option<Fitted> {
         let components = wide.components([if self.chooses { 0 } else { self.count }, self.count]);
         let mut places = wide.nearest(&components, MOST_COLUMNS);
         let mut fitted = fit(&places)?;
         let hubs = places.iter().zip(fitted.network.hubs()).filter(|(_, is_a_hub)| *is_a_hub);
-        places = hubs.map(|(&at, _)| at).chain(wide.nearest(&fitted.means(), MOST_COLUMNS)).collect();
+        places =
+            hubs.map(|(&at, _)| at).chain(wide.nearest(&fitted.means(), MOST_COLUMNS)).collect();
         for _ in 0..LATER_PANELS {
             fitted = fit(&places)?;
             let before = places.len();
@@ -136,12 +144,18 @@ impl Fitted {
         self.panel.means(&self.adjusted.on_panel(&self.network.regression))
     }
 
-    fn factors(self, (data, sample): (&Dataset, &Dataset), modelled: &[Column], random: &mut Random) -> Factors {
+    fn factors(
+        self,
+        (data, sample): (&Dataset, &Dataset),
+        modelled: &[Column],
+        random: &mut Random,
+    ) -> Factors {
         let (nodes, count) = (data.variables().len(), self.network.factors);
         let (loadings, mut is_moved) = loadings(sample, modelled, &self.means());
         let children = Vec::from_iter((0..count).map(|factor| {
             let columns = self.network.children(factor).into_iter();
-            let mut children = Vec::from_iter(columns.map(|(at, _)| self.panel.modelled()[at].node));
+            let mut children =
+                Vec::from_iter(columns.map(|(at, _)| self.panel.modelled()[at].node));
             children.dedup();
             children
         }));
@@ -161,21 +175,28 @@ impl Fitted {
             regressions.push(part.on_panel(&network.regression));
         }
         let plausible = regressions.iter().cycle().take(sets);
-        let plausible = plausible.map(|regression| self.panel.draw(data, regression, random)).collect();
+        let plausible =
+            plausible.map(|regression| self.panel.draw(data, regression, random)).collect();
         Factors { loadings, children, is_moved, plausible }.tidied()
     }
 }
 
 /// Each factor's correlations with the variables, and for each variable whether those are beyond chance.
-fn loadings(sample: &Dataset, modelled: &[Column], means: &[Vec<f64>]) -> (Vec<Vec<f64>>, Vec<bool>) {
+fn loadings(
+    sample: &Dataset,
+    modelled: &[Column],
+    means: &[Vec<f64>],
+) -> (Vec<Vec<f64>>, Vec<bool>) {
     let nodes = sample.variables().len();
     let (mut loadings, mut is_moved) = (vec![vec![0.0; nodes]; means.len()], vec![false; nodes]);
     for columns in modelled.chunk_by(|a, b| a.node == b.node) {
-        let (node, values) = (columns[0].node, Vec::from_iter(columns.iter().map(|column| column.filled(sample))));
+        let (node, values) =
+            (columns[0].node, Vec::from_iter(columns.iter().map(|column| column.filled(sample))));
         let cases = dot(&values[0], &values[0]).max(1.0);
         for (loadings, means) in loadings.iter_mut().zip(means) {
             let parts = Vec::from_iter(values.iter().map(|values| dot(values, means) / cases));
-            loadings[node] = if let [only] = parts[..] { only } else { dot(&parts, &parts).sqrt() }.clamp(-1.0, 1.0);
+            loadings[node] = if let [only] = parts[..] { only } else { dot(&parts, &parts).sqrt() }
+                .clamp(-1.0, 1.0);
         }
         // A chi-squared statistic, beyond two of its standard deviations.
         let freedom = (means.len() * columns.len()) as f64;

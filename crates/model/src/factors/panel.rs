@@ -28,7 +28,12 @@ pub(super) struct Adjusted {
 }
 
 impl Panel {
-    pub fn new(sample: &Dataset, given: &[Column], modelled: Vec<Column>, random: &mut Random) -> Self {
+    pub fn new(
+        sample: &Dataset,
+        given: &[Column],
+        modelled: Vec<Column>,
+        random: &mut Random,
+    ) -> Self {
         let columns = [given, &modelled].concat();
         let mut values = Vec::from_iter(columns.iter().map(|column| column.values(sample)));
         let seen = values.iter().flatten().filter(|value| !value.is_nan()).count() as f64;
@@ -52,7 +57,8 @@ impl Panel {
         };
         let mut swept = Square::of_products(&Vec::from_iter(self.values.iter().map(part)));
         swept.sweep(self.given);
-        let regression = |at: usize| (swept[at][..self.given].to_vec(), swept[at][at].max(1e-6).sqrt());
+        let regression =
+            |at: usize| (swept[at][..self.given].to_vec(), swept[at][at].max(1e-6).sqrt());
         let regressions = Vec::from_iter((self.given..swept.size).map(regression));
         let covariance = Square::from_fn(regressions.len(), |a, b| match a == b {
             true => 1.0,
@@ -67,21 +73,31 @@ impl Panel {
     pub fn means(&self, regression: &Regression) -> Vec<Vec<f64>> {
         let of = |weights: &Vec<f64>| {
             let mut means = vec![0.0; self.values[0].len()];
-            weights.iter().zip(&self.values).for_each(|(&weight, column)| add_scaled(&mut means, weight, column));
+            weights
+                .iter()
+                .zip(&self.values)
+                .for_each(|(&weight, column)| add_scaled(&mut means, weight, column));
             means
         };
         regression.weights.iter().map(of).collect()
     }
 
     /// A draw of each factor in each row of a table.
-    pub fn draw(&self, data: &Dataset, regression: &Regression, random: &mut Random) -> Vec<Vec<f64>> {
+    pub fn draw(
+        &self,
+        data: &Dataset,
+        regression: &Regression,
+        random: &mut Random,
+    ) -> Vec<Vec<f64>> {
         let root = regression.covariance.clone().root();
         let mut drawn = vec![Vec::with_capacity(data.rows()); root.size];
         for row in 0..data.rows() {
-            let mut values = Vec::from_iter(self.columns.iter().map(|column| column.value(data, row)));
+            let mut values =
+                Vec::from_iter(self.columns.iter().map(|column| column.value(data, row)));
             let gaps = Vec::from_iter((0..values.len()).filter(|&at| values[at].is_nan()));
             self.completion.draw(&mut values, &gaps, random);
-            let mut factors = Vec::from_iter(regression.weights.iter().map(|weights| dot(weights, &values)));
+            let mut factors =
+                Vec::from_iter(regression.weights.iter().map(|weights| dot(weights, &values)));
             root.add_noise(&mut factors, random);
             drawn.iter_mut().zip(factors).for_each(|(column, value)| column.push(value));
         }

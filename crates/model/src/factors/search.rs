@@ -29,7 +29,8 @@ impl Search<'_> {
     pub fn improve(&self, parents: &mut [Vec<usize>], heat: f64, random: &mut Random) {
         let mut nodes = Vec::from_iter(self.factors..parents.len());
         random.shuffle(&mut nodes);
-        let (mut scores, mut children) = (vec![0.0; parents.len()], vec![Vec::new(); parents.len()]);
+        let (mut scores, mut children) =
+            (vec![0.0; parents.len()], vec![Vec::new(); parents.len()]);
         for &child in &nodes {
             parents[child].iter().for_each(|&parent| children[parent].push(child));
         }
@@ -37,7 +38,8 @@ impl Search<'_> {
             let is_below = reach(&children, [child]);
             let candidates = Vec::from_iter((0..parents.len()).filter(|&node| !is_below[node]));
             parents[child].iter().for_each(|&old| children[old].retain(|&node| node != child));
-            (parents[child], scores[child]) = self.select(child, parents[child].clone(), &candidates);
+            (parents[child], scores[child]) =
+                self.select(child, parents[child].clone(), &candidates);
             parents[child].iter().for_each(|&new| children[new].push(child));
         }
         for &to in nodes.iter().cycle().take(REVERSALS * nodes.len()) {
@@ -99,11 +101,14 @@ impl Search<'_> {
         loop {
             let left = swept[count][count];
             let without = |at: usize| left - swept[count][at].powi(2) / swept[at][at];
-            let gain = |&at: &usize| (at, self.costs[parents[at]] + self.fit(without(at)) - self.fit(left));
+            let gain = |&at: &usize| {
+                (at, self.costs[parents[at]] + self.fit(without(at)) - self.fit(left))
+            };
             let best = kept.iter().map(gain).max_by(|a, b| a.1.total_cmp(&b.1));
             let Some((dropped, _)) = best.filter(|&(_, gain)| gain > 0.0) else {
                 *parents = kept.into_iter().map(|at| parents[at]).collect();
-                return self.fit(left) - parents.iter().map(|&parent| self.costs[parent]).sum::<f64>();
+                return self.fit(left)
+                    - parents.iter().map(|&parent| self.costs[parent]).sum::<f64>();
             };
             kept.retain(|&at| at != dropped);
             let column = swept[dropped].to_vec();
@@ -132,13 +137,16 @@ impl Search<'_> {
                 add_scaled(&mut shared, -row[child], &row);
                 basis.push(row);
             }
-            let has_room = parents.iter().filter(|&&node| node >= self.factors).count() < MOST_PARENTS;
+            let has_room =
+                parents.iter().filter(|&&node| node >= self.factors).count() < MOST_PARENTS;
             let left = variances[child];
             let gain = |&node: &usize| {
                 let part = shared[node].powi(2) / variances[node];
                 // A bound on the gain spares most candidates a logarithm.
                 let may_pay = 0.5 * self.cases * part > self.costs[node] * (left - part);
-                (may_pay && variances[node] > 0.1 * LEAST_VARIANCE && (has_room || node < self.factors))
+                (may_pay
+                    && variances[node] > 0.1 * LEAST_VARIANCE
+                    && (has_room || node < self.factors))
                     .then(|| (node, self.fit(left - part) - self.fit(left) - self.costs[node]))
             };
             match candidates.iter().filter_map(gain).max_by(|a, b| a.1.total_cmp(&b.1)) {

@@ -16,20 +16,29 @@ fn one_factor(columns: usize, rows: usize, random: &mut Random) -> (Vec<f64>, Ve
     let (factor, mut all) = (noise(rows, random), Vec::<Vec<f64>>::new());
     for at in 0..columns {
         let parent = |row: usize| if at % 3 == 1 { 0.7 * all[at - 1][row] } else { 0.0 };
-        all.push((0..rows).map(|row| 0.9 * factor[row] + parent(row) + random.gaussian()).collect());
+        all.push(
+            (0..rows).map(|row| 0.9 * factor[row] + parent(row) + random.gaussian()).collect(),
+        );
     }
     (factor, all)
 }
 
 fn table(columns: Vec<Vec<f64>>) -> Dataset {
-    let variables = (0..columns.len()).map(|at| Variable::new(format!("x{at}"), ["low", "high"])).collect();
-    let bins = columns.iter().map(|column| column.iter().map(|&value| (value > 0.0).into()).collect());
+    let variables =
+        (0..columns.len()).map(|at| Variable::new(format!("x{at}"), ["low", "high"])).collect();
+    let bins =
+        columns.iter().map(|column| column.iter().map(|&value| (value > 0.0).into()).collect());
     let data = Dataset::new(variables, bins.collect()).unwrap();
-    columns.into_iter().enumerate().fold(data, |data, (node, values)| data.with_measurement(node, values).unwrap())
+    columns
+        .into_iter()
+        .enumerate()
+        .fold(data, |data, (node, values)| data.with_measurement(node, values).unwrap())
 }
 
 fn factors_of(data: &Dataset) -> Option<Factors> {
-    FactorSearch { count: 8, chooses: true, is_given: vec![false; data.variables().len()] }.run(data).unwrap()
+    FactorSearch { count: 8, chooses: true, is_given: vec![false; data.variables().len()] }
+        .run(data)
+        .unwrap()
 }
 
 fn correlation(a: &[f64], b: &[f64]) -> f64 {
@@ -50,7 +59,10 @@ fn a_fitted_network_has_the_likelihood_and_the_posterior_of_its_normal_distribut
         for child in 0..11 {
             let (weights, variance) = network.family(child);
             let mut row = [0.0; 11];
-            network.parents[child].iter().zip(weights).for_each(|(&parent, weight)| row[parent] = weight);
+            network.parents[child]
+                .iter()
+                .zip(weights)
+                .for_each(|(&parent, weight)| row[parent] = weight);
             row[child] = -1.0;
             precision = Square::from_fn(11, |a, b| precision[a][b] + row[a] * row[b] / variance);
         }
@@ -75,17 +87,20 @@ fn a_fitted_network_has_the_likelihood_and_the_posterior_of_its_normal_distribut
 fn a_selected_family_has_its_own_score_and_gains_by_no_single_change() {
     for seed in 0..20 {
         let covariance = Square::of_products(&one_factor(8, 200, &mut Random::new(seed)).1);
-        let search = Search { covariance: &covariance, factors: 0, cases: 200.0, costs: vec![3.0; 8] };
+        let search =
+            Search { covariance: &covariance, factors: 0, cases: 200.0, costs: vec![3.0; 8] };
         let slowly = |parents: &[usize]| {
             let log_determinant = |nodes: &[usize]| covariance.part(nodes).inverse().1;
-            -100.0 * (log_determinant(&[parents, &[7]].concat()) - log_determinant(parents)) - 3.0 * parents.len() as f64
+            -100.0 * (log_determinant(&[parents, &[7]].concat()) - log_determinant(parents))
+                - 3.0 * parents.len() as f64
         };
         let candidates = Vec::from_iter(0..7);
         let mut found = (vec![0, 2], 0.0);
         (0..3).for_each(|_| found = search.select(7, found.0.clone(), &candidates));
         assert!((found.1 - slowly(&found.0)).abs() < 1e-3);
         for node in candidates {
-            let mut other = Vec::from_iter(found.0.iter().copied().filter(|&parent| parent != node));
+            let mut other =
+                Vec::from_iter(found.0.iter().copied().filter(|&parent| parent != node));
             other.extend((other.len() == found.0.len()).then_some(node));
             assert!(slowly(&other) <= found.1 + 1e-3);
         }
@@ -178,8 +193,10 @@ fn missing_values_are_drawn_given_the_factors() {
     gaps[2] = (0..150).collect();
     let data = table(columns.clone()).with_gaps(gaps).unwrap();
     let found = factors_of(&data).unwrap();
-    let model = FlexibleModel::new(&found.beside(&data, vec!["factor".into()]).unwrap(), Scale::Standard);
-    let mut scorer = GivenFactors::new(Arc::new(Imputing(model.unwrap())), &found.is_moved, 12).scorer();
+    let model =
+        FlexibleModel::new(&found.beside(&data, vec!["factor".into()]).unwrap(), Scale::Standard);
+    let mut scorer =
+        GivenFactors::new(Arc::new(Imputing(model.unwrap())), &found.is_moved, 12).scorer();
     let gaps: &mut dyn Gaps = scorer.gaps_mut().unwrap();
     (0..10).for_each(|_| gaps.redraw(&Dag::empty(12), &mut random));
     assert!(correlation(gaps.values(), &columns[2][..150]) > 0.25);
@@ -191,7 +208,9 @@ fn screening_keeps_a_module_beside_a_factor_that_could_fill_the_list() {
     let mut columns = one_factor(15, 120, &mut random).1;
     columns.extend(one_factor(200, 120, &mut random).1.into_iter().step_by(3));
     columns.extend((0..150).map(|_| noise(120, &mut random)));
-    let pair = |a: usize, b: usize| if a == b { 0.0 } else { correlation(&columns[a], &columns[b]).powi(2) };
+    let pair = |a: usize, b: usize| {
+        if a == b { 0.0 } else { correlation(&columns[a], &columns[b]).powi(2) }
+    };
     for (at, quick) in link_evidence(columns.clone(), 0.1).into_iter().enumerate() {
         let all = || (0..columns.len()).map(|other| pair(at, other));
         let slowly = all().filter(|&square| square > 0.1).sum::<f64>() + all().fold(0.0, f64::max);

@@ -43,7 +43,9 @@ impl Wide {
             image
         });
         let least = noise_level(self.values.len(), rows as f64);
-        found.truncate(fewest.max(found.iter().take_while(|vector| dot(vector, vector) > least).count()));
+        found.truncate(
+            fewest.max(found.iter().take_while(|vector| dot(vector, vector) > least).count()),
+        );
         found
     }
 
@@ -51,18 +53,23 @@ impl Wide {
     pub fn nearest(&self, scores: &[Vec<f64>], count: usize) -> BTreeSet<usize> {
         let size = |scores: &Vec<f64>| dot(scores, scores).sqrt().max(1e-9);
         let parts_of = |column: &Vec<f64>| {
-            let parts = Vec::from_iter(scores.iter().map(|scores| dot(column, scores) / size(scores)));
+            let parts =
+                Vec::from_iter(scores.iter().map(|scores| dot(column, scores) / size(scores)));
             ((dot(column, column) - dot(&parts, &parts)).max(1e-9), parts)
         };
         let parts = Vec::from_iter(self.values.iter().map(parts_of));
         let ranking = |at: usize| {
-            let likeness = Vec::from_iter(parts.iter().map(|(left, parts)| parts[at].powi(2) / left));
+            let likeness =
+                Vec::from_iter(parts.iter().map(|(left, parts)| parts[at].powi(2) / left));
             let mut order = Vec::from_iter(0..likeness.len());
             order.sort_by(|&a, &b| likeness[b].total_cmp(&likeness[a]));
             order
         };
-        let (rankings, mut taken) = (Vec::from_iter((0..scores.len()).map(ranking)), BTreeSet::new());
-        for at in (0..count.min(self.values.len())).flat_map(|rank| rankings.iter().map(move |order| order[rank])) {
+        let (rankings, mut taken) =
+            (Vec::from_iter((0..scores.len()).map(ranking)), BTreeSet::new());
+        for at in (0..count.min(self.values.len()))
+            .flat_map(|rank| rankings.iter().map(move |order| order[rank]))
+        {
             if taken.len() < count {
                 taken.insert(at);
             }
@@ -90,7 +97,8 @@ fn orthogonal(columns: impl Iterator<Item = Vec<f64>>) -> Vec<Vec<f64>> {
 /// screening (Fan and Lv, 2008), after any principal component that could fill the list alone is taken out.
 pub fn most_linked(data: &Dataset, count: usize) -> Result<Vec<usize>, ModelError> {
     let nodes = data.variables().len();
-    let sample = data.subsample((2 * PRODUCTS / (nodes * nodes)).clamp(ROWS[0], ROWS[1]), &mut Random::new(0))?;
+    let sample = data
+        .subsample((2 * PRODUCTS / (nodes * nodes)).clamp(ROWS[0], ROWS[1]), &mut Random::new(0))?;
     let (columns, cases) = (Column::all(&sample, &vec![false; nodes]), sample.rows() as f64);
     // The squared correlation at which a link pays for itself.
     let cost = 0.5 * libm::log(cases) + libm::log(nodes as f64);
@@ -101,10 +109,13 @@ pub fn most_linked(data: &Dataset, count: usize) -> Result<Vec<usize>, ModelErro
         let mut pervasive = wide.components([0, MOST_COMPONENTS]);
         pervasive.retain(|scores| {
             let least = least * cases * dot(scores, scores);
-            4 * wide.values.iter().filter(|column| dot(column, scores).powi(2) > least).count() > count
+            4 * wide.values.iter().filter(|column| dot(column, scores).powi(2) > least).count()
+                > count
         });
         // A factor must still be found from what is kept, and so must a hub that looks like one.
-        wide.nearest(&pervasive, count / 8).into_iter().for_each(|at| evidence[columns[at].node] = f64::INFINITY);
+        wide.nearest(&pervasive, count / 8)
+            .into_iter()
+            .for_each(|at| evidence[columns[at].node] = f64::INFINITY);
         wide.values.iter_mut().for_each(|column| remove_parts(column, &pervasive));
         for (column, of_column) in columns.iter().zip(link_evidence(wide.values, least)) {
             evidence[column.node] += of_column;
@@ -115,7 +126,9 @@ pub fn most_linked(data: &Dataset, count: usize) -> Result<Vec<usize>, ModelErro
     let are_few = 8 * (0..nodes).filter(is_categorical).count() <= count;
     let is_needed = |node: &usize| data.was_ever_set(*node) || are_few && is_categorical(node);
     let mut order = Vec::from_iter(0..nodes);
-    order.sort_by(|a, b| is_needed(b).cmp(&is_needed(a)).then(evidence[*b].total_cmp(&evidence[*a])));
+    order.sort_by(|a, b| {
+        is_needed(b).cmp(&is_needed(a)).then(evidence[*b].total_cmp(&evidence[*a]))
+    });
     order.truncate(count);
     order.sort_unstable();
     Ok(order)

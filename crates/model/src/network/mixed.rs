@@ -48,7 +48,9 @@ impl HiddenCauses {
     fn added_to(self, dag: &Dag, random: &mut Random) -> Result<Dag, ModelError> {
         let (nodes, mut edges) = (dag.nodes(), Vec::from_iter(dag.edges()));
         for factor in nodes..nodes + self.factors {
-            edges.extend((0..nodes).filter(|_| random.unit() < Self::SHARE_MOVED).map(|node| (factor, node)));
+            edges.extend(
+                (0..nodes).filter(|_| random.unit() < Self::SHARE_MOVED).map(|node| (factor, node)),
+            );
         }
         let (room, mut pairs) = (nodes * (nodes - 1) / 2 - dag.edge_count(), BTreeSet::new());
         while pairs.len() < self.pairs.min(room) {
@@ -56,7 +58,11 @@ impl HiddenCauses {
             pairs.extend((a < b && !dag.has_edge(a, b) && !dag.has_edge(b, a)).then_some([a, b]));
         }
         let all = nodes + self.factors + pairs.len();
-        edges.extend((nodes + self.factors..).zip(pairs).flat_map(|(cause, pair)| pair.map(|node| (cause, node))));
+        edges.extend(
+            (nodes + self.factors..)
+                .zip(pairs)
+                .flat_map(|(cause, pair)| pair.map(|node| (cause, node))),
+        );
         Ok(Dag::from_edges(all, edges)?)
     }
 }
@@ -81,7 +87,13 @@ impl MixedNetwork {
         tables: RandomTables,
         random: &mut Random,
     ) -> Result<Self, ModelError> {
-        Self::with_hidden_causes(variables, dag, (measured, relations, HiddenCauses::default()), tables, random)
+        Self::with_hidden_causes(
+            variables,
+            dag,
+            (measured, relations, HiddenCauses::default()),
+            tables,
+            random,
+        )
     }
 
     /// The same, with causes that its tables leave out.
@@ -109,7 +121,8 @@ impl MixedNetwork {
         let whole = hidden.added_to(&dag, random)?;
         moments.resize(whole.nodes(), Some([0.0, 1.0]));
         let mut columns = vec![Vec::new(); whole.nodes()];
-        let mut network = Self { variables, dag, tables, moments, relations, seed: random.bits(), whole };
+        let mut network =
+            Self { variables, dag, tables, moments, relations, seed: random.bits(), whole };
         for node in Layering::minimal(&network.whole).order() {
             let mut column = network.column(node, &columns, CALIBRATION_ROWS, random);
             if let Some(moments) = &mut network.moments[node] {
@@ -193,7 +206,9 @@ impl MixedNetwork {
         let parents =
             self.whole.parents(node).filter(|parent| is_measured(parent) || is_measured(&node));
         let continuous = Vec::from_iter(
-            self.whole.parents(node).filter(|parent| is_measured(parent) && *parent < self.dag.nodes()),
+            self.whole
+                .parents(node)
+                .filter(|parent| is_measured(parent) && *parent < self.dag.nodes()),
         );
         let values = Vec::from_iter(continuous.iter().map(|&parent| &columns[parent][..]));
         let terms = self.relations.terms(&values, &mut self.random_for(node, node));

@@ -76,8 +76,7 @@ fn facts(result: &CellResult, links: &Links, table: Option<&Prepared>) -> Value 
     for place in &fit.pooled().layers {
         let layer = place.layer.saturating_sub(result.first_layer());
         let is_listed = place.probability >= LEAST_LISTED || layer == links.layers[place.node];
-        lists[place.node][2]
-            .extend(is_listed.then_some((layer + 1, share(place.probability))));
+        lists[place.node][2].extend(is_listed.then_some((layer + 1, share(place.probability))));
     }
     let consensus = fit.consensus();
     let variable = |(node, mut lists): (usize, [Vec<(usize, f64)>; 3])| {

@@ -10,7 +10,9 @@ use super::graph::Links;
 use crate::cell::CellResult;
 use crate::escape::html;
 use crate::spread::Spread;
-use crate::summary::{Block, Digest, Text, arrow_mark, arrows_in_words, hidden_in_words, regulators};
+use crate::summary::{
+    Block, Digest, Text, arrow_mark, arrows_in_words, hidden_in_words, regulators,
+};
 
 const MOST_NAMED: usize = 5;
 const MOST_RANKED: usize = 8;
@@ -54,15 +56,22 @@ pub fn of_a_table(result: &CellResult, links: &Links) -> String {
     }
     let regulators = Vec::from_iter(regulators(result).into_iter().take(MOST_NAMED));
     if !regulators.is_empty() {
-        let each = regulators.iter().map(|&(node, children)| format!("{} ({children:.0})", named(&names[node])));
-        words += &format!(" The regulators, with their expected numbers of children: {}.", in_a_row(each.collect()));
+        let each = regulators
+            .iter()
+            .map(|&(node, children)| format!("{} ({children:.0})", named(&names[node])));
+        words += &format!(
+            " The regulators, with their expected numbers of children: {}.",
+            in_a_row(each.collect())
+        );
     }
     if let Some(hidden) = hidden_in_words(result) {
         words += &format!("</p>\n<p>{}", html(&hidden));
     }
     for (number, factor) in (1..).zip(result.fit.factors()) {
         let moved = Vec::from_iter(factor.moved().into_iter().map(|(node, _)| &*names[node]));
-        words.extend((!moved.is_empty()).then(|| format!(" Factor {number} moves {}.", some(&moved))));
+        words.extend(
+            (!moved.is_empty()).then(|| format!(" Factor {number} moves {}.", some(&moved))),
+        );
     }
     let linked: BTreeSet<_> = likely.iter().flat_map(|link| [link.from, link.to]).collect();
     if let Some(arrows) = arrows_in_words(result) {

@@ -70,7 +70,13 @@ impl<'a> Links<'a> {
                     (place.layer.saturating_sub(result.first_layer()).min(last), place.probability);
             }
         }
-        Self { names: result.names(), adjusted: fit.adjusted(), all, layers, has_layers: result.has_layers() }
+        Self {
+            names: result.names(),
+            adjusted: fit.adjusted(),
+            all,
+            layers,
+            has_layers: result.has_layers(),
+        }
     }
 
     pub fn likely(&self) -> &[Link] {
@@ -156,7 +162,8 @@ fn point_on(curve: &Curve, at: f64) -> Point {
 pub fn best(result: &CellResult, graph: &ScoredGraph) -> Figure {
     let truth: Option<BTreeSet<_>> =
         result.true_edges().map(|edges| edges.iter().copied().collect());
-    let is_drawn = |(from, _): &(usize, usize)| truth.is_some() || !result.fit.adjusted().contains(from);
+    let is_drawn =
+        |(from, _): &(usize, usize)| truth.is_some() || !result.fit.adjusted().contains(from);
     let found: BTreeSet<_> = graph.edges().filter(is_drawn).collect();
     let look = |(from, to)| match &truth {
         Some(truth) if truth.contains(&(to, from)) => REVERSED,

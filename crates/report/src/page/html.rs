@@ -36,7 +36,10 @@ pub fn write(study: &Study, text: &Text, opening: &Opening, parts: &[Part]) -> S
     );
 
     if let Some(loadings) = &opening.loadings {
-        page += &format!("<h2>Hidden factors</h2>\n<div class=\"figures\">\n{}</div>\n", figure(loadings));
+        page += &format!(
+            "<h2>Hidden factors</h2>\n<div class=\"figures\">\n{}</div>\n",
+            figure(loadings)
+        );
     }
     if !opening.curves.is_empty() {
         let figures: String = opening.curves.iter().map(figure).collect();

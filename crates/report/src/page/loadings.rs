@@ -17,10 +17,12 @@ pub fn figure(result: &CellResult) -> Option<Figure> {
     let (factors, names) = (result.fit.factors(), result.names());
     let mut nodes = Vec::new();
     for factor in factors {
-        let new = factor.moved().into_iter().map(|(node, _)| node).filter(|node| !nodes.contains(node));
+        let new =
+            factor.moved().into_iter().map(|(node, _)| node).filter(|node| !nodes.contains(node));
         nodes.extend(Vec::from_iter(new.take(MOST_ROWS.div_ceil(factors.len()))));
     }
-    let left = 12.0 + nodes.iter().map(|&node| text_width(&shortened(&names[node]), 11.0)).reduce(f64::max)?;
+    let left = 12.0
+        + nodes.iter().map(|&node| text_width(&shortened(&names[node]), 11.0)).reduce(f64::max)?;
     let bottom = TOP + ROW * nodes.len() as f64;
     let mut svg = Svg::new(left + PANEL * factors.len() as f64, bottom + 22.0);
     let middle = |row: usize| TOP + ROW * (row as f64 + 0.5);

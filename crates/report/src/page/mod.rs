@@ -157,7 +157,13 @@ impl Page {
         let figures = parts.into_iter().flat_map(|part| part.figures);
         Self {
             html,
-            figures: opening.figure.into_iter().chain(opening.loadings).chain(opening.curves).chain(figures).collect(),
+            figures: opening
+                .figure
+                .into_iter()
+                .chain(opening.loadings)
+                .chain(opening.curves)
+                .chain(figures)
+                .collect(),
         }
     }
 }

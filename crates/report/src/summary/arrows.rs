@@ -32,8 +32,7 @@ pub fn mark(link: &Link) -> &'static str {
 
 /// How many of the likely links have an arrow, and from what.
 fn count_in_words(result: &CellResult) -> Option<String> {
-    let likely: Vec<&Link> =
-        result.links().filter(|link| link.probability > 0.5).collect();
+    let likely: Vec<&Link> = result.links().filter(|link| link.probability > 0.5).collect();
     let count = |basis| likely.iter().filter(|link| link.arrow == basis).count();
     let bases = [
         (Arrow::Knowledge, "from what you gave"),
@@ -71,7 +70,8 @@ pub fn in_words(result: &CellResult) -> Option<String> {
     }
     let confounded = Vec::from_iter(likely().filter(|link| link.is_confounded));
     if !confounded.is_empty() {
-        let name = |link: &&Link| format!("{} <-> {}", result.names()[link.from], result.names()[link.to]);
+        let name =
+            |link: &&Link| format!("{} <-> {}", result.names()[link.from], result.names()[link.to]);
         words += &format!(
             " Of {}, the table suggests that neither end causes the other, so that something unmeasured acts on \
              both: {}.",

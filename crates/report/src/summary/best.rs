@@ -26,7 +26,8 @@ pub fn describe(text: &mut Text, result: &CellResult) {
             layer
         };
         let layers = by_layer(graph, names).into_iter().map(shortened);
-        text.0.push(Block::Lists((1..).map(|layer| format!("layer {layer}")).zip(layers).collect()));
+        text.0
+            .push(Block::Lists((1..).map(|layer| format!("layer {layer}")).zip(layers).collect()));
         describe_layers(text, result, graph);
     } else {
         text.say(format!("The best graph has {edges}."));

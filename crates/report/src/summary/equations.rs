@@ -30,7 +30,11 @@ pub fn describe(text: &mut Text, result: &CellResult) {
         }
     }
     if !rows.is_empty() && names.len() <= MOST_READ {
-        let factors = if result.fit.factors().is_empty() { "" } else { " The factors count among the parents." };
+        let factors = if result.fit.factors().is_empty() {
+            ""
+        } else {
+            " The factors count among the parents."
+        };
         text.say(format!("{ABOUT}{factors}"));
         rows.insert(
             0,

@@ -13,9 +13,13 @@ const MOST_NAMED: usize = 12;
 pub fn in_words(result: &CellResult) -> Option<String> {
     let (fit, mut sentences) = (&result.fit, Vec::new());
     for &node in fit.adjusted() {
-        let children = fit.links().iter().filter(|link| link.from == node && link.probability > 0.5).count();
+        let children =
+            fit.links().iter().filter(|link| link.from == node && link.probability > 0.5).count();
         let name = listed([&result.names()[node]]);
-        sentences.push(format!("Adjusted for {name}, which is likely to act on {}.", counted(children, "variable")));
+        sentences.push(format!(
+            "Adjusted for {name}, which is likely to act on {}.",
+            counted(children, "variable")
+        ));
     }
     match fit.factors().len() {
         0 => (),
@@ -24,7 +28,8 @@ pub fn in_words(result: &CellResult) -> Option<String> {
                 .into(),
         ),
         count => sentences.push(format!(
-            "The model has {count} hidden factors: unmeasured causes that many variables share, such as a batch or a size."
+            "The model has {count} hidden factors: unmeasured causes that many variables share, such as a \
+             batch or a size."
         )),
     }
     (!sentences.is_empty()).then(|| sentences.join(" ") + " The links are those that remain.")
@@ -35,10 +40,17 @@ pub fn describe(text: &mut Text, result: &CellResult) {
     let list = |(number, factor): (usize, &Factor)| {
         let moved = factor.moved();
         let named = moved.iter().take(MOST_NAMED);
-        let mut names = Vec::from_iter(named.map(|&(node, loading)| format!("{} {loading:+.2}", result.names()[node])));
-        names.extend((moved.len() > MOST_NAMED).then(|| format!("and {} more", moved.len() - MOST_NAMED)));
+        let mut names = Vec::from_iter(
+            named.map(|&(node, loading)| format!("{} {loading:+.2}", result.names()[node])),
+        );
+        names.extend(
+            (moved.len() > MOST_NAMED).then(|| format!("and {} more", moved.len() - MOST_NAMED)),
+        );
         names.extend(moved.is_empty().then(|| "no variable clearly".into()));
-        (format!("factor {number} ({:.0}% of the variance) moves", 100.0 * factor.explained()), names)
+        (
+            format!("factor {number} ({:.0}% of the variance) moves", 100.0 * factor.explained()),
+            names,
+        )
     };
     if !result.fit.factors().is_empty() {
         text.0.push(Block::Lists((1..).zip(result.fit.factors()).map(list).collect()));

@@ -25,8 +25,7 @@ pub fn describe(text: &mut Text, result: &CellResult) {
     if result.best().is_none() {
         return;
     }
-    let mut links: Vec<_> =
-        result.links().filter(|link| link.probability >= LEAST_SHOWN).collect();
+    let mut links: Vec<_> = result.links().filter(|link| link.probability >= LEAST_SHOWN).collect();
     // Links that print as equally sure go by their strength.
     let rank = |link: &Link| {
         (link.probability * 100.0).round()

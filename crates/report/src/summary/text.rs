@@ -5,7 +5,9 @@ use hoppe_learn::words::counted;
 use super::digest::Digest;
 use super::groups::{Group, Labels};
 use super::layout::{Block, Text};
-use super::{arrows, best, calibration_table, convergence, equations, hidden, links, rates, regulators};
+use super::{
+    arrows, best, calibration_table, convergence, equations, hidden, links, rates, regulators,
+};
 use crate::cell::CellResult;
 use crate::spread::Spread;
 use crate::study::Study;

@@ -42,7 +42,8 @@ impl<'a> Cells<'a> {
         })?;
         let (table, constraints) = (&observed.table, self.inputs.constraints(cell).clone());
         let (started, augmented) = (Instant::now(), self.inputs.augmented(&observed, cell)?);
-        let target = augmented.target(cell.likelihood(), self.inputs.prior(cell), constraints, started)?;
+        let target =
+            augmented.target(cell.likelihood(), self.inputs.prior(cell), constraints, started)?;
         if observed.truth.is_some() {
             // Scoring the truth would otherwise set the target up with no limit of time.
             self.results
@@ -61,7 +62,15 @@ impl<'a> Cells<'a> {
         let (rows, required) =
             (table.data().cases(), target.constraints().required().edges().collect());
         let (factors, screened_out) = (augmented.found.clone(), table.screened_out().into());
-        let facts = Arc::new(CellFacts { rows, variables, truth, equivalence, required, factors, screened_out });
+        let facts = Arc::new(CellFacts {
+            rows,
+            variables,
+            truth,
+            equivalence,
+            required,
+            factors,
+            screened_out,
+        });
         self.results.write_facts(cell.number, &facts)?;
         Ok(ReadyCell { target, names, facts, _observed: observed })
     }

@@ -3,7 +3,9 @@
 use hoppe_learn::keys::{Key, Section, Type, Values};
 use hoppe_learn::priors::{self, PriorSettings};
 use hoppe_learn::{Error, Missing, Preparation, Result};
-use hoppe_model::{Dag, HiddenCauses, MixedNetwork, ModelError, Random, RandomTables, Relations, Variable};
+use hoppe_model::{
+    Dag, HiddenCauses, MixedNetwork, ModelError, Random, RandomTables, Relations, Variable,
+};
 use hoppe_sampler::Target;
 use hoppe_tables::Reading;
 use hoppe_tables::network::BUILT_IN_NETWORKS;
@@ -174,8 +176,16 @@ const KEYS: &[Key] = &[
         Type::Count(2, Target::MAX_NODES as u64),
         "Of more variables, model only so many: those most correlated with others. --auto keeps 2000 of over 5000",
     ),
-    Key::new("hidden_factors", Type::Count(0, 1000), "So many unrecorded causes each act on 70% of the drawn variables"),
-    Key::new("hidden_pairs", Type::Count(0, 1000), "So many unrecorded causes each act on two drawn variables that have no edge"),
+    Key::new(
+        "hidden_factors",
+        Type::Count(0, 1000),
+        "So many unrecorded causes each act on 70% of the drawn variables",
+    ),
+    Key::new(
+        "hidden_pairs",
+        Type::Count(0, 1000),
+        "So many unrecorded causes each act on two drawn variables that have no edge",
+    ),
 ];
 
 pub const DATA: Section = Section::new("data", || KEYS, |values| Data::parse(values).map(drop));
@@ -219,7 +229,9 @@ impl Variety {
     /// Where `relations` or a hidden cause is given and `measured` is not, every variable is a measurement.
     pub fn parse(values: &Values) -> Result<Self> {
         let variety: Self = values.typed()?;
-        let implying = ["relations", "hidden_factors", "hidden_pairs"].into_iter().find_map(|key| values.get(key));
+        let implying = ["relations", "hidden_factors", "hidden_pairs"]
+            .into_iter()
+            .find_map(|key| values.get(key));
         match (implying, values.get("measured")) {
             (Some(_), None) => Ok(Self { measured: 1.0, ..variety }),
             _ if variety.measured == 0.0 && variety.relations != Relations::Linear => {
@@ -315,16 +327,15 @@ impl Data {
             }
             (None, Some(network), None) => {
                 let rows = needed("network", "rows", given.rows)?;
-                allow_only(values, "network", |key| {
-                    key == "rows" || VARIETY.contains(&key)
-                })
-                .map(|()| Self::Network { network, rows, variety })
+                allow_only(values, "network", |key| key == "rows" || VARIETY.contains(&key))
+                    .map(|()| Self::Network { network, rows, variety })
             }
             (None, None, Some(prior)) => {
                 let rows = needed("graph_prior", "rows", given.rows)?;
                 let nodes = needed("graph_prior", "nodes", given.nodes)?;
                 allow_only(values, "graph_prior", |key| {
-                    ["rows", "nodes", "dirichlet", "states"].contains(&key) || VARIETY.contains(&key)
+                    ["rows", "nodes", "dirichlet", "states"].contains(&key)
+                        || VARIETY.contains(&key)
                 })?;
                 let prior = PriorSettings::parse(&prior).map_err(|why| {
                     Error::bad_setting(

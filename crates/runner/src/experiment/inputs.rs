@@ -265,7 +265,8 @@ impl Inputs {
         if let Some((_, table)) = last.as_ref().filter(|last| last.0 == key) {
             return Ok(table.clone());
         }
-        let table = Arc::new(Augmented::new(&observed.table, cell.likelihood(), self.knowledge(cell))?);
+        let table =
+            Arc::new(Augmented::new(&observed.table, cell.likelihood(), self.knowledge(cell))?);
         Ok(last.insert((key, table)).1.clone())
     }
 
@@ -312,7 +313,11 @@ impl Inputs {
         if variety.gaps > 0.0 {
             data = data.blanked(variety.gaps, &mut for_rows)?;
         }
-        Ok(Arc::new(Observed { table: data.into(), truth: Some(truth), augmented: Mutex::default() }))
+        Ok(Arc::new(Observed {
+            table: data.into(),
+            truth: Some(truth),
+            augmented: Mutex::default(),
+        }))
     }
 }
 

@@ -122,12 +122,8 @@ impl Experiment {
             (self.grid, self.choices) = (stored.grid, stored.choices);
         } else {
             let mut axes = self.grid.settings.clone();
-            self.choices = choose(
-                self.auto,
-                &mut axes,
-                self.chooses_likelihood,
-                (&self.files.folder, None),
-            )?;
+            self.choices =
+                choose(self.auto, &mut axes, self.chooses_likelihood, (&self.files.folder, None))?;
             let [data, likelihoods, ..] = axes;
             self.grid = self.grid.with_choices(data, likelihoods)?;
         }

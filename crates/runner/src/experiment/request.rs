@@ -130,9 +130,7 @@ impl Request {
         }
         let is_open = self.leaves_likelihood_open();
         let choices = match self.is_auto() {
-            true => {
-                choose(self.auto, &mut axes, is_open, (Path::new(""), table.as_deref()))?
-            }
+            true => choose(self.auto, &mut axes, is_open, (Path::new(""), table.as_deref()))?,
             false => Default::default(),
         };
         for (section, list) in AXES.into_iter().zip(&axes) {

@@ -17,7 +17,9 @@ pub fn variables() -> ResultTable {
         ("misfit", Text),
     ];
     ResultTable::new("variables", &columns, |_, result, push| {
-        for (node, (name, [parents, children])) in result.names().iter().zip(result.degrees()).enumerate() {
+        for (node, (name, [parents, children])) in
+            result.names().iter().zip(result.degrees()).enumerate()
+        {
             let equation = result.fit.equations().get(node);
             push(&row![
                 name.as_str(),

@@ -7,12 +7,20 @@ use crate::harness::{Sandbox, assert_says, number};
 /// A matrix with genes in its rows. `g0` and `g1` have 15 targets each, and a batch shifts every third gene.
 fn genes(count: usize, has_batch: bool) -> String {
     let (mut random, mut rows) = (Random::new(1), Vec::<Vec<f64>>::new());
-    let mut text = format!("gene{}\n", String::from_iter((0..100).map(|sample| format!(",s{sample}"))));
+    let mut text =
+        format!("gene{}\n", String::from_iter((0..100).map(|sample| format!(",s{sample}"))));
     for gene in 0..count {
-        let regulated = |sample: usize| if (2..32).contains(&gene) { 1.2 * rows[gene % 2][sample] } else { 0.0 };
+        let regulated = |sample: usize| {
+            if (2..32).contains(&gene) { 1.2 * rows[gene % 2][sample] } else { 0.0 }
+        };
         let shift = |sample: usize| if gene % 3 == 2 { 2.5 * (sample % 2) as f64 } else { 0.0 };
-        rows.push((0..100).map(|sample| regulated(sample) + shift(sample) + random.gaussian()).collect());
-        text += &format!("g{gene}{}\n", String::from_iter(rows[gene].iter().map(|value| format!(",{value:.3}"))));
+        rows.push(
+            (0..100).map(|sample| regulated(sample) + shift(sample) + random.gaussian()).collect(),
+        );
+        text += &format!(
+            "g{gene}{}\n",
+            String::from_iter(rows[gene].iter().map(|value| format!(",{value:.3}")))
+        );
     }
     if has_batch {
         text += &format!("batch{}\n", ",early,late".repeat(50));
@@ -45,7 +53,8 @@ fn a_wide_table_has_its_regulators_first_and_its_batch_as_a_factor() {
     std::fs::remove_file(sandbox.path("genes.csv")).unwrap();
     sandbox.ok("summarize fit");
     assert_eq!(sandbox.table("fit/factors"), loadings);
-    let mean = |fact: &str| sandbox.json(&format!("query fit g41 {fact}"))["mean"].as_f64().unwrap();
+    let mean =
+        |fact: &str| sandbox.json(&format!("query fit g41 {fact}"))["mean"].as_f64().unwrap();
     assert!(mean("--given g44=3") - mean("--given g44=-1") > 1.5);
     assert!((mean("--do g44=3") - mean("--do g44=-1")).abs() < 0.2);
 }
@@ -65,7 +74,10 @@ fn a_recorded_batch_is_adjusted_for_and_not_drawn() {
 #[test]
 fn only_the_most_linked_of_too_many_variables_are_modelled() {
     let sandbox = Sandbox::new().with("genes.csv", genes(600, false));
-    assert_says(&sandbox.ok(&format!("{LEARN} --most-variables 150")), &["among the 150 of the 600"]);
+    assert_says(
+        &sandbox.ok(&format!("{LEARN} --most-variables 150")),
+        &["among the 150 of the 600"],
+    );
     assert_eq!(regulators(&sandbox), ["g0", "g1"]);
     assert_eq!(sandbox.table("fit/variables").len(), 600);
     // The best of many chance correlations must not pass for links.
@@ -78,12 +90,13 @@ fn only_the_most_linked_of_too_many_variables_are_modelled() {
 fn drawn_tables_can_have_hidden_causes() {
     let sandbox = Sandbox::new().with(
         "hidden.toml",
-        "auto = true\nchains = 2\nsampler = { iterations = 200 }\n[data]\ngraph_prior = 'sparse'\nnodes = 16\nrows = 500\n\
-         hidden_factors = [0, 1]\n",
+        "auto = true\nchains = 2\nsampler = { iterations = 200 }\n[data]\ngraph_prior = 'sparse'\n\
+         nodes = 16\nrows = 500\nhidden_factors = [0, 1]\n",
     );
     sandbox.ok("run hidden.toml --out sweep");
     let loadings = sandbox.table("sweep/factors");
     assert!(loadings.len() == 16 && loadings.iter().all(|row| row["cell"] == "2"));
-    let [plain, pairs] = ["--measured 1", "--hidden-pairs 3"].map(|flag| sandbox.ok(&format!("simulate layered-12 --rows 5 {flag}")));
+    let [plain, pairs] = ["--measured 1", "--hidden-pairs 3"]
+        .map(|flag| sandbox.ok(&format!("simulate layered-12 --rows 5 {flag}")));
     assert!(plain != pairs && plain.lines().next() == pairs.lines().next());
 }

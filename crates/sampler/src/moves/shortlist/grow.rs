@@ -93,7 +93,8 @@ impl Shortlists {
             _ if tries_all => (0..target.nodes()).filter(|&other| other != node).collect(),
             tried => shortlist.near[tried..].to_vec(),
         };
-        let mut found = extensions((target, cache), node, (set, known.family), (others, self.stays_near));
+        let mut found =
+            extensions((target, cache), node, (set, known.family), (others, self.stays_near));
         self.work += found.len() * (set.iter().len() + 1);
         found.retain(|&(gain, ..)| gain > reach.least_gain);
         found.sort_by(|a, b| b.0.total_cmp(&a.0));
