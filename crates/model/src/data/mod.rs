@@ -14,6 +14,10 @@ use crate::ModelError;
 
 use crate::error::require;
 
+/// The tertiles of a standard normal, and the states of a variable that is cut at them.
+pub(crate) const TERTILES: [f64; 2] = [-0.4307, 0.4307];
+pub(crate) const THIRDS: [&str; 3] = ["low", "middle", "high"];
+
 /// A discrete variable.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
@@ -136,8 +140,7 @@ impl Dataset {
     /// The same observations, with other names or with further states that no row has. A variable that gains
     /// states loses its order, since they have no place in it.
     pub fn with_variables(self, variables: Vec<Variable>) -> Result<Self, ModelError> {
-        let set_in = |row| (0..self.variables.len()).find(|&node| self.was_set(node, row));
-        let set: Vec<_> = (0..self.rows()).map(set_in).collect();
+        let set = self.interventions();
         let data = Self::new(variables, self.columns)?.with_interventions(&set)?;
         let Self { counts, cases, measurements, mut ranks, gaps, .. } = self;
         for (node, ranks) in ranks.iter_mut().enumerate() {
@@ -210,6 +213,12 @@ impl Dataset {
         )?;
         self.planes.set_interventions(set);
         Ok(self)
+    }
+
+    /// As [`Dataset::with_interventions`] takes them.
+    fn interventions(&self) -> Vec<Option<usize>> {
+        let set_in = |row| (0..self.variables.len()).find(|&node| self.was_set(node, row));
+        (0..self.rows()).map(set_in).collect()
     }
 
     /// Whether a variable was set from outside in a row.

@@ -2,11 +2,8 @@
 
 use std::sync::Arc;
 
-use super::{Dataset, Planes, Variable, check_variables};
+use super::{Dataset, Planes, TERTILES, THIRDS, Variable, check_variables};
 use crate::{ModelError, Random};
-
-/// The tertiles of a standard normal.
-const CUTS: [f64; 2] = [-0.4307, 0.4307];
 
 impl Dataset {
     /// With further continuous variables, whose values are given by set, variable and row. The table shows the first
@@ -18,9 +15,9 @@ impl Dataset {
     ) -> Result<Self, ModelError> {
         let mut whole = self.clone();
         for (at, name) in names.into_iter().enumerate() {
-            let bin = |&value: &f64| CUTS.iter().filter(|&&cut| cut < value).count() as u16;
+            let bin = |&value: &f64| TERTILES.iter().filter(|&&cut| cut < value).count() as u16;
             let all = Vec::from_iter(sets.iter().map(|set| Arc::<[f64]>::from(&set[at][..])));
-            whole.variables.push(Variable::new(name, ["low", "middle", "high"]));
+            whole.variables.push(Variable::new(name, THIRDS));
             whole.columns.push(all[0].iter().map(bin).collect());
             whole.measurements.push(Some(all[0].clone()));
             whole.ranks.push(None);
@@ -29,9 +26,8 @@ impl Dataset {
             whole.plausible.push(all);
         }
         check_variables(&whole.variables)?;
-        let set_in = |row| (0..self.variables.len()).find(|&node| self.was_set(node, row));
         whole.planes = Planes::new(&whole.variables, &whole.columns);
-        whole.with_interventions(&Vec::from_iter((0..self.rows()).map(set_in)))
+        whole.with_interventions(&self.interventions())
     }
 
     /// The number of sets of plausible values, which is 0 if every variable was measured.

@@ -99,7 +99,7 @@ pub(super) fn remove_parts<'a>(vector: &mut [f64], along: impl IntoIterator<Item
 }
 
 /// The leading eigenvectors of a matrix, each with the square root of its eigenvalue for its length. They are found
-/// by subspace iteration, which needs only what the matrix `times` a vector is.
+/// by power iteration, which needs only what the matrix `times` a vector is.
 pub(super) fn components(
     size: usize,
     count: usize,

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::relations::{Relations, likert_cuts};
-use crate::data::check_variables;
+use crate::data::{TERTILES, THIRDS, check_variables};
 use crate::error::require;
 use crate::{Dag, Dataset, Layering, ModelError, Random, RandomTables, Variable};
 
@@ -12,8 +12,6 @@ const WEIGHTS: [f64; 2] = [0.4, 1.0];
 
 /// The rows from which each continuous variable's mean and spread are found.
 const CALIBRATION_ROWS: usize = 2000;
-/// The tertiles of a standard normal.
-const CUTS: [f64; 2] = [-0.4307, 0.4307];
 
 /// A continuous variable is a weighted sum of its parents plus normal noise, and is then standardised, so that its
 /// variance tells nothing of its depth. A categorical variable has a random table for its parents that are
@@ -115,7 +113,7 @@ impl MixedNetwork {
             moments[node] = Some([0.0, 1.0]);
             variables[node].states = match relations {
                 Relations::Likert => (1..=5).map(|point| point.to_string()).collect(),
-                _ => ["low", "middle", "high"].map(Into::into).into(),
+                _ => THIRDS.map(Into::into).into(),
             };
         }
         let whole = hidden.added_to(&dag, random)?;
@@ -158,7 +156,7 @@ impl MixedNetwork {
             let cuts = if is_likert {
                 likert_cuts(&mut self.random_for(node, node)).into()
             } else {
-                CUTS.to_vec()
+                TERTILES.to_vec()
             };
             let bin = |value: f64| cuts.iter().filter(|&&cut| cut < value).count() as u16;
             column
