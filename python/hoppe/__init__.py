@@ -2,12 +2,13 @@
 
 >>> fit = hoppe.learn(frame)                                 # doctest: +SKIP
 >>> fit.links                                                # doctest: +SKIP
+>>> fit.effect("wage", of="course")                          # doctest: +SKIP
 >>> fit.query("flu", given={"fever": "yes"})                 # doctest: +SKIP
 """
 
 from typing import TYPE_CHECKING
 
-from ._answer import Answer
+from ._answer import Answer, Effect
 from ._call import HoppeError, HoppeWarning
 from ._fit import Fit
 from ._learn import learn, load_results, run, validate
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 # `Classifier` is left out, so that `import *` needs no scikit-learn.
 __all__ = [
     "Answer",
+    "Effect",
     "Fit",
     "HoppeError",
     "HoppeWarning",

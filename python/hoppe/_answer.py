@@ -1,16 +1,12 @@
-"""What a query gives."""
+"""What a question gives."""
 
 from typing import Any
 
 import pandas as pd
 
 
-class Answer(dict[str, Any]):
-    """The fields of `hoppe query --json`, as keys and as attributes. It prints as the command does.
-
-    A category has `states`, and lists `probability`, `low` and `high`. A measurement has `mean`, `low` and `high`,
-    and for single cases `sd` and `range`. Under `do`, `readings` says where graphs disagree.
-    """
+class _Fields(dict[str, Any]):
+    """The fields of a command's JSON, as keys and as attributes. It prints as the command does."""
 
     def __init__(self, fields: dict[str, Any], text: str) -> None:
         super().__init__(fields)
@@ -24,9 +20,31 @@ class Answer(dict[str, Any]):
     def __repr__(self) -> str:
         return self._text.rstrip()
 
+
+class Answer(_Fields):
+    """The fields of `hoppe query --json`, as keys and as attributes. It prints as the command does.
+
+    A category has `states`, and lists `probability`, `low` and `high`. A measurement has `mean`, `low` and `high`,
+    and for single cases `sd` and `range`. Under `do`, `readings` says where graphs disagree.
+    """
+
     def to_frame(self) -> pd.DataFrame:
         """A row for each state, or one for a measurement."""
         if "states" in self:
             figures = {name: self[name] for name in ["probability", "low", "high"]}
             return pd.DataFrame(figures, index=pd.Index(self["states"], name=self["target"]))
         return pd.DataFrame({name: self[name] for name in ["mean", "low", "high", "sd"]}, index=[self["target"]])
+
+
+class Effect(_Fields):
+    """The fields of `hoppe effect --json`, as keys and as attributes. It prints as the command does.
+
+    It has an `estimate` with its 95% interval `low` to `high`, `adjusted_for`, `assumptions` and `warnings`. Lists of
+    dictionaries give the `curve`, any `groups`, and any `readings` between which the data cannot choose.
+    """
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for the whole, and one for each group."""
+        rows = [self, *self.get("groups", [])]
+        names = pd.Index([self["on"], *(group["state"] for group in rows[1:])], name=self.get("by"))
+        return pd.DataFrame({name: [row[name] for row in rows] for name in ["estimate", "low", "high"]}, index=names)

@@ -2,14 +2,14 @@
 
 import os
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Literal
 
 import pandas as pd
 
 from . import _convert
-from ._answer import Answer
+from ._answer import Answer, Effect
 from ._call import call
-from ._frames import as_frame, evidence, given
+from ._frames import as_frame, evidence, given, label
 from ._results import Results
 
 Evidence = Mapping[str, object] | None
@@ -33,13 +33,53 @@ class Fit(Results):
         """The columns that are in the graph. The table of that name is `table("variables")`."""
         return list(self._ask("graphs").value["variables"])
 
+    def effect(
+        self,
+        outcome: str,
+        of: str,
+        *,
+        from_: object = None,
+        to: object = None,
+        by: str | None = None,
+        on: Literal["all", "treated", "untreated"] = "all",
+        threads: int | None = None,
+    ) -> Effect:
+        """How much `outcome` changes if `of` is set from one value to another, with a 95% interval.
+
+        Args:
+            outcome: A variable, for its mean; or `"variable=state"`, for the probability of that state.
+            of: The cause.
+            from_: Its value before. By default its lowest or commonest state, or its 10th percentile.
+            to: Its value after. By default its highest or most different state, or its 90th percentile.
+            by: A variable in each of whose states the effect is wanted too.
+            on: Whom to average over. The treated have the value `to`.
+            threads: By default, all cores.
+        """
+        levels = {name: evidence(value) for name, value in [("from", from_), ("to", to)] if value is not None}
+        contrast = {"of": str(of), "by": None if by is None else str(by), "on": on, **levels}
+        found = call("effect", None, False, self._handle, name=str(outcome), contrast=contrast, threads=threads).value
+        return Effect(found["answer"], found["text"])
+
+    def drivers(self, outcome: str, *, threads: int | None = None) -> pd.DataFrame:
+        """The effect of each other variable on `outcome`, largest first.
+
+        Each row has the levels `from` and `to`, the `estimate` with `low` and `high`, whether the variable `is_cause`,
+        its `role`, and its bare `association`. The outcome is written as for `effect`.
+        """
+        return call("drivers", None, False, self._handle, name=str(outcome), threads=threads).table
+
+    def methods(self) -> str:
+        """A paragraph for a paper, with the fit's settings and references, as Markdown."""
+        return str(self._ask("methods").value)
+
     def query(self, target: str, given: Evidence = None, do: Evidence = None, *, seed: int = 1) -> Answer:
         """The distribution of `target`, when the values in `given` are seen and those in `do` are set.
 
-        It averages over graphs and their parameters, and its 95% interval covers both.
+        What is given may also be a range, such as `">50"` or `">=40,<60"`, or a list of states. The answer averages
+        over graphs and their parameters, and its 95% interval covers both.
         """
         seen, changed = (
-            [(str(name), evidence(value)) for name, value in dict(part).items()] for part in _parts(given, do)
+            [(str(name), _one_or_several(value)) for name, value in dict(part).items()] for part in _parts(given, do)
         )
         found = call("query", None, False, self._handle, name=str(target), given=seen, set=changed, seed=seed).value
         return Answer(found["answer"], found["text"])
@@ -85,3 +125,9 @@ class Fit(Results):
 
 def _parts(*parts: Evidence) -> list[Mapping[str, object]]:
     return [{} if part is None else part for part in parts]
+
+
+def _one_or_several(value: object) -> str | float | list[str]:
+    if isinstance(value, set | frozenset):
+        return sorted(label(state) for state in value)
+    return [label(state) for state in value] if isinstance(value, list | tuple) else evidence(value)

@@ -27,7 +27,8 @@ def learn(
         threads: By default, all cores.
         quiet: Whether to show no progress. Warnings are Python's own, of the class `HoppeWarning`.
         **settings: The flags of `hoppe learn`, such as `iterations`, `seed`, `max_seconds`, `prior`, `drop` and
-            `tiers`. `auto` is on unless it is `False`. `required` and `forbidden` may be lists of pairs.
+            `tiers`. `auto` is on unless it is `False`. `required`, `forbidden` and `graph` may be lists of
+            pairs.
 
     Raises:
         HoppeError: If the data or a setting is at fault.

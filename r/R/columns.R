@@ -110,10 +110,14 @@ as_labels <- function(values) {
 # A number stays one.
 as_evidence <- function(values) {
   values <- as.list(values)
-  if (length(values) && (is.null(names(values)) || any(lengths(values) != 1))) {
-    fail("give one value for each variable, as in list(fever = \"yes\")")
+  if (length(values) && (is.null(names(values)) || any(lengths(values) < 1))) {
+    fail("give a value for each variable, as in list(fever = \"yes\")")
   }
   pair <- function(name, value) {
+    if (length(value) > 1) {
+      states <- lapply(seq_along(value), function(at) pair(name, value[at]))
+      return(list(name, lapply(states, `[[`, 2)))
+    }
     value <- in_one_form(value)
     labels <- attr(value, "labels", exact = TRUE)
     if (as.vector(unclass(value)) %in% labels) {

@@ -44,6 +44,7 @@ as_settings <- function(settings, whitelist, blacklist) {
   settings$forbidden <- as_edges(
     settings[["forbidden"]], blacklist, "forbidden"
   )
+  settings$graph <- as_edges(settings[["graph"]], NULL, "graph")
   if (!is.null(whitelist) && is.list(settings$required)) {
     settings <- as_in_bnlearn(settings)
   }

@@ -17,7 +17,8 @@ causes(fit, variable)
 \item{fit, object}{What \code{\link{learn}} gives.}
 \item{target, variable}{The variable to ask about. For \code{predict} it is by
   default the one variable that \code{newdata} lacks.}
-\item{given, do}{Named lists of the values that are seen, and that are set.}
+\item{given, do}{Named lists of the values that are seen, and that are set.
+  What is seen may also be a range, such as \code{">50"}, or a vector of states.}
 \item{seed}{The same seed gives the same interval.}
 \item{newdata}{A data frame or a path, with columns in any order and gaps in
   any. A state that the fit never saw is a gap, with a warning.}

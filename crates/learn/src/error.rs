@@ -39,7 +39,7 @@ pub enum ErrorKind {
     TooManyStates,
     /// The column of interventions holds something that is not a variable.
     BadIntervention,
-    /// The column of counts holds something that is not one.
+    /// The column of counts or of weights holds something that is not one.
     BadCount,
     /// The likelihood does not suit the table: it has gaps, or columns of another kind.
     UnsuitedLikelihood,

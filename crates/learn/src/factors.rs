@@ -92,7 +92,10 @@ impl Augmented {
         let table = likelihood.table(table)?;
         let (names, data) = (table.names(), table.data());
         let mut found = FoundFactors {
-            count: knowledge.factors.or(knowledge.most_factors).unwrap_or(0),
+            count: knowledge
+                .factors
+                .or(knowledge.most_factors.filter(|_| !knowledge.is_whole_graph))
+                .unwrap_or(0),
             chooses: knowledge.factors.is_none(),
             given: knowledge.conditioned_nodes(&names)?,
             factors: Vec::new(),

@@ -79,12 +79,19 @@ impl GapPosterior {
     }
 }
 
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Wanted {
+    pub draws: usize,
+    pub seed: u64,
+    /// If not, only the draws are of use, and far fewer imputations are made.
+    pub has_posterior: bool,
+}
+
 /// The posterior of each missing value, averaged over `graphs`, of which there must be at least one.
 pub(crate) fn fill(
     (augmented, likelihood): (&Augmented, &LikelihoodSettings),
     graphs: &[&ScoredGraph],
-    draws: usize,
-    seed: u64,
+    Wanted { draws, seed, has_posterior }: Wanted,
     control: &mut Control,
 ) -> Result<Vec<Gap>> {
     let table = likelihood.imputer(&augmented.table)?;
@@ -97,9 +104,9 @@ pub(crate) fn fill(
     };
     let (mut gaps, mut random) =
         (Vec::from_iter(table.data().missing_cells().into_iter().map(gap)), Random::new(seed));
-    let imputations = (MISSING_IN_IMPUTATIONS / gaps.len())
-        .clamp(FEWEST_IMPUTATIONS, USUAL_IMPUTATIONS)
-        .max(draws);
+    let most = if has_posterior { USUAL_IMPUTATIONS } else { FEWEST_IMPUTATIONS };
+    let imputations =
+        (MISSING_IN_IMPUTATIONS / gaps.len()).clamp(FEWEST_IMPUTATIONS, most).max(draws);
     let runs = table.data().plausible_sets().clamp(1, imputations / FEWEST_IMPUTATIONS);
     let (mut imputation, started) = (table.clone().start(&mut random), Instant::now());
     for at in 0..imputations {

@@ -35,12 +35,16 @@ pub struct Knowledge {
     pub factors: Option<usize>,
     /// Without that, the data choose the number, up to this. By default there are none.
     pub most_factors: Option<usize>,
+    /// Whether the required edges are the whole graph, which is then fitted with no search. The command's `graph`
+    /// sets both.
+    #[serde(skip)]
+    pub is_whole_graph: bool,
 }
 
 /// In a tier, every variable that is in no other.
 const THE_REST: &str = "*";
 
-const KEYS: [Key; 8] = [
+const KEYS: [Key; 9] = [
     Key::new("required", Type::Path(&[]), "A graph file of edges that must be present"),
     Key::new("forbidden", Type::Path(&[]), "A graph file of edges that may not be"),
     Key::new(
@@ -72,6 +76,11 @@ const KEYS: [Key; 8] = [
         "Without `factors`, the data choose their number, up to this; 8 under --auto",
     )
     .unseeded(),
+    Key::new(
+        "graph",
+        Type::Path(&[]),
+        "A graph file with all the edges: it is fitted as it is, with no search",
+    ),
 ];
 
 impl Knowledge {
@@ -116,6 +125,13 @@ impl Knowledge {
         };
         for edge in edges("forbidden", &self.forbidden, &names)? {
             forbid(edge, "it is also forbidden")?;
+        }
+        let pairs = (0..names.len()).flat_map(|from| (0..names.len()).map(move |to| (from, to)));
+        let required = HashSet::<_>::from_iter(edges("required", &self.required, &names)?);
+        for edge in
+            pairs.take_while(|_| self.is_whole_graph).filter(|edge| !required.contains(edge))
+        {
+            forbid(edge, "")?;
         }
         let tiers = self.tiers_of(&names)?;
         for &(from, later) in &tiers {

@@ -19,7 +19,8 @@
 //! [`learn_with`] adds threads, progress and a way to cancel. For the same seed and iterations, the
 //! numbers are those of `hoppe learn`.
 //!
-//! A fit answers questions through a [`Predictor`], and [`validate`] tests it on rows that it has not seen.
+//! [`Fit::effect`] says how much one variable changes another, and [`Fit::drivers`] which ones matter to an outcome. A
+//! fit answers other questions through a [`Predictor`], and [`validate`] tests it on rows that it has not seen.
 //!
 //! A table takes one road: [`Frame`], [`Prepared`], [`target`], [`Sampling::options`],
 //! [`run_stages`], [`Fit::pool`]. Each step is public, for programs that put work between them.
@@ -33,6 +34,7 @@ mod chain_summary;
 mod control;
 #[doc(hidden)]
 pub mod driver;
+mod effects;
 mod equations;
 mod error;
 #[cfg(test)]
@@ -62,13 +64,17 @@ pub mod words;
 #[doc(hidden)]
 pub use ask::validate_model;
 pub use ask::{
-    Answer, Basis, Distribution, Folds, Loss, Predicting, Predictions, Predictor, Question,
+    Answer, Basis, Bound, Distribution, Folds, Loss, Predicting, Predictions, Predictor, Question,
     Reading, Score, Validation, validate,
 };
 #[doc(hidden)]
 pub use auto::{Auto, Chooser};
 pub use chain_summary::ChainSummary;
 pub use control::{Control, Progress};
+pub use effects::{
+    Among, Contrast, Driver, Drivers, Effect, EffectReading, GroupEffect, Interval, Level,
+    Response, Role,
+};
 pub use equations::{CurvePoint, Equation, ParentEffect, Shape};
 pub use error::{Error, ErrorKind, Result};
 pub use factors::Factor;

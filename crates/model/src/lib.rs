@@ -22,6 +22,8 @@ mod association;
 mod constraints;
 mod count;
 mod data;
+#[doc(hidden)]
+pub mod effect;
 mod error;
 mod factors;
 mod flexible;
@@ -36,6 +38,7 @@ mod network;
 mod prior;
 mod random;
 mod special;
+mod square;
 
 pub use association::{Association, Ranks};
 pub use constraints::{Constraints, Contradiction};

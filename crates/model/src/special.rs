@@ -77,6 +77,20 @@ pub fn normal_quantile(probability: f64) -> f64 {
     if probability < 0.5 { x } else { -x }
 }
 
+/// The quantile of Student's t, by Abramowitz and Stegun's formula 26.7.5. From 3 degrees of freedom it is good to 1%
+/// as far out as 0.995.
+pub(crate) fn student_quantile(probability: f64, freedom: f64) -> f64 {
+    let x = normal_quantile(probability);
+    let polynomial = |terms: &[f64]| x * terms.iter().fold(0.0, |sum, term| sum * x * x + term);
+    let corrections = [
+        polynomial(&[79.0, 776.0, 1482.0, -1920.0, -945.0]) / 92160.0,
+        polynomial(&[3.0, 19.0, 17.0, -15.0]) / 384.0,
+        polynomial(&[5.0, 16.0, 3.0]) / 96.0,
+        polynomial(&[1.0, 1.0]) / 4.0,
+    ];
+    x + corrections.iter().fold(0.0, |sum, term| (sum + term) / freedom)
+}
+
 /// The log of a positive, normal number to about twelve digits, in steps that the compiler can vectorise.
 #[inline(always)]
 pub(crate) fn quick_log(x: f64) -> f64 {
@@ -120,6 +134,15 @@ mod tests {
             (1e-9, -5.997807015007686),
         ] {
             assert!((normal_quantile(share) - point).abs() < 1e-11, "{share}");
+        }
+    }
+
+    #[test]
+    fn student_quantiles_are_those_of_the_tables() {
+        for (share, freedom, point) in
+            [(0.975, 3.0, 3.182), (0.975, 10.0, 2.228), (0.995, 5.0, 4.032)]
+        {
+            assert!((student_quantile(share, freedom) / point - 1.0).abs() < 0.002, "{freedom}");
         }
     }
 

@@ -15,6 +15,7 @@ const NO_SOURCE: Section = Section::new("data", || &[], |_| Ok(()));
 #[derive(Debug)]
 pub struct Report {
     summary: Text,
+    methods: Text,
     page: Page,
 }
 
@@ -25,7 +26,16 @@ impl Report {
         let mut named = settings.clone();
         named.likelihood = fit.likelihood().unwrap_or(&settings.likelihood).clone();
         let [likelihood, prior, sampler, constraints] = named.by_name()?;
-        let axes = [(&NO_SOURCE, Values::default()), likelihood, prior, sampler, constraints];
+        let mut data = Values::default();
+        settings
+            .preparation
+            .case_weights
+            .iter()
+            .for_each(|name| data.set("case_weights", name.as_str()));
+        if fit.table().is_some_and(|table| table.data().has_gaps()) {
+            data.set("missing", "sample");
+        }
+        let axes = [(&NO_SOURCE, data), likelihood, prior, sampler, constraints];
         let design = Design {
             sections: axes.each_ref().map(|(section, _)| *section),
             settings: axes.map(|(_, values)| vec![values]),
@@ -51,16 +61,22 @@ impl Report {
         let digests = [Digest::new(&result)];
         let summary = summary::write(&study, &digests, Some(&result));
         let opening = match result.best() {
-            Some(_) => Opening::of_a_table(&result, fit.table()),
+            Some(_) => Opening::of_a_table(&study, &result, fit.table()),
             None => Opening::of_a_sweep(&study, &digests),
         };
         let parts = vec![Part::of_cell(&study, &result, &[], &[])];
-        Ok(Self { page: Page::new(&study, (&summary, &digests), opening, parts), summary })
+        let methods = summary::methods(&study, &result);
+        Ok(Self { page: Page::new(&study, (&summary, &digests), opening, parts), summary, methods })
     }
 
     /// The findings and the checks, as Markdown.
     pub fn summary(&self) -> String {
         self.summary.markdown()
+    }
+
+    /// A paragraph for a paper, with the fit's settings and its references, as Markdown.
+    pub fn methods(&self) -> String {
+        self.methods.markdown()
     }
 
     /// All of it, as one page of HTML that needs no other file.

@@ -53,6 +53,12 @@ impl ResultsFolder {
         fits::load(&self.0, cell).map(|result| result.fit)
     }
 
+    /// The same with the folder's copy of the table, which [effects](Fit::effect) and other questions need.
+    pub fn fit_with_table(&self, cell: usize) -> Result<Fit> {
+        self.0.experiment().grid.find(cell)?;
+        crate::ask::fit_with_table(&self.0, cell, None).map(|result| result.fit)
+    }
+
     /// The summary that ends a run, as Markdown.
     pub fn summary(&self) -> Result<String> {
         Ok(Summary::read(&self.0)?.text.markdown())

@@ -14,6 +14,66 @@ pub struct Question {
     pub seed: u64,
     /// The variables whose values were given as numbers, and so are not read as a table's text is.
     pub(super) typed: Vec<String>,
+    pub(super) restrictions: Vec<(String, Restriction)>,
+}
+
+/// The side of a limit on which a variable is seen to be.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Bound {
+    /// `>`
+    Above,
+    /// `>=`
+    AtLeast,
+    /// `<`
+    Below,
+    /// `<=`
+    AtMost,
+}
+
+impl Bound {
+    /// Each with its sign, the longer signs first.
+    const SIGNS: [(Self, &str); 4] =
+        [(Self::AtLeast, ">="), (Self::AtMost, "<="), (Self::Above, ">"), (Self::Below, "<")];
+
+    /// The bound whose sign some text starts with, and the rest of that text.
+    pub fn at_start_of(text: &str) -> Option<(Self, &str)> {
+        Self::SIGNS
+            .iter()
+            .find_map(|&(bound, sign)| Some((bound, text.trim_start().strip_prefix(sign)?.trim())))
+    }
+
+    pub(super) fn holds(self, value: f64, limit: f64) -> bool {
+        match self {
+            Self::Above => value > limit,
+            Self::AtLeast => value >= limit,
+            Self::Below => value < limit,
+            Self::AtMost => value <= limit,
+        }
+    }
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub(super) enum Restriction {
+    Bounded(Bound, String),
+    Among(Vec<String>),
+}
+
+impl Restriction {
+    /// What text that is no single value may mean: `>50`, `>=50,<60`, or `red,blue`.
+    pub fn in_text(text: &str) -> Vec<Self> {
+        let parts =
+            Vec::from_iter(text.split(if text.contains('|') { '|' } else { ',' }).map(str::trim));
+        let bounded = |text: &str| {
+            Bound::at_start_of(text).map(|(bound, limit)| Self::Bounded(bound, limit.into()))
+        };
+        match (parts.iter().map(|part| bounded(part)).collect::<Option<Vec<_>>>(), bounded(text)) {
+            (Some(bounds), _) if !text.contains('|') => bounds,
+            (_, Some(bound)) if !text.contains('|') => vec![bound],
+            _ => Vec::from_iter(
+                (parts.len() > 1).then(|| Self::Among(parts.into_iter().map(Into::into).collect())),
+            ),
+        }
+    }
 }
 
 impl Question {
@@ -25,6 +85,7 @@ impl Question {
             set: Vec::new(),
             seed: 1,
             typed: Vec::new(),
+            restrictions: Vec::new(),
         }
     }
 
@@ -32,6 +93,45 @@ impl Question {
     pub fn given(mut self, variable: &str, value: impl ToString) -> Self {
         self.given.push((variable.into(), value.to_string()));
         self
+    }
+
+    /// With one more variable seen to be on one side of a `limit`. Two calls give a range with both ends.
+    ///
+    /// ```
+    /// # use hoppe_learn::{Bound, Question};
+    /// let question = Question::new("pressure").given_bound("age", Bound::Above, 50).given_among("area", ["north", "east"]);
+    /// assert_eq!(question.restrictions(), [("age", ">50".into()), ("area", "=north|east".into())]);
+    /// ```
+    pub fn given_bound(mut self, variable: &str, bound: Bound, limit: impl ToString) -> Self {
+        self.restrictions.push((variable.into(), Restriction::Bounded(bound, limit.to_string())));
+        self
+    }
+
+    /// With one more variable seen to have one of these states.
+    pub fn given_among(
+        mut self,
+        variable: &str,
+        states: impl IntoIterator<Item = impl ToString>,
+    ) -> Self {
+        let states = states.into_iter().map(|state| state.to_string()).collect();
+        self.restrictions.push((variable.into(), Restriction::Among(states)));
+        self
+    }
+
+    /// Each variable with a bound or with several states, and how that is written after its name.
+    pub fn restrictions(&self) -> Vec<(&str, String)> {
+        let written = |restriction: &Restriction| match restriction {
+            Restriction::Among(states) => format!("={}", states.join("|")),
+            Restriction::Bounded(bound, limit) => Bound::SIGNS
+                .iter()
+                .filter(|other| other.0 == *bound)
+                .map(|(_, sign)| format!("{sign}{limit}"))
+                .collect(),
+        };
+        self.restrictions
+            .iter()
+            .map(|(name, restriction)| (name.as_str(), written(restriction)))
+            .collect()
     }
 
     /// With one more variable set from outside: Pearl's `do`.

@@ -4,8 +4,9 @@
 use std::collections::HashMap;
 
 use hoppe_model::Random;
-use hoppe_model::inference::{Case, Limit, Marginal, Outcome, infer};
+use hoppe_model::inference::{Limit, Marginal, Outcome};
 
+use super::mixture::Evidence;
 use super::networks::{Member, Networks};
 
 /// What a question may cost.
@@ -51,22 +52,23 @@ impl Networks {
     }
 
     /// `part` gives the families that matter in a graph.
-    pub fn outcomes<'a>(
+    pub fn outcomes<'a, 'b>(
         &'a self,
         graphs: impl Iterator<Item = &'a Member>,
         part: impl Fn(&Member) -> Vec<usize>,
-        (case, target): (&Case, Option<usize>),
+        (evidence, target): (impl Into<Evidence<'b>>, Option<usize>),
         effort: Effort,
         random: &mut Random,
     ) -> Outcomes<'a> {
         let mut all = Outcomes { graphs: Vec::new(), distinct: Vec::new() };
         let (mut places, mut work) = (HashMap::new(), 0);
+        let evidence = evidence.into();
         for graph in graphs {
             if work > effort.work && all.graphs.len() >= effort.fewest {
                 break;
             }
             let new = |part: &Vec<usize>| {
-                let outcome = infer(&self.locals(part), case, target, effort.limit, random);
+                let outcome = evidence.infer(&self.locals(part), target, effort.limit, random);
                 work += outcome.work;
                 all.distinct.push(outcome);
                 all.distinct.len() - 1
@@ -77,11 +79,11 @@ impl Networks {
                 && all.graphs.iter().any(|earlier| earlier.1 == place)
             {
                 let locals = self.locals(&part(graph));
-                all.distinct.push(infer(&locals, case, target, effort.limit, random));
+                all.distinct.push(evidence.infer(&locals, target, effort.limit, random));
                 place = all.distinct.len() - 1;
                 work += all.distinct[place].work;
             }
-            work += 4 * case.values.len();
+            work += 4 * evidence.case.values.len();
             all.graphs.push((graph, place));
         }
         all

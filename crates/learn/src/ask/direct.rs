@@ -6,6 +6,7 @@
 use hoppe_model::inference::Case;
 
 use super::Predictor;
+use super::mixture::Evidence;
 use super::networks::Networks;
 
 /// A variable is in the blanket if this share of the graphs have it there. The regression shrinks one that says little.
@@ -81,9 +82,14 @@ impl Predictor {
     }
 
     /// Those that answer for a case.
-    pub(super) fn networks_for(&self, case: &Case, target: usize) -> &Networks {
-        self.direct(target)
-            .filter(|direct| direct.suits(case))
-            .map_or(&self.networks, |direct| &direct.networks)
+    pub(super) fn networks_for<'a>(
+        &self,
+        evidence: impl Into<Evidence<'a>>,
+        target: usize,
+    ) -> &Networks {
+        let Evidence { case, mixture } = evidence.into();
+        // A graph that is turned towards the target gives the blanket no good distribution of its own.
+        let direct = mixture.is_empty().then(|| self.direct(target)).flatten();
+        direct.filter(|direct| direct.suits(case)).map_or(&self.networks, |direct| &direct.networks)
     }
 }

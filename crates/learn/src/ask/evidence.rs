@@ -2,6 +2,7 @@
 
 use hoppe_model::inference::Case;
 
+use super::answer::Restriction;
 use super::{Predictor, Question};
 use crate::error::{Error, ErrorKind, Result};
 use crate::prepare::{Meaning, Style, are_apart};
@@ -19,28 +20,42 @@ impl Predictor {
         }
     }
 
-    /// With a warning for each way in which it lies outside the table.
-    pub(super) fn case(&self, question: &Question, warnings: &mut Vec<String>) -> Result<Case> {
+    /// With any mixture of cases that it stands for, and a warning for each way in which it lies outside the table.
+    pub(super) fn case(
+        &self,
+        question: &Question,
+        warnings: &mut Vec<String>,
+    ) -> Result<(Case, Vec<(Case, f64)>)> {
         let (names, target) = (self.names(), self.node(&question.target)?);
-        let mut case = self.unknown_case();
+        let known = |name: &str| match self.node(name)? {
+            node if node == target => Err(self.refusal(
+                node,
+                "is the target, and cannot be known too",
+                "leave its value out",
+            )),
+            node => Ok(node),
+        };
+        let restrictions = question
+            .restrictions
+            .iter()
+            .map(|(name, restriction)| Ok((known(name)?, restriction.clone())));
+        let (mut case, mut restrictions) =
+            (self.unknown_case(), restrictions.collect::<Result<Vec<_>>>()?);
         let all = question.set.iter().map(|fact| (fact, true));
         for ((name, label), is_set) in all.chain(question.given.iter().map(|fact| (fact, false))) {
-            let node = self.node(name)?;
-            let refusal = |what: &str, help: &str| {
-                let message = format!("{} {what}", listed([names[node]]));
-                Error::new(ErrorKind::BadEvidence, message).in_column(names[node]).with_help(help)
-            };
-            if node == target {
-                return Err(refusal(
-                    "is the target, and cannot be known too",
-                    "leave its value out",
-                ));
-            }
+            let node = known(name)?;
+            let refusal = |what: &str, help: &str| self.refusal(node, what, help);
             let number = label
                 .parse()
                 .ok()
                 .filter(|number: &f64| question.typed.contains(name) && !number.is_nan());
-            let Some(value) = self.value(node, (&tidy(label), number), warnings)? else {
+            let value = self.value(node, (&tidy(label), number), warnings);
+            let several = Restriction::in_text(label);
+            if value.is_err() && !is_set && self.could_be(node, &several) {
+                restrictions.extend(several.into_iter().map(|restriction| (node, restriction)));
+                continue;
+            }
+            let Some(value) = value? else {
                 if is_set {
                     return Err(refusal(
                         "cannot be set to a missing value",
@@ -58,11 +73,20 @@ impl Predictor {
             case.set.extend((is_set && !case.set.contains(&node)).then_some(node));
         }
         warnings.extend(self.never_seen(&case));
+        let mixture = self.mixture(&mut case, &restrictions, warnings)?;
         warnings.extend(self.doubts_about(
             target,
             &Vec::from_iter((0..names.len()).filter(|&node| !case.lacks(node))),
         ));
-        Ok(case)
+        Ok((case, mixture))
+    }
+
+    /// Whether a label that is no value of a variable may have been meant as these restrictions.
+    fn could_be(&self, node: usize, restrictions: &[Restriction]) -> bool {
+        match restrictions.first() {
+            Some(Restriction::Among(_)) => !self.table.is_measured(node),
+            first => first.is_some(),
+        }
     }
 
     /// What is wrong with the table, as far as it bears on the `target` and the variables that are `known`.

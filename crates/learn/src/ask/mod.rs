@@ -1,5 +1,6 @@
 //! Questions to a posterior: what is the chance of this, and what if we change that?
 
+mod among;
 mod answer;
 mod average;
 mod direct;
@@ -7,6 +8,7 @@ mod equivalents;
 mod evidence;
 mod forecaster;
 mod misfit;
+mod mixture;
 mod networks;
 mod predict;
 mod query;
@@ -19,7 +21,7 @@ use std::sync::OnceLock;
 use hoppe_model::inference::{Case, Units};
 use hoppe_model::{Dataset, Network};
 
-pub use answer::{Answer, Distribution, Question, Reading};
+pub use answer::{Answer, Bound, Distribution, Question, Reading};
 pub use predict::{Predicting, Predictions};
 pub use validate::{Basis, Folds, Loss, Score, Validation, validate, validate_model};
 

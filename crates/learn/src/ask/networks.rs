@@ -7,6 +7,7 @@ use hoppe_model::inference::{self, Case, Family, Local, ParameterSource, Structu
 use hoppe_model::{Dag, Dataset, Network, Random};
 
 use super::equivalents::Class;
+use super::mixture::Evidence;
 use super::turned;
 use crate::error::{Error, ErrorKind, Result};
 use crate::likelihoods::{LikelihoodSettings, cannot_answer};
@@ -270,8 +271,13 @@ impl Networks {
 
 impl Member {
     /// The families that bear on a `target`, or else on the probability of the case.
-    pub fn part(&self, case: &Case, target: Option<usize>) -> Vec<usize> {
-        self.structure.relevant(case, target).into_iter().map(|node| self.families[node]).collect()
+    pub fn part<'a>(&self, evidence: impl Into<Evidence<'a>>, target: Option<usize>) -> Vec<usize> {
+        evidence
+            .into()
+            .relevant(&self.structure, target)
+            .into_iter()
+            .map(|node| self.families[node])
+            .collect()
     }
 }
 

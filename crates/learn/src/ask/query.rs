@@ -1,9 +1,10 @@
 //! One question: its answer, and how far that can be trusted.
 
 use hoppe_model::Random;
-use hoppe_model::inference::{Case, Marginal, Normal, infer};
+use hoppe_model::inference::{Case, Marginal, Normal};
 
 use super::average::{Effort, Outcomes};
+use super::mixture::Evidence;
 use super::readings::RestsOn;
 use super::{Answer, Distribution, Predictor, Question};
 use crate::error::{Error, ErrorKind, Result};
@@ -41,14 +42,17 @@ impl Predictor {
     /// The distribution of a target, given what is seen and what is set.
     pub fn query(&self, question: &Question, control: &Control) -> Result<Answer> {
         let mut warnings = self.doubts.clone();
-        let (target, case) = (self.node(&question.target)?, self.case(question, &mut warnings)?);
-        let (networks, mut random) = (self.networks_for(&case, target), Random::new(question.seed));
+        let (target, (case, mixture)) =
+            (self.node(&question.target)?, self.case(question, &mut warnings)?);
+        let evidence = Evidence { case: &case, mixture: &mixture };
+        let (networks, mut random) =
+            (self.networks_for(evidence, target), Random::new(question.seed));
         let effort = if networks.draws.len() == 1 { Effort::ONE_GRAPH } else { Effort::QUERY };
         let mut outcomes = |target| {
-            let part = |graph: &super::networks::Member| graph.part(&case, target);
+            let part = |graph: &super::networks::Member| graph.part(evidence, target);
             let graphs =
                 networks.draws_for(&case).iter().take_while(|_| control.stopper().check().is_ok());
-            networks.outcomes(graphs, part, (&case, target), effort, &mut random)
+            networks.outcomes(graphs, part, (evidence, target), effort, &mut random)
         };
         // Only a network from a file has zeros, which pruning could hide.
         let whole = networks.is_given().then(|| outcomes(None));
@@ -68,7 +72,8 @@ impl Predictor {
         }
         outcomes.add_to(&mut mean, 1.0);
         let centre = self.summary(target, &mean);
-        let [low, high] = self.interval(&centre, (&case, target), effort, &mut random, control)?;
+        let [low, high] =
+            self.interval(&centre, (evidence, target), effort, &mut random, control)?;
         let distribution = match mean {
             Marginal::Category(probability) => Distribution::Category {
                 states: self.states(target).into(),
@@ -92,7 +97,7 @@ impl Predictor {
         }
         let is_causal = !case.set.is_empty();
         let (readings, rests_on) = match is_causal && !networks.is_given() {
-            true => self.readings((&case, target), &outcomes, &distribution, &mut random),
+            true => self.readings((evidence, target), &outcomes, &distribution, &mut random),
             false => Default::default(),
         };
         warnings.extend((rests_on == RestsOn::LinksWithoutArrows).then(|| NO_ARROW.into()));
@@ -141,8 +146,8 @@ impl Predictor {
         let mut confounded = graph.edges().filter(|&edge| self.shown.is_confounded(edge));
         warnings.extend(confounded.find(is_on_the_way).map(|(from, to)| {
             format!(
-                "the answer follows the link between {}, though the table shows that neither causes the other, so do \
-                 not trust it",
+                "the answer follows the link between {}, though the table suggests that neither causes the other. If \
+                 so, the answer is wrong",
                 listed([names[from], names[to]])
             )
         }));
@@ -161,12 +166,13 @@ impl Predictor {
     fn interval(
         &self,
         centre: &[f64],
-        (case, target): (&Case, usize),
+        (evidence, target): (Evidence, usize),
         effort: Effort,
         random: &mut Random,
         control: &Control,
     ) -> Result<[Vec<f64>; 2]> {
-        let (networks, mut answers, mut work) = (self.networks_for(case, target), Vec::new(), 0);
+        let (networks, mut answers, mut work) =
+            (self.networks_for(evidence, target), Vec::new(), 0);
         // Every one of these networks is new, so none may take a single graph's budget.
         let (limit, stop) = (Effort::QUERY.limit, control.stopper());
         for batch in (0..MOST_BATCHES).take_while(|_| !networks.is_given()) {
@@ -177,12 +183,14 @@ impl Predictor {
                 (batch * BATCH..).take(BATCH).map(|at| (at % networks.draws.len(), random.bits()));
             let found = control.map(&mut Vec::from_iter(draws), |&mut (at, seed)| {
                 stop.check().ok()?;
-                let (part, mut random) =
-                    (networks.draws_for(case)[at].part(case, Some(target)), Random::new(seed));
+                let (part, mut random) = (
+                    networks.draws_for(evidence.case)[at].part(evidence, Some(target)),
+                    Random::new(seed),
+                );
                 let locals: Vec<_> =
                     part.iter().map(|&number| networks.family(number).draw(&mut random)).collect();
                 let outcome =
-                    infer(&Vec::from_iter(&locals), case, Some(target), limit, &mut random);
+                    evidence.infer(&Vec::from_iter(&locals), Some(target), limit, &mut random);
                 let work = outcome.work + WORK_FOR_A_DRAW * part.len();
                 outcome
                     .log_evidence

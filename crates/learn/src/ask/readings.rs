@@ -3,10 +3,11 @@
 use std::collections::BTreeSet;
 
 use hoppe_model::Random;
-use hoppe_model::inference::{Case, Structure, infer};
+use hoppe_model::inference::{Case, Structure};
 
 use super::average::{Effort, Outcomes};
 use super::equivalents::Class;
+use super::mixture::Evidence;
 use super::{Distribution, Predictor, Reading, turned};
 use crate::Arrow;
 
@@ -52,11 +53,12 @@ impl Predictor {
     /// those that turn links without an arrow round. It also says what the answer rests on.
     pub(super) fn readings(
         &self,
-        (case, target): (&Case, usize),
+        (evidence, target): (Evidence, usize),
         outcomes: &Outcomes,
         whole: &Distribution,
         random: &mut Random,
     ) -> (Vec<Reading>, RestsOn) {
+        let case = evidence.case;
         let least = match whole {
             Distribution::Category { .. } => DIFFERENCE,
             Distribution::Measurement { spread, .. } => 2.0 * DIFFERENCE * spread,
@@ -80,9 +82,9 @@ impl Predictor {
         let mut voice = |graph: &Structure| -> Voice {
             let fit = |node| self.networks.other_family(node, &Vec::from_iter(graph.parents(node)));
             let families: Vec<_> =
-                graph.relevant(case, Some(target)).into_iter().map(fit).collect();
+                evidence.relevant(graph, Some(target)).into_iter().map(fit).collect();
             let part: Vec<_> = families.iter().map(|family| family.mean()).collect();
-            let outcome = infer(&part, case, Some(target), Effort::QUERY.limit, random);
+            let outcome = evidence.infer(&part, Some(target), Effort::QUERY.limit, random);
             (claims(graph, case, target), self.summary(target, &outcome.marginal))
         };
         let best = voice(&self.networks.best);

@@ -1,5 +1,6 @@
 //! How well a model predicts rows that it has not seen.
 
+use std::collections::HashMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::time::Instant;
 
@@ -170,7 +171,7 @@ pub fn validate_model(
     let mut found = Validation { scores, cases: 0, unconverged: 0, warnings: Vec::new() };
 
     let (mut random, started, mut scoring) = (Random::new(model.seed), Instant::now(), 0.0);
-    for (fold, mut held) in deal(data, folds.count, &mut random).into_iter().enumerate() {
+    for (fold, mut held) in deal(table, folds.count, &mut random).into_iter().enumerate() {
         let mut counts: Vec<_> = (0..data.rows()).map(|row| data.count(row)).collect();
         held.iter().for_each(|&(row, cases)| counts[row] -= cases);
         held.truncate(MOST_SCORED.div_ceil(folds.count));
@@ -221,11 +222,19 @@ pub fn validate_model(
 }
 
 /// Each fold's rows in a random order, with the cases that it has of each.
-fn deal(data: &Dataset, count: usize, random: &mut Random) -> Vec<Vec<(usize, u32)>> {
+fn deal(table: &Prepared, count: usize, random: &mut Random) -> Vec<Vec<(usize, u32)>> {
+    let data = table.data();
     let (mut rows, mut folds) = (Vec::from_iter(0..data.rows()), vec![Vec::new(); count]);
     random.shuffle(&mut rows);
     let (mut next, mut shares) = (0, vec![0; count]);
+    let mut fold_of = HashMap::new();
     for row in rows {
+        // The copies of a weighted row stay together, or the model would be tested on rows that it has seen.
+        if let Some(survey) = table.survey() {
+            let new = fold_of.len() % count;
+            folds[*fold_of.entry(survey.sample[row]).or_insert(new)].push((row, 1));
+            continue;
+        }
         if data.count(row) == 1 {
             folds[next % count].push((row, 1));
             next += 1;

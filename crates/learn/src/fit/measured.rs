@@ -34,6 +34,16 @@ impl Fit {
         self.augmented.get_or_init(again).as_ref()
     }
 
+    /// The same with the table's own rows, where its chains saw a sample that stands for their weights.
+    pub(crate) fn unweighted(&self) -> Option<Arc<Augmented>> {
+        let table = self.table.as_ref()?;
+        if table.survey().is_none() {
+            return self.augmented().cloned();
+        }
+        let table = self.likelihood.as_ref()?.table(&table.unweighted()).ok()?;
+        Augmented::again(table, &self.factors).ok().map(Arc::new)
+    }
+
     /// Its hidden factors, the largest first. Its graphs and links are those that remain beside them.
     pub fn factors(&self) -> &[Factor] {
         &self.factors.factors
@@ -88,7 +98,7 @@ impl Fit {
         mut control: Control,
     ) -> Result<Vec<Gap>, Error> {
         let (Some(table), Some(likelihood), Some(best)) =
-            (self.augmented(), &self.likelihood, self.best())
+            (self.unweighted(), &self.likelihood, self.best())
         else {
             return Err(Error::new(
                 ErrorKind::BadSetting,
@@ -100,16 +110,27 @@ impl Fit {
         }
         let graphs =
             self.draws.iter().map(|draw| &draw.graph).chain(self.draws.is_empty().then_some(best));
-        fill::fill((table, likelihood), &graphs.collect::<Vec<_>>(), draws, seed, &mut control)
+        let wanted = fill::Wanted { draws, seed, has_posterior: true };
+        fill::fill((&table, likelihood), &graphs.collect::<Vec<_>>(), wanted, &mut control)
     }
 
-    pub(super) fn find_links(&self) -> Vec<Link> {
+    /// The links that are more likely than not, with their arrows and without the cost of their strengths.
+    pub(crate) fn likely_links(&self) -> impl Iterator<Item = Link> {
+        self.links_with_arrows().into_iter().filter(|link| link.probability > 0.5)
+    }
+
+    fn links_with_arrows(&self) -> Vec<Link> {
         let mut all = links::find(&self.pooled, &self.sample(), &self.equivalence);
         let shown = self.shown.get_or_init(|| self.show(&all));
         for link in &mut all {
             link.arrow = shown.arrow((link.from, link.to), &self.equivalence);
             link.is_confounded = shown.is_confounded((link.from, link.to));
         }
+        all
+    }
+
+    pub(super) fn find_links(&self) -> Vec<Link> {
+        let mut all = self.links_with_arrows();
         if let Some(table) = self.augmented() {
             let graphs = self.sample_or_best();
             let has_curves =

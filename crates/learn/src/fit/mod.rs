@@ -147,6 +147,11 @@ impl Fit {
         &self.equivalence.conditioned
     }
 
+    /// Whether its graph was [given whole](crate::Knowledge::is_whole_graph), and not learned.
+    pub fn has_a_given_graph(&self) -> bool {
+        self.equivalence.is_given
+    }
+
     fn unmeasured(self) -> Self {
         Self { links: OnceLock::new(), shown: OnceLock::new(), equations: OnceLock::new(), ..self }
     }

@@ -24,6 +24,9 @@ pub struct Equivalence {
     /// The variables that are conditioned on, whose edges all go out.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub(crate) conditioned: Vec<usize>,
+    /// Whether the user gave the whole graph.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) is_given: bool,
 }
 
 impl Equivalence {
@@ -39,7 +42,7 @@ impl Equivalence {
         one_way.sort_unstable();
         let set = (0..nodes.len()).filter(|&node| table.data().was_ever_set(node)).collect();
         let conditioned = knowledge.conditioned_nodes(&table.names()).unwrap_or_default();
-        Self { set, one_way, tiers, conditioned }
+        Self { set, one_way, tiers, conditioned, is_given: knowledge.is_whole_graph }
     }
 
     /// The same for graphs that have the nodes of some `factors` too, whose edges all go out.
@@ -66,12 +69,21 @@ impl Equivalence {
 
     /// Whether the user's knowledge lets an edge between the two go only this way.
     pub(crate) fn is_known(&self, from: usize, to: usize) -> bool {
-        let tier = |node| {
-            let at = self.tiers.binary_search_by_key(&node, |&(own, _)| own).ok()?;
-            Some(self.tiers[at].1)
-        };
         self.one_way.binary_search(&(from, to)).is_ok()
             || self.conditioned.binary_search(&from).is_ok()
-            || tier(from).zip(tier(to)).is_some_and(|(earlier, later)| earlier < later)
+            || self.precedes(from, to)
+    }
+
+    /// Whether it rules out every directed path from the second to the first.
+    pub(crate) fn precedes(&self, earlier: usize, later: usize) -> bool {
+        let tier = |node| {
+            let at = self.tiers.binary_search_by_key(&node, |&(other, _)| other).ok()?;
+            Some(self.tiers[at].1)
+        };
+        let is_conditioned = |node| self.conditioned.binary_search(&node).is_ok();
+        match is_conditioned(earlier) || is_conditioned(later) {
+            true => !is_conditioned(later),
+            false => tier(earlier).zip(tier(later)).is_some_and(|(earlier, later)| earlier < later),
+        }
     }
 }

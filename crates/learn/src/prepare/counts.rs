@@ -28,7 +28,7 @@ pub(super) fn read(
         of_code[code] = count(label, options).ok_or_else(|| {
             let message = format!("`{name}` is `{label}` here, which is not a count");
             error_at(column, code, ErrorKind::BadCount, message).with_help(
-                "a count is a whole number from 0; survey weights and shares are not counts",
+                "a count is a whole number from 0; for survey weights, use --case-weights",
             )
         })?;
     }

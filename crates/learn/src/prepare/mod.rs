@@ -29,6 +29,7 @@ mod repeats;
 mod shape;
 mod slips;
 mod stored;
+mod survey;
 
 use std::collections::{BTreeMap, HashSet};
 use std::sync::Arc;
@@ -83,14 +84,19 @@ impl Prepared {
             options,
             declared: declared.collect(),
             counts: None,
+            weights: None,
             notes: Vec::from_iter(sideways.clone()),
         };
         // Whatever else is wrong with such a table follows from that.
-        let table = work.run().map_err(|error| match sideways {
+        let (table, weights) = work.run().map_err(|error| match sideways {
             Some(note) => error.with_help(note.text),
             None => error,
         })?;
-        table.narrowed(options.most_variables.unwrap_or(usize::MAX))
+        let table = table.narrowed(options.most_variables.unwrap_or(usize::MAX))?;
+        match options.case_weights.as_ref().zip(weights) {
+            Some((name, weights)) => table.weighted(&tidy(name), weights),
+            None => Ok(table),
+        }
     }
 }
 
@@ -103,28 +109,35 @@ struct Work<'a> {
     declared: BTreeMap<String, Vec<String>>,
     /// The cases that each row stands for.
     counts: Option<Vec<u32>>,
+    /// Each row's survey weight.
+    weights: Option<Vec<f64>>,
     notes: Vec<Note>,
 }
 
 impl Work<'_> {
-    fn run(mut self) -> Result<Prepared> {
+    /// With any survey weights of its rows.
+    fn run(mut self) -> Result<(Prepared, Option<Vec<f64>>)> {
         let mut set_by = self.pick_columns()?;
         let with_codes = codes::warn(&self.frame.columns, self.options, &mut self.notes);
         let keep = self.drop_rows(set_by.as_mut())?;
+        let weights = self.weights.take();
         // An error names a row of the frame, in which the dropped rows still count.
-        self.finish(set_by, &with_codes.into_iter().collect()).map_err(|error| {
-            let kept = keep.iter().flatten().zip(0..).filter(|(kept, _)| **kept);
-            match error.row().and_then(|row| { kept }.nth(row)) {
-                Some((_, row)) => error.at_row(row),
-                None => error,
-            }
-        })
+        self.finish(set_by, &with_codes.into_iter().collect())
+            .map(|table| (table, weights))
+            .map_err(|error| {
+                let kept = keep.iter().flatten().zip(0..).filter(|(kept, _)| **kept);
+                match error.row().and_then(|row| { kept }.nth(row)) {
+                    Some((_, row)) => error.at_row(row),
+                    None => error,
+                }
+            })
     }
 
     /// Leaves only the variables, and returns the column of interventions.
     fn pick_columns(&mut self) -> Result<Option<Column>> {
         let options = self.options;
-        let special = options.interventions.iter().chain(&options.counts);
+        let special =
+            options.interventions.iter().chain(&options.counts).chain(&options.case_weights);
         let mentioned = options.columns.iter().flatten().chain(&options.drop).chain(special);
         let mentioned: Vec<_> = mentioned
             .chain(self.declared.keys())
@@ -147,6 +160,10 @@ impl Work<'_> {
             self.frame.columns.iter().position(is_it).map(|at| self.frame.columns.remove(at))
         };
         let (mut interventions, counted_by) = (take(&options.interventions), take(&options.counts));
+        let (weighted_by, prefers_comma) =
+            (take(&options.case_weights), self.frame.prefers_decimal_comma);
+        self.weights =
+            weighted_by.map(|column| survey::read(&column, options, prefers_comma)).transpose()?;
         self.frame.columns.retain(|column| options.takes(column.name()));
         match counted_by {
             Some(column) => self.counts = Some(counts::read(&column, options, &mut self.notes)?),
@@ -155,7 +172,11 @@ impl Work<'_> {
         self.weigh(interventions.as_mut());
         let mut variables = Vec::new();
         for column in std::mem::take(&mut self.frame.columns) {
-            let contents = Contents::new(&column, options, self.frame.prefers_decimal_comma).ok();
+            let contents = Contents::new(&column, options, prefers_comma).ok();
+            let unweighted = contents.as_ref().filter(|_| self.weights.is_none());
+            self.notes.extend(
+                unweighted.and_then(|contents| survey::warn(contents, options, prefers_comma)),
+            );
             match (pick::unfit(&column, contents.as_ref(), options), contents) {
                 (Some(Unfit::Identifier), Some(contents)) => {
                     let text = Unfit::Identifier.explain(column.name());
@@ -224,6 +245,10 @@ impl Work<'_> {
             .for_each(|column| column.keep_rows(&keep));
         let mut is_kept = keep.iter();
         self.counts.iter_mut().for_each(|counts| counts.retain(|_| is_kept.next() == Some(&true)));
+        let mut is_kept = keep.iter();
+        self.weights
+            .iter_mut()
+            .for_each(|weights| weights.retain(|_| is_kept.next() == Some(&true)));
         self.weigh(set_by);
         Ok(Some(keep))
     }
@@ -292,6 +317,7 @@ impl Work<'_> {
         recipe.details.doubts = notes.iter().filter_map(doubt).collect();
         Ok(Prepared {
             screened_out: 0,
+            survey: None,
             data: Arc::new(data),
             codings,
             left_out: self.all_names,

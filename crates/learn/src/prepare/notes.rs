@@ -74,6 +74,10 @@ pub enum NoteKind {
     Ordered,
     /// Only the variables that show the most sign of links are modelled.
     Narrowed,
+    /// A column looks like survey weights.
+    MaybeWeights,
+    /// A column gives them.
+    Weights,
 }
 
 impl NoteKind {
@@ -83,6 +87,7 @@ impl NoteKind {
             Merged,
             Interventions,
             Counts,
+            Weights,
             Chosen,
             GapsAreAState,
             GapsAreSampled,

@@ -52,6 +52,8 @@ pub struct Preparation {
     pub ordinal: Vec<String>,
     /// A table with more variables keeps the so many that are most correlated with others.
     pub most_variables: Option<usize>,
+    /// The column of survey weights, in any unit.
+    pub case_weights: Option<String>,
 }
 
 /// Which comes first in a date that ends with its year.
@@ -117,6 +119,7 @@ impl Default for Preparation {
             date_order: None,
             ordinal: Vec::new(),
             most_variables: None,
+            case_weights: None,
         }
     }
 }
@@ -145,6 +148,13 @@ impl Preparation {
                 "`drop_repeats` would lose cases from a table of `counts`",
             )
             .with_help("leave out one of the two"));
+        }
+        if self.case_weights.is_some() && self.counts.is_some() {
+            return Err(Error::bad_setting(
+                "case_weights",
+                "a table cannot have both `counts` and `case_weights`",
+            )
+            .with_help("write each case in a row of its own, with its weight"));
         }
         if self.most_variables.is_some_and(|most| most < 2) {
             return Err(Error::bad_setting(
@@ -199,7 +209,14 @@ impl Preparation {
     /// Whether the settings leave a column to be a variable.
     pub(super) fn takes(&self, name: &str) -> bool {
         self.columns.as_ref().is_none_or(|picked| is_among(name, picked))
-            && !is_among(name, self.drop.iter().chain(&self.interventions).chain(&self.counts))
+            && !is_among(
+                name,
+                self.drop
+                    .iter()
+                    .chain(&self.interventions)
+                    .chain(&self.counts)
+                    .chain(&self.case_weights),
+            )
     }
 }
 

@@ -14,6 +14,8 @@ use crate::{Column, Frame};
 #[derive(Debug, Clone)]
 pub struct Prepared {
     pub(super) data: Arc<Dataset>,
+    /// The weighted rows of which the data are a sample, if they are one.
+    pub(super) survey: Option<Arc<Survey>>,
     pub(super) codings: Vec<Coding>,
     pub(super) left_out: Vec<String>,
     /// How many of those, at their end, showed too little sign of links.
@@ -24,6 +26,15 @@ pub struct Prepared {
     /// Whether a new value may lie between two levels of an ordinal variable.
     pub(super) interpolates: bool,
     pub(super) recipe: Recipe,
+}
+
+/// The rows of a weighted table.
+#[derive(Debug, Clone)]
+pub(crate) struct Survey {
+    pub data: Arc<Dataset>,
+    pub weights: Vec<f64>,
+    /// Which of them each row of the equally weighted sample is, ascending.
+    pub sample: Vec<usize>,
 }
 
 impl From<Dataset> for Prepared {
@@ -37,6 +48,7 @@ impl From<Dataset> for Prepared {
             data: Arc::new(data),
             left_out: Vec::new(),
             screened_out: 0,
+            survey: None,
             notes: Vec::new(),
             measures: false,
             interpolates: false,
@@ -81,7 +93,7 @@ impl Prepared {
 
     /// The same decisions, on other rows.
     pub(crate) fn on(&self, data: Dataset) -> Self {
-        Self { data: Arc::new(data), ..self.clone() }
+        Self { data: Arc::new(data), survey: None, ..self.clone() }
     }
 
     /// The same decisions, on a table that has further continuous variables after its own.
@@ -95,7 +107,7 @@ impl Prepared {
     /// Its variables as columns, each with its numbers if it has them, and otherwise its states.
     #[doc(hidden)]
     pub fn to_frame(&self) -> Result<Frame> {
-        let data = &self.data;
+        let data = &self.unweighted().data;
         let column = |(node, variable): (usize, &Variable)| {
             let mut column = Column::new(&variable.name);
             for row in 0..data.rows() {
@@ -116,6 +128,13 @@ impl Prepared {
     /// A continuous variable's value as a date, if it is one.
     pub(crate) fn date(&self, node: usize, seconds: f64) -> Option<String> {
         self.recipe.columns[node].has_dates.then(|| dates::shown(&dates::written(seconds)).into())
+    }
+
+    /// The state that stands for a variable's missing values, if it has one.
+    pub(crate) fn missing_state(&self, node: usize) -> Option<usize> {
+        self.recipe.columns[node]
+            .has_missing_state
+            .then(|| self.data.variables()[node].states.len() - 1)
     }
 
     /// The frame's columns that are no variables.
@@ -206,6 +225,11 @@ impl Prepared {
     /// For a likelihood whose families take a state with a fraction.
     pub(crate) fn interpolating(self) -> Self {
         Self { interpolates: true, ..self }
+    }
+
+    /// The same table, in which every value is read as one of its variable's states.
+    pub(crate) fn by_states(&self) -> Self {
+        Self { measures: false, interpolates: false, ..self.clone() }
     }
 
     pub(crate) fn interpolates(&self) -> bool {

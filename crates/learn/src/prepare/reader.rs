@@ -221,6 +221,11 @@ impl Reader<'_> {
         Ok(found.map_or(Meaning::Unknown, Meaning::Value))
     }
 
+    /// Text as a number or a date in the table's own unit, whatever its states are.
+    pub fn amount(&self, label: &str) -> Result<Option<f64>> {
+        Ok(self.number(label.trim(), Style::default())?.filter(|number| number.is_finite()))
+    }
+
     fn absent(&self) -> Meaning {
         match self.table.recipe.columns[self.node].has_missing_state {
             true => Meaning::Value((self.states().len() - 1) as f64),

@@ -9,8 +9,8 @@ use super::recipe::{Details, Recipe};
 use super::{Coding, Prepared, order};
 use crate::error::{Error, ErrorKind, Result};
 
-/// Version 2 adds the ranks of ordinal variables, and version 3 the recipe's details.
-const VERSION: u32 = 3;
+/// Version 2 adds the ranks of ordinal variables, version 3 the recipe's details, and version 4 survey weights.
+const VERSION: u32 = 4;
 
 #[derive(Serialize, Deserialize)]
 struct Head {
@@ -23,6 +23,9 @@ struct Head {
     has_interventions: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     details: Option<Details>,
+    /// The rows of a weighted table's sample.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    sampled: Option<usize>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -49,7 +52,8 @@ impl Prepared {
     /// All but its notes, and what a likelihood has made of it.
     #[doc(hidden)]
     pub fn to_bytes(&self) -> Vec<u8> {
-        self.encode(VERSION)
+        // Earlier releases can read a table without weights.
+        self.encode(if self.survey.is_some() { VERSION } else { 3 })
     }
 
     /// What a folder's checksum of a table from memory covers. It is version 1 for good, so that a later release
@@ -60,7 +64,8 @@ impl Prepared {
     }
 
     fn encode(&self, version: u32) -> Vec<u8> {
-        let (data, nodes, rows) = (&self.data, 0..self.codings.len(), 0..self.data.rows());
+        let data = self.survey().map_or(&self.data, |survey| &survey.data);
+        let (nodes, rows) = (0..self.codings.len(), 0..data.rows());
         let bits = |numbers: &[f64]| numbers.iter().map(|number| number.to_bits()).collect();
         let described = |node: usize| Described {
             name: data.variables()[node].name.clone(),
@@ -85,6 +90,7 @@ impl Prepared {
             has_counts: rows.clone().any(|row| data.count(row) != 1),
             has_interventions: !ever_set.is_empty(),
             details: (version > 2).then(|| self.recipe.details.clone()),
+            sampled: self.survey().map(|survey| survey.sample.len()),
         };
         let mut out = serde_json::to_vec(&head).unwrap_or_default();
         out.push(b'\n');
@@ -109,6 +115,10 @@ impl Prepared {
             out.extend(
                 rows.flat_map(|row| set(row).map_or(0, |&node| node as u32 + 1).to_le_bytes()),
             );
+        }
+        if let Some(survey) = self.survey() {
+            out.extend(survey.weights.iter().flat_map(|weight| weight.to_le_bytes()));
+            out.extend(survey.sample.iter().flat_map(|&row| (row as u32).to_le_bytes()));
         }
         out
     }
@@ -173,8 +183,9 @@ fn restore(bytes: &[u8]) -> Option<Prepared> {
     let (data, left_out) = (Arc::new(data.with_gaps(gaps).ok()?), head.left_out);
     let recipe = Recipe { details, ..head.recipe };
     let notes = Vec::new();
-    rest.is_empty().then_some(Prepared {
+    let mut table = Prepared {
         data,
+        survey: None,
         codings,
         left_out,
         screened_out: 0,
@@ -182,7 +193,15 @@ fn restore(bytes: &[u8]) -> Option<Prepared> {
         measures: false,
         interpolates: false,
         recipe,
-    })
+    };
+    if let Some(cases) = head.sampled {
+        let weights = take(&mut rest, head.rows, f64::from_le_bytes)?;
+        let sample = take(&mut rest, cases, |bytes| u32::from_le_bytes(bytes) as usize)?;
+        let fits = sample.iter().all(|&row| row < head.rows)
+            && weights.iter().all(|weight| (0.0..=1.0).contains(weight));
+        table = fits.then(|| table.with_survey(weights, sample).ok())??;
+    }
+    rest.is_empty().then_some(table)
 }
 
 /// Earlier versions counted all times in UTC.

@@ -4,6 +4,7 @@ mod missing;
 mod planes;
 mod plausible;
 mod subsample;
+mod survey;
 
 use std::collections::BTreeSet;
 use std::sync::Arc;

@@ -36,6 +36,13 @@ impl Dataset {
         self.plausible.first().map_or(0, Vec::len)
     }
 
+    /// One set of a variable's plausible values, if it was never measured. The sets recur.
+    #[doc(hidden)]
+    pub fn plausible_values(&self, node: usize, set: usize) -> Option<&[f64]> {
+        let sets = &self.plausible[node.checked_sub(self.first_unmeasured())?];
+        Some(&sets[set % sets.len()])
+    }
+
     fn first_unmeasured(&self) -> usize {
         self.variables.len() - self.plausible.len()
     }

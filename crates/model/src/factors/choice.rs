@@ -4,9 +4,9 @@
 //! each number is kept, and others are made from it by adding a factor, by taking one out, or by thinning its edges.
 
 use super::linear::{LinearNetwork, Sums};
-use super::square::components;
 use crate::Random;
 use crate::gaussian::{add_scaled, dot};
+use crate::square::components;
 
 /// The number is chosen as if there were no more cases than this. No real table is exactly linear, and with enough
 /// rows any misfit would pay for a factor.

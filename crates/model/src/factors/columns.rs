@@ -2,8 +2,8 @@
 
 use std::cmp::Reverse;
 
-use super::square::Square;
 use crate::gaussian::{Scaling, dot, seen};
+use crate::square::Square;
 use crate::{Dataset, Random, Scale};
 
 /// Of a nominal variable. Its rarer states share the last.

@@ -3,10 +3,10 @@
 use std::f64::consts::FRAC_PI_2;
 
 use super::search::{LEAST_VARIANCE, Search, reach};
-use super::square::Square;
 use crate::Random;
 use crate::gaussian::{add_scaled, dot};
 use crate::special::log_factorial;
+use crate::square::Square;
 
 /// A new factor's correlation with the sum that it is made from, which also holds some of each column's own noise.
 const FIRST_LIKENESS: f64 = 0.9;

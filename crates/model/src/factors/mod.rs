@@ -9,7 +9,6 @@ mod given;
 mod linear;
 mod panel;
 mod search;
-mod square;
 #[cfg(test)]
 mod tests;
 mod wide;

@@ -2,8 +2,8 @@
 
 use super::columns::{Column, Completion};
 use super::linear::Regression;
-use super::square::Square;
 use crate::gaussian::{add_scaled, dot};
+use crate::square::Square;
 use crate::{Dataset, Random};
 
 #[derive(Debug)]

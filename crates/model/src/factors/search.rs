@@ -2,10 +2,10 @@
 //!
 //! It shares no move with the samplers. A table's factors, and so its scores, then stay as they are when those change.
 
-use super::square::Square;
 use crate::Random;
 use crate::gaussian::add_scaled;
 use crate::special::quick_log;
+use crate::square::Square;
 
 /// A column that is known better than this share of its variance counts as known exactly.
 pub(super) const LEAST_VARIANCE: f64 = 1e-3;

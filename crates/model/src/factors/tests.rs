@@ -2,9 +2,9 @@ use std::sync::Arc;
 
 use super::linear::{LinearNetwork, Sums};
 use super::search::Search;
-use super::square::Square;
 use super::wide::link_evidence;
 use super::*;
+use crate::square::Square;
 use crate::{Dag, FlexibleModel, Gaps, MixedScores, Scale, ScoreSource, Variable};
 
 fn noise(rows: usize, random: &mut Random) -> Vec<f64> {

@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use super::columns::Column;
-use super::square::{components, remove_parts};
 use crate::gaussian::{add_scaled, dot};
+use crate::square::{components, remove_parts};
 use crate::{Dataset, ModelError, Random, VariableType};
 
 /// Variables are screened on as many rows as take so many products, within limits.

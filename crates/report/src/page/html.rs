@@ -72,6 +72,10 @@ pub fn write(study: &Study, text: &Text, opening: &Opening, parts: &[Part]) -> S
             private(&part.about)
         );
     }
+    if let Some(methods) = &opening.methods {
+        page +=
+            &format!("<h2>Methods</h2>\n{}", methods.html(&|_| true, |words| paths.hide(words)));
+    }
     if !study.source.is_empty() {
         let source: Vec<_> = study.source.lines().map(private).collect();
         page += &format!("<h2>The experiment</h2>\n<pre>{}</pre>\n", source.join("\n"));

@@ -27,7 +27,7 @@ pub use traces::Trace;
 use crate::cell::CellResult;
 use crate::escape;
 use crate::study::Study;
-use crate::summary::{Digest, Labels, Text};
+use crate::summary::{Digest, Labels, Text, methods};
 use explorer::Explorer;
 use paths::Paths;
 use svg::Svg;
@@ -110,11 +110,13 @@ pub struct Opening {
     loadings: Option<Figure>,
     /// Each variable against its parents.
     curves: Vec<Figure>,
+    /// A paragraph for a paper, with its references.
+    methods: Option<Text>,
 }
 
 impl Opening {
     /// What one table showed. With the `table`, the drawing also shows each variable's values.
-    pub fn of_a_table(result: &CellResult, table: Option<&Prepared>) -> Self {
+    pub fn of_a_table(study: &Study, result: &CellResult, table: Option<&Prepared>) -> Self {
         let links = Links::new(result);
         let Explorer { figure, markup } = Explorer::new(result, &links, table);
         Self {
@@ -123,6 +125,7 @@ impl Opening {
             figure: Some(figure),
             loadings: loadings::figure(result),
             curves: curves::figures(result),
+            methods: Some(methods(study, result)),
         }
     }
 
@@ -135,6 +138,7 @@ impl Opening {
             figure: None,
             loadings: None,
             curves: Vec::new(),
+            methods: None,
         }
     }
 }

@@ -30,9 +30,14 @@ pub fn answer_as_json(question: &Question, answer: &Answer) -> Value {
         Some(_) => json!({ "if": condition, "share": share, "mean": values[0] }),
         None => json!({ "if": condition, "share": share, "probability": values }),
     };
+    let mut given = pairs(&question.given);
+    for (name, rest) in question.restrictions() {
+        let earlier = given[name].as_str().map(|earlier| format!("{earlier},")).unwrap_or_default();
+        given[name] = (earlier + rest.strip_prefix('=').unwrap_or(&rest)).into();
+    }
     let rest = [
         ("target", question.target.as_str().into()),
-        ("given", pairs(&question.given)),
+        ("given", given),
         ("do", pairs(&question.set)),
         ("graphs", answer.graphs.into()),
         ("exact", answer.error.is_none().into()),
@@ -46,12 +51,17 @@ pub fn answer_as_json(question: &Question, answer: &Answer) -> Value {
 }
 
 pub fn answer_in_words(question: &Question, answer: &Answer) -> Text {
-    let facts = |words: &str, all: &[(String, String)]| {
-        let all: Vec<_> = all.iter().map(|(name, value)| format!("{name}={value}")).collect();
+    let single = |(name, value): &(String, String)| format!("{name}={value}");
+    let facts = |words: &str, all: Vec<String>| {
         if all.is_empty() { String::new() } else { format!(", {words} {}", all.join(", ")) }
     };
-    let title =
-        [&*question.target, &facts("if we set", &question.set), &facts("given", &question.given)];
+    let set = facts("if we set", question.set.iter().map(single).collect());
+    let several = question.restrictions().into_iter().map(|(name, rest)| format!("{name}{rest}"));
+    let title = [
+        &*question.target,
+        &set,
+        &facts("given", question.given.iter().map(single).chain(several).collect()),
+    ];
     let mut text = Text(vec![Block::Heading(title.concat())]);
     let (columns, digits) = match &answer.distribution {
         Distribution::Category { states, probability, low, high, .. } => {

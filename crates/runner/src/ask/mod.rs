@@ -2,6 +2,7 @@
 
 mod answers;
 mod comparison;
+mod effects;
 mod source;
 
 pub use answers::{
@@ -9,6 +10,10 @@ pub use answers::{
     relatives_in_words,
 };
 pub use comparison::{Comparison, models};
+pub use effects::{
+    drivers_as_json, drivers_as_rows, drivers_in_words, effect_as_json, effect_in_words,
+};
 pub use source::{
-    Asked, best_network, cell_asked, fit_with_table, predictor, predictor_of, require_a_graph,
+    Asked, best_network, cell_asked, fit_for_effects, fit_with_table, predictor, predictor_of,
+    require_a_graph, require_a_table,
 };

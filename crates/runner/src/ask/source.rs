@@ -89,6 +89,26 @@ pub fn require_a_graph(result: &CellResult) -> Result<&ScoredGraph> {
     })
 }
 
+/// An effect is estimated from the rows, so no network can stand in for them.
+pub fn require_a_table(result: &CellResult) -> Result<&Fit> {
+    require_a_graph(result)?;
+    result.fit.table().map(|_| &result.fit).ok_or_else(|| {
+        Error::input("effects are estimated from the rows, and this fit does not hold its table")
+            .help("name the run's table with --data, or repeat the command that made the folder")
+    })
+}
+
+pub fn fit_for_effects(asked: &Asked) -> Result<CellResult> {
+    if asked.path.is_file() {
+        let message =
+            format!("{} is a file, and effects need a results folder", asked.path.display());
+        return Err(Error::input(message)
+            .help("run `hoppe learn` on the table first; --graph fits a graph that you have"));
+    }
+    let (results, number) = asked.open()?;
+    fit_with_table(&results, number, asked.data.as_deref())
+}
+
 pub fn predictor(asked: &Asked, control: &Control) -> Result<Predictor> {
     if asked.path.is_file() {
         let (network, warnings) = read_network(&asked.path)?;

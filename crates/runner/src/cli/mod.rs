@@ -5,11 +5,14 @@ mod causes;
 mod check;
 mod classes;
 mod compare;
+mod drivers;
+mod effect;
 mod export;
 mod fill;
 mod flags;
 mod init;
 mod learn;
+mod methods;
 mod output;
 mod predict;
 mod prior;
@@ -59,6 +62,8 @@ struct Cli {
 enum Command {
     Check(check::Check),
     Learn(learn::Learn),
+    Effect(effect::Effect),
+    Drivers(drivers::Drivers),
     Query(query::Query),
     Predict(predict::Predict),
     Causes(causes::Causes),
@@ -68,6 +73,7 @@ enum Command {
     Status(status::Status),
     Summarize(summarize::Summarize),
     Report(report::Report),
+    Methods(methods::Methods),
     Export(export::Export),
     Fill(fill::Fill),
     Score(score::Score),
@@ -102,6 +108,8 @@ fn run(cli: Cli) -> Result<()> {
     match cli.command {
         Command::Check(command) => command.run(),
         Command::Learn(command) => command.run(),
+        Command::Effect(command) => command.run(),
+        Command::Drivers(command) => command.run(),
         Command::Query(command) => command.run(),
         Command::Predict(command) => command.run(),
         Command::Causes(command) => command.run(),
@@ -111,6 +119,7 @@ fn run(cli: Cli) -> Result<()> {
         Command::Status(command) => command.run(),
         Command::Summarize(command) => command.run(),
         Command::Report(command) => command.run(),
+        Command::Methods(command) => command.run(),
         Command::Export(command) => command.run(),
         Command::Fill(command) => command.run(),
         Command::Init(command) => command.run(),

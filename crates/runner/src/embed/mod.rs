@@ -4,6 +4,7 @@
 //! interpreter sees Ctrl-C as it always does, and none of its objects is touched from another thread. A
 //! [`Handle`] holds the fit between calls. It is learned by the command's own code, so the numbers are the same.
 
+mod effects;
 mod given;
 mod graphs;
 mod handle;

@@ -44,7 +44,7 @@ pub(super) fn request(
             (Value::Array(edges), _) if edges.is_empty() && matches!(key.holds, Type::Path(_)) => {
                 continue;
             }
-            (Value::Array(edges), "required" | "forbidden" | "truth") => {
+            (Value::Array(edges), "required" | "forbidden" | "truth" | "graph") => {
                 keep(label, edges, folder, &mut request.files)?
             }
             (Value::Array(kinds), "prior" | "likelihood") if compares => {

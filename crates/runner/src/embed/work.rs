@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use hoppe_learn::words::listed;
 use hoppe_learn::{Control, Folds, Predictor, Question, Sampling};
+use hoppe_report::cell::CellResult;
 use hoppe_report::page::Links;
 use hoppe_report::summary::{Block, Text};
 use hoppe_tables::Reading;
@@ -16,7 +17,7 @@ use serde::Deserialize;
 use serde_json::{Map, Value, json};
 
 use super::given::Given;
-use super::{Handle, Reply, graphs, settings, tables};
+use super::{Handle, Reply, effects, graphs, settings, tables};
 use crate::ask::{self, Comparison};
 use crate::error::{Error, Result};
 use crate::execute::Pace;
@@ -47,6 +48,9 @@ enum Work {
     Causes,
     Query,
     Predict,
+    Effect,
+    Drivers,
+    Methods,
 }
 
 /// Each kind of work uses some of these.
@@ -65,12 +69,13 @@ pub(super) struct Request {
     columns: Option<Vec<String>>,
     /// A table or a variable.
     name: Option<String>,
-    /// Each value is text or a number.
+    /// Each value is text or a number. One that is given may also be a list of states.
     given: Vec<(String, Value)>,
     set: Vec<(String, Value)>,
     seed: Option<u64>,
     folds: Option<usize>,
     models: Vec<String>,
+    contrast: effects::Asked,
 }
 
 impl Request {
@@ -95,6 +100,10 @@ impl Request {
             Work::Predict => {
                 self.predict(&*handle.predictor(self.cell, &control)?, table, &control)
             }
+            Work::Effect => {
+                self.contrast.effect(self.name(), &*self.fit_with_table(handle)?, control)
+            }
+            Work::Drivers => effects::drivers(self.name(), &*self.fit_with_table(handle)?, control),
             Work::Table => {
                 let part = (self.cells.as_deref(), self.columns.as_deref());
                 tables::read(handle, self.name(), part, watch).map(Reply::from)
@@ -105,6 +114,11 @@ impl Request {
 
     fn name(&self) -> &str {
         self.name.as_deref().unwrap_or_default()
+    }
+
+    fn fit_with_table(&self, handle: &Handle) -> Result<Arc<CellResult>> {
+        let results = handle.open()?;
+        handle.fit_with_table(&results, ask::cell_asked(&results, self.cell)?)
     }
 
     fn file(&self) -> &Path {
@@ -164,6 +178,17 @@ impl Request {
             .map(|fact| (fact, false))
             .chain(self.set.iter().map(|fact| (fact, true)));
         for ((name, value), is_set) in all {
+            if let Some(states) = value.as_array() {
+                if is_set {
+                    return Err(Error::input(format!(
+                        "{} can be set to only one value",
+                        listed([name])
+                    )));
+                }
+                let label = |state: &Value| state.as_str().map_or(state.to_string(), Into::into);
+                question = question.given_among(name, states.iter().map(label));
+                continue;
+            }
             question = match (value.as_f64(), value.as_str().unwrap_or_default(), is_set) {
                 (Some(number), _, false) => question.given_number(name, number),
                 (Some(number), _, true) => question.setting_number(name, number),
@@ -237,6 +262,7 @@ impl Request {
                 let result = handle.fit_with_table(results, cell()?)?;
                 graphs::network(&ask::best_network(results, &result)?).into()
             }
+            Work::Methods => Value::from(crate::summary::methods(results, &*finished()?)).into(),
             Work::Graphs => graphs::graphs(&*finished()?).into(),
             Work::Drawing => Links::new(&*finished()?).as_json().into(),
             Work::Chains => graphs::chains(&finished()?.fit)?.into(),

@@ -186,6 +186,11 @@ const KEYS: &[Key] = &[
         Type::Count(0, 1000),
         "So many unrecorded causes each act on two drawn variables that have no edge",
     ),
+    Key::new(
+        "case_weights",
+        Type::Text,
+        "The column of survey weights; the graph and all answers are then about the population",
+    ),
 ];
 
 pub const DATA: Section = Section::new("data", || KEYS, |values| Data::parse(values).map(drop));

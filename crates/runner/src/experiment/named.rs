@@ -20,13 +20,22 @@ pub struct Known {
     required: Option<PathBuf>,
     forbidden: Option<PathBuf>,
     knowledge: Option<PathBuf>,
+    graph: Option<PathBuf>,
     #[serde(skip)]
     rest: Knowledge,
 }
 
 impl Known {
     pub fn parse(values: &Values) -> hoppe_learn::Result<Self> {
-        Ok(Self { rest: values.typed()?, ..values.typed()? })
+        let mut known = Self { rest: values.typed()?, ..values.typed()? };
+        if let Some(graph) = &known.graph {
+            if known.required.replace(graph.clone()).is_some() {
+                let message = "`graph` gives all the edges, so leave out `required`";
+                return Err(hoppe_learn::Error::bad_setting("graph", message));
+            }
+            known.rest.is_whole_graph = true;
+        }
+        Ok(known)
     }
 
     /// What it says of columns that are `left_out` is passed over.

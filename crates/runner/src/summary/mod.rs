@@ -105,12 +105,19 @@ impl Summary {
             None => cell_part(results, &fits::load(results, cell)?),
         };
         let opening = || match self.only_cell().filter(|result| result.best().is_some()) {
-            Some(result) => self.table(results).map(|table| Opening::of_a_table(result, table)),
+            Some(result) => {
+                self.table(results).map(|table| Opening::of_a_table(&study, result, table))
+            }
             None => Ok(Opening::of_a_sweep(&study, &self.digests)),
         };
         let (parts, opening) = rayon::join(|| parallel::try_map(shown, part), opening);
         Ok(Page::new(&study, (&self.text, &self.digests), opening?, parts?))
     }
+}
+
+/// A paragraph for a paper on one cell, with its references.
+pub fn methods(results: &Results, result: &CellResult) -> String {
+    hoppe_report::summary::methods(&study(results), result).markdown()
 }
 
 fn study(results: &Results) -> Study<'_> {

@@ -10,7 +10,7 @@ const LEAST_PIVOT: f64 = 1e-8;
 const POWER_STEPS: usize = 25;
 
 #[derive(Debug, Clone, Default)]
-pub(super) struct Square {
+pub(crate) struct Square {
     pub size: usize,
     entries: Vec<f64>,
 }
@@ -91,7 +91,7 @@ impl IndexMut<usize> for Square {
 }
 
 /// Takes from a vector its part along each of some orthogonal ones.
-pub(super) fn remove_parts<'a>(vector: &mut [f64], along: impl IntoIterator<Item = &'a Vec<f64>>) {
+pub(crate) fn remove_parts<'a>(vector: &mut [f64], along: impl IntoIterator<Item = &'a Vec<f64>>) {
     for other in along {
         let share = dot(vector, other) / dot(other, other).max(LEAST_PIVOT);
         add_scaled(vector, -share, other);
@@ -100,7 +100,7 @@ pub(super) fn remove_parts<'a>(vector: &mut [f64], along: impl IntoIterator<Item
 
 /// The leading eigenvectors of a matrix, each with the square root of its eigenvalue for its length. They are found
 /// by power iteration, which needs only what the matrix `times` a vector is.
-pub(super) fn components(
+pub(crate) fn components(
     size: usize,
     count: usize,
     times: impl Fn(&[f64]) -> Vec<f64>,

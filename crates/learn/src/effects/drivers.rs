@@ -1,0 +1,140 @@
+//! The effect of every other variable on one outcome.
+
+use hoppe_model::effect::association;
+
+use super::analysis::Analysis;
+use super::answer::{Contrast, Driver, Drivers, Interval, MISS, Role};
+use super::doubts::{ASSUMPTION, RESTS_ON_DATA};
+use super::levels::Outcome;
+use super::order::{First, Order};
+use super::rows::Rows;
+use crate::Control;
+use crate::error::{ErrorKind, Result};
+use crate::words::listed;
+
+/// Of more variables, those that go most with the outcome are estimated.
+const MOST_DRIVERS: usize = 40;
+/// An effect of less than this share of the outcome's standard deviation counts as none.
+const NEGLIGIBLE: f64 = 0.1;
+
+/// A driver, with whether it lacks overlap, has a hidden factor, and rests on arrows from the data.
+type Found = (Driver, [bool; 3]);
+
+pub(super) fn drivers(
+    rows: &Rows,
+    order: &Order,
+    outcome: &Outcome,
+    control: &Control,
+) -> Result<Drivers> {
+    let mut nodes = Vec::from_iter((0..rows.whole.measured()).filter(|&node| node != outcome.node));
+    let (offered, mut warnings) = (nodes.len(), Vec::new());
+    if offered > MOST_DRIVERS {
+        let relevance = |node: usize| {
+            let values = rows.values(node, None);
+            association(&outcome.values, &values.numbers, values.is_nominal)
+                + f64::from(order.neighbours(outcome.node).any(|other| other == node))
+        };
+        let relevance = Vec::from_iter((0..rows.whole.measured()).map(relevance));
+        nodes.sort_by(|&a, &b| relevance[b].total_cmp(&relevance[a]));
+        nodes.truncate(MOST_DRIVERS);
+        warnings.push(format!("of the {offered} other variables, only the {MOST_DRIVERS} that go most with the outcome are listed"));
+    }
+    let stop = control.stopper();
+    let found = control.map(&mut nodes, |&mut node| {
+        stop.check().and_then(|()| driver((rows, order), outcome, node, offered))
+    });
+    let (mut all, mut unusable) = (Vec::new(), Vec::new());
+    for (node, found) in nodes.into_iter().zip(found) {
+        match found {
+            Err(error) if error.kind() == ErrorKind::BadEvidence => unusable.push(rows.name(node)),
+            found => all.push(found?),
+        }
+    }
+    let size =
+        |found: &Found| (found.0.effect.size.estimate.abs(), found.0.association.estimate.abs());
+    all.sort_by(|a, b| size(b).0.total_cmp(&size(a).0).then(size(b).1.total_cmp(&size(a).1)));
+
+    let mut warn = |names: Vec<&str>, words: &dyn Fn(String) -> String| {
+        warnings.extend((!names.is_empty()).then(|| words(listed(names))))
+    };
+    let those = |has_it: &dyn Fn(&Found) -> bool| {
+        Vec::from_iter(
+            all.iter().filter(|found| has_it(found)).map(|found| found.0.effect.cause.as_str()),
+        )
+    };
+    warn(those(&|found| !found.0.effect.readings.is_empty()), &|names| {
+        format!(
+            "the data cannot tell what comes before {names}, so those intervals span all the readings, which `hoppe effect` shows. Say what comes first with --tiers"
+        )
+    });
+    warn(those(&|found| found.1[0]), &|names| {
+        format!(
+            "the rows at the two levels hardly overlap for {names}, so those answers extrapolate"
+        )
+    });
+    warn(those(&|found| found.1[1]), &|names| {
+        format!(
+            "a hidden factor moves both the outcome and {names}, and is adjusted for only as far as the other variables show it"
+        )
+    });
+    warn(unusable, &|names| format!("there are no two levels to compare in {names}"));
+    Ok(Drivers {
+        outcome: rows.name(outcome.node).into(),
+        state: outcome.state.clone(),
+        assumptions: [
+            ASSUMPTION,
+            if all.iter().any(|found| found.1[2]) { RESTS_ON_DATA } else { "" },
+        ]
+        .concat(),
+        drivers: all.into_iter().map(|found| found.0).collect(),
+        warnings,
+    })
+}
+
+/// One of so many variables that were `offered`.
+fn driver(
+    (rows, order): (&Rows, &Order),
+    outcome: &Outcome,
+    node: usize,
+    offered: usize,
+) -> Result<Found> {
+    let analysis =
+        Analysis::new((rows, order), outcome, &Contrast::new("", rows.name(node)), true)?;
+    let readings = analysis.readings(&Control::default())?;
+    let (effect, bare, standing) =
+        (analysis.effect(&readings), analysis.run(&[], 0).differences[1], &analysis.standing);
+    // A finding must stand out among all the variables, unless the graphs have found it too.
+    let miss = if standing.share_with_a_path() > 0.5 {
+        analysis.miss()
+    } else {
+        analysis.miss() / offered as f64
+    };
+    let intervals =
+        |miss: f64| readings.iter().map(move |reading| Interval::of(reading.at(1), miss));
+    let is_sure = intervals(miss).reduce(Interval::covering).is_some_and(|all| all.excludes_zero());
+    let role = match standing.first {
+        First::Cause if is_sure => Role::Cause,
+        First::Outcome if Interval::of(bare, miss).excludes_zero() => Role::Companion,
+        First::Outcome => Role::NoEffect,
+        _ if intervals(miss).any(|interval| interval.excludes_zero()) => Role::PossibleCause,
+        _ if intervals(analysis.miss()).take(1).any(|main| main.excludes_zero()) => {
+            Role::PossibleCause
+        }
+        _ if Interval::of(bare, miss).excludes_zero() => Role::Companion,
+        _ if effect.size.low.abs().max(effect.size.high.abs())
+            < NEGLIGIBLE * outcome.spread(rows) =>
+        {
+            Role::NoEffect
+        }
+        _ => Role::NoLinkFound,
+    };
+    let doubts = match standing.first {
+        First::Outcome => [false; 3],
+        _ => [
+            analysis.overlap(&readings[0]).is_some(),
+            analysis.hidden_factor().is_some(),
+            standing.rests_on_data,
+        ],
+    };
+    Ok((Driver { effect, association: Interval::of(bare, MISS), role }, doubts))
+}

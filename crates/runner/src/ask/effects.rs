@@ -1,0 +1,347 @@
+//! Effects and drivers, for people and for programs.
+
+use hoppe_learn::words::{listed, terminal};
+use hoppe_learn::{
+    Among, Contrast, Driver, Drivers, Effect, EffectReading, GroupEffect, Interval, Level,
+    Response, Role,
+};
+use hoppe_report::summary::{Block, Text};
+use serde_json::{Value, json};
+
+use crate::store::{Column, Rows, row};
+
+const ABOUT_DRIVERS: &str = "An effect is what would change if the variable were set to one level and then to the other. The association is \
+    the bare difference between those levels in the table.";
+const ROLES: [(Role, &str); 5] = [
+    (Role::Cause, "A cause is known to come first, and has an effect under every reading."),
+    (
+        Role::PossibleCause,
+        "A possible cause has an effect under some order of the variables, or one that may be chance among so many.",
+    ),
+    (
+        Role::Companion,
+        "A companion goes with the outcome, but comes after it, or shows no effect once the rest are adjusted for.",
+    ),
+    (
+        Role::NoLinkFound,
+        "Where no link is found, the interval still allows an effect that matters.",
+    ),
+    (Role::NoEffect, "No effect means less than a tenth of the outcome's standard deviation."),
+];
+
+/// Some fields, and then an interval's.
+fn with(mut fields: Value, interval: &Interval) -> Value {
+    for (name, value) in
+        [("estimate", interval.estimate), ("low", interval.low), ("high", interval.high)]
+    {
+        fields[name] = value.into();
+    }
+    fields
+}
+
+fn alone(interval: &Interval) -> Value {
+    with(json!({}), interval)
+}
+
+fn level(level: &Level) -> Value {
+    match level {
+        Level::Number(number) => (*number).into(),
+        label => label.to_string().into(),
+    }
+}
+
+fn adjusted(effect: &Effect) -> Value {
+    Value::Object(
+        effect.adjusted_for.iter().map(|(name, share)| (name.clone(), (*share).into())).collect(),
+    )
+}
+
+pub fn effect_as_json(contrast: &Contrast, effect: &Effect) -> Value {
+    let groups = effect.groups.iter().map(|group| {
+        with(
+            json!({ "state": group.state, "difference": group.difference.as_ref().map(alone) }),
+            &group.size,
+        )
+    });
+    let curve = effect.curve.iter().map(|point| {
+        with(json!({ "level": level(&point.level), "change": alone(&point.change) }), &point.mean)
+    });
+    let readings = effect.readings.iter().map(|reading| {
+        with(
+            json!({ "if": reading.condition, "adjusted_for": reading.adjusted_for }),
+            &reading.size,
+        )
+    });
+    let mut fields = json!({
+        "outcome": effect.outcome,
+        "state": effect.state,
+        "of": effect.cause,
+        "from": level(&effect.from),
+        "to": level(&effect.to),
+        "on": match contrast.among {
+            Among::Treated => "treated",
+            Among::Untreated => "untreated",
+            _ => "all",
+        },
+        "ratio": effect.ratio.as_ref().map(alone),
+        "curve": Vec::from_iter(curve),
+        "adjusted_for": adjusted(effect),
+        "readings": Vec::from_iter(readings),
+        "robustness": effect.robustness,
+        "sensitivity": effect.sensitivity,
+        "cases": effect.cases.round() as u64,
+        "assumptions": effect.assumptions,
+        "warnings": effect.warnings,
+    });
+    if let Some(by) = &contrast.by {
+        let difference = effect
+            .groups
+            .get(1)
+            .filter(|_| effect.groups.len() == 2)
+            .and_then(|group| group.difference);
+        (fields["by"], fields["groups"]) = (by.as_str().into(), groups.collect());
+        fields["difference"] = difference.as_ref().map(alone).into();
+    }
+    with(fields, &effect.size)
+}
+
+/// Writes numbers to the second digit of an interval's half width, and to no fewer than three for a probability.
+#[derive(Clone, Copy)]
+struct Digits(usize);
+
+impl Digits {
+    fn of(interval: &Interval, is_probability: bool) -> Self {
+        let reach = (interval.high - interval.low) / 2.0;
+        let digits =
+            if reach > 0.0 { (1.0 - reach.log10().floor()).clamp(0.0, 12.0) as usize } else { 0 };
+        Self(if is_probability { digits.max(3) } else { digits })
+    }
+
+    fn number(self, value: f64) -> String {
+        let text = format!("{value:.*}", self.0);
+        let is_zero = text.chars().all(|letter| !('1'..='9').contains(&letter));
+        if is_zero { text.replace('-', "") } else { text }
+    }
+
+    fn ends(self, interval: &Interval) -> String {
+        format!("{} to {}", self.number(interval.low), self.number(interval.high))
+    }
+
+    /// A change that is 0 by definition has no interval.
+    fn cells(self, interval: &Interval) -> [String; 2] {
+        match *interval == Interval::default() {
+            true => ["0".into(), String::new()],
+            false => [self.number(interval.estimate), self.ends(interval)],
+        }
+    }
+}
+
+fn table(named: usize, header: &[&str], rows: impl Iterator<Item = Vec<String>>) -> Block {
+    Block::Table(
+        named,
+        [header.iter().map(|&name| name.into()).collect()].into_iter().chain(rows).collect(),
+    )
+}
+
+fn subject(outcome: &str, state: Option<&String>) -> String {
+    state.map_or(outcome.into(), |state| format!("the probability of {outcome}={state}"))
+}
+
+pub fn effect_in_words(contrast: &Contrast, effect: &Effect) -> Text {
+    let Effect { cause, from, to, size, .. } = effect;
+    let (subject, is_probability) =
+        (subject(&effect.outcome, effect.state.as_ref()), effect.state.is_some());
+    let among = match contrast.among {
+        Among::Treated => format!(", among those with {cause}={to}"),
+        Among::Untreated => format!(", among those with {cause}={from}"),
+        _ => String::new(),
+    };
+    let mut text = Text(vec![Block::Heading(format!(
+        "The effect on {subject} of changing {cause} from {from} to {to}{among}"
+    ))]);
+    if effect.curve.is_empty() {
+        text.say(format!(
+            "There is none, since {} is known to come before {cause}.",
+            effect.outcome
+        ));
+        return text;
+    }
+    let digits =
+        Digits::of(effect.readings.first().map_or(size, |reading| &reading.size), is_probability);
+    if effect.readings.is_empty() {
+        let what = if is_probability { "risk difference" } else { "effect" };
+        text.say(format!(
+            "The {what} is {}, with a 95% interval of {}.",
+            digits.number(size.estimate),
+            digits.ends(size)
+        ));
+    } else {
+        text.alarm(format!(
+            "The data cannot tell. The effect is anywhere from {}, depending on what comes first:",
+            digits.ends(size)
+        ));
+        let row = |reading: &EffectReading| {
+            [vec![reading.condition.clone()], digits.cells(&reading.size).into()].concat()
+        };
+        text.0.push(table(1, &["if", "effect", "95% interval"], effect.readings.iter().map(row)));
+        text.say(
+            "Below, each estimate is that of the first reading, and each interval spans them all.",
+        );
+    }
+    if let Some(ratio) = &effect.ratio {
+        let digits = Digits::of(ratio, false).0.clamp(2, 4);
+        text.say(format!(
+            "The risk ratio is {:.digits$}, with a 95% interval of {}.",
+            ratio.estimate,
+            Digits(digits).ends(ratio)
+        ));
+    }
+    if let Some(by) = contrast.by.as_deref().filter(|_| !effect.groups.is_empty()) {
+        let row = |group: &GroupEffect| {
+            let difference = group
+                .difference
+                .as_ref()
+                .map(|difference| digits.cells(difference))
+                .unwrap_or_default();
+            [vec![group.state.clone()], digits.cells(&group.size).into(), difference.into()]
+                .concat()
+        };
+        text.0.push(table(
+            1,
+            &[by, "effect", "95% interval", "less the first", "95% interval"],
+            effect.groups.iter().map(row),
+        ));
+    }
+    let row = |point: &Response| {
+        [
+            vec![point.level.to_string()],
+            digits.cells(&point.mean).into(),
+            digits.cells(&point.change).into(),
+        ]
+        .concat()
+    };
+    let header: [&str; 5] = [
+        &format!("if {cause} were"),
+        if is_probability { "probability" } else { "mean" },
+        "95% interval",
+        "change",
+        "95% interval",
+    ];
+    text.0.push(table(1, &header, effect.curve.iter().map(row)));
+    text.say(format!(
+        "It is a doubly robust estimate from {:.0} cases, {}.",
+        effect.cases,
+        adjustment(effect)
+    ));
+    text.say(&effect.sensitivity);
+    text.say(&effect.assumptions);
+    text
+}
+
+fn adjustment(effect: &Effect) -> String {
+    let (always, sometimes): (Vec<_>, Vec<_>) =
+        effect.adjusted_for.iter().partition(|(_, share)| *share == 1.0);
+    let always = (!always.is_empty())
+        .then(|| format!("{} in every graph", listed(always.iter().map(|(name, _)| name))));
+    let sometimes = sometimes.iter().map(|(name, share)| {
+        format!("`{}` in {:.0}% of the graphs", terminal(name), 100.0 * share)
+    });
+    match Vec::from_iter(always.into_iter().chain(sometimes)) {
+        parts if parts.is_empty() => "with nothing adjusted for".into(),
+        parts => format!("adjusted for {}", parts.join(", and for ")),
+    }
+}
+
+pub fn drivers_as_json(drivers: &Drivers) -> Value {
+    let one = |Driver { effect, association, role, .. }: &Driver| {
+        let fields = json!({
+            "variable": effect.cause,
+            "from": level(&effect.from),
+            "to": level(&effect.to),
+            "is_cause": *role == Role::Cause,
+            "role": role.name(),
+            "association": alone(association),
+            "adjusted_for": adjusted(effect),
+        });
+        with(fields, &effect.size)
+    };
+    json!({
+        "outcome": drivers.outcome,
+        "state": drivers.state,
+        "drivers": Vec::from_iter(drivers.drivers.iter().map(one)),
+        "assumptions": drivers.assumptions,
+        "warnings": drivers.warnings,
+    })
+}
+
+pub fn drivers_as_rows(drivers: &Drivers) -> Rows {
+    let texts = ["variable", "from", "to"].map(|name| (name, Column::Text));
+    let numbers = |names: [&'static str; 3]| names.map(|name| (name, Column::Float));
+    let mut rows = Rows::new(
+        &[
+            &texts[..],
+            &numbers(["estimate", "low", "high"]),
+            &[("is_cause", Column::Flag), ("role", Column::Text)],
+            &numbers(["association", "association_low", "association_high"]),
+        ]
+        .concat(),
+    );
+    for Driver { effect: Effect { cause, from, to, size, .. }, association: bare, role, .. } in
+        &drivers.drivers
+    {
+        let [from, to] = [from, to].map(Level::to_string);
+        rows.push(&row![
+            cause.as_str(),
+            from.as_str(),
+            to.as_str(),
+            size.estimate,
+            size.low,
+            size.high,
+            *role == Role::Cause,
+            role.name(),
+            bare.estimate,
+            bare.low,
+            bare.high
+        ]);
+    }
+    rows
+}
+
+pub fn drivers_in_words(drivers: &Drivers) -> Text {
+    let mut text = Text(vec![Block::Heading(format!(
+        "What changes {}",
+        subject(&drivers.outcome, drivers.state.as_ref())
+    ))]);
+    let digits = drivers
+        .drivers
+        .iter()
+        .map(|driver| Digits::of(&driver.association, drivers.state.is_some()).0);
+    let mut digits = Vec::from_iter(digits);
+    digits.sort_unstable();
+    let Some(digits) = digits.get(digits.len() / 2).map(|&digits| Digits(digits)) else {
+        text.say("No other variable has two levels to compare.");
+        return text;
+    };
+    let row = |Driver { effect, association, role, .. }: &Driver| {
+        let named = vec![
+            effect.cause.clone(),
+            role.name().into(),
+            effect.from.to_string(),
+            effect.to.to_string(),
+        ];
+        [named, digits.cells(&effect.size).into(), vec![digits.number(association.estimate)]]
+            .concat()
+    };
+    text.0.push(table(
+        4,
+        &["variable", "role", "from", "to", "effect", "95% interval", "association"],
+        drivers.drivers.iter().map(row),
+    ));
+    let roles =
+        ROLES.iter().filter(|(role, _)| drivers.drivers.iter().any(|driver| driver.role == *role));
+    text.say(
+        Vec::from_iter([ABOUT_DRIVERS].into_iter().chain(roles.map(|(_, words)| *words))).join(" "),
+    );
+    text.say(&drivers.assumptions);
+    text
+}
