@@ -53,6 +53,11 @@ real +folders: python
     cargo build --release
     .venv/bin/python scripts/bench/real.py {{ folders }}
 
+# Measure the intervals of effects; with a folder of real tables, their errors too, beside EconML if Python has it
+effects *flags: networks python
+    cargo build --release
+    .venv/bin/python scripts/bench/effects.py {{ flags }}
+
 # Compare three priors on six networks, into results/study.csv
 study: networks python
     {{ hoppe }} run experiments/study.toml > /dev/null

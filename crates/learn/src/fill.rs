@@ -104,10 +104,10 @@ pub(crate) fn fill(
     };
     let (mut gaps, mut random) =
         (Vec::from_iter(table.data().missing_cells().into_iter().map(gap)), Random::new(seed));
-    let most = if has_posterior { USUAL_IMPUTATIONS } else { FEWEST_IMPUTATIONS };
-    let imputations =
-        (MISSING_IN_IMPUTATIONS / gaps.len()).clamp(FEWEST_IMPUTATIONS, most).max(draws);
-    let runs = table.data().plausible_sets().clamp(1, imputations / FEWEST_IMPUTATIONS);
+    let usual = (MISSING_IN_IMPUTATIONS / gaps.len()).clamp(FEWEST_IMPUTATIONS, USUAL_IMPUTATIONS);
+    let (imputations, first_passes) =
+        if has_posterior { (usual.max(draws), FIRST_PASSES) } else { (draws, FIRST_PASSES / 3) };
+    let runs = table.data().plausible_sets().clamp(1, (imputations / FEWEST_IMPUTATIONS).max(1));
     let (mut imputation, started) = (table.clone().start(&mut random), Instant::now());
     for at in 0..imputations {
         let share = at as f64 / imputations as f64;
@@ -128,7 +128,7 @@ pub(crate) fn fill(
         {
             imputation = other.start(&mut random);
         }
-        for _ in 0..if is_first { FIRST_PASSES } else { PASSES } {
+        for _ in 0..if is_first { first_passes } else { PASSES } {
             control.stopper().check()?;
             imputation.redraw(&dag, &mut random);
         }

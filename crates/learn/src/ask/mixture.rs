@@ -3,6 +3,8 @@
 use hoppe_model::inference::{Case, Limit, Local, Marginal, Outcome, Structure, infer};
 use hoppe_model::{Random, log_sum};
 
+const FEWEST_PARTICLES: usize = 16;
+
 /// A case, which may stand for a mixture of others.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Evidence<'a> {
@@ -41,8 +43,10 @@ impl Evidence<'_> {
             return infer(part, self.case, target, limit, random);
         }
         // The cases' sampling errors average out.
-        let limit =
-            Limit { particles: (limit.particles / self.mixture.len().isqrt()).max(1), ..limit };
+        let limit = Limit {
+            particles: (limit.particles / self.mixture.len()).max(FEWEST_PARTICLES),
+            ..limit
+        };
         let mut all = Vec::from_iter(self.mixture.iter().map(|(case, weight)| {
             let outcome = infer(part, case, target, limit, random);
             Outcome { log_evidence: outcome.log_evidence + weight, ..outcome }

@@ -1,24 +1,29 @@
 //! One contrast, estimated under each reading of the order.
 
-use std::collections::BTreeMap;
-
 use hoppe_model::effect::{Estimate, Findings, Study, association};
 
 use super::answer::Contrast;
+use super::estimated::Estimated;
+use super::groups::Groups;
 use super::levels::{Cause, Outcome, refusal};
 use super::order::{First, Order, Standing};
 use super::rows::Rows;
 use crate::error::Result;
-use crate::words::listed;
 use crate::{Control, Factor};
 
 /// Of more variables, those that go most with the cause or the outcome are adjusted for.
 const MOST_ADJUSTED: usize = 60;
-const MOST_GROUPS: usize = 20;
 /// A reading is another answer if it differs from each earlier one by so many standard errors of the first; and by
 /// so many of their difference, which is Hausman's (1978).
 const DIFFERS: f64 = 0.5;
 const DIFFERS_SURELY: f64 = 2.5;
+/// Imputing adds noise of its own, and so takes more than the first of those.
+const IMPUTING_DIFFERS: f64 = 1.5;
+
+/// A confounder's imputations are not relied on if, were they useless, the estimate would be off by so many standard
+/// errors; as long as this share of the rows is left to compare.
+const RISK_OF_IMPUTING: f64 = 0.4;
+const LEAST_COMPARED: f64 = 0.4;
 
 /// A contrast with all that its words mean.
 pub(super) struct Analysis<'a> {
@@ -31,49 +36,13 @@ pub(super) struct Analysis<'a> {
     pub factors: Vec<usize>,
     /// The number of levels from which `to` was picked.
     pub picked_from: usize,
+    /// The confounders that a row must have to be compared, and then those that are imputed for want of rows.
+    pub incomplete: [Vec<usize>; 2],
+    /// The outcome in the rows that are compared, and NaN in the others.
+    compared: Vec<f64>,
     weights: Vec<f64>,
     /// How much each variable goes with the cause or the outcome, if there are too many to adjust for them all.
     relevance: Option<Vec<f64>>,
-}
-
-pub(super) struct Groups {
-    pub node: usize,
-    /// Each group's state. `None` is for the rows that lack one.
-    pub states: Vec<Option<usize>>,
-    of_rows: Vec<usize>,
-}
-
-/// The findings under one reading, for each of its sets to adjust for.
-pub(super) struct Estimated {
-    /// Each with its number of draws.
-    pub parts: Vec<(usize, Vec<usize>, Findings)>,
-}
-
-impl Estimated {
-    pub fn pooled(&self, of: impl Fn(&Findings) -> Option<Estimate>) -> Option<Estimate> {
-        let parts = self.parts.iter().map(|(draws, _, findings)| Some((*draws, of(findings)?)));
-        Some(Estimate::pooled(&parts.collect::<Option<Vec<_>>>()?))
-    }
-
-    pub fn at(&self, level: usize) -> Estimate {
-        Estimate::pooled(&Vec::from_iter(
-            self.parts.iter().map(|(draws, _, findings)| (*draws, findings.differences[level])),
-        ))
-    }
-
-    pub fn first(&self) -> &Findings {
-        &self.parts[0].2
-    }
-
-    /// Each variable that is adjusted for, ascending, with the share of the draws in which it is.
-    pub fn shares(&self) -> Vec<(usize, f64)> {
-        let (total, mut draws) =
-            (self.parts.iter().map(|part| part.0).sum::<usize>(), BTreeMap::new());
-        for (count, set, _) in &self.parts {
-            set.iter().for_each(|&node| *draws.entry(node).or_insert(0) += count);
-        }
-        draws.into_iter().map(|(node, count)| (node, count as f64 / total as f64)).collect()
-    }
 }
 
 impl<'a> Analysis<'a> {
@@ -122,6 +91,8 @@ impl<'a> Analysis<'a> {
             factors: factors.map(|(_, factor)| factor).collect(),
             relevance: None,
             picked_from: 1,
+            incomplete: Default::default(),
+            compared: outcome.values.clone(),
             rows,
             outcome,
             cause,
@@ -130,11 +101,12 @@ impl<'a> Analysis<'a> {
         };
         analysis.relevance = (analysis.standing.extremes()[1].len() > MOST_ADJUSTED)
             .then(|| analysis.relevance(order));
+        let set = analysis.completed(analysis.standing.adjusted(&analysis.standing.open), true);
+        if set.iter().any(|&node| !rows.missing(node).is_empty()) {
+            analysis.pass_over_incomplete_rows(&set);
+        }
         if analysis.cause.is_open {
-            let findings = analysis.run(
-                &analysis.completed(analysis.standing.adjusted(&analysis.standing.open), true),
-                0,
-            );
+            let findings = analysis.run(&set, 0);
             let sureness = |level: usize| {
                 findings.differences[level].value.abs()
                     / findings.differences[level].variance.sqrt()
@@ -148,6 +120,28 @@ impl<'a> Analysis<'a> {
             analysis.cause = Cause::new(rows, node, &settled, &compared, is_brief)?;
         }
         Ok(analysis)
+    }
+
+    /// A graph's imputations are only as good as its links and curves, and a strong confounder needs better. So rows
+    /// that lack one still count in the population, but are not compared.
+    fn pass_over_incomplete_rows(&mut self, set: &[usize]) {
+        let (rows, findings) = (self.rows, self.run(set, 0));
+        let share = |node: usize| rows.missing(node).len() as f64 / rows.weights.len() as f64;
+        let mut risks = Vec::from_iter(
+            set.iter().zip(findings.confounding).map(|(&node, shift)| (node, shift * share(node))),
+        );
+        risks.sort_by(|a, b| b.1.total_cmp(&a.1));
+        let seen = |values: &[f64]| values.iter().filter(|value| !value.is_nan()).count() as f64;
+        for (node, _) in risks.into_iter().filter(|&(_, risk)| risk >= RISK_OF_IMPUTING) {
+            let mut fewer = self.compared.clone();
+            rows.missing(node).iter().for_each(|&(place, _)| fewer[place] = f64::NAN);
+            let is_enough = seen(&fewer) >= LEAST_COMPARED * seen(&self.outcome.values)
+                && self.cause.is_seen_with(&fewer);
+            self.incomplete[usize::from(!is_enough)].push(node);
+            if is_enough {
+                self.compared = fewer;
+            }
+        }
     }
 
     fn relevance(&self, order: &Order) -> Vec<f64> {
@@ -195,7 +189,7 @@ impl<'a> Analysis<'a> {
         let covariates =
             Vec::from_iter(set.iter().map(|&node| self.rows.covariate(node, imputation)));
         work(Study {
-            outcome: &self.outcome.values,
+            outcome: &self.compared,
             is_binary: self.outcome.state.is_some(),
             treatment: self.cause.treatment(),
             covariates: &covariates,
@@ -207,6 +201,13 @@ impl<'a> Analysis<'a> {
 
     pub fn run(&self, set: &[usize], imputation: usize) -> Findings {
         self.with_study(set, imputation, |study| study.run())
+    }
+
+    /// The same with every row that has an outcome.
+    pub fn run_on_all(&self, set: &[usize], imputation: usize) -> Findings {
+        self.with_study(set, imputation, |study| {
+            Study { outcome: &self.outcome.values, ..study }.run()
+        })
     }
 
     /// The other sets that could be right: those that make the effect least and greatest, the smallest and the
@@ -240,7 +241,7 @@ impl<'a> Analysis<'a> {
     /// outcome is known to come first, there is only the bare association.
     pub fn readings(&self, control: &Control) -> Result<Vec<Estimated>> {
         if self.standing.first == First::Outcome {
-            return Ok(vec![Estimated { parts: vec![(1, Vec::new(), self.run(&[], 0))] }]);
+            return Ok(vec![Estimated::of(vec![(1, Vec::new(), self.run_on_all(&[], 0))])]);
         }
         let mut jobs = Vec::<(usize, Vec<usize>, usize)>::new();
         for (imputation, set) in
@@ -262,56 +263,31 @@ impl<'a> Analysis<'a> {
         });
         let mut parts = parts.into_iter().collect::<Result<Vec<_>>>()?;
         let others = parts.split_off(in_main);
-        let mut readings = vec![Estimated { parts }];
+        let mut readings = vec![Estimated::of(parts)];
         let error = readings[0].at(1).variance.sqrt();
+        let differs = |new: Estimate, old: Estimate| {
+            let noise = (new.variance - old.variance).abs().sqrt();
+            (new.value - old.value).abs() > (DIFFERS * error).max(DIFFERS_SURELY * noise)
+        };
         for part in others {
-            let new = part.2.differences[1];
-            let differs = |earlier: &Estimated| {
-                let old = earlier.first().differences[1];
-                (new.value - old.value).abs()
-                    > (DIFFERS * error)
-                        .max(DIFFERS_SURELY * (new.variance - old.variance).abs().sqrt())
-            };
-            if readings.iter().all(differs) {
-                readings.push(Estimated { parts: vec![part] });
+            if readings
+                .iter()
+                .all(|earlier| differs(part.2.differences[1], earlier.first().differences[1]))
+            {
+                readings.push(Estimated::of(vec![part]));
             }
         }
+        if !self.incomplete[0].is_empty() {
+            let mut jobs = jobs[..in_main].to_vec();
+            let parts = control.map(&mut jobs, |(draws, set, at)| {
+                (*draws, set.clone(), self.run_on_all(set, *at))
+            });
+            let imputed = Estimated { parts, imputes_confounders: true };
+            let [new, old] = [imputed.at(1), readings[0].at(1)];
+            let is_other =
+                differs(new, old) && (new.value - old.value).abs() > IMPUTING_DIFFERS * error;
+            readings.extend(is_other.then_some(imputed));
+        }
         Ok(readings)
-    }
-}
-
-impl Groups {
-    fn new(rows: &Rows, name: &str, standing: &Standing) -> Result<Self> {
-        let node = rows.node(name)?;
-        if standing.is_after(node) {
-            let what = "is the cause, the outcome, or a possible effect of them, so its groups cannot be compared";
-            return Err(refusal(
-                rows.name(node),
-                what,
-                "group by a variable that comes before the cause, and say so with --tiers",
-            ));
-        }
-        let (tallies, ranks, of_rows) =
-            (rows.tallies(node), rows.table().ranks(node), rows.states(node));
-        let mut seen = Vec::from_iter((0..tallies.len()).filter(|&state| tallies[state] > 0.0));
-        if !(2..=MOST_GROUPS).contains(&seen.len()) {
-            let what =
-                format!("has {} states, and there must be 2 to {MOST_GROUPS} groups", seen.len());
-            return Err(refusal(
-                rows.name(node),
-                &what,
-                format!("make a coarser column than {}", listed([name])),
-            ));
-        }
-        let rank =
-            |state: usize| ranks.as_ref().and_then(|ranks| ranks[state]).unwrap_or(state as f64);
-        seen.sort_by(|&a, &b| rank(a).total_cmp(&rank(b)));
-        let mut states = Vec::from_iter(seen.into_iter().map(Some));
-        let of_rows =
-            Vec::from_iter(of_rows.iter().map(|state| {
-                states.iter().position(|other| other == state).unwrap_or(states.len())
-            }));
-        states.extend(of_rows.contains(&states.len()).then_some(None));
-        Ok(Self { node, states, of_rows })
     }
 }

@@ -215,7 +215,7 @@ pub struct Effect {
 pub enum Role {
     /// It is known to come first, and has an effect under every reading.
     Cause,
-    /// It has an effect under some reading, or one that chance may explain among so many variables.
+    /// It has an effect under some reading, or one that is in doubt.
     PossibleCause,
     /// It goes with the outcome, but comes after it, or shows no effect once others are adjusted for.
     Companion,

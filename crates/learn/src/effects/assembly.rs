@@ -2,8 +2,9 @@
 
 use hoppe_model::effect::{Estimate, Findings};
 
-use super::analysis::{Analysis, Estimated};
+use super::analysis::Analysis;
 use super::answer::{Effect, EffectReading, GroupEffect, Interval, MISS, Response};
+use super::estimated::Estimated;
 use super::order::First;
 use crate::words::listed;
 
@@ -76,7 +77,9 @@ impl Analysis<'_> {
         let mut all = Vec::from_iter((0..readings.len()).map(reading).chain(reversed));
         all.truncate(if all.len() > 1 { all.len() } else { 0 });
         let (robustness, sensitivity) = self.sensitivity(main, size, ratio);
-        let mut warnings = self.warnings(readings, !all.is_empty());
+        let needs_an_order =
+            may_be_reversed || readings[1..].iter().any(|other| !other.imputes_confounders);
+        let mut warnings = self.warnings(readings, needs_an_order);
         warnings.extend((!lacking.is_empty()).then(|| {
             format!("there are too few rows to compare the two levels in {}", listed(lacking))
         }));

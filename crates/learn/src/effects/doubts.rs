@@ -2,8 +2,9 @@
 
 use hoppe_model::effect::Covariate;
 
-use super::analysis::{Analysis, Estimated};
+use super::analysis::Analysis;
 use super::answer::Interval;
+use super::estimated::Estimated;
 use super::order::First;
 use crate::words::{counted, either, listed};
 
@@ -32,6 +33,11 @@ impl Analysis<'_> {
 
     /// What sets one of the `readings` apart from the others.
     pub fn condition(&self, readings: &[Estimated], at: usize) -> String {
+        if readings[at].imputes_confounders {
+            return "the outcome affects which confounders are missing".into();
+        }
+        let readings = &readings
+            [..readings.len() - usize::from(readings[readings.len() - 1].imputes_confounders)];
         let sets = Vec::from_iter(readings.iter().map(|reading| &reading.parts[0].1));
         let is_in_dispute = |node: &usize| {
             sets.iter().any(|set| set.contains(node)) && !sets.iter().all(|set| set.contains(node))
@@ -126,7 +132,7 @@ impl Analysis<'_> {
     }
 
     /// All the warnings of one effect, but for those about the whole table.
-    pub fn warnings(&self, readings: &[Estimated], has_several: bool) -> Vec<String> {
+    pub fn warnings(&self, readings: &[Estimated], needs_an_order: bool) -> Vec<String> {
         let ([cause, outcome], main, rows) = (self.quoted(), &readings[0], self.rows);
         if self.standing.first == First::Outcome {
             return vec![format!(
@@ -134,7 +140,7 @@ impl Analysis<'_> {
             )];
         }
         let mut warnings = Vec::new();
-        warnings.extend(has_several.then(|| {
+        warnings.extend(needs_an_order.then(|| {
             format!(
                 "the data cannot tell what comes before {cause}, and the effect depends on it, so the interval spans \
                  all the readings. Learn again with the order, as in --tiers \"earlier,variables;{};*\"",
@@ -173,6 +179,19 @@ impl Analysis<'_> {
             .map(|groups| groups.node)
             .filter(|&node| !self.standing.is_before(node));
         warnings.extend(by.map(|node| format!("{} is not known to come before {cause}; if it comes after, the groups' effects are wrong", listed([rows.name(node)]))));
+        let [needed, imputed] = self
+            .incomplete
+            .each_ref()
+            .map(|nodes| Vec::from_iter(nodes.iter().map(|&node| rows.name(node))));
+        warnings.extend((!needed.is_empty()).then(|| {
+            format!(
+                "rows that lack the confounder {} are not compared, which is right unless {outcome} affects whether it is missing",
+                either(needed)
+            )
+        }));
+        warnings.extend((!imputed.is_empty()).then(|| {
+            format!("too many rows lack the confounder {} to leave them out, so the answer rests on its imputations", either(imputed))
+        }));
         warnings.extend(self.is_screened().then(|| {
             format!("there are too many variables to adjust for them all, so only those that go most with {cause} or {outcome} are used")
         }));

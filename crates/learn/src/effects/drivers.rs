@@ -64,7 +64,7 @@ pub(super) fn drivers(
     };
     warn(those(&|found| !found.0.effect.readings.is_empty()), &|names| {
         format!(
-            "the data cannot tell what comes before {names}, so those intervals span all the readings, which `hoppe effect` shows. Say what comes first with --tiers"
+            "the data leave more than one reading of {names}, so those intervals span them all, and `hoppe effect` shows them. Say what comes first with --tiers"
         )
     });
     warn(those(&|found| found.1[0]), &|names| {
@@ -101,8 +101,11 @@ fn driver(
     let analysis =
         Analysis::new((rows, order), outcome, &Contrast::new("", rows.name(node)), true)?;
     let readings = analysis.readings(&Control::default())?;
-    let (effect, bare, standing) =
-        (analysis.effect(&readings), analysis.run(&[], 0).differences[1], &analysis.standing);
+    let (effect, bare, standing) = (
+        analysis.effect(&readings),
+        analysis.run_on_all(&[], 0).differences[1],
+        &analysis.standing,
+    );
     // A finding must stand out among all the variables, unless the graphs have found it too.
     let miss = if standing.share_with_a_path() > 0.5 {
         analysis.miss()
@@ -112,15 +115,20 @@ fn driver(
     let intervals =
         |miss: f64| readings.iter().map(move |reading| Interval::of(reading.at(1), miss));
     let is_sure = intervals(miss).reduce(Interval::covering).is_some_and(|all| all.excludes_zero());
+    let goes_with_it = Interval::of(bare, miss).excludes_zero();
     let role = match standing.first {
         First::Cause if is_sure => Role::Cause,
-        First::Outcome if Interval::of(bare, miss).excludes_zero() => Role::Companion,
+        First::Outcome if goes_with_it => Role::Companion,
         First::Outcome => Role::NoEffect,
         _ if intervals(miss).any(|interval| interval.excludes_zero()) => Role::PossibleCause,
         _ if intervals(analysis.miss()).take(1).any(|main| main.excludes_zero()) => {
             Role::PossibleCause
         }
-        _ if Interval::of(bare, miss).excludes_zero() => Role::Companion,
+        // It is a mere companion only if adjusting has surely taken some of the association away.
+        _ if goes_with_it && (effect.size.low..=effect.size.high).contains(&bare.value) => {
+            Role::PossibleCause
+        }
+        _ if goes_with_it => Role::Companion,
         _ if effect.size.low.abs().max(effect.size.high.abs())
             < NEGLIGIBLE * outcome.spread(rows) =>
         {

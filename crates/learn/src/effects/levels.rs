@@ -341,6 +341,18 @@ impl Cause {
         })
     }
 
+    /// Whether each level still has cases enough among the rows with these outcomes.
+    pub fn is_seen_with(&self, outcomes: &[f64]) -> bool {
+        let count = |is_in: &dyn Fn(usize) -> bool| {
+            (0..outcomes.len()).filter(|&row| !outcomes[row].is_nan() && is_in(row)).count() as f64
+        };
+        match &self.form {
+            Form::Arms(arms, _) => (0..self.levels.len())
+                .all(|level| count(&|row| arms[row] == Some(level)) >= FEWEST_IN_AN_ARM),
+            Form::Doses(values) => count(&|row| !values[row].is_nan()) >= FEWEST_AT_AN_END,
+        }
+    }
+
     pub fn treatment(&self) -> Treatment<'_> {
         match &self.form {
             Form::Arms(arms, among) => {

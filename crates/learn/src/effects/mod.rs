@@ -8,6 +8,8 @@ mod answer;
 mod assembly;
 mod doubts;
 mod drivers;
+mod estimated;
+mod groups;
 mod levels;
 mod order;
 mod rows;

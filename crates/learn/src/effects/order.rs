@@ -45,6 +45,8 @@ pub(super) struct Standing<'a> {
     is_before: Vec<bool>,
     /// With the cause and the outcome themselves.
     is_after: Vec<bool>,
+    /// The same without arrows from the data.
+    pub is_surely_after: Vec<bool>,
     /// The variables that are linked to the cause, and may come before it or after it.
     pub open: Vec<usize>,
     /// Whether arrows from the data alone settle some of this.
@@ -141,7 +143,17 @@ impl<'a> Order<'a> {
             |node: usize| (firm.0[node], firm.1[node]) != (is_before[node], is_after[node]);
         let rests_on_data = first == First::CauseByData
             || self.neighbours(cause).any(|node| node != outcome && differs(node));
-        Standing { order: self, cause, outcome, first, is_before, is_after, open, rests_on_data }
+        Standing {
+            order: self,
+            cause,
+            outcome,
+            first,
+            is_before,
+            is_after,
+            is_surely_after: firm.1,
+            open,
+            rests_on_data,
+        }
     }
 }
 

@@ -173,6 +173,11 @@ impl Rows {
         Values { numbers, is_nominal: ranks.is_none() && (!is_measured || has_missing_state) }
     }
 
+    /// Each of a variable's missing values, by its place among the rows and with its draws.
+    pub fn missing(&self, node: usize) -> &[(usize, Vec<f64>)] {
+        &self.imputed[node]
+    }
+
     /// Whether its values differ between imputations.
     pub fn varies(&self, node: usize) -> bool {
         !self.imputed[node].is_empty() || node >= self.whole.measured()

@@ -118,19 +118,25 @@ impl Work<'_> {
     /// With any survey weights of its rows.
     fn run(mut self) -> Result<(Prepared, Option<Vec<f64>>)> {
         let mut set_by = self.pick_columns()?;
-        let with_codes = codes::warn(&self.frame.columns, self.options, &mut self.notes);
+        let mut with_codes =
+            HashSet::from_iter(codes::warn(&self.frame.columns, self.options, &mut self.notes));
+        for column in self.frame.columns.iter().filter(|_| self.weights.is_none()) {
+            if let Some(note) = survey::warn(column, self.options, self.frame.prefers_decimal_comma)
+            {
+                with_codes.insert(column.name().to_string());
+                self.notes.push(note);
+            }
+        }
         let keep = self.drop_rows(set_by.as_mut())?;
         let weights = self.weights.take();
         // An error names a row of the frame, in which the dropped rows still count.
-        self.finish(set_by, &with_codes.into_iter().collect())
-            .map(|table| (table, weights))
-            .map_err(|error| {
-                let kept = keep.iter().flatten().zip(0..).filter(|(kept, _)| **kept);
-                match error.row().and_then(|row| { kept }.nth(row)) {
-                    Some((_, row)) => error.at_row(row),
-                    None => error,
-                }
-            })
+        self.finish(set_by, &with_codes).map(|table| (table, weights)).map_err(|error| {
+            let kept = keep.iter().flatten().zip(0..).filter(|(kept, _)| **kept);
+            match error.row().and_then(|row| { kept }.nth(row)) {
+                Some((_, row)) => error.at_row(row),
+                None => error,
+            }
+        })
     }
 
     /// Leaves only the variables, and returns the column of interventions.
@@ -173,10 +179,6 @@ impl Work<'_> {
         let mut variables = Vec::new();
         for column in std::mem::take(&mut self.frame.columns) {
             let contents = Contents::new(&column, options, prefers_comma).ok();
-            let unweighted = contents.as_ref().filter(|_| self.weights.is_none());
-            self.notes.extend(
-                unweighted.and_then(|contents| survey::warn(contents, options, prefers_comma)),
-            );
             match (pick::unfit(&column, contents.as_ref(), options), contents) {
                 (Some(Unfit::Identifier), Some(contents)) => {
                     let text = Unfit::Identifier.explain(column.name());

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::column::{Contents, error_at};
+use super::column::error_at;
 use super::prepared::Survey;
 use super::{Note, NoteKind, Preparation, Prepared};
 use crate::Column;
@@ -76,12 +76,8 @@ fn mark(column: &Column, options: &Preparation, prefers_comma: bool) -> char {
 }
 
 /// A column of numbers from 0 is suspect by its name, and by its values if the name could be that of a body's weight.
-pub(super) fn warn(
-    contents: &Contents,
-    options: &Preparation,
-    prefers_comma: bool,
-) -> Option<Note> {
-    let name = contents.name();
+pub(super) fn warn(column: &Column, options: &Preparation, prefers_comma: bool) -> Option<Note> {
+    let name = column.name();
     let plain =
         String::from_iter(name.to_lowercase().chars().filter(|letter| letter.is_alphabetic()));
     let beside =
@@ -90,7 +86,7 @@ pub(super) fn warn(
     if beside.is_none() && !is_known && plain != "w" {
         return None;
     }
-    let weights = read(contents.column, options, prefers_comma).ok()?;
+    let weights = read(column, options, prefers_comma).ok()?;
     let mean = weights.iter().sum::<f64>() / weights.len() as f64;
     let variance = weights.iter().map(|weight| (weight - mean) * (weight - mean)).sum::<f64>()
         / weights.len() as f64;

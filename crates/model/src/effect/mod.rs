@@ -38,6 +38,8 @@ pub struct Findings {
     /// For arms, the share of the population that hardly ever has one of the first two. For doses, the share of the
     /// treatment's variance that the covariates explain.
     pub separation: f64,
+    /// For each covariate, about how many standard errors the contrast would move without it.
+    pub confounding: Vec<f64>,
     /// The number of equally weighted cases that are worth as much as the rows that were compared.
     pub cases: f64,
 }
@@ -58,8 +60,11 @@ impl Study<'_> {
         let (outcome, [centre, unit]) = self.scaled_outcome(&weights);
         let assignment = Assignment::fit(self, &weights);
         let link = if self.is_binary { Link::Logit } else { Link::Identity };
-        let regression = Selection::new(self.covariates, Regression::new(&outcome, &weights, link))
-            .of_outcome(&assignment.basis, self.groups, &assignment.confounding);
+        let (regression, of_outcome) = Selection::new(
+            self.covariates,
+            Regression::new(&outcome, &weights, link),
+        )
+        .of_outcome(&assignment.basis, self.groups, &assignment.predictors.shapes);
         let means = Means::new(self, &regression, &assignment);
 
         let everyone = assignment.population(self, None);
@@ -82,12 +87,14 @@ impl Study<'_> {
         };
         let has_ratio =
             self.is_binary && self.has_events() && all[0].value > 0.0 && all[1].value > 0.0;
+        let strengths = assignment.predictors.strengths.iter().zip(of_outcome.strengths);
         Findings {
             means: all.iter().map(|mean| in_units(mean).shifted(centre)).collect(),
             differences: all.iter().map(|mean| in_units(&mean.less(&all[0]))).collect(),
             log_ratio: has_ratio.then(|| means.estimate(&all[1].log().less(&all[0].log()))),
             groups: groups.iter().map(findings).collect(),
             separation: assignment.separation(&everyone),
+            confounding: strengths.map(|(first, second)| (first * second / cases).sqrt()).collect(),
             cases,
         }
     }

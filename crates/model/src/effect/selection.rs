@@ -56,6 +56,28 @@ enum Candidate {
     Modifier(Shape),
 }
 
+/// What the models of a treatment or of an outcome have found of the covariates.
+#[derive(Debug, Default)]
+pub(super) struct Predictors {
+    /// Those with some evidence.
+    pub shapes: Vec<Shape>,
+    /// For each covariate, the chi-squared of all its terms.
+    pub strengths: Vec<f64>,
+}
+
+impl Predictors {
+    /// Takes in those of another model.
+    pub fn join(&mut self, mut other: Self) {
+        other.shapes.retain(|shape| !self.shapes.contains(shape));
+        self.shapes.extend(other.shapes);
+        self.strengths.resize(other.strengths.len(), 0.0);
+        self.strengths
+            .iter_mut()
+            .zip(other.strengths)
+            .for_each(|(most, new)| *most = most.max(new));
+    }
+}
+
 pub(super) struct Selection<'a> {
     covariates: &'a [&'a Covariate],
     regression: Regression<'a>,
@@ -68,17 +90,31 @@ impl<'a> Selection<'a> {
         Self { covariates, regression, chosen: Vec::new() }
     }
 
-    /// The model of a treatment, with the shapes that predict it.
-    pub fn of_treatment(mut self) -> (Regression<'a>, Vec<Shape>) {
+    /// The model of a treatment.
+    pub fn of_treatment(mut self) -> (Regression<'a>, Predictors) {
         let basis = Basis::default();
         for at in 0..self.covariates.len() {
             self.add(Candidate::Shape(Shape::Plain(at)), &basis, Shrinkage::WithCovariates, 0.0);
         }
         self.grow(&basis);
-        let predictive =
-            self.shapes().filter(|&(_, term)| self.regression.evidence(term) >= PREDICTS_TREATMENT);
-        let shapes = predictive.map(|(shape, _)| shape).collect();
-        (self.regression, shapes)
+        self.finish()
+    }
+
+    fn finish(self) -> (Regression<'a>, Predictors) {
+        let mut found =
+            Predictors { shapes: Vec::new(), strengths: vec![0.0; self.covariates.len()] };
+        for (shape, term) in self.shapes() {
+            let evidence = self.regression.evidence(term);
+            found.shapes.extend((evidence >= PREDICTS_TREATMENT).then_some(shape));
+            let covariates = match shape {
+                Shape::Plain(at) | Shape::Curve(at, _) => vec![at],
+                Shape::Product(a, b) => vec![a, b],
+            };
+            covariates.into_iter().for_each(|at| {
+                found.strengths[at] += evidence * self.regression.width(term) as f64
+            });
+        }
+        (self.regression, found)
     }
 
     /// The model of an outcome. It has all that may be `confounding`, as in the double selection of Belloni,
@@ -88,7 +124,7 @@ impl<'a> Selection<'a> {
         basis: &Basis,
         groups: &[usize],
         confounding: &[Shape],
-    ) -> Regression<'a> {
+    ) -> (Regression<'a>, Predictors) {
         let bends = self.add_treatment(basis, groups);
         let plain = Vec::from_iter((0..self.covariates.len()).map(Shape::Plain));
         for &shape in &plain {
@@ -105,6 +141,12 @@ impl<'a> Selection<'a> {
             }
         }
         self.grow(basis);
+        self.loosen(bends);
+        self.finish()
+    }
+
+    /// The last fit of an outcome, with the variances that suit an effect. A dose's `bends` are terms.
+    fn loosen(&mut self, bends: Vec<usize>) {
         let regression = &mut self.regression;
         let information = dot(regression.weights, &regression.fitted().1) / regression.dispersion;
         let shows = |term: usize| {
@@ -126,7 +168,6 @@ impl<'a> Selection<'a> {
             regression.fix_variance(term, factor, 0.0);
         }
         regression.fit();
-        self.regression
     }
 
     /// Gives the terms that bend a dose's line.

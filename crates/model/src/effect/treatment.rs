@@ -2,7 +2,7 @@
 
 use super::covariate::{Column, Orthogonal, mean_and_spread, product, weighted_dot};
 use super::regression::{Link, Regression};
-use super::selection::{Basis, Selection, Shape};
+use super::selection::{Basis, Predictors, Selection};
 use super::study::{Study, Treatment};
 use crate::gaussian::{add_scaled, dot};
 use crate::square::Square;
@@ -19,8 +19,7 @@ const HARDLY_EVER: f64 = 0.05;
 /// The fitted model of a treatment.
 pub(super) struct Assignment {
     pub basis: Basis,
-    /// The functions of the covariates that predict it.
-    pub confounding: Vec<Shape>,
+    pub predictors: Predictors,
     model: Model,
 }
 
@@ -62,18 +61,17 @@ impl Assignment {
             )
         };
         let has_others = study.rows().any(|row| of_all[row] > 0.0 && weights[row] == 0.0);
-        let (mut fitted, mut confounding, mut columns) =
-            (Vec::<Arm>::new(), Vec::new(), Vec::new());
+        let (mut fitted, mut predictors, mut columns) =
+            (Vec::<Arm>::new(), Predictors::default(), Vec::new());
         for level in 0..count {
             let is_in = is_in(level);
             let propensities = if level == 1 && count == 2 && !has_others {
                 fitted[0].propensities.iter().map(|other| 1.0 - other).collect()
             } else {
                 let regression = Regression::new(&is_in, &of_all, Link::Logit);
-                let (regression, mut shapes) =
+                let (regression, found) =
                     Selection::new(study.covariates, regression).of_treatment();
-                shapes.retain(|shape| !confounding.contains(shape));
-                confounding.extend(shapes);
+                predictors.join(found);
                 regression.fitted().0
             };
             let share = dot(&of_all, &is_in) / cases;
@@ -82,7 +80,7 @@ impl Assignment {
             columns.push(is_in.into_iter().chain(at_levels).map(|value| value - share).collect());
         }
         let basis = Basis { columns: columns.split_off(1), planned: count - 1, is_dose: false };
-        Self { basis, confounding, model: Model::Arms(fitted) }
+        Self { basis, predictors, model: Model::Arms(fitted) }
     }
 
     fn of_doses(study: &Study, weights: &[f64], values: &[f64], doses: &[f64]) -> Self {
@@ -92,7 +90,7 @@ impl Assignment {
         let columns = spline(&[&known, doses].concat(), weights);
         let line = &columns[0][..values.len()];
         let regression = Regression::new(line, weights, Link::Identity);
-        let (regression, confounding) = Selection::new(study.covariates, regression).of_treatment();
+        let (regression, predictors) = Selection::new(study.covariates, regression).of_treatment();
         // Under a shift of location, the mean of any function of the dose is a smooth function of the dose's own mean.
         let (means, mut powers) = (&regression.predictor, Orthogonal::new(weights));
         let squares = product(means, means);
@@ -104,7 +102,7 @@ impl Assignment {
         );
         left[0] = line.iter().zip(means).map(|(value, mean)| value - mean).collect();
         let model = Model::Doses(left, 1.0 - regression.dispersion.min(1.0));
-        Self { basis: Basis { columns, planned: 1, is_dose: true }, confounding, model }
+        Self { basis: Basis { columns, planned: 1, is_dose: true }, predictors, model }
     }
 
     /// All whom the study is about, or those of them in one group.

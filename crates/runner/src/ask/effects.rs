@@ -1,6 +1,6 @@
 //! Effects and drivers, for people and for programs.
 
-use hoppe_learn::words::{listed, terminal};
+use hoppe_learn::words::listed;
 use hoppe_learn::{
     Among, Contrast, Driver, Drivers, Effect, EffectReading, GroupEffect, Interval, Level,
     Response, Role,
@@ -16,7 +16,7 @@ const ROLES: [(Role, &str); 5] = [
     (Role::Cause, "A cause is known to come first, and has an effect under every reading."),
     (
         Role::PossibleCause,
-        "A possible cause has an effect under some order of the variables, or one that may be chance among so many.",
+        "A possible cause has an effect under some order of the variables, or one that is in doubt.",
     ),
     (
         Role::Companion,
@@ -176,8 +176,9 @@ pub fn effect_in_words(contrast: &Contrast, effect: &Effect) -> Text {
             digits.ends(size)
         ));
     } else {
+        let doubt = if size.excludes_zero() { "" } else { "The data cannot tell. " };
         text.alarm(format!(
-            "The data cannot tell. The effect is anywhere from {}, depending on what comes first:",
+            "{doubt}The effect is anywhere from {}, depending on which of these holds:",
             digits.ends(size)
         ));
         let row = |reading: &EffectReading| {
@@ -239,14 +240,16 @@ pub fn effect_in_words(contrast: &Contrast, effect: &Effect) -> Text {
 }
 
 fn adjustment(effect: &Effect) -> String {
-    let (always, sometimes): (Vec<_>, Vec<_>) =
-        effect.adjusted_for.iter().partition(|(_, share)| *share == 1.0);
-    let always = (!always.is_empty())
-        .then(|| format!("{} in every graph", listed(always.iter().map(|(name, _)| name))));
-    let sometimes = sometimes.iter().map(|(name, share)| {
-        format!("`{}` in {:.0}% of the graphs", terminal(name), 100.0 * share)
-    });
-    match Vec::from_iter(always.into_iter().chain(sometimes)) {
+    let mut all = Vec::from_iter(&effect.adjusted_for);
+    all.sort_by(|a, b| b.1.total_cmp(&a.1));
+    let part = |alike: &[&(String, f64)]| {
+        let names = listed(alike.iter().map(|(name, _)| name));
+        match alike[0].1 {
+            1.0 => format!("{names} in every graph"),
+            share => format!("{names} in {:.0}% of the graphs", 100.0 * share),
+        }
+    };
+    match Vec::from_iter(all.chunk_by(|a, b| a.1 == b.1).map(part)) {
         parts if parts.is_empty() => "with nothing adjusted for".into(),
         parts => format!("adjusted for {}", parts.join(", and for ")),
     }
