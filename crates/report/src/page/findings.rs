@@ -31,6 +31,9 @@ pub fn of_a_table(result: &CellResult, links: &Links) -> String {
     let are = |count: usize| if count == 1 { "is" } else { "are" };
     let (has_draws, all) = (result.fit.diagnostics().is_some(), counted(likely.len(), "link"));
     words += &match (likely.len(), has_draws) {
+        _ if result.fit.has_a_given_graph() => {
+            format!("the graph was given, with {all}, and nothing was searched for.")
+        }
         (0, true) => "no link is more likely than not.".into(),
         (number, true) => format!(
             "{all} {} more likely than not. The probability is {} or more for {}.",

@@ -14,6 +14,8 @@ use crate::study::Study;
 
 const ABOUT_METRICS: &str = "TPR is the share of the T true edges that were found, directions ignored. \
     SPC is the paper's T / (T + false edges), not the usual specificity.";
+const ABOUT_A_GIVEN_GRAPH: &str = "The graph is the one that you gave, so its links are certain by assumption. Only \
+    their strengths and the equations come from the data.";
 
 pub fn write(study: &Study, digests: &[Digest], only_cell: Option<&CellResult>) -> Text {
     let mut text = Text(vec![Block::Heading(study.name.into())]);
@@ -22,6 +24,9 @@ pub fn write(study: &Study, digests: &[Digest], only_cell: Option<&CellResult>) 
     let has_truth = digests.iter().any(|digest| digest.spc.is_some());
     match only_cell {
         Some(result) => {
+            if result.fit.has_a_given_graph() {
+                text.say(ABOUT_A_GIVEN_GRAPH);
+            }
             regulators::describe(&mut text, result);
             hidden::describe(&mut text, result);
             links::describe(&mut text, result);
