@@ -251,3 +251,36 @@ def test_what_the_manual_shows_runs(tmp_path, monkeypatch):
     exec(python, names := {})
     assert names["fit"].converged
     assert "95% interval" in in_r(f"setwd('{tmp_path}'); source('shown.R', print.eval = TRUE)")
+
+
+def test_effects_and_drivers_are_the_commands(tmp_path):
+    tiers = [["age", "area", "siblings"], ["schooling"], ["course"], ["*"]]
+    fit = hoppe.learn(pd.read_csv(ROOT / "configs/course.csv"), case_weights="survey_weight", tiers=tiers, **BRIEF)
+    fit.save(tmp_path / "fit")
+    effect = fit.effect("wage", of="course", by="area")
+    assert effect == json.loads(command("effect", tmp_path / "fit", "wage", "--of=course", "--by=area", "--json"))
+    assert effect.low < 240 < effect.high and "doubly robust" in repr(effect)
+    assert list(effect.to_frame().index) == ["all", "country", "town"]
+    assert fit.effect("wage", of="age", from_=np.int64(30), to=40.0)["to"] == 40
+    assert fit.effect("car=yes", of="course", on="treated").ratio["low"] > 1
+    drivers = fit.drivers("wage")
+    assert drivers.variable[0] == "schooling" and drivers.is_cause[0] and drivers.estimate.abs().is_monotonic_decreasing
+    assert "Kish" in fit.methods()
+    with pytest.raises(hoppe.HoppeError, match="`on` must be"):
+        fit.effect("wage", of="course", on="some")
+
+
+def test_a_given_graph_answers_about_ranges_and_sets():
+    table = pd.read_csv(ROOT / "configs/course.csv")[["age", "siblings", "course"]]
+    fit = hoppe.learn(table, graph=[("age", "course"), ("siblings", "course")], **BRIEF)
+    assert len(fit.links) == 2
+    old, young = (fit.query("course", given={"age": age, "siblings": [0, 1]}) for age in [">50", "<30"])
+    assert old.probability[1] + 0.15 < young.probability[1] and old.given == {"age": ">50", "siblings": "0|1"}
+
+
+def test_factors_and_nuisances_are_arguments():
+    random = np.random.default_rng(1)
+    size, batch = random.normal(size=(400, 1)), random.integers(2, size=(400, 1))
+    table = pd.DataFrame(size + 2 * batch + random.normal(size=(400, 10))).add_prefix("x").assign(batch=batch)
+    fit = hoppe.learn(table, adjust=["batch"], factors=1, **BRIEF)
+    assert (fit.factors.query("variable != 'batch'").loading.abs() > 0.3).all() and len(fit.factors) >= 10

@@ -42,7 +42,7 @@ impl Bound {
             .find_map(|&(bound, sign)| Some((bound, text.trim_start().strip_prefix(sign)?.trim())))
     }
 
-    pub(super) fn holds(self, value: f64, limit: f64) -> bool {
+    pub(crate) fn holds(self, value: f64, limit: f64) -> bool {
         match self {
             Self::Above => value > limit,
             Self::AtLeast => value >= limit,

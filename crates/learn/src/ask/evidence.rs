@@ -51,7 +51,9 @@ impl Predictor {
                 .filter(|number: &f64| question.typed.contains(name) && !number.is_nan());
             let value = self.value(node, (&tidy(label), number), warnings);
             let several = Restriction::in_text(label);
-            if value.is_err() && !is_set && self.could_be(node, &several) {
+            // Between two levels, `0,4` could be read as a number with a decimal comma.
+            let is_between = matches!(value, Ok(Some(state)) if state.fract() != 0.0 && !self.table.is_measured(node));
+            if (value.is_err() || is_between) && !is_set && self.could_be(node, &several) {
                 restrictions.extend(several.into_iter().map(|restriction| (node, restriction)));
                 continue;
             }
@@ -137,6 +139,16 @@ impl Predictor {
                     let span = format!("{quoted} ran from {low} to {high} in the table");
                     warnings.push(format!("{span}, so for {} {fate}", terminal(label)));
                 }
+                warnings.extend(
+                    (is_measured && label.contains(',') && !self.table.has_decimal_commas()).then(
+                        || {
+                            format!(
+                                "{quoted} is continuous, so {} is read as the one number {value}",
+                                listed([label])
+                            )
+                        },
+                    ),
+                );
                 return Ok(Some(self.units.scaled(node, value)));
             }
             Meaning::Unknown if is_measured => (

@@ -5,14 +5,18 @@ use hoppe_model::effect::{Estimate, Findings, Study, association};
 use super::answer::Contrast;
 use super::estimated::Estimated;
 use super::groups::Groups;
-use super::levels::{Cause, Outcome, refusal};
+use super::levels::{Cause, refusal};
 use super::order::{First, Order, Standing};
-use super::rows::Rows;
+use super::outcome::Outcome;
+use super::rows::{DRAWS, Rows};
 use crate::error::Result;
 use crate::{Control, Factor};
 
-/// Of more variables, those that go most with the cause or the outcome are adjusted for.
-const MOST_ADJUSTED: usize = 60;
+/// The variables that can be adjusted for are within these limits. Between them, there are so many cases for each, and
+/// their square times the rows is within the last. Those that go most with the cause or the outcome are kept.
+const MOST_ADJUSTED: [usize; 2] = [60, 250];
+const CASES_FOR_A_COVARIATE: usize = 4;
+const MOST_WORK: usize = 300_000_000;
 /// A reading is another answer if it differs from each earlier one by so many standard errors of the first; and by
 /// so many of their difference, which is Hausman's (1978).
 const DIFFERS: f64 = 0.5;
@@ -46,12 +50,10 @@ pub(super) struct Analysis<'a> {
 }
 
 impl<'a> Analysis<'a> {
-    /// With `is_brief`, only the two levels of the contrast are estimated.
     pub fn new(
         (rows, order): (&'a Rows, &'a Order),
         outcome: &'a Outcome,
         contrast: &Contrast,
-        is_brief: bool,
     ) -> Result<Self> {
         let node = rows.node(&contrast.cause)?;
         if node == outcome.node {
@@ -61,27 +63,31 @@ impl<'a> Analysis<'a> {
                 "name another variable after --of",
             ));
         }
-        let standing = order.standing(node, outcome.node);
+        let cause_in = |weights: &[f64], contrast: &Contrast| {
+            let has_outcome = |(weight, value): (&f64, &f64)| weight * f64::from(!value.is_nan());
+            Cause::new(
+                rows,
+                node,
+                contrast,
+                &Vec::from_iter(weights.iter().zip(&outcome.values).map(has_outcome)),
+            )
+        };
+        let experiment = rows
+            .weights_of_an_experiment(node)
+            .filter(|weights| cause_in(weights, contrast).is_ok());
+        let standing = order.standing(node, outcome.node, experiment.is_some());
         // A row in which something later was set from outside has not shown the cause's whole effect.
-        let weights = rows.weights_unless_set(
-            (0..rows.whole.measured()).filter(|&other| other != node && standing.is_after(other)),
-        );
-        let compared = Vec::from_iter(
-            weights
-                .iter()
-                .zip(&outcome.values)
-                .map(|(weight, value)| weight * f64::from(!value.is_nan())),
-        );
-        let cause = Cause::new(rows, node, contrast, &compared, is_brief)?;
+        let later =
+            (0..rows.whole.measured()).filter(|&other| other != node && standing.is_after(other));
+        let weights = experiment.unwrap_or_else(|| rows.weights_unless_set(later));
+        let cause = cause_in(&weights, contrast)?;
         let moves = |at: usize, node: usize| {
             rows.whole.found.factors[at].loadings[node].abs() >= Factor::SALIENT
                 && !rows.whole.factors_of(node).is_empty()
         };
-        let factors = rows
-            .whole
-            .factors()
-            .enumerate()
-            .filter(|&(at, _)| moves(at, node) && moves(at, outcome.node));
+        let factors = rows.whole.factors().enumerate().filter(|&(at, _)| {
+            !standing.is_experiment && moves(at, node) && moves(at, outcome.node)
+        });
         let mut analysis = Self {
             by: contrast
                 .by
@@ -99,7 +105,7 @@ impl<'a> Analysis<'a> {
             standing,
             weights,
         };
-        analysis.relevance = (analysis.standing.extremes()[1].len() > MOST_ADJUSTED)
+        analysis.relevance = (analysis.standing.extremes()[1].len() > most_adjusted(rows))
             .then(|| analysis.relevance(order));
         let set = analysis.completed(analysis.standing.adjusted(&analysis.standing.open), true);
         if set.iter().any(|&node| !rows.missing(node).is_empty()) {
@@ -117,7 +123,7 @@ impl<'a> Analysis<'a> {
             let levels = &analysis.cause.levels;
             analysis.picked_from = levels.len() - 1;
             let settled = contrast.clone().between(levels[0].clone(), levels[to].clone());
-            analysis.cause = Cause::new(rows, node, &settled, &compared, is_brief)?;
+            analysis.cause = cause_in(&analysis.weights, &settled)?;
         }
         Ok(analysis)
     }
@@ -172,7 +178,7 @@ impl<'a> Analysis<'a> {
         set.retain(|&node| self.rows.data().variables()[node].states.len() > 1);
         if let Some(relevance) = &self.relevance {
             set.sort_by(|&a, &b| relevance[b].total_cmp(&relevance[a]));
-            set.truncate(MOST_ADJUSTED);
+            set.truncate(most_adjusted(self.rows));
         }
         set.extend(
             self.by
@@ -244,9 +250,7 @@ impl<'a> Analysis<'a> {
             return Ok(vec![Estimated::of(vec![(1, Vec::new(), self.run_on_all(&[], 0))])]);
         }
         let mut jobs = Vec::<(usize, Vec<usize>, usize)>::new();
-        for (imputation, set) in
-            self.standing.in_graphs(self.rows.imputations).into_iter().enumerate()
-        {
+        for (imputation, set) in self.standing.in_graphs(DRAWS).into_iter().enumerate() {
             let set = self.completed(set, true);
             match jobs
                 .last_mut()
@@ -290,4 +294,10 @@ impl<'a> Analysis<'a> {
         }
         Ok(readings)
     }
+}
+
+fn most_adjusted(rows: &Rows) -> usize {
+    let most =
+        (rows.data().cases() / CASES_FOR_A_COVARIATE).min((MOST_WORK / rows.weights.len()).isqrt());
+    most.clamp(MOST_ADJUSTED[0], MOST_ADJUSTED[1])
 }

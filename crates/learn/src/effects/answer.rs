@@ -55,7 +55,7 @@ pub enum Among {
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Contrast {
-    /// A variable, for its mean; or `variable=state`, for the probability of that state.
+    /// A variable, for its mean; or `variable=state` or `variable>limit`, for the probability of that.
     pub outcome: String,
     /// The variable that is changed.
     pub cause: String,
@@ -176,7 +176,7 @@ pub struct EffectReading {
 pub struct Effect {
     /// The outcome's name.
     pub outcome: String,
-    /// The state whose probability is meant, if it is not the mean.
+    /// The state, or the bound such as `>50`, whose probability is meant, if it is not the mean.
     pub state: Option<String>,
     /// The cause's name.
     pub cause: String,
@@ -203,6 +203,8 @@ pub struct Effect {
     pub sensitivity: String,
     /// The number of cases that were compared, or under weights the effective sample size.
     pub cases: f64,
+    /// Whether the rows had survey weights.
+    pub is_weighted: bool,
     /// What the answer assumes.
     pub assumptions: String,
     /// Reasons for doubt, which the user should be shown.
@@ -221,7 +223,7 @@ pub enum Role {
     Companion,
     /// It shows no link, and its interval still allows an effect that matters.
     NoLinkFound,
-    /// Its whole interval is within a tenth of the outcome's standard deviation of 0.
+    /// At every level, the interval of its average effect is too near 0 to matter.
     NoEffect,
 }
 
@@ -256,7 +258,7 @@ pub struct Driver {
 pub struct Drivers {
     /// The outcome's name.
     pub outcome: String,
-    /// The state whose probability is meant, if it is not the mean.
+    /// The state, or the bound such as `>50`, whose probability is meant, if it is not the mean.
     pub state: Option<String>,
     /// The largest effect first.
     pub drivers: Vec<Driver>,

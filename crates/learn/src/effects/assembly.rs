@@ -70,16 +70,28 @@ impl Analysis<'_> {
                 .collect(),
         };
         let reversed = may_be_reversed.then(|| EffectReading {
-            condition: format!("{outcome} comes before {cause}"),
+            condition: match self.standing.lacks_a_given_path() {
+                true => format!("your graph is right, and {cause} is no cause of {outcome}"),
+                false => format!("{outcome} comes before {cause}"),
+            },
             size: Interval::default(),
             adjusted_for: Vec::new(),
         });
         let mut all = Vec::from_iter((0..readings.len()).map(reading).chain(reversed));
         all.truncate(if all.len() > 1 { all.len() } else { 0 });
         let (robustness, sensitivity) = self.sensitivity(main, size, ratio);
-        let needs_an_order =
-            may_be_reversed || readings[1..].iter().any(|other| !other.imputes_confounders);
+        let measured = |reading: &Estimated| {
+            Vec::from_iter(
+                reading.parts[0].1.iter().copied().filter(|node| !self.factors.contains(node)),
+            )
+        };
+        let needs_an_order = !self.standing.lacks_a_given_path()
+            && (may_be_reversed
+                || readings[1..].iter().any(|other| measured(other) != measured(main)));
         let mut warnings = self.warnings(readings, needs_an_order);
+        warnings.extend((may_be_reversed && self.standing.lacks_a_given_path()).then(|| {
+            format!("your graph has no path from {} to {}, but the rows show a link that it does not explain", listed([cause]), listed([outcome]))
+        }));
         warnings.extend((!lacking.is_empty()).then(|| {
             format!("there are too few rows to compare the two levels in {}", listed(lacking))
         }));
@@ -102,6 +114,7 @@ impl Analysis<'_> {
             robustness,
             sensitivity,
             cases: main.first().cases,
+            is_weighted: rows.is_weighted,
             assumptions: self.assumptions(),
             warnings,
         }

@@ -6,6 +6,7 @@ use super::analysis::Analysis;
 use super::answer::Interval;
 use super::estimated::Estimated;
 use super::order::First;
+use crate::Coding;
 use crate::words::{counted, either, listed};
 
 /// The rows hardly overlap if so large a share of them almost never has one of the two levels, or if the covariates
@@ -193,7 +194,30 @@ impl Analysis<'_> {
             format!("too many rows lack the confounder {} to leave them out, so the answer rests on its imputations", either(imputed))
         }));
         warnings.extend(self.is_screened().then(|| {
-            format!("there are too many variables to adjust for them all, so only those that go most with {cause} or {outcome} are used")
+            format!("there are too many variables to adjust for them all, so only those that go most with {cause} or {outcome} are used; what the others confound is left in the answer")
+        }));
+        warnings.extend(
+            self.standing.is_experiment.then(|| {
+                format!("only the rows in which {cause} was set from outside are compared")
+            }),
+        );
+        let is_binned = |&node: &usize| {
+            matches!(rows.table().codings()[node], Coding::Bins(_))
+                && rows.data().measurement(node).is_none()
+        };
+        let binned = Vec::from_iter(
+            main.shares()
+                .into_iter()
+                .map(|(node, _)| node)
+                .filter(is_binned)
+                .map(|node| rows.name(node)),
+        );
+        warnings.extend((!binned.is_empty()).then(|| {
+            format!(
+                "the fit has only the bins of {}, so confounding within a bin is left, and the answer may be far off. Learn \
+                 again with --missing sample, and without it in --categories",
+                listed(binned)
+            )
         }));
         let has_many_states = |&node: &usize| {
             rows.data().variables()[node].states.len() > Covariate::MOST_STATES

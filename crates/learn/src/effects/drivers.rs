@@ -3,10 +3,10 @@
 use hoppe_model::effect::association;
 
 use super::analysis::Analysis;
-use super::answer::{Contrast, Driver, Drivers, Interval, MISS, Role};
+use super::answer::{Contrast, Driver, Drivers, Interval, MISS, Response, Role};
 use super::doubts::{ASSUMPTION, RESTS_ON_DATA};
-use super::levels::Outcome;
 use super::order::{First, Order};
+use super::outcome::Outcome;
 use super::rows::Rows;
 use crate::Control;
 use crate::error::{ErrorKind, Result};
@@ -14,8 +14,9 @@ use crate::words::listed;
 
 /// Of more variables, those that go most with the outcome are estimated.
 const MOST_DRIVERS: usize = 40;
-/// An effect of less than this share of the outcome's standard deviation counts as none.
-const NEGLIGIBLE: f64 = 0.1;
+/// Another level takes the place of `to` if its change is over twice as large, and larger by so many of its standard errors, as it is where a
+/// curve rises and falls.
+const LARGER: f64 = 3.0;
 
 /// A driver, with whether it lacks overlap, has a hidden factor, and rests on arrows from the data.
 type Found = (Driver, [bool; 3]);
@@ -98,9 +99,26 @@ fn driver(
     node: usize,
     offered: usize,
 ) -> Result<Found> {
-    let analysis =
-        Analysis::new((rows, order), outcome, &Contrast::new("", rows.name(node)), true)?;
-    let readings = analysis.readings(&Control::default())?;
+    let contrast = Contrast::new("", rows.name(node));
+    let mut analysis = Analysis::new((rows, order), outcome, &contrast)?;
+    let mut readings = analysis.readings(&Control::default())?;
+    let excess = |level: usize| {
+        let change = readings[0].at(level);
+        change.value.abs() - LARGER * change.variance.sqrt() - readings[0].at(1).value.abs()
+    };
+    let (levels, usual) = (analysis.cause.levels.clone(), readings[0].at(1));
+    let larger = (2..levels.len()).filter(|&level| {
+        excess(level) > 0.0 && readings[0].at(level).value.abs() > 2.0 * usual.value.abs()
+    });
+    if let Some(level) = larger.max_by(|&a, &b| excess(a).total_cmp(&excess(b))) {
+        analysis = Analysis::new(
+            (rows, order),
+            outcome,
+            &contrast.between(levels[0].clone(), levels[level].clone()),
+        )?;
+        analysis.picked_from = levels.len() - 1;
+        readings = analysis.readings(&Control::default())?;
+    }
     let (effect, bare, standing) = (
         analysis.effect(&readings),
         analysis.run_on_all(&[], 0).differences[1],
@@ -116,6 +134,9 @@ fn driver(
         |miss: f64| readings.iter().map(move |reading| Interval::of(reading.at(1), miss));
     let is_sure = intervals(miss).reduce(Interval::covering).is_some_and(|all| all.excludes_zero());
     let goes_with_it = Interval::of(bare, miss).excludes_zero();
+    let negligible = outcome.negligible(rows);
+    let is_negligible =
+        |point: &Response| point.change.low.abs().max(point.change.high.abs()) < negligible;
     let role = match standing.first {
         First::Cause if is_sure => Role::Cause,
         First::Outcome if goes_with_it => Role::Companion,
@@ -129,11 +150,7 @@ fn driver(
             Role::PossibleCause
         }
         _ if goes_with_it => Role::Companion,
-        _ if effect.size.low.abs().max(effect.size.high.abs())
-            < NEGLIGIBLE * outcome.spread(rows) =>
-        {
-            Role::NoEffect
-        }
+        _ if effect.curve.iter().all(is_negligible) => Role::NoEffect,
         _ => Role::NoLinkFound,
     };
     let doubts = match standing.first {

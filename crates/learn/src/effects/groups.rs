@@ -4,7 +4,6 @@ use super::levels::refusal;
 use super::order::Standing;
 use super::rows::Rows;
 use crate::error::Result;
-use crate::words::listed;
 
 const MOST_GROUPS: usize = 20;
 
@@ -19,7 +18,7 @@ impl Groups {
     pub fn new(rows: &Rows, name: &str, standing: &Standing) -> Result<Self> {
         let node = rows.node(name)?;
         if standing.is_surely_after[node] {
-            let what = "does not come before the cause, so the cause may change who is in which of its groups";
+            let what = "does not come before the cause, so it cannot group the cases: the cause may change who is in which group";
             return Err(refusal(
                 rows.name(node),
                 what,
@@ -30,12 +29,14 @@ impl Groups {
             (rows.tallies(node), rows.table().ranks(node), rows.states(node));
         let mut seen = Vec::from_iter((0..tallies.len()).filter(|&state| tallies[state] > 0.0));
         if !(2..=MOST_GROUPS).contains(&seen.len()) {
-            let what =
-                format!("has {} states, and there must be 2 to {MOST_GROUPS} groups", seen.len());
+            let what = format!(
+                "makes {} groups of the rows that count, and there must be 2 to {MOST_GROUPS}",
+                seen.len()
+            );
             return Err(refusal(
                 rows.name(node),
                 &what,
-                format!("make a coarser column than {}", listed([name])),
+                "group by another variable, or make a coarser one",
             ));
         }
         let rank =

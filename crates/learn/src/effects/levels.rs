@@ -1,4 +1,4 @@
-//! From a contrast's words to an outcome and the levels of a cause.
+//! From a contrast's words to the levels of a cause.
 
 use hoppe_model::effect::Treatment;
 
@@ -21,15 +21,6 @@ const FEWEST_AT_AN_END: f64 = 20.0;
 const USUAL: [f64; 2] = [0.1, 0.9];
 const CURVE_ENDS: [f64; 2] = [0.025, 0.975];
 const CURVE_POINTS: usize = 9;
-
-#[derive(Debug, Clone)]
-pub(super) struct Outcome {
-    pub node: usize,
-    /// The one whose probability is meant.
-    pub state: Option<String>,
-    /// NaN is missing.
-    pub values: Vec<f64>,
-}
 
 #[derive(Debug, Clone)]
 pub(super) struct Cause {
@@ -57,87 +48,7 @@ pub(super) fn refusal(name: &str, what: &str, help: impl std::fmt::Display) -> E
         .with_help(help)
 }
 
-impl Outcome {
-    /// A name may have an equals sign, and so may a state.
-    pub fn new(rows: &Rows, text: &str) -> Result<Self> {
-        let cuts = || text.match_indices('=').map(|(at, _)| (&text[..at], Some(&text[at + 1..])));
-        let known =
-            [(text, None)].into_iter().chain(cuts()).find(|(name, _)| rows.node(name).is_ok());
-        let (name, label) = known.or(cuts().next()).unwrap_or((text, None));
-        let node = rows.node(name)?;
-        let (name, states, tallies) =
-            (rows.name(node), &rows.data().variables()[node].states, rows.tallies(node));
-        let seen = Vec::from_iter((0..states.len()).filter(|&state| tallies[state] > 0.0));
-        let is_binned = matches!(rows.table().codings()[node], Coding::Bins(_));
-        let state = match (label, rows.numbers(node), &seen[..]) {
-            (_, _, [] | [_]) if !is_binned => {
-                return Err(refusal(
-                    name,
-                    "has only one value, so nothing changes it",
-                    "choose another outcome",
-                ));
-            }
-            (Some(_), Some(_), _) if is_binned && rows.table().is_measured(node) => {
-                return Err(refusal(
-                    name,
-                    "is continuous, and has no states",
-                    format!("write only its name, {}", listed([name])),
-                ));
-            }
-            (Some(label), ..) => state(rows, node, &label.into())?,
-            // The mean of 0 and 1 is a probability, but that of any other two numbers is not.
-            (None, Some(values), _)
-                if values.iter().any(|value| ![0.0, 1.0].contains(value) && !value.is_nan())
-                    && (is_binned || seen.len() > 2) =>
-            {
-                return Ok(Self { node, state: None, values });
-            }
-            (None, _, &[first, second]) => {
-                let ranks = rows.table().ranks(node);
-                if ranks.is_some_and(|ranks| ranks[first] > ranks[second]) { first } else { second }
-            }
-            (None, ..) => {
-                let help = format!(
-                    "name the one whose probability you mean, as in '{name}={}'; its states are {}",
-                    states[seen[0]],
-                    listed(states)
-                );
-                return Err(refusal(
-                    name,
-                    &format!("has {} states, and no mean", seen.len()),
-                    help,
-                ));
-            }
-        };
-        if tallies[state] == 0.0 {
-            return Err(refusal(
-                name,
-                &format!("is never {} in the table", listed([&states[state]])),
-                "name another state",
-            ));
-        }
-        let value =
-            |other: Option<usize>| other.map_or(f64::NAN, |other| f64::from(other == state));
-        Ok(Self {
-            node,
-            state: Some(states[state].clone()),
-            values: rows.states(node).into_iter().map(value).collect(),
-        })
-    }
-
-    /// Its weighted standard deviation.
-    pub fn spread(&self, rows: &Rows) -> f64 {
-        let seen = || self.values.iter().zip(&rows.weights).filter(|(value, _)| !value.is_nan());
-        let mean_of = |term: &dyn Fn(f64) -> f64| {
-            seen().map(|(&value, weight)| weight * term(value)).sum::<f64>()
-                / seen().map(|pair| pair.1).sum::<f64>()
-        };
-        let mean = mean_of(&|value| value);
-        mean_of(&|value| (value - mean) * (value - mean)).sqrt()
-    }
-}
-
-fn state(rows: &Rows, node: usize, level: &Level) -> Result<usize> {
+pub(super) fn state(rows: &Rows, node: usize, level: &Level) -> Result<usize> {
     let (table, states) = (rows.table().by_states(), &rows.data().variables()[node].states);
     let meaning = match level {
         Level::Label(label) => table.reader(node).read(&tidy(label), Style::default())?,
@@ -154,14 +65,8 @@ fn state(rows: &Rows, node: usize, level: &Level) -> Result<usize> {
 }
 
 impl Cause {
-    /// Only the rows with `weights` count. With `is_brief` there is no curve, and no level that is not needed.
-    pub fn new(
-        rows: &Rows,
-        node: usize,
-        contrast: &Contrast,
-        weights: &[f64],
-        is_brief: bool,
-    ) -> Result<Self> {
+    /// Only the rows with `weights` count.
+    pub fn new(rows: &Rows, node: usize, contrast: &Contrast, weights: &[f64]) -> Result<Self> {
         let is_no_state = |level: &Level| state(rows, node, level).is_err();
         let is_between = contrast.from.iter().chain(&contrast.to).any(is_no_state);
         let is_dose = match &rows.table().codings()[node] {
@@ -171,8 +76,8 @@ impl Cause {
             coding => matches!(coding, Coding::Bins(_)),
         };
         let cause = match rows.numbers(node).filter(|_| is_dose) {
-            Some(values) => Self::of_doses(rows, node, contrast, (values, weights), is_brief)?,
-            None => Self::of_arms(rows, node, contrast, weights, is_brief)?,
+            Some(values) => Self::of_doses(rows, node, contrast, (values, weights))?,
+            None => Self::of_arms(rows, node, contrast, weights)?,
         };
         match cause.levels[0] == cause.levels[1] {
             true => Err(refusal(
@@ -184,13 +89,7 @@ impl Cause {
         }
     }
 
-    fn of_arms(
-        rows: &Rows,
-        node: usize,
-        contrast: &Contrast,
-        weights: &[f64],
-        is_brief: bool,
-    ) -> Result<Self> {
+    fn of_arms(rows: &Rows, node: usize, contrast: &Contrast, weights: &[f64]) -> Result<Self> {
         let (name, labels, states) =
             (rows.name(node), &rows.data().variables()[node].states, rows.states(node));
         let mut cases = vec![0.0; labels.len()];
@@ -243,7 +142,7 @@ impl Cause {
         let is_open = to.is_none() && !is_ordered;
         let mut levels =
             vec![from, to.unwrap_or(ends[if is_ordered { ends.len() - 1 } else { 0 }])];
-        usable.retain(|state| !levels.contains(state) && (is_open || !is_brief));
+        usable.retain(|state| !levels.contains(state));
         levels.extend(usable.into_iter().take(MOST_ARMS - 2));
         let arms = states
             .iter()
@@ -266,7 +165,6 @@ impl Cause {
         node: usize,
         contrast: &Contrast,
         (values, weights): (Vec<f64>, &[f64]),
-        is_brief: bool,
     ) -> Result<Self> {
         let (name, table) = (rows.name(node), rows.table());
         if contrast.among != Among::All {
@@ -305,10 +203,18 @@ impl Cause {
             low = quantile(&side(&|value| value < high), 0.5);
         }
         let is_discrete = !matches!(table.codings()[node], Coding::Bins(_));
-        let shown = |value: f64| if is_discrete { value } else { rounded(value, high - low) };
+        // A value at an end of the range is rounded inwards.
+        let shown = |value: f64| {
+            let nearby =
+                [0.0, 0.05, -0.05].map(|shift| rounded(value + shift * (high - low), high - low));
+            nearby
+                .into_iter()
+                .find(|near| !is_discrete && (range[0]..=range[1]).contains(near))
+                .unwrap_or(value)
+        };
         let given = |level: &Option<Level>, usual: f64| {
             let number = match level {
-                None => return Ok(shown(usual).clamp(range[0], range[1])),
+                None => return Ok(shown(usual)),
                 Some(Level::Number(number)) => Some(*number),
                 Some(Level::Label(label)) => table.reader(node).amount(label)?,
             };
@@ -319,11 +225,11 @@ impl Cause {
         };
         let mut places = vec![given(&contrast.from, low)?, given(&contrast.to, high)?];
         let [first, last] = CURVE_ENDS.map(|share| quantile(&sorted, share));
-        for at in (0..CURVE_POINTS).take_while(|_| !is_brief) {
+        for at in 0..CURVE_POINTS {
             let point = first + (last - first) * at as f64 / (CURVE_POINTS - 1) as f64;
             let nearest =
                 sorted[sorted.partition_point(|row| row.0 < point).min(sorted.len() - 1)].0;
-            let point = if is_discrete { nearest } else { shown(point).clamp(range[0], range[1]) };
+            let point = if is_discrete { nearest } else { shown(point) };
             let is_apart =
                 |other: &f64| (other - point).abs() > (last - first) / (4 * CURVE_POINTS) as f64;
             places.extend(places.iter().all(is_apart).then_some(point));

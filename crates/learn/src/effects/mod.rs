@@ -12,6 +12,7 @@ mod estimated;
 mod groups;
 mod levels;
 mod order;
+mod outcome;
 mod rows;
 
 pub use answer::{
@@ -22,13 +23,9 @@ pub use answer::{
 use crate::error::Result;
 use crate::{Control, Fit};
 use analysis::Analysis;
-use levels::Outcome;
 use order::Order;
+use outcome::Outcome;
 use rows::Rows;
-
-/// The graphs and imputations over which one effect is pooled, and each of an outcome's drivers.
-const DRAWS_FOR_AN_EFFECT: usize = 10;
-const DRAWS_FOR_A_DRIVER: usize = 4;
 
 impl Fit {
     /// A planned contrast, on the calling thread.
@@ -56,9 +53,9 @@ impl Fit {
 
     /// [`Fit::effect`], with threads or a way to cancel.
     pub fn effect_with(&self, contrast: &Contrast, mut control: Control) -> Result<Effect> {
-        let (rows, order) = (Rows::new(self, DRAWS_FOR_AN_EFFECT, &mut control)?, Order::new(self));
+        let (rows, order) = (Rows::new(self, &mut control)?, Order::new(self));
         let outcome = Outcome::new(&rows, &contrast.outcome)?;
-        let analysis = Analysis::new((&rows, &order), &outcome, contrast, false)?;
+        let analysis = Analysis::new((&rows, &order), &outcome, contrast)?;
         let mut effect = analysis.effect(&analysis.readings(&control)?);
         let is_used = |name: &str| {
             name == effect.outcome
@@ -77,7 +74,7 @@ impl Fit {
 
     /// [`Fit::drivers`], with threads or a way to cancel.
     pub fn drivers_with(&self, outcome: &str, mut control: Control) -> Result<Drivers> {
-        let (rows, order) = (Rows::new(self, DRAWS_FOR_A_DRIVER, &mut control)?, Order::new(self));
+        let (rows, order) = (Rows::new(self, &mut control)?, Order::new(self));
         let mut drivers =
             drivers::drivers(&rows, &order, &Outcome::new(&rows, outcome)?, &control)?;
         drivers.warnings.extend(self.doubts_of_effects(&rows, |_| true, true));

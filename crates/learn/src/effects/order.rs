@@ -31,7 +31,7 @@ pub(super) enum First {
     Cause,
     /// By a pattern in the data.
     CauseByData,
-    /// By knowledge or interventions.
+    /// By knowledge.
     Outcome,
     Unknown,
 }
@@ -51,6 +51,8 @@ pub(super) struct Standing<'a> {
     pub open: Vec<usize>,
     /// Whether arrows from the data alone settle some of this.
     pub rests_on_data: bool,
+    /// Whether only rows in which the cause was set from outside are compared.
+    pub is_experiment: bool,
 }
 
 impl<'a> Order<'a> {
@@ -111,7 +113,41 @@ impl<'a> Order<'a> {
         self.spread(self.nodes().map(|node| node == start || is_beyond(node)).collect(), passes)
     }
 
-    pub fn standing(&self, cause: usize, outcome: usize) -> Standing<'_> {
+    fn follows_by_knowledge(&self, earlier: usize, later: usize) -> bool {
+        let starts = self
+            .nodes()
+            .map(|node| node == earlier || self.equivalence.precedes(earlier, node))
+            .collect();
+        self.spread(starts, |_, next| next.arrow == Some((Arrow::Knowledge, true)))[later]
+    }
+
+    /// In an experiment the cause was set from outside, and so anything may be its effect but what is known to precede it.
+    pub fn standing(&self, cause: usize, outcome: usize, is_experiment: bool) -> Standing<'_> {
+        if is_experiment && !self.equivalence.precedes(outcome, cause) {
+            let is_before = Vec::from_iter(
+                self.nodes().map(|node| self.equivalence.precedes(node, cause) && node != outcome),
+            );
+            let is_after = Vec::from_iter(is_before.iter().map(|is_before| !is_before));
+            let is_later = |node: usize| {
+                [cause, outcome]
+                    .iter()
+                    .any(|&end| end == node || self.equivalence.precedes(end, node))
+            };
+            let is_surely_after = self.nodes().map(is_later).collect();
+            let (first, open) = (First::Cause, Vec::new());
+            return Standing {
+                order: self,
+                cause,
+                outcome,
+                first,
+                is_before,
+                is_after,
+                is_surely_after,
+                open,
+                rests_on_data: false,
+                is_experiment,
+            };
+        }
         let sides = |trusts_data: bool| {
             let [below_cause, below_outcome] =
                 [cause, outcome].map(|node| self.beyond(node, true, trusts_data));
@@ -131,9 +167,7 @@ impl<'a> Order<'a> {
         let (firm, (is_before, is_after, [acts, _])) = (sides(false), sides(true));
         let first = match firm.2 {
             [true, _] => First::Cause,
-            [_, true] => First::Outcome,
-            // The user's own graph has no path from the outcome to the cause.
-            _ if self.equivalence.is_given => First::Cause,
+            [_, true] if self.follows_by_knowledge(outcome, cause) => First::Outcome,
             _ if acts => First::CauseByData,
             _ => First::Unknown,
         };
@@ -153,6 +187,7 @@ impl<'a> Order<'a> {
             is_surely_after: firm.1,
             open,
             rests_on_data,
+            is_experiment: false,
         }
     }
 }
@@ -176,7 +211,12 @@ impl Standing<'_> {
                 || known.precedes(node, self.cause)
                 || known.precedes(self.cause, node)
         };
-        known.is_given || self.order.nodes().all(is_placed)
+        known.is_given || self.is_experiment || self.order.nodes().all(is_placed)
+    }
+
+    /// Whether the user gave the whole graph, and it has no path from the cause to the outcome.
+    pub fn lacks_a_given_path(&self) -> bool {
+        self.order.equivalence.is_given && self.first == First::Unknown
     }
 
     /// The least and the most that could be adjusted for.

@@ -11,6 +11,8 @@ use crate::{Augmented, Coding, Control, Fit, Prepared};
 
 /// A longer table is sampled. Its intervals are then those of the sample.
 const MOST_ROWS: usize = 200_000;
+/// The graphs and imputations over which an effect is pooled.
+pub(super) const DRAWS: usize = 5;
 
 /// A variable's values in each row.
 #[derive(Debug, Clone)]
@@ -28,15 +30,15 @@ pub(super) struct Rows {
     /// How much of the population each stands for.
     pub weights: Vec<f64>,
     pub counts: Vec<f64>,
+    pub is_weighted: bool,
     /// For each variable, each missing value's place among the rows, with its draws.
     imputed: Vec<Vec<(usize, Vec<f64>)>>,
-    pub imputations: usize,
     /// By variable, and then by imputation.
     covariates: Vec<Vec<OnceLock<Covariate>>>,
 }
 
 impl Rows {
-    pub fn new(fit: &Fit, imputations: usize, control: &mut Control) -> Result<Self> {
+    pub fn new(fit: &Fit, control: &mut Control) -> Result<Self> {
         let (Some(whole), Some(likelihood), Some(best)) =
             (fit.unweighted(), fit.likelihood(), fit.best())
         else {
@@ -57,8 +59,24 @@ impl Rows {
                 .iter()
                 .map(|draw| &draw.graph)
                 .chain(fit.draws().is_empty().then_some(best));
-            let wanted = Wanted { draws: imputations, seed: 1, has_posterior: false };
-            for gap in fill::fill((&whole, likelihood), &Vec::from_iter(graphs), wanted, control)? {
+            let wanted = Wanted { draws: DRAWS, seed: 1, has_posterior: false };
+            for mut gap in
+                fill::fill((&whole, likelihood), &Vec::from_iter(graphs), wanted, control)?
+            {
+                // A likelihood that takes only bins imputes only those, and another row in that bin lends its number.
+                if let Some(values) =
+                    data.measurement(gap.node).filter(|_| !whole.table.is_measured(gap.node))
+                {
+                    let mut donor = |bin: f64| {
+                        let first = random.below(data.rows());
+                        let is_alike = |&row: &usize| {
+                            f64::from(data.column(gap.node)[row]) == bin
+                                && !data.is_gap(gap.node, row)
+                        };
+                        (first..data.rows()).chain(0..first).find(is_alike).unwrap_or(first)
+                    };
+                    gap.draws.iter_mut().for_each(|draw| *draw = values[donor(*draw)]);
+                }
                 imputed[gap.node]
                     .extend(kept.binary_search(&gap.row).ok().map(|place| (place, gap.draws)));
             }
@@ -68,8 +86,9 @@ impl Rows {
             Some(survey) => kept.iter().map(|&row| survey.weights[row]).collect(),
             None => counts.clone(),
         };
-        let covariates = imputed.iter().map(|_| vec![OnceLock::new(); imputations]).collect();
-        Ok(Self { whole, kept, weights, counts, imputed, imputations, covariates })
+        let covariates = imputed.iter().map(|_| vec![OnceLock::new(); DRAWS]).collect();
+        let is_weighted = weights != counts;
+        Ok(Self { whole, is_weighted, kept, weights, counts, imputed, covariates })
     }
 
     pub fn table(&self) -> &Prepared {
@@ -149,9 +168,7 @@ impl Rows {
     pub fn values(&self, node: usize, imputation: Option<usize>) -> Values {
         let (table, data) = (self.table(), self.data());
         let has_missing_state = table.missing_state(node).is_some();
-        // A likelihood that takes only bins imputes only those.
-        let is_measured = data.measurement(node).is_some()
-            && (table.is_measured(node) || data.gaps(node).is_empty());
+        let is_measured = data.measurement(node).is_some();
         let ranks = data.ranks(node).filter(|_| !has_missing_state);
         let of_state = |state: f64| match (&table.codings()[node], ranks) {
             (Coding::Numbers(levels), Some(_)) => levels[state as usize],
@@ -160,7 +177,7 @@ impl Rows {
         };
         let value = |&row: &usize| match data.measurement(node) {
             _ if data.is_gap(node, row) => f64::NAN,
-            Some(values) if is_measured && !has_missing_state => values[row],
+            Some(values) => values[row],
             _ => of_state(data.column(node)[row].into()),
         };
         let mut numbers = Vec::from_iter(self.kept.iter().map(value));
@@ -170,7 +187,7 @@ impl Rows {
             numbers[*place] =
                 if is_measured { draws[imputation] } else { of_state(draws[imputation]) };
         }
-        Values { numbers, is_nominal: ranks.is_none() && (!is_measured || has_missing_state) }
+        Values { numbers, is_nominal: ranks.is_none() && !is_measured }
     }
 
     /// Each of a variable's missing values, by its place among the rows and with its draws.
@@ -198,6 +215,16 @@ impl Rows {
                 )),
             }
         })
+    }
+
+    /// The weights, with 0 for each row but those in which a variable was set from outside; if it was set to two values.
+    pub fn weights_of_an_experiment(&self, node: usize) -> Option<Vec<f64>> {
+        let values = self.data().was_ever_set(node).then(|| self.values(node, None).numbers)?;
+        let is_set = |place: &usize| self.data().was_set(node, self.kept[*place]);
+        let mut set = (0..values.len()).filter(is_set).map(|place| values[place]);
+        let first = set.next()?;
+        let weight = |place: usize| self.weights[place] * f64::from(is_set(&place));
+        set.any(|value| value != first).then(|| (0..values.len()).map(weight).collect())
     }
 
     /// The weights, with 0 for each row in which one of these variables was set from outside.

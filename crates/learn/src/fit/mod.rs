@@ -132,7 +132,13 @@ impl Fit {
     }
 
     /// Says what, besides the graphs, settles the links' directions.
-    pub fn with_equivalence(self, equivalence: Equivalence) -> Self {
+    pub fn with_equivalence(mut self, equivalence: Equivalence) -> Self {
+        // With a single graph to visit, no chain can have failed to converge.
+        self.pooled
+            .diagnostics
+            .iter_mut()
+            .filter(|_| equivalence.is_given)
+            .for_each(|checks| checks.doubts.clear());
         Self { equivalence, ..self.unmeasured() }
     }
 

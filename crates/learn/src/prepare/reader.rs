@@ -124,6 +124,10 @@ impl Prepared {
         self
     }
 
+    pub(crate) fn has_decimal_commas(&self) -> bool {
+        self.recipe.decimal_mark.or(self.recipe.details.decimal_mark) == Some(',')
+    }
+
     /// The column that says which variable was set in each row, if the table had one.
     pub(crate) fn column_of_interventions(&self) -> Option<&str> {
         Some(&self.recipe.interventions.as_ref()?.column)

@@ -11,8 +11,10 @@ use crate::error::{Error, ErrorKind, Result};
 /// The words for a weight, in lower case.
 const WEIGHT: [&str; 5] = ["weights", "weight", "wght", "wgt", "wt"];
 /// Beside one of those, these can only mean a survey's.
-const OF_A_SURVEY: [&str; 17] = [
+const OF_A_SURVEY: [&str; 19] = [
     "survey",
+    "sample",
+    "case",
     "svy",
     "sampling",
     "design",
@@ -31,10 +33,11 @@ const OF_A_SURVEY: [&str; 17] = [
     "calibration",
 ];
 /// These may also mean the weight of a body or a thing.
-const OF_EITHER: [&str; 12] =
-    ["sample", "samp", "case", "final", "person", "per", "household", "hh", "p", "d", "an", "psp"];
+const OF_EITHER: [&str; 10] =
+    ["samp", "final", "person", "per", "household", "hh", "p", "d", "an", "psp"];
 /// What large public surveys call theirs, or how that begins.
-const KNOWN: [&str; 7] = ["wtmec", "wtint", "wtss", "wtfa", "pwgtp", "wgtp", "llcpwt"];
+const KNOWN: [&str; 9] =
+    ["ipw", "iptw", "wtmec", "wtint", "wtss", "wtfa", "pwgtp", "wgtp", "llcpwt"];
 /// Bodies vary less than this share of their mean, and most surveys' weights more.
 const VARIES_AS_WEIGHTS: f64 = 0.4;
 /// Weights are often scaled to a mean of 1, and then rounded.

@@ -1,5 +1,6 @@
 //! The library, as a user's program calls it.
 
+mod effects;
 mod errors;
 mod factors;
 mod fits;
@@ -8,8 +9,10 @@ mod frames;
 mod kinds;
 mod links;
 mod questions;
+mod ranges;
 mod screening;
 mod stages;
+mod surveys;
 mod tables;
 
 use hoppe_learn::model::Random;

@@ -73,3 +73,10 @@ pub fn answer(fit: &Fit, question: Question) -> [f64; 2] {
     };
     [mean, spread]
 }
+
+/// As `--tiers` takes them.
+pub fn with_tiers(mut settings: Settings, tiers: &str) -> Settings {
+    settings.knowledge.tiers =
+        tiers.split(';').map(|tier| tier.split(',').map(Into::into).collect()).collect();
+    settings
+}

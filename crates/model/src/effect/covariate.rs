@@ -14,6 +14,9 @@ const MOST_STRETCH: f64 = 4.0;
 const LEAST_NEW: f64 = 1e-4;
 /// The frequencies of the slow waves and of the quick ones, over a variable's ranks.
 const WAVES: [std::ops::RangeInclusive<u32>; 2] = [1..=4, 5..=12];
+/// A step is looked for between two windows, each with one row in so many.
+const WINDOWS: usize = 20;
+const FEWEST_IN_A_WINDOW: usize = 25;
 
 /// A variable that may be adjusted for.
 #[derive(Debug, Clone)]
@@ -22,6 +25,8 @@ pub struct Covariate {
     pub(super) plain: Vec<Column>,
     /// Sets of ever finer bends of that line, each orthogonal to all before it.
     pub(super) curves: Vec<Vec<Column>>,
+    /// The rows in the order of its line, if that has values enough for a step to be more than a curve.
+    order: Vec<usize>,
 }
 
 impl Covariate {
@@ -31,9 +36,11 @@ impl Covariate {
     /// A continuous or an ordinal variable.
     pub fn of_numbers(values: &[f64]) -> Self {
         let ones = vec![1.0; values.len()];
-        let (mut basis, shares) = (Orthogonal::new(&ones), mid_ranks(values));
+        let mut order = Vec::from_iter(0..values.len());
+        order.sort_by(|&a, &b| values[a].total_cmp(&values[b]));
+        let (mut basis, shares) = (Orthogonal::new(&ones), mid_ranks(values, &order));
         let Some(line) = basis.add(values.to_vec()) else {
-            return Self { plain: Vec::new(), curves: Vec::new() };
+            return Self { plain: Vec::new(), curves: Vec::new(), order: Vec::new() };
         };
         let squared = |values: &[f64]| Vec::from_iter(values.iter().map(|value| value * value));
         let scores = Vec::from_iter(shares.iter().map(|&share| normal_quantile(share)));
@@ -48,7 +55,8 @@ impl Covariate {
             sets.map(|set| Vec::from_iter(set.into_iter().filter_map(|column| basis.add(column)))),
         );
         curves.retain(|set| !set.is_empty());
-        Self { plain: vec![line], curves }
+        order.truncate(if curves.len() > WAVES.len() { order.len() } else { 0 });
+        Self { plain: vec![line], curves, order }
     }
 
     /// A nominal variable.
@@ -68,7 +76,30 @@ impl Covariate {
             let stretch = (1.0 / (share * (1.0 - share)).sqrt()).min(MOST_STRETCH);
             states.iter().map(|&other| (f64::from(other == state) - share) * stretch).collect()
         };
-        Self { plain: seen.iter().map(indicator).collect(), curves: Vec::new() }
+        Self { plain: seen.iter().map(indicator).collect(), curves: Vec::new(), order: Vec::new() }
+    }
+
+    /// Where the residuals just above a value differ most surely from those just below it, with the chi-squared of that.
+    /// Each row has a score and its variance. A curve fitted through a step leaves just such a pattern.
+    pub(super) fn sharpest_step(&self, scores: &[f64], variances: &[f64]) -> Option<(f64, f64)> {
+        let (line, mut sums) = (self.plain.first()?, vec![[0.0; 2]]);
+        for &row in &self.order {
+            let [score, variance] = sums[sums.len() - 1];
+            sums.push([score + scores[row], variance + variances[row]]);
+        }
+        let window = (self.order.len() / WINDOWS).max(FEWEST_IN_A_WINDOW);
+        let at_cut = |at: usize| {
+            let [below, above] = [at - 1, at].map(|at| line[self.order[at]]);
+            let side = |end: usize| [0, 1].map(|part| sums[end][part] - sums[end - window][part]);
+            let ([left, on_left], [right, on_right]) = (side(at), side(at + window));
+            let jump = right / on_right - left / on_left;
+            let is_a_cut = below < above && on_left > 0.0 && on_right > 0.0;
+            is_a_cut
+                .then(|| ((below + above) / 2.0, jump * jump / (1.0 / on_left + 1.0 / on_right)))
+        };
+        (window..self.order.len().saturating_sub(window))
+            .filter_map(at_cut)
+            .max_by(|a, b| a.1.total_cmp(&b.1))
     }
 }
 
@@ -128,9 +159,7 @@ pub(super) fn mean_and_spread(values: &[f64], weights: &[f64]) -> [f64; 2] {
 }
 
 /// The share of the values below each, with half of those that equal it.
-fn mid_ranks(values: &[f64]) -> Vec<f64> {
-    let mut order = Vec::from_iter(0..values.len());
-    order.sort_unstable_by(|&a, &b| values[a].total_cmp(&values[b]));
+fn mid_ranks(values: &[f64], order: &[usize]) -> Vec<f64> {
     let (mut shares, mut below) = (vec![0.0; values.len()], 0);
     for ties in order.chunk_by(|&a, &b| values[a] == values[b]) {
         let share = (below as f64 + ties.len() as f64 / 2.0) / values.len() as f64;

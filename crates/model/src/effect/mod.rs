@@ -9,6 +9,7 @@ mod linear;
 mod means;
 mod regression;
 mod selection;
+mod shape;
 mod study;
 #[cfg(test)]
 mod tests;

@@ -3,6 +3,7 @@
 
 use super::covariate::{Column, Covariate, product};
 use super::regression::{Feature, Regression, Shrinkage};
+use super::shape::Shape;
 use crate::gaussian::dot;
 
 const ROUNDS: usize = 5;
@@ -10,11 +11,14 @@ const ROUNDS: usize = 5;
 const FURTHER_CURVE: f64 = 5.0;
 const TERMS_IN_A_ROUND: usize = 8;
 /// No term is added to a design with so many columns, or with more than this share of the cases.
-const MOST_FEATURES: usize = 250;
+const MOST_FEATURES: usize = 350;
 const MOST_FEATURES_FOR_A_CASE: f64 = 0.3;
 const MOST_IN_A_PRODUCT: usize = 24;
 /// Only so many covariates, those with the most evidence, are tried in products.
 const MOST_MULTIPLIED: usize = 30;
+const MOST_IN_TRIPLES: usize = 8;
+/// The chi-squared that the sharpest step of any one covariate seldom has by chance.
+const STEP_BY_CHANCE: f64 = 13.0;
 /// Up to so many products of an arm and a covariate are all in the model, since many weak ones add up.
 const MOST_PLAIN_MODIFIERS: usize = 60;
 /// A term with this much evidence for the treatment may be a confounder.
@@ -38,15 +42,6 @@ pub(super) struct Basis {
     /// So many of the first are never shrunk. The rest bend a dose's line.
     pub planned: usize,
     pub is_dose: bool,
-}
-
-/// A function of the covariates, which go by their places.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Shape {
-    Plain(usize),
-    /// One of a covariate's sets of curves.
-    Curve(usize, usize),
-    Product(usize, usize),
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -106,11 +101,7 @@ impl<'a> Selection<'a> {
         for (shape, term) in self.shapes() {
             let evidence = self.regression.evidence(term);
             found.shapes.extend((evidence >= PREDICTS_TREATMENT).then_some(shape));
-            let covariates = match shape {
-                Shape::Plain(at) | Shape::Curve(at, _) => vec![at],
-                Shape::Product(a, b) => vec![a, b],
-            };
-            covariates.into_iter().for_each(|at| {
+            shape.covariates().into_iter().for_each(|at| {
                 found.strengths[at] += evidence * self.regression.width(term) as f64
             });
         }
@@ -200,24 +191,13 @@ impl<'a> Selection<'a> {
         })
     }
 
-    fn columns(&self, shape: Shape) -> Vec<Column> {
-        match shape {
-            Shape::Plain(at) => self.covariates[at].plain.clone(),
-            Shape::Curve(at, set) => self.covariates[at].curves[set].clone(),
-            Shape::Product(a, b) => {
-                let with = |a: &Column| {
-                    Vec::from_iter(self.covariates[b].plain.iter().map(|b| product(a, b).into()))
-                };
-                self.covariates[a].plain.iter().flat_map(with).collect()
-            }
-        }
-    }
-
     fn features(&self, candidate: Candidate, basis: &Basis) -> Vec<Feature> {
         match candidate {
-            Candidate::Shape(shape) => self.columns(shape).into_iter().map(Into::into).collect(),
+            Candidate::Shape(shape) => {
+                shape.columns(self.covariates).into_iter().map(Into::into).collect()
+            }
             Candidate::Modifier(shape) => {
-                let columns = self.columns(shape);
+                let columns = shape.columns(self.covariates);
                 (0..basis.planned)
                     .flat_map(|at| columns.iter().map(move |column| basis.times(at, column)))
                     .collect()
@@ -251,7 +231,15 @@ impl<'a> Selection<'a> {
         let pairs = strongest.iter().flat_map(|a| strongest.iter().map(|b| (a.0, b.0)));
         let width = |at: usize| self.covariates[at].plain.len();
         let pairs = pairs.filter(|&(a, b)| a < b && width(a) * width(b) <= MOST_IN_A_PRODUCT);
-        let products = Vec::from_iter(pairs.map(|(a, b)| Shape::Product(a, b)));
+        let pairs = pairs.map(|(a, b)| Shape::Product(a, b));
+        let few = &strongest[..strongest.len().min(MOST_IN_TRIPLES)];
+        let triples = few
+            .iter()
+            .flat_map(|a| few.iter().flat_map(move |b| few.iter().map(move |c| [a.0, b.0, c.0])));
+        let triples = triples.filter(|&[a, b, c]| {
+            a < b && b < c && width(a) * width(b) * width(c) <= MOST_IN_A_PRODUCT
+        });
+        let products = Vec::from_iter(pairs.chain(triples.map(|[a, b, c]| Shape::Triple(a, b, c))));
         let modifiers =
             Vec::from_iter(self.shapes().map(|(shape, _)| shape).chain(curves.iter().copied()));
         let mut all = Vec::new();
@@ -299,6 +287,15 @@ impl<'a> Selection<'a> {
                 (margin > 0.0).then_some((candidate, margin))
             };
             let mut passed = Vec::from_iter(self.candidates(basis).into_iter().filter_map(margin));
+            let variances =
+                Vec::from_iter(working.iter().map(|weight| weight * regression.dispersion));
+            for (at, covariate) in self.covariates.iter().enumerate() {
+                let step = covariate.sharpest_step(&scores, &variances);
+                let margins = step.map(|(cut, chi_squared)| {
+                    (Candidate::Shape(Shape::Step(at, cut)), chi_squared - STEP_BY_CHANCE)
+                });
+                passed.extend(margins.filter(|step| step.1 > 0.0));
+            }
             passed.sort_by(|a, b| b.1.total_cmp(&a.1));
             // One strong term makes its neighbours look needed, until it is fitted.
             let least = passed.first().map_or(0.0, |best| best.1 / 20.0);

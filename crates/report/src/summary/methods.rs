@@ -79,7 +79,8 @@ const KINDS: [(&str, &str); 9] = [
 const EFFECTS: &str = "Effects were estimated by augmented inverse probability weighting (Robins et al. 1994), or for a \
     continuous cause by its partially linear form (Robinson 1988). They were adjusted for all that may cause the treatment \
     or the outcome, and for none of their effects. Both models were penalised regressions with curves and interactions, \
-    and the outcome's had every term that predicts the treatment (Belloni et al. 2014). The 95% intervals are sandwich \
+    and the outcome's had every term that predicts the treatment (Belloni et al. 2014). Rows that lacked a strong \
+    confounder were not compared, and other missing covariates were imputed. The 95% intervals are sandwich \
     intervals, pooled over graphs and imputations (Rubin 1987), and span any orders of the variables that could not be \
     ruled out. Sensitivity to unmeasured confounding is given as an E-value (VanderWeele and Ding 2017) or a robustness \
     value (Cinelli and Hazlett 2020).";

@@ -26,7 +26,10 @@ const ROLES: [(Role, &str); 5] = [
         Role::NoLinkFound,
         "Where no link is found, the interval still allows an effect that matters.",
     ),
-    (Role::NoEffect, "No effect means less than a tenth of the outcome's standard deviation."),
+    (
+        Role::NoEffect,
+        "No effect means that, on average over the cases, it is surely too small to matter.",
+    ),
 ];
 
 /// Some fields, and then an interval's.
@@ -50,6 +53,19 @@ fn level(level: &Level) -> Value {
     }
 }
 
+fn readings(effect: &Effect) -> Value {
+    effect
+        .readings
+        .iter()
+        .map(|reading| {
+            with(
+                json!({ "if": reading.condition, "adjusted_for": reading.adjusted_for }),
+                &reading.size,
+            )
+        })
+        .collect()
+}
+
 fn adjusted(effect: &Effect) -> Value {
     Value::Object(
         effect.adjusted_for.iter().map(|(name, share)| (name.clone(), (*share).into())).collect(),
@@ -66,12 +82,6 @@ pub fn effect_as_json(contrast: &Contrast, effect: &Effect) -> Value {
     let curve = effect.curve.iter().map(|point| {
         with(json!({ "level": level(&point.level), "change": alone(&point.change) }), &point.mean)
     });
-    let readings = effect.readings.iter().map(|reading| {
-        with(
-            json!({ "if": reading.condition, "adjusted_for": reading.adjusted_for }),
-            &reading.size,
-        )
-    });
     let mut fields = json!({
         "outcome": effect.outcome,
         "state": effect.state,
@@ -86,7 +96,7 @@ pub fn effect_as_json(contrast: &Contrast, effect: &Effect) -> Value {
         "ratio": effect.ratio.as_ref().map(alone),
         "curve": Vec::from_iter(curve),
         "adjusted_for": adjusted(effect),
-        "readings": Vec::from_iter(readings),
+        "readings": readings(effect),
         "robustness": effect.robustness,
         "sensitivity": effect.sensitivity,
         "cases": effect.cases.round() as u64,
@@ -144,7 +154,12 @@ fn table(named: usize, header: &[&str], rows: impl Iterator<Item = Vec<String>>)
 }
 
 fn subject(outcome: &str, state: Option<&String>) -> String {
-    state.map_or(outcome.into(), |state| format!("the probability of {outcome}={state}"))
+    state.map_or(outcome.into(), |state| {
+        format!(
+            "the probability of {outcome}{}{state}",
+            if state.starts_with(['<', '>']) { "" } else { "=" }
+        )
+    })
 }
 
 pub fn effect_in_words(contrast: &Contrast, effect: &Effect) -> Text {
@@ -230,7 +245,8 @@ pub fn effect_in_words(contrast: &Contrast, effect: &Effect) -> Text {
     ];
     text.0.push(table(1, &header, effect.curve.iter().map(row)));
     text.say(format!(
-        "It is a doubly robust estimate from {:.0} cases, {}.",
+        "It is a doubly robust estimate from {}{:.0} cases, {}.",
+        if effect.is_weighted { "weighted rows that are worth " } else { "" },
         effect.cases,
         adjustment(effect)
     ));
@@ -263,6 +279,7 @@ pub fn drivers_as_json(drivers: &Drivers) -> Value {
             "to": level(&effect.to),
             "is_cause": *role == Role::Cause,
             "role": role.name(),
+            "readings": readings(effect),
             "association": alone(association),
             "adjusted_for": adjusted(effect),
         });
@@ -332,8 +349,16 @@ pub fn drivers_in_words(drivers: &Drivers) -> Text {
             effect.from.to_string(),
             effect.to.to_string(),
         ];
-        [named, digits.cells(&effect.size).into(), vec![digits.number(association.estimate)]]
-            .concat()
+        let (mut cells, estimates) = (
+            digits.cells(&effect.size),
+            effect.readings.iter().map(|reading| reading.size.estimate),
+        );
+        if let Some((least, most)) =
+            estimates.clone().reduce(f64::min).zip(estimates.reduce(f64::max))
+        {
+            cells[0] = format!("{} to {}", digits.number(least), digits.number(most));
+        }
+        [named, cells.into(), vec![digits.number(association.estimate)]].concat()
     };
     text.0.push(table(
         4,

@@ -14,7 +14,7 @@ use crate::error::Result;
 pub struct Drivers {
     /// The results folder
     dir: PathBuf,
-    /// A variable, for its mean; or VARIABLE=state, for the probability of that state
+    /// A variable, for its mean; or VARIABLE=state or 'VARIABLE>limit', for the probability of that
     outcome: String,
     /// Print one JSON object
     #[arg(long)]

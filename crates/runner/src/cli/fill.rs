@@ -58,7 +58,7 @@ impl Fill {
         }
         let control =
             Control::default().with_progress(|progress| beat.set((100.0 * progress.share) as u64));
-        let fit = fit.with_table(table.clone());
+        let (fit, table) = (fit.with_table(table.clone()), table.unweighted());
         for (node, equation) in fit.equations().iter().enumerate() {
             let is_used = equation
                 .parents

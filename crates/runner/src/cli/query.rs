@@ -76,6 +76,10 @@ impl Query {
 fn pair(text: &str, names: &[&str]) -> Result<(String, String)> {
     let cuts = || text.match_indices('=').map(|(at, _)| (tidy(&text[..at]), text[at + 1..].into()));
     let known = cuts().rfind(|(name, _)| names.contains(&name.as_str()));
+    if known.is_none() && text.contains("!=") {
+        return Err(Error::input(format!("{} cannot be asked", listed([text])))
+            .help("list the other states, or give a range"));
+    }
     known.or(cuts().next()).ok_or_else(|| {
         Error::input(format!("{} is not a variable with its value", listed([text])))
             .help("write them with an equals sign, as in --given fever=yes")

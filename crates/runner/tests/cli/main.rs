@@ -5,6 +5,7 @@ mod auto;
 mod commands;
 mod damage;
 mod draws;
+mod effects;
 mod experiments;
 mod factors;
 mod flexible;
