@@ -125,7 +125,8 @@ fn the_weights_make_up_for_an_outcomes_model_that_is_wrong() {
 
 #[test]
 fn a_row_with_a_count_is_so_many_rows_and_a_weight_is_not() {
-    let drawn = Drawn::new(300, 3, |x| x);
+    let mut drawn = Drawn::new(300, 3, |x| x);
+    drawn.covariates.iter_mut().flatten().for_each(|value| *value = value.round().clamp(-1.0, 1.0));
     let thrice = |values: &Vec<f64>| values.repeat(3);
     let written_out = Drawn {
         covariates: drawn.covariates.iter().map(thrice).collect(),

@@ -74,7 +74,7 @@ fn a_range_can_be_written_in_several_ways() {
         &["read as the one number 30.4"],
     );
     sandbox.refuses("query fit course --given age>70", &["no value in the table", "from 20 to 60"]);
-    sandbox.refuses("query fit course --given aeg>50", &["`aeg`", "`age`"]);
+    sandbox.refuses("query fit course --given agee>50", &["`agee`", "`age`"]);
     sandbox.refuses("query fit course --given area>town", &["without an order"]);
     sandbox.refuses("query fit course --do age>50", &["--do sets one value"]);
 }
