@@ -80,6 +80,14 @@ impl Error {
         Self::new(ErrorKind::BadSetting, message).of_key(key)
     }
 
+    pub(crate) fn no_horizon() -> Self {
+        Self::new(
+            ErrorKind::BadEvidence,
+            "this fit is not of a time series, so a question can have no horizon",
+        )
+        .with_help("learn again with --time")
+    }
+
     pub(crate) fn with_help(mut self, help: impl Display) -> Self {
         self.0.help = Some(help.to_string());
         self

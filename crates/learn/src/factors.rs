@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use hoppe_model::series::SeriesScores;
 use hoppe_model::{Dag, FactorSearch, Factors, GivenFactors, ScoreSource};
 use serde::{Deserialize, Serialize};
 
@@ -101,7 +102,11 @@ impl Augmented {
             factors: Vec::new(),
         };
         Self::check(&table, likelihood, knowledge)?;
-        if found.count == 0 || !likelihood.models().measurements || data.has_counts() {
+        if found.count == 0
+            || !likelihood.models().measurements
+            || data.has_counts()
+            || table.layout().is_some()
+        {
             return Ok(Self::plain(table));
         }
         let mut factors = found.search(names.len()).run(data)?;
@@ -160,6 +165,11 @@ impl Augmented {
                 likelihood.name()
             );
             refusal(message, "use --likelihood flexible, or leave the choice to --auto")
+        } else if table.layout().is_some() {
+            refusal(
+                "a time series or a table of subjects can have no factors".into(),
+                "leave out --factors",
+            )
         } else if table.data().has_counts() {
             let message = "each case has its own factors, so no row may stand for several".into();
             refusal(message, "write each case in a row of its own, and leave out --counts")
@@ -205,6 +215,19 @@ impl Augmented {
 
     /// The scores of graphs on the table's own variables.
     pub(crate) fn scores(&self, likelihood: &LikelihoodSettings) -> Result<Arc<dyn ScoreSource>> {
+        if let Some(timed) = self.table.timed() {
+            let names = Vec::from_iter(self.table.names().into_iter().map(String::from));
+            let (within, between) = timed.tables(&names)?;
+            return Ok(Arc::new(SeriesScores {
+                within: within
+                    .iter()
+                    .map(|table| likelihood.scores_of(table))
+                    .collect::<Result<_>>()?,
+                between: between.map(|table| likelihood.scores_of(&table)).transpose()?,
+                is_fixed: timed.series.is_fixed.as_slice().into(),
+                weight: timed.series.weight(),
+            }));
+        }
         let whole = likelihood.scores_of(&self.table)?;
         let offered = self.measured() + self.table.screened_out().len();
         Ok(match self.found.is_empty() && offered == self.measured() {

@@ -7,6 +7,7 @@ use hoppe_sampler::ScoredGraph;
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::likelihoods::LikelihoodSettings;
+use crate::prepare::Timed;
 use crate::{Augmented, Control, Progress};
 
 /// The imputations that are averaged. A probability is then good to about 0.02.
@@ -14,6 +15,7 @@ const USUAL_IMPUTATIONS: usize = 600;
 /// A large table gets as many as hold this many missing values in all, and no fewer than the fewest.
 const MISSING_IN_IMPUTATIONS: usize = 15_000_000;
 const FEWEST_IMPUTATIONS: usize = 25;
+const IMPUTATIONS_OF_A_SERIES: usize = 60;
 /// Passes over the missing values under the first graph, and under each one after it.
 const FIRST_PASSES: usize = 30;
 const PASSES: usize = 2;
@@ -140,5 +142,39 @@ pub(crate) fn fill(
         }
     }
     gaps.iter_mut().for_each(|gap| gap.posterior.finish(imputations as f64));
+    Ok(gaps)
+}
+
+/// The same for a series, whose imputations rest on no graph.
+pub(crate) fn of_a_series(
+    timed: &Timed,
+    draws: usize,
+    seed: u64,
+    control: &Control,
+) -> Result<Vec<Gap>> {
+    let (data, imputations) = (&timed.series.data, IMPUTATIONS_OF_A_SERIES.max(draws));
+    let gap = |(row, node): (usize, usize)| {
+        let posterior = match data.measurement(node) {
+            Some(_) => GapPosterior::Measurement { mean: 0.0, spread: 0.0 },
+            None => GapPosterior::Category(vec![0.0; data.variables()[node].states.len()]),
+        };
+        Gap { row: timed.order[row], node, posterior, draws: Vec::new() }
+    };
+    let mut gaps = Vec::from_iter(data.missing_cells().into_iter().map(gap));
+    for (at, values) in timed
+        .series
+        .imputations(seed)
+        .take(if gaps.is_empty() { 0 } else { imputations })
+        .enumerate()
+    {
+        control.stopper().check()?;
+        let is_kept = (at + 1) * draws / imputations > at * draws / imputations;
+        for (gap, value) in gaps.iter_mut().zip(values) {
+            gap.posterior.add(value, (at + 1) as f64);
+            gap.draws.extend(is_kept.then_some(value));
+        }
+    }
+    gaps.iter_mut().for_each(|gap| gap.posterior.finish(imputations as f64));
+    gaps.sort_by_key(|gap| (gap.row, gap.node));
     Ok(gaps)
 }

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use crate::error::{Error, ErrorKind, Result};
 use crate::keys::{Key, Section, Type};
 use crate::words::{cycle, listed, tidy};
-use crate::{Note, NoteKind};
+use crate::{Layout, Note, NoteKind};
 
 /// What is known of the graph before the data are seen. Variables go by name.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -39,6 +39,9 @@ pub struct Knowledge {
     /// sets both.
     #[serde(skip)]
     pub is_whole_graph: bool,
+    /// That of the table, if it is a series.
+    #[serde(skip)]
+    pub(crate) layout: Option<Layout>,
 }
 
 /// In a tier, every variable that is in no other.
@@ -88,6 +91,11 @@ impl Knowledge {
     /// The keys of `[constraints]`. A front end reads the files.
     pub const SECTION: Section = Section::new("constraints", || &KEYS, |_| Ok(()));
 
+    /// Takes in that a series' earlier values are conditioned on, and that nothing which changes acts on what is fixed.
+    pub fn follow(&mut self, layout: Option<&Layout>) {
+        self.layout = layout.cloned();
+    }
+
     /// Passes over all that it says of columns that are `left_out`, with a note if there was any.
     pub fn pass_over(&mut self, left_out: &[String]) -> Option<Note> {
         let (left_out, mut met) = (HashSet::<_>::from_iter(left_out), BTreeSet::new());
@@ -133,6 +141,16 @@ impl Knowledge {
         {
             forbid(edge, "")?;
         }
+        let is_fixed =
+            |node: &usize| self.layout.as_ref().is_some_and(|layout| layout.is_fixed(*node));
+        for to in (0..names.len()).filter(is_fixed) {
+            for from in (0..names.len()).filter(|from| !is_fixed(from)) {
+                forbid(
+                    (from, to),
+                    "a variable that changes cannot act on one that is fixed for a subject",
+                )?;
+            }
+        }
         let tiers = self.tiers_of(&names)?;
         for &(from, later) in &tiers {
             for &(to, _) in tiers.iter().filter(|&&(_, tier)| tier < later) {
@@ -156,14 +174,21 @@ impl Knowledge {
             names,
         )
         .map_err(|error| error.of_key("adjust"))?;
-        if wanted.len() == names.len() {
+        if wanted.len() == self.own(names) {
             return Err(Error::bad_setting(
                 "adjust",
                 "`adjust` names every variable, so none is left to be modelled",
             )
             .with_help("name only the nuisances, such as a batch"));
         }
-        Ok((0..names.len()).filter(|&node| wanted.contains(names[node])).collect())
+        Ok((0..names.len())
+            .filter(|&node| wanted.contains(names[node]) || node >= self.own(names))
+            .collect())
+    }
+
+    /// How many of the nodes are the table's own variables.
+    fn own(&self, names: &[&str]) -> usize {
+        self.layout.as_ref().map_or(names.len(), Layout::variables)
     }
 
     /// The variables that the prior describes: all but those that are conditioned on.
@@ -206,6 +231,7 @@ impl Knowledge {
         Ok(tiers
             .into_iter()
             .enumerate()
+            .take(self.own(names))
             .filter_map(|(node, tier)| Some((node, tier.or(rest)?)))
             .collect())
     }

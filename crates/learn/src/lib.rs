@@ -94,7 +94,8 @@ pub use links::{Ancestor, Arrow, Conflict, Equivalence, Link, Relative, Strength
 #[doc(hidden)]
 pub use prepare::time_zone;
 pub use prepare::{
-    Choices, Coding, DateOrder, Decimal, Missing, Modelled, Note, NoteKind, Preparation, Prepared,
+    Choices, Coding, DateOrder, Decimal, Layout, Missing, Modelled, Note, NoteKind, Preparation,
+    Prepared,
 };
 #[doc(hidden)]
 pub use run::Model;

@@ -66,6 +66,7 @@ impl Model {
             settings;
         let table = likelihood.table(&Prepared::new(frame, &preparation)?)?;
         let unused = knowledge.pass_over(table.left_out());
+        knowledge.follow(table.layout());
         let table = table.between(choices, unused);
         let prior = prior.prior_on(&knowledge.modelled(&table.names())?)?;
         Ok((table, Self { likelihood, prior, knowledge, sampling, seed, fingerprints }))

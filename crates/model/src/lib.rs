@@ -37,6 +37,8 @@ mod likelihood;
 mod network;
 mod prior;
 mod random;
+#[doc(hidden)]
+pub mod series;
 mod special;
 mod square;
 

@@ -97,24 +97,36 @@ impl CellResult {
         self.fit.names()
     }
 
-    /// The links that are drawn and listed: all but those of the variables that were adjusted for.
+    /// The links that are drawn and listed: all but those of the variables that were adjusted for, or of a series' baselines.
     pub fn links(&self) -> impl Iterator<Item = &Link> + Clone {
-        self.fit.links().iter().filter(|link| !self.fit.adjusted().contains(&link.from))
+        let is_shown = |variable: usize| !self.fit.adjusted().contains(&variable);
+        self.fit
+            .links()
+            .iter()
+            .filter(move |link| self.fit.variable_of(link.from).is_some_and(is_shown))
+    }
+
+    /// A link's two variables, whatever its lag.
+    pub fn ends(&self, link: &Link) -> (usize, usize) {
+        (self.fit.variable_of(link.from).unwrap_or(link.from), link.to)
     }
 
     /// Each variable's expected numbers of parents and of children.
     pub fn degrees(&self) -> Vec<[f64; 2]> {
         let mut degrees = vec![[0.0; 2]; self.names().len()];
         for edge in &self.fit.pooled().edges {
+            let Some(from) = self.fit.variable_of(edge.from) else { continue };
             degrees[edge.to][0] += edge.probability;
-            degrees[edge.from][1] += edge.probability;
+            degrees[from][1] += edge.probability;
         }
         degrees
     }
 
     /// The layer of its graphs that is drawn first. Any variables that were adjusted for have one before it.
     pub fn first_layer(&self) -> usize {
-        usize::from(!self.fit.adjusted().is_empty())
+        usize::from(
+            !self.fit.adjusted().is_empty() || self.fit.variables().len() < self.names().len(),
+        )
     }
 
     pub fn true_edges(&self) -> Option<&[(usize, usize)]> {
@@ -154,6 +166,7 @@ impl CellResult {
         let places = best.layer().enumerate().filter(|(node, _)| linked.contains(node));
         let agreement = Spread::of(places.map(|place| self.layer_probability(place)));
         self.prior.is_layered()
+            && self.fit.layout().is_none()
             && self.rates().is_none_or(|rates| rates.layered >= Link::SURE)
             && agreement.is_some_and(|agreement| agreement.mean >= AGREED_LAYERS)
     }

@@ -12,6 +12,9 @@ pub struct Question {
     pub set: Vec<(String, String)>,
     /// The same seed gives the same answer. 1 by default.
     pub seed: u64,
+    /// In a time series, how many steps after the present the target is. A variable's earlier values are named as in
+    /// `x[t-1]`.
+    pub horizon: usize,
     /// The variables whose values were given as numbers, and so are not read as a table's text is.
     pub(super) typed: Vec<String>,
     pub(super) restrictions: Vec<(String, Restriction)>,
@@ -84,6 +87,7 @@ impl Question {
             given: Vec::new(),
             set: Vec::new(),
             seed: 1,
+            horizon: 0,
             typed: Vec::new(),
             restrictions: Vec::new(),
         }

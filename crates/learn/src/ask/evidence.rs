@@ -28,7 +28,7 @@ impl Predictor {
     ) -> Result<(Case, Vec<(Case, f64)>)> {
         let (names, target) = (self.names(), self.node(&question.target)?);
         let known = |name: &str| match self.node(name)? {
-            node if node == target => Err(self.refusal(
+            node if node == target && question.horizon == 0 => Err(self.refusal(
                 node,
                 "is the target, and cannot be known too",
                 "leave its value out",

@@ -1,18 +1,22 @@
 //! Questions to a posterior: what is the chance of this, and what if we change that?
 
+mod ahead;
 mod among;
 mod answer;
 mod average;
 mod direct;
 mod equivalents;
 mod evidence;
+mod folds;
 mod forecaster;
+mod forecasts;
 mod misfit;
 mod mixture;
 mod networks;
 mod predict;
 mod query;
 mod readings;
+mod trajectory;
 mod turned;
 mod validate;
 
@@ -26,7 +30,7 @@ pub use predict::{Predicting, Predictions};
 pub use validate::{Basis, Folds, Loss, Score, Validation, validate, validate_model};
 
 use crate::error::{Error, ErrorKind, Result};
-use crate::{Augmented, Control, Equivalence, Factor, Fit, Frame, Prepared, Shown};
+use crate::{Augmented, Control, Equivalence, Factor, Fit, Frame, Layout, Prepared, Shown};
 use direct::Direct;
 use networks::Networks;
 
@@ -143,6 +147,16 @@ impl Predictor {
     /// The number of variables. Any later nodes are factors.
     fn measured(&self) -> usize {
         self.networks.best.nodes() - self.factors.len()
+    }
+
+    /// The same without the nodes that a series adds.
+    fn own_variables(&self) -> usize {
+        self.table.layout().map_or(self.measured(), Layout::variables)
+    }
+
+    /// The columns of a new table that [`Predictor::predict`] reads.
+    pub fn columns(&self) -> Vec<&str> {
+        [&self.names()[..self.own_variables()], &self.table.columns_of_time()].concat()
     }
 
     /// A case of which nothing is known.

@@ -227,6 +227,11 @@ impl Networks {
         self.as_drawn.as_ref().filter(|_| !case.set.is_empty()).unwrap_or(&self.draws)
     }
 
+    /// The graphs with every edge as it was drawn.
+    pub fn as_drawn(&self) -> &[Member] {
+        self.as_drawn.as_ref().unwrap_or(&self.draws)
+    }
+
     pub fn units(&self) -> Units {
         match &self.sources[0] {
             Source::Data(parameters) => parameters.units(),

@@ -6,6 +6,7 @@ use hoppe_model::inference::{Case, Marginal, Normal};
 
 use super::Predictor;
 use super::forecaster::Forecaster;
+use super::forecasts::Forecasts;
 use super::query::{NORMALS, TAIL};
 use crate::error::{Error, ErrorKind, Result};
 use crate::prepare::{Meaning, Reader, Style};
@@ -39,10 +40,12 @@ pub struct Predictions {
     pub warnings: Vec<String>,
 }
 
-/// Predicts a table that comes in parts. A row's numbers do not depend on the rows around it.
+/// Predicts a table that comes in parts. A row's numbers do not depend on the rows around it, unless the
+/// fit is of a series.
 #[derive(Debug)]
 pub struct Predicting<'a> {
     forecaster: Forecaster<'a>,
+    series: Option<Forecasts<'a>>,
     readers: Vec<Reader<'a>>,
     /// For each variable, how the parts so far have written it.
     styles: Vec<Style>,
@@ -69,9 +72,11 @@ impl Predictor {
 
     /// [`Predictor::predict`], for a table that comes in parts.
     pub fn predicting(&self, target: &str) -> Result<Predicting<'_>> {
+        let target = self.node(target)?;
         Ok(Predicting {
-            forecaster: Forecaster::new(self, self.node(target)?),
-            readers: (0..self.names().len()).map(|node| self.table.reader(node)).collect(),
+            forecaster: Forecaster::new(self, target),
+            series: self.series()?.map(|timed| Forecasts::new(self, timed, target)).transpose()?,
+            readers: (0..self.own_variables()).map(|node| self.table.reader(node)).collect(),
             styles: vec![Style::default(); self.names().len()],
             rows: 0,
             blank: 0,
@@ -107,6 +112,9 @@ impl Predicting<'_> {
     /// The numbers for the next part.
     pub fn rows(&mut self, frame: &Frame, control: &Control) -> Result<Vec<Vec<f64>>> {
         let (columns, set_by) = self.read(frame)?;
+        if let Some(series) = &mut self.series {
+            return series.rows(frame, &columns, self.forecaster.target, control);
+        }
         let (Forecaster { predictor, target, .. }, stop) = (&self.forecaster, control.stopper());
         let (units, width) = (&predictor.units, self.columns().len());
         let case = |row: usize| {
@@ -151,7 +159,9 @@ impl Predicting<'_> {
         let by_name: HashMap<_, _> =
             frame.columns().iter().map(|column| (column.name(), column)).collect();
         let (names, mut columns) = (predictor.names(), Vec::new());
-        for node in (0..names.len()).filter(|&node| node != target) {
+        // In a series, the target's own values tell of its later ones.
+        let is_series = self.series.is_some();
+        for node in (0..predictor.own_variables()).filter(|&node| node != target || is_series) {
             let joined = self.readers[node].joined_in(frame)?;
             let Some(column) = joined.as_ref().or(by_name.get(names[node]).copied()) else {
                 let likeness = |other: &str| {
@@ -178,7 +188,7 @@ impl Predicting<'_> {
             |row: &usize| frame.columns().iter().all(|column| column.written(*row).is_empty());
         self.blank +=
             (0..frame.rows()).filter(|row| frame.columns().len() > 1 && is_blank(row)).count();
-        if columns.is_empty() && names.len() > 1 {
+        if columns.is_empty() && names.len() > 1 && !is_series {
             let wanted = names[usize::from(target == 0)];
             let guess = listed(nearest(wanted, frame.columns().iter().map(Column::name)));
             let message = "the new table has none of the variables that could predict the target";
@@ -191,7 +201,7 @@ impl Predicting<'_> {
         Ok((columns, set_by.and_then(|name| by_name.get(name).copied())))
     }
 
-    /// Each row's value on the model's scale, and NaN where that is unknown.
+    /// Each row's value on the model's scale, or as it is in a series; and NaN where that is unknown.
     fn values(&mut self, node: usize, column: &Column) -> Result<Vec<f64>> {
         let (predictor, reader) = (self.forecaster.predictor, &self.readers[node]);
         let is_typed = column.holds() == ColumnType::Number;
@@ -212,7 +222,8 @@ impl Predicting<'_> {
                 };
         }
         let far = if predictor.units.is_ranked(node) { 10.0 * FAR_BEYOND } else { FAR_BEYOND };
-        let range = reader.range.filter(|_| predictor.table.is_measured(node));
+        let is_series = self.series.is_some();
+        let range = reader.range.filter(|_| predictor.table.is_measured(node) && !is_series);
         let value = |(row, meaning)| match meaning {
             Meaning::Value(value) => {
                 let excess = range.map_or(0.0, |[low, high]| {
@@ -224,7 +235,7 @@ impl Predicting<'_> {
                     let (rows, is_far) = self.beyond.entry(node).or_default();
                     (*rows, *is_far) = (*rows + 1, *is_far || excess > far);
                 }
-                predictor.units.scaled(node, value)
+                if is_series { value } else { predictor.units.scaled(node, value) }
             }
             Meaning::Missing => f64::NAN,
             Meaning::Unknown => {
@@ -245,10 +256,12 @@ impl Predicting<'_> {
     pub fn warnings(&self) -> Vec<String> {
         let predictor = self.forecaster.predictor;
         let (names, mut all) = (predictor.names(), predictor.doubts.clone());
-        if !self.absent.is_empty() {
+        // A forecast needs no column but the time.
+        if (1..predictor.own_variables()).contains(&self.absent.len()) {
             let absent = listed(self.absent.keys().map(|&node| names[node]));
             all.push(format!("the new table lacks {absent}, taken as unknown in every row"));
         }
+        all.extend(self.series.as_ref().and_then(Forecasts::warning));
         if self.blank > 0 {
             let rows = counted(self.blank, "row");
             all.push(format!(
@@ -272,11 +285,13 @@ impl Predicting<'_> {
         // Only which variables it has matters.
         let mut typical = predictor.unknown_case();
         known.iter().for_each(|&node| typical.values[node] = 0.0);
-        all.extend(
-            predictor
-                .missed_rows(target, &typical)
-                .or_else(|| predictor.misfit(target, &predictor.unknown_case())),
-        );
+        let overall = || {
+            self.series
+                .is_none()
+                .then(|| predictor.misfit(target, &predictor.unknown_case()))
+                .flatten()
+        };
+        all.extend(predictor.missed_rows(target, &typical).or_else(overall));
         all.extend(self.unknown.iter().map(|(&node, (rows, labels))| {
             let are_numbers = self.readers[node].levels().is_some()
                 && labels.iter().all(|label| label.parse::<f64>().is_ok());

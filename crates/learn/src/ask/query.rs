@@ -44,6 +44,20 @@ impl Predictor {
         let mut warnings = self.doubts.clone();
         let (target, (case, mixture)) =
             (self.node(&question.target)?, self.case(question, &mut warnings)?);
+        match self.series()? {
+            Some(timed) if mixture.is_empty() => {
+                return self.look_ahead(timed, (question, &case), warnings, control);
+            }
+            Some(_) => {
+                return Err(Error::new(
+                    ErrorKind::BadEvidence,
+                    "a question about a series takes no range",
+                )
+                .with_help("give single values"));
+            }
+            None if question.horizon > 0 => return Err(Error::no_horizon()),
+            None => (),
+        }
         let evidence = Evidence { case: &case, mixture: &mixture };
         let (networks, mut random) =
             (self.networks_for(evidence, target), Random::new(question.seed));

@@ -1,6 +1,5 @@
 //! How well a model predicts rows that it has not seen.
 
-use std::collections::HashMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::time::Instant;
 
@@ -8,6 +7,7 @@ use hoppe_model::inference::{Case, Marginal, Normal};
 use hoppe_model::{Dataset, Random};
 
 use super::Predictor;
+use super::folds::{Fold, deal};
 use super::forecaster::Forecaster;
 use super::networks::{Edges, Member, Networks};
 use crate::error::{Error, Result};
@@ -171,11 +171,9 @@ pub fn validate_model(
     let mut found = Validation { scores, cases: 0, unconverged: 0, warnings: Vec::new() };
 
     let (mut random, started, mut scoring) = (Random::new(model.seed), Instant::now(), 0.0);
-    for (fold, mut held) in deal(table, folds.count, &mut random).into_iter().enumerate() {
-        let mut counts: Vec<_> = (0..data.rows()).map(|row| data.count(row)).collect();
-        held.iter().for_each(|&(row, cases)| counts[row] -= cases);
+    for (fold, dealt) in deal(table, (folds.count, target), &mut random).enumerate() {
+        let Fold { training, mut held } = dealt?;
         held.truncate(MOST_SCORED.div_ceil(folds.count));
-        let training = table.on(data.recounted(&counts)?);
         if shares_a_minute {
             let left = (SECONDS - started.elapsed().as_secs_f64()) / (folds.count - fold) as f64;
             model.sampling.budget = Some(Budget::Stages((left - scoring).max(LEAST_SECONDS)));
@@ -221,34 +219,6 @@ pub fn validate_model(
     Ok(found)
 }
 
-/// Each fold's rows in a random order, with the cases that it has of each.
-fn deal(table: &Prepared, count: usize, random: &mut Random) -> Vec<Vec<(usize, u32)>> {
-    let data = table.data();
-    let (mut rows, mut folds) = (Vec::from_iter(0..data.rows()), vec![Vec::new(); count]);
-    random.shuffle(&mut rows);
-    let (mut next, mut shares) = (0, vec![0; count]);
-    let mut fold_of = HashMap::new();
-    for row in rows {
-        // The copies of a weighted row stay together, or the model would be tested on rows that it has seen.
-        if let Some(survey) = table.survey() {
-            let new = fold_of.len() % count;
-            folds[*fold_of.entry(survey.sample[row]).or_insert(new)].push((row, 1));
-            continue;
-        }
-        if data.count(row) == 1 {
-            folds[next % count].push((row, 1));
-            next += 1;
-            continue;
-        }
-        // Even shares would make each fold a copy of the others, and reward overfitting.
-        (0..data.count(row)).for_each(|_| shares[random.below(count)] += 1);
-        for (fold, cases) in folds.iter_mut().zip(&mut shares).filter(|share| *share.1 > 0) {
-            fold.push((row, std::mem::take(cases)));
-        }
-    }
-    folds
-}
-
 impl Predictor {
     /// Adds the losses on the `held` rows of `data`.
     fn score(
@@ -264,6 +234,8 @@ impl Predictor {
         let found = control.map(&mut held.to_vec(), |&mut (row, _)| {
             stop.check().ok()?;
             let mut case = self.case_in(data, row);
+            // A series' earlier values are given, and are no part of what is scored.
+            case.set.extend(self.own_variables()..self.measured());
             let shown = (0..case.values.len()).filter(|&node| case.shows(node));
             let scales: f64 = shown.map(|node| self.log_slope(node, case.values[node])).sum();
             let whole = scales - self.log_probability(&case);
@@ -271,6 +243,7 @@ impl Predictor {
             else {
                 return Some([Some(whole), None]);
             };
+            case.set.retain(|&node| node < self.own_variables());
             let value = std::mem::replace(&mut case.values[*target], f64::NAN);
             let log = match forecaster.marginal(&case)? {
                 Marginal::Category(chances) => libm::log(chances[value as usize].max(1e-300)),

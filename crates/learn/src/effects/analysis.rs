@@ -9,6 +9,7 @@ use super::levels::{Cause, refusal};
 use super::order::{First, Order, Standing};
 use super::outcome::Outcome;
 use super::rows::{DRAWS, Rows};
+use super::timing::Timing;
 use crate::error::Result;
 use crate::{Control, Factor};
 
@@ -32,7 +33,9 @@ const LEAST_COMPARED: f64 = 0.4;
 /// A contrast with all that its words mean.
 pub(super) struct Analysis<'a> {
     pub rows: &'a Rows,
-    pub outcome: &'a Outcome,
+    pub outcome: Outcome,
+    /// In a series, the steps from the cause to the outcome.
+    pub horizon: usize,
     pub cause: Cause,
     pub standing: Standing<'a>,
     pub by: Option<Groups>,
@@ -45,6 +48,8 @@ pub(super) struct Analysis<'a> {
     /// The outcome in the rows that are compared, and NaN in the others.
     compared: Vec<f64>,
     weights: Vec<f64>,
+    /// Those of the rows, unless whole subjects are compared.
+    counts: Option<Vec<f64>>,
     /// How much each variable goes with the cause or the outcome, if there are too many to adjust for them all.
     relevance: Option<Vec<f64>>,
 }
@@ -52,11 +57,11 @@ pub(super) struct Analysis<'a> {
 impl<'a> Analysis<'a> {
     pub fn new(
         (rows, order): (&'a Rows, &'a Order),
-        outcome: &'a Outcome,
+        outcome: &Outcome,
         contrast: &Contrast,
     ) -> Result<Self> {
-        let node = rows.node(&contrast.cause)?;
-        if node == outcome.node {
+        let Timing { node, horizon, outcome, of_subjects } = Timing::new(rows, outcome, contrast)?;
+        if node == outcome.node && horizon == 0 {
             return Err(refusal(
                 rows.name(node),
                 "is both the outcome and the cause",
@@ -75,11 +80,16 @@ impl<'a> Analysis<'a> {
         let experiment = rows
             .weights_of_an_experiment(node)
             .filter(|weights| cause_in(weights, contrast).is_ok());
-        let standing = order.standing(node, outcome.node, experiment.is_some());
+        let standing = order.standing(
+            node,
+            if horizon > 0 { node } else { outcome.node },
+            experiment.is_some(),
+        );
         // A row in which something later was set from outside has not shown the cause's whole effect.
         let later =
             (0..rows.whole.measured()).filter(|&other| other != node && standing.is_after(other));
-        let weights = experiment.unwrap_or_else(|| rows.weights_unless_set(later));
+        let counts = of_subjects.as_ref().map(|weights| vec![1.0; weights.len()]);
+        let weights = of_subjects.or(experiment).unwrap_or_else(|| rows.weights_unless_set(later));
         let cause = cause_in(&weights, contrast)?;
         let moves = |at: usize, node: usize| {
             rows.whole.found.factors[at].loadings[node].abs() >= Factor::SALIENT
@@ -100,7 +110,9 @@ impl<'a> Analysis<'a> {
             incomplete: Default::default(),
             compared: outcome.values.clone(),
             rows,
-            outcome,
+            outcome: outcome.clone(),
+            horizon,
+            counts,
             cause,
             standing,
             weights,
@@ -176,6 +188,7 @@ impl<'a> Analysis<'a> {
     /// A set of no more than the most variables, with that of the groups, and perhaps with the factors.
     fn completed(&self, mut set: Vec<usize>, has_factors: bool) -> Vec<usize> {
         set.retain(|&node| self.rows.data().variables()[node].states.len() > 1);
+        set.retain(|&node| self.rows.is_fixed(node) || !self.rows.is_fixed(self.cause.node));
         if let Some(relevance) = &self.relevance {
             set.sort_by(|&a, &b| relevance[b].total_cmp(&relevance[a]));
             set.truncate(most_adjusted(self.rows));
@@ -196,11 +209,12 @@ impl<'a> Analysis<'a> {
             Vec::from_iter(set.iter().map(|&node| self.rows.covariate(node, imputation)));
         work(Study {
             outcome: &self.compared,
-            is_binary: self.outcome.state.is_some(),
+            is_binary: self.outcome.state.is_some()
+                && (self.counts.is_none() || self.rows.is_fixed(self.outcome.node)),
             treatment: self.cause.treatment(),
             covariates: &covariates,
             weights: &self.weights,
-            counts: &self.rows.counts,
+            counts: self.counts.as_ref().unwrap_or(&self.rows.counts),
             groups: self.by.as_ref().map_or(&[], |groups| &groups.of_rows),
         })
     }

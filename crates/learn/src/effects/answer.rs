@@ -69,6 +69,8 @@ pub struct Contrast {
     pub by: Option<String>,
     /// Everyone, by default.
     pub among: Among,
+    /// In a time series, how many steps after the cause the outcome is. A cause that is named `x[t-2]` adds 2.
+    pub horizon: usize,
 }
 
 impl Contrast {
@@ -81,6 +83,7 @@ impl Contrast {
             to: None,
             by: None,
             among: Among::All,
+            horizon: 0,
         }
     }
 
@@ -180,6 +183,8 @@ pub struct Effect {
     pub state: Option<String>,
     /// The cause's name.
     pub cause: String,
+    /// How many steps after the cause the outcome is, in a time series.
+    pub horizon: usize,
     /// Its level before.
     pub from: Level,
     /// Its level after.

@@ -99,6 +99,7 @@ impl Analysis<'_> {
             outcome: outcome.into(),
             state: self.outcome.state.clone(),
             cause: cause.into(),
+            horizon: self.horizon,
             from: levels[0].clone(),
             to: levels[1].clone(),
             size,

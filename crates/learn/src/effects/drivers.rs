@@ -27,7 +27,11 @@ pub(super) fn drivers(
     outcome: &Outcome,
     control: &Control,
 ) -> Result<Drivers> {
-    let mut nodes = Vec::from_iter((0..rows.whole.measured()).filter(|&node| node != outcome.node));
+    let is_a_value =
+        |node: usize| rows.table().layout().is_none_or(|layout| layout.origin(node).is_some());
+    let mut nodes = Vec::from_iter(
+        (0..rows.whole.measured()).filter(|&node| node != outcome.node && is_a_value(node)),
+    );
     let (offered, mut warnings) = (nodes.len(), Vec::new());
     if offered > MOST_DRIVERS {
         let relevance = |node: usize| {

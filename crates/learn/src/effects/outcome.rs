@@ -22,6 +22,22 @@ pub(super) struct Outcome {
 impl Outcome {
     /// A name may have an equals sign, and so may a state.
     pub fn new(rows: &Rows, text: &str) -> Result<Self> {
+        let mut outcome = Self::read(rows, text)?;
+        // A series' table is complete, but an imputed outcome is no evidence.
+        if let Some(timed) =
+            rows.table().timed().filter(|timed| outcome.node < timed.layout.variables())
+        {
+            let imputed = outcome
+                .values
+                .iter_mut()
+                .zip(rows.in_series(timed))
+                .filter(|(_, row)| timed.series.data.is_gap(outcome.node, *row));
+            imputed.for_each(|(value, _)| *value = f64::NAN);
+        }
+        Ok(outcome)
+    }
+
+    fn read(rows: &Rows, text: &str) -> Result<Self> {
         let bounds = text
             .match_indices(['<', '>'])
             .filter_map(|(at, _)| Some((rows.node(&text[..at]).ok()?, &text[at..])));

@@ -7,6 +7,7 @@ use hoppe_model::{Dataset, Random};
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::fill::{self, Wanted};
+use crate::prepare::Timed;
 use crate::{Augmented, Coding, Control, Fit, Prepared};
 
 /// A longer table is sampled. Its intervals are then those of the sample.
@@ -40,7 +41,7 @@ pub(super) struct Rows {
 impl Rows {
     pub fn new(fit: &Fit, control: &mut Control) -> Result<Self> {
         let (Some(whole), Some(likelihood), Some(best)) =
-            (fit.unweighted(), fit.likelihood(), fit.best())
+            (fit.without_weights(), fit.likelihood(), fit.best())
         else {
             let message = "effects need a fit with its table, its likelihood and a graph";
             return Err(Error::new(ErrorKind::BadSetting, message));
@@ -81,7 +82,8 @@ impl Rows {
                     .extend(kept.binary_search(&gap.row).ok().map(|place| (place, gap.draws)));
             }
         }
-        let counts = Vec::from_iter(kept.iter().map(|&row| f64::from(data.count(row))));
+        let worth = whole.table.timed().map_or(1.0, |timed| timed.series.weight());
+        let counts = Vec::from_iter(kept.iter().map(|&row| worth * f64::from(data.count(row))));
         let weights = match fit.table().and_then(Prepared::survey) {
             Some(survey) => kept.iter().map(|&row| survey.weights[row]).collect(),
             None => counts.clone(),
@@ -109,6 +111,17 @@ impl Rows {
             true => Ok(node),
             false => Error::find(name, &self.table().names()[..self.whole.measured()]),
         })
+    }
+
+    /// Which of a series' rows each is.
+    pub fn in_series(&self, timed: &Timed) -> Vec<usize> {
+        let modelled = timed.series.modelled_rows();
+        self.kept.iter().map(|&row| modelled[row]).collect()
+    }
+
+    /// Whether a variable is fixed for each subject.
+    pub fn is_fixed(&self, node: usize) -> bool {
+        self.table().layout().is_some_and(|layout| layout.is_fixed(node))
     }
 
     /// A warning, if the table was too long to be used whole.

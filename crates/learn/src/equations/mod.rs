@@ -107,6 +107,11 @@ impl<'a> Fitted<'a> {
         let edges = graph.edges().count();
         let is_detailed =
             (table.has_measurements() || self.scores.is_some()) && edges <= MOST_EDGES;
+        // Rows would overstate what is known of a variable that is fixed for a subject.
+        let layout = self.augmented.table.layout();
+        let is_shown = |node: usize| {
+            layout.is_none_or(|layout| layout.origin(node).is_some() && !layout.is_fixed(node))
+        };
         let equation = |child: usize| {
             let parents = Vec::from_iter(graph.parents(child));
             let kind = match table.data().variable_type(child) {
@@ -142,6 +147,7 @@ impl<'a> Fitted<'a> {
                 equation.effects = equation
                     .parents
                     .iter()
+                    .filter(|&&parent| is_shown(parent) && is_shown(child))
                     .filter_map(|&parent| averaging.effect(parent))
                     .filter(ParentEffect::is_finite)
                     .collect();

@@ -35,12 +35,12 @@ impl Fit {
     }
 
     /// The same with the table's own rows, where its chains saw a sample that stands for their weights.
-    pub(crate) fn unweighted(&self) -> Option<Arc<Augmented>> {
+    pub(crate) fn without_weights(&self) -> Option<Arc<Augmented>> {
         let table = self.table.as_ref()?;
         if table.survey().is_none() {
             return self.augmented().cloned();
         }
-        let table = self.likelihood.as_ref()?.table(&table.unweighted()).ok()?;
+        let table = self.likelihood.as_ref()?.table(&table.own_rows()).ok()?;
         Augmented::again(table, &self.factors).ok().map(Arc::new)
     }
 
@@ -98,13 +98,16 @@ impl Fit {
         mut control: Control,
     ) -> Result<Vec<Gap>, Error> {
         let (Some(table), Some(likelihood), Some(best)) =
-            (self.unweighted(), &self.likelihood, self.best())
+            (self.without_weights(), &self.likelihood, self.best())
         else {
             return Err(Error::new(
                 ErrorKind::BadSetting,
                 "filling needs a fit with its table, its likelihood and a graph",
             ));
         };
+        if let Some(timed) = table.table.timed() {
+            return fill::of_a_series(timed, draws, seed, &control);
+        }
         if !table.table.data().has_gaps() {
             return Ok(Vec::new());
         }

@@ -13,7 +13,7 @@ use crate::error::{Error, ErrorKind};
 use crate::likelihoods::LikelihoodSettings;
 use crate::links::{self, Ancestor, Equivalence, Link, Relative, Shown, Strength};
 use crate::priors::LearnedRates;
-use crate::{Augmented, ChainSummary, FoundFactors, Prepared, Sampling};
+use crate::{Augmented, ChainSummary, FoundFactors, Layout, Prepared, Sampling};
 
 /// The probability of one edge.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -150,7 +150,23 @@ impl Fit {
 
     /// The variables that were [adjusted for](crate::Knowledge::conditioned), ascending.
     pub fn adjusted(&self) -> &[usize] {
-        &self.equivalence.conditioned
+        let (conditioned, own) = (&self.equivalence.conditioned, self.variables().len());
+        &conditioned[..conditioned.partition_point(|&node| node < own)]
+    }
+
+    /// What its nodes are, if it is of a time series or of subjects.
+    pub fn layout(&self) -> Option<&Layout> {
+        self.equivalence.layout.as_ref()
+    }
+
+    /// The table's own variables. They are all of its [names](Fit::names), except in a series.
+    pub fn variables(&self) -> &[String] {
+        &self.names[..self.layout().map_or(usize::MAX, Layout::variables).min(self.names.len())]
+    }
+
+    /// The variable that a node is, or is an earlier value of. `None` for a node that only stands for a series' baseline.
+    pub fn variable_of(&self, node: usize) -> Option<usize> {
+        self.layout().map_or(Some(node), |layout| Some(layout.origin(node)?.0))
     }
 
     /// Whether its graph was [given whole](crate::Knowledge::is_whole_graph), and not learned.
@@ -194,7 +210,7 @@ impl Fit {
         Self { was_cancelled, ..self }
     }
 
-    /// The variables. A graph's nodes are places in this list.
+    /// The variables, and in a series their earlier values too. A graph's nodes are places in this list.
     pub fn names(&self) -> &[String] {
         &self.names
     }

@@ -32,6 +32,8 @@ pub enum Arrow {
     /// A pattern of independences in the table, on which the graphs agree. It can be wrong if something
     /// unmeasured acts on both variables.
     Data,
+    /// The cause is earlier than its effect, in a time series.
+    Time,
 }
 
 impl Arrow {
@@ -41,6 +43,7 @@ impl Arrow {
             Self::Knowledge => "knowledge",
             Self::Intervention => "intervention",
             Self::Data => "data",
+            Self::Time => "time",
         }
     }
 }
@@ -79,6 +82,11 @@ impl Shown {
         let witnesses = Witnesses::new(sample.as_ref().unwrap_or(data), links, table);
         let (mut shown, mut open) = (Self::default(), Vec::new());
         for link @ &Link { from, to, .. } in links.iter().filter(|link| link.probability > 0.5) {
+            if equivalence.is_between_subjects((from, to))
+                || equivalence.layout.as_ref().is_some_and(|layout| from >= layout.variables())
+            {
+                continue;
+            }
             if equivalence.is_known(from, to) {
                 let conflict = |witness| Conflict { earlier: from, later: to, witness };
                 shown.conflicts.extend(witnesses.against(from, to).map(conflict));
@@ -114,7 +122,7 @@ impl Shown {
     /// What an arrow along this `(from, to)` edge would rest on, if anything.
     pub(crate) fn arrow(&self, edge: (usize, usize), equivalence: &Equivalence) -> Option<Arrow> {
         if equivalence.is_known(edge.0, edge.1) {
-            return Some(Arrow::Knowledge);
+            return Some(if equivalence.lag(edge.0) > 0 { Arrow::Time } else { Arrow::Knowledge });
         }
         self.edges.binary_search_by_key(&edge, |own| own.0).ok().map(|at| self.edges[at].1)
     }

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use hoppe_model::{Cpdag, Dag};
 use serde::{Deserialize, Serialize};
 
-use crate::{Knowledge, Prepared};
+use crate::{Knowledge, Layout, Prepared};
 
 /// What tells apart graphs that have the same independences: interventions, and the user's knowledge.
 /// The default is nothing. All its lists ascend.
@@ -27,6 +27,12 @@ pub struct Equivalence {
     /// Whether the user gave the whole graph.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub(crate) is_given: bool,
+    /// That of a series, whose added nodes are among the conditioned ones.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) layout: Option<Layout>,
+    /// The variables in which rows seem to depend on each other, though the model takes them not to.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) dependent: Vec<usize>,
 }
 
 impl Equivalence {
@@ -42,7 +48,15 @@ impl Equivalence {
         one_way.sort_unstable();
         let set = (0..nodes.len()).filter(|&node| table.data().was_ever_set(node)).collect();
         let conditioned = knowledge.conditioned_nodes(&table.names()).unwrap_or_default();
-        Self { set, one_way, tiers, conditioned, is_given: knowledge.is_whole_graph }
+        Self {
+            set,
+            one_way,
+            tiers,
+            conditioned,
+            is_given: knowledge.is_whole_graph,
+            layout: table.layout().cloned(),
+            dependent: table.dependent(),
+        }
     }
 
     /// The same for graphs that have the nodes of some `factors` too, whose edges all go out.
@@ -72,6 +86,16 @@ impl Equivalence {
         self.one_way.binary_search(&(from, to)).is_ok()
             || self.conditioned.binary_search(&from).is_ok()
             || self.precedes(from, to)
+    }
+
+    /// Whether one end of an edge is fixed for each subject, so that the rows overstate what is known of it.
+    pub(crate) fn is_between_subjects(&self, (from, to): (usize, usize)) -> bool {
+        self.layout.as_ref().is_some_and(|layout| layout.is_fixed(from) || layout.is_fixed(to))
+    }
+
+    /// How many steps ago a node's value is.
+    pub(crate) fn lag(&self, node: usize) -> usize {
+        self.layout.as_ref().and_then(|layout| layout.origin(node)).map_or(0, |(_, lag)| lag)
     }
 
     /// Whether it rules out every directed path from the second to the first.

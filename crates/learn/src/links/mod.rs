@@ -45,6 +45,12 @@ pub struct Link {
     /// Whether the table shows that neither variable causes the other, so that they share a cause that was not
     /// measured. Most such links go unnoticed.
     pub is_confounded: bool,
+    /// How many steps earlier the parent is, in a time series. [`Fit::variable_of`](crate::Fit::variable_of) gives the
+    /// variable that it is an earlier value of.
+    pub lag: usize,
+    /// Whether the rows seem to depend on each other in both variables, which its probability does not allow for. It is
+    /// then not [settled](Link::settled).
+    pub has_dependent_rows: bool,
 }
 
 impl Link {
@@ -89,6 +95,8 @@ pub(crate) fn find(
             ((forward + back).min(1.0), forward.max(back) / (forward + back));
         let edges = [(a, b), (b, a)].into_iter().filter_map(|edge| pooled.edge(edge)?.settled);
         let settled = edges.reduce(|one, other| one && other);
+        let has_dependent_rows =
+            [a, b].iter().all(|node| equivalence.dependent.binary_search(node).is_ok());
         let error = pooled.edge((from, to)).and_then(|edge| edge.link_error);
         Link {
             from,
@@ -97,10 +105,12 @@ pub(crate) fn find(
             direction,
             reversible: None,
             strength: None,
-            settled,
+            settled: settled.map(|settled| settled && !has_dependent_rows),
             error,
             arrow: None,
             is_confounded: false,
+            lag: equivalence.lag(from),
+            has_dependent_rows,
         }
     };
     let mut links: Vec<_> = pairs.into_iter().map(link).collect();

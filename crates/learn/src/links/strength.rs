@@ -53,7 +53,10 @@ pub(crate) fn measure(
         let edges: Vec<_> = graph.edges().collect();
         for parents in edges.chunk_by(|a, b| a.1 == b.1) {
             for &(from, to) in parents {
-                let is_measured = |&at: &usize| links[at].probability >= Link::LEAST_MEASURED;
+                let is_measured = |&at: &usize| {
+                    links[at].probability >= Link::LEAST_MEASURED
+                        && !equivalence.is_between_subjects((from, to))
+                };
                 let Some(at) = place(links, (from, to)).filter(is_measured) else { continue };
                 family.clear();
                 family.push(to);

@@ -5,14 +5,17 @@ mod absent;
 mod amounts;
 mod blanks;
 mod choose;
+mod clock;
 mod coded;
 mod codes;
 mod column;
 mod copies;
 mod counts;
 mod dates;
+mod dependence;
 mod interventions;
 mod labels;
+mod layout;
 mod missing;
 mod narrow;
 mod notes;
@@ -27,9 +30,11 @@ mod reader;
 mod recipe;
 mod repeats;
 mod shape;
+mod sides;
 mod slips;
 mod stored;
 mod survey;
+mod timed;
 
 use std::collections::{BTreeMap, HashSet};
 use std::sync::Arc;
@@ -41,9 +46,11 @@ pub(crate) use blanks::are_apart;
 pub use choose::{Choices, Modelled};
 pub use column::Coding;
 pub use dates::time_zone;
+pub use layout::Layout;
 pub use notes::{Note, NoteKind};
 pub use options::{DateOrder, Decimal, Missing, Preparation};
 pub use prepared::Prepared;
+pub(crate) use prepared::Timed;
 pub(crate) use reader::{Meaning, Reader, Style};
 
 use crate::error::{Error, ErrorKind, Result};
@@ -57,6 +64,7 @@ use oddities::Oddities;
 use pick::Unfit;
 use recipe::{Doubt, Interventions};
 use repeats::Rarity;
+use sides::{Sides, take};
 
 /// Screening takes time with the square of the variables.
 const MOST_SCREENED: usize = 100_000;
@@ -84,16 +92,25 @@ impl Prepared {
             options,
             declared: declared.collect(),
             counts: None,
-            weights: None,
+            sides: Sides::default(),
             notes: Vec::from_iter(sideways.clone()),
         };
         // Whatever else is wrong with such a table follows from that.
-        let (table, weights) = work.run().map_err(|error| match sideways {
+        let (table, sides) = work.run().map_err(|error| match sideways {
             Some(note) => error.with_help(note.text),
             None => error,
         })?;
         let table = table.narrowed(options.most_variables.unwrap_or(usize::MAX))?;
-        match options.case_weights.as_ref().zip(weights) {
+        if let Some((mut clock, stamps)) = sides.times {
+            clock.settle(&stamps, &clock.order(&stamps)?);
+            let mut table = table.over_time(clock, stamps, options.lags)?;
+            table
+                .notes
+                .extend(table.timed.iter().flat_map(|timed| timed.notes(options.lags.is_none())));
+            return Ok(table);
+        }
+        let table = if options.counts.is_none() { sides.suspects.warn(table) } else { table };
+        match options.case_weights.as_ref().zip(sides.weights) {
             Some((name, weights)) => table.weighted(&tidy(name), weights),
             None => Ok(table),
         }
@@ -109,18 +126,16 @@ struct Work<'a> {
     declared: BTreeMap<String, Vec<String>>,
     /// The cases that each row stands for.
     counts: Option<Vec<u32>>,
-    /// Each row's survey weight.
-    weights: Option<Vec<f64>>,
+    sides: Sides,
     notes: Vec<Note>,
 }
 
 impl Work<'_> {
-    /// With any survey weights of its rows.
-    fn run(mut self) -> Result<(Prepared, Option<Vec<f64>>)> {
+    fn run(mut self) -> Result<(Prepared, Sides)> {
         let mut set_by = self.pick_columns()?;
         let mut with_codes =
             HashSet::from_iter(codes::warn(&self.frame.columns, self.options, &mut self.notes));
-        for column in self.frame.columns.iter().filter(|_| self.weights.is_none()) {
+        for column in self.frame.columns.iter().filter(|_| self.sides.weights.is_none()) {
             if let Some(note) = survey::warn(column, self.options, self.frame.prefers_decimal_comma)
             {
                 with_codes.insert(column.name().to_string());
@@ -128,9 +143,9 @@ impl Work<'_> {
             }
         }
         let keep = self.drop_rows(set_by.as_mut())?;
-        let weights = self.weights.take();
+        let sides = std::mem::take(&mut self.sides);
         // An error names a row of the frame, in which the dropped rows still count.
-        self.finish(set_by, &with_codes).map(|table| (table, weights)).map_err(|error| {
+        self.finish(set_by, &with_codes).map(|table| (table, sides)).map_err(|error| {
             let kept = keep.iter().flatten().zip(0..).filter(|(kept, _)| **kept);
             match error.row().and_then(|row| { kept }.nth(row)) {
                 Some((_, row)) => error.at_row(row),
@@ -142,9 +157,8 @@ impl Work<'_> {
     /// Leaves only the variables, and returns the column of interventions.
     fn pick_columns(&mut self) -> Result<Option<Column>> {
         let options = self.options;
-        let special =
-            options.interventions.iter().chain(&options.counts).chain(&options.case_weights);
-        let mentioned = options.columns.iter().flatten().chain(&options.drop).chain(special);
+        let mentioned =
+            options.columns.iter().flatten().chain(&options.drop).chain(options.special());
         let mentioned: Vec<_> = mentioned
             .chain(self.declared.keys())
             .chain(options.missing_in.keys())
@@ -161,15 +175,10 @@ impl Work<'_> {
             &self.all_names,
         )?;
 
-        let mut take = |name: &Option<String>| {
-            let is_it = |column: &Column| options::is_among(column.name(), name);
-            self.frame.columns.iter().position(is_it).map(|at| self.frame.columns.remove(at))
-        };
-        let (mut interventions, counted_by) = (take(&options.interventions), take(&options.counts));
-        let (weighted_by, prefers_comma) =
-            (take(&options.case_weights), self.frame.prefers_decimal_comma);
-        self.weights =
-            weighted_by.map(|column| survey::read(&column, options, prefers_comma)).transpose()?;
+        self.sides = Sides::take(&mut self.frame, options)?;
+        let [mut interventions, counted_by] =
+            [&options.interventions, &options.counts].map(|name| take(&mut self.frame, name));
+        let prefers_comma = self.frame.prefers_decimal_comma;
         self.frame.columns.retain(|column| options.takes(column.name()));
         match counted_by {
             Some(column) => self.counts = Some(counts::read(&column, options, &mut self.notes)?),
@@ -247,10 +256,7 @@ impl Work<'_> {
             .for_each(|column| column.keep_rows(&keep));
         let mut is_kept = keep.iter();
         self.counts.iter_mut().for_each(|counts| counts.retain(|_| is_kept.next() == Some(&true)));
-        let mut is_kept = keep.iter();
-        self.weights
-            .iter_mut()
-            .for_each(|weights| weights.retain(|_| is_kept.next() == Some(&true)));
+        self.sides.keep_rows(&keep);
         self.weigh(set_by);
         Ok(Some(keep))
     }
@@ -320,6 +326,7 @@ impl Work<'_> {
         Ok(Prepared {
             screened_out: 0,
             survey: None,
+            timed: None,
             data: Arc::new(data),
             codings,
             left_out: self.all_names,

@@ -78,6 +78,10 @@ pub enum NoteKind {
     MaybeWeights,
     /// A column gives them.
     Weights,
+    /// Rows follow each other or share a subject, and no setting says so.
+    DependentRows,
+    /// How times and subjects are treated.
+    Series,
 }
 
 impl NoteKind {

@@ -54,6 +54,12 @@ pub struct Preparation {
     pub most_variables: Option<usize>,
     /// The column of survey weights, in any unit.
     pub case_weights: Option<String>,
+    /// The column of numbers or dates that orders the rows. Without it, `subject` or `lags` takes them in the table's order.
+    pub time: Option<String>,
+    /// The column that says whose each row is.
+    pub subject: Option<String>,
+    /// How many steps back a cause may lie. With `time` or `subject`, the data choose it by default.
+    pub lags: Option<usize>,
 }
 
 /// Which comes first in a date that ends with its year.
@@ -120,6 +126,9 @@ impl Default for Preparation {
             ordinal: Vec::new(),
             most_variables: None,
             case_weights: None,
+            time: None,
+            subject: None,
+            lags: None,
         }
     }
 }
@@ -155,6 +164,25 @@ impl Preparation {
                 "a table cannot have both `counts` and `case_weights`",
             )
             .with_help("write each case in a row of its own, with its weight"));
+        }
+        let others = [
+            ("counts", self.counts.is_some()),
+            ("case_weights", self.case_weights.is_some()),
+            ("drop_repeats", self.drop_repeats),
+        ];
+        if let Some((key, _)) = others.into_iter().find(|&(_, is_set)| is_set && self.is_a_series())
+        {
+            return Err(Error::bad_setting(
+                key,
+                format!("`{key}` does not go with `time`, `subject` or `lags`"),
+            )
+            .with_help("a series needs each of its rows once, and gives them the same weight"));
+        }
+        if self.time.is_some() && self.time == self.subject {
+            return Err(Error::bad_setting(
+                "subject",
+                "`time` and `subject` must be different columns",
+            ));
         }
         if self.most_variables.is_some_and(|most| most < 2) {
             return Err(Error::bad_setting(
@@ -206,17 +234,22 @@ impl Preparation {
         column.states().is_some() || is_among(column.name(), self.states.keys())
     }
 
+    /// The columns that say something of each row, and are no variables.
+    pub(super) fn special(&self) -> impl Iterator<Item = &String> {
+        [&self.interventions, &self.counts, &self.case_weights, &self.time, &self.subject]
+            .into_iter()
+            .flatten()
+    }
+
+    /// Whether the rows are a time series, or belong to subjects.
+    pub fn is_a_series(&self) -> bool {
+        self.time.is_some() || self.subject.is_some() || self.lags.is_some()
+    }
+
     /// Whether the settings leave a column to be a variable.
     pub(super) fn takes(&self, name: &str) -> bool {
         self.columns.as_ref().is_none_or(|picked| is_among(name, picked))
-            && !is_among(
-                name,
-                self.drop
-                    .iter()
-                    .chain(&self.interventions)
-                    .chain(&self.counts)
-                    .chain(&self.case_weights),
-            )
+            && !is_among(name, self.drop.iter().chain(self.special()))
     }
 }
 

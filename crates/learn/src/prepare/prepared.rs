@@ -2,10 +2,12 @@
 
 use std::sync::Arc;
 
+use hoppe_model::series::Series;
 use hoppe_model::{Dataset, MixedScores, Scale, Variable};
 
+use super::clock::{Clock, Stamps};
 use super::recipe::Recipe;
-use super::{Coding, Note, NoteKind, dates, order};
+use super::{Coding, Layout, Note, NoteKind, dates, order};
 use crate::error::{Error, ErrorKind, Result};
 use crate::words::{listed, tidy};
 use crate::{Column, Frame};
@@ -16,6 +18,8 @@ pub struct Prepared {
     pub(super) data: Arc<Dataset>,
     /// The weighted rows of which the data are a sample, if they are one.
     pub(super) survey: Option<Arc<Survey>>,
+    /// The series from which the data were made, if they were.
+    pub(super) timed: Option<Arc<Timed>>,
     pub(super) codings: Vec<Coding>,
     pub(super) left_out: Vec<String>,
     /// How many of those, at their end, showed too little sign of links.
@@ -37,6 +41,19 @@ pub(crate) struct Survey {
     pub sample: Vec<usize>,
 }
 
+/// A table's rows in time.
+#[derive(Debug, Clone)]
+pub(crate) struct Timed {
+    /// With its own rows and variables.
+    pub plain: Prepared,
+    pub clock: Clock,
+    pub stamps: Stamps,
+    /// Which of the table's rows each of the series' is.
+    pub order: Vec<usize>,
+    pub series: Series,
+    pub layout: Layout,
+}
+
 impl From<Dataset> for Prepared {
     fn from(data: Dataset) -> Self {
         Self {
@@ -49,6 +66,7 @@ impl From<Dataset> for Prepared {
             left_out: Vec::new(),
             screened_out: 0,
             survey: None,
+            timed: None,
             notes: Vec::new(),
             measures: false,
             interpolates: false,
@@ -93,7 +111,7 @@ impl Prepared {
 
     /// The same decisions, on other rows.
     pub(crate) fn on(&self, data: Dataset) -> Self {
-        Self { data: Arc::new(data), survey: None, ..self.clone() }
+        Self { data: Arc::new(data), survey: None, timed: None, ..self.clone() }
     }
 
     /// The same decisions, on a table that has further continuous variables after its own.
@@ -104,10 +122,21 @@ impl Prepared {
         table
     }
 
+    /// The table with its own rows and variables. [`Prepared::data`] differs from that under
+    /// [weights](crate::Preparation::case_weights), where it is an equally weighted sample; and in a series, where it has
+    /// deviations from a baseline, and their earlier values.
+    pub fn own_rows(&self) -> Self {
+        match (&self.survey, &self.timed) {
+            (Some(survey), _) => self.on(Dataset::clone(&survey.data)),
+            (_, Some(timed)) => timed.plain.clone(),
+            (None, None) => self.clone(),
+        }
+    }
+
     /// Its variables as columns, each with its numbers if it has them, and otherwise its states.
     #[doc(hidden)]
     pub fn to_frame(&self) -> Result<Frame> {
-        let data = &self.unweighted().data;
+        let data = &self.own_rows().data;
         let column = |(node, variable): (usize, &Variable)| {
             let mut column = Column::new(&variable.name);
             for row in 0..data.rows() {

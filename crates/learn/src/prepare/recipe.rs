@@ -27,6 +27,9 @@ pub(super) struct Details {
     /// The decimal mark of its text, if all the columns that show one agree.
     pub decimal_mark: Option<char>,
     pub doubts: Vec<Doubt>,
+    /// The variables in which rows seem to depend on each other.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub dependent: Vec<String>,
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]

@@ -5,11 +5,13 @@ use std::sync::Arc;
 use hoppe_model::{Dataset, Variable};
 use serde::{Deserialize, Serialize};
 
+use super::clock::{Clock, Stamps};
+use super::prepared::Timed;
 use super::recipe::{Details, Recipe};
 use super::{Coding, Prepared, order};
 use crate::error::{Error, ErrorKind, Result};
 
-/// Version 2 adds the ranks of ordinal variables, version 3 the recipe's details, and version 4 survey weights.
+/// Version 2 adds the ranks of ordinal variables, version 3 the recipe's details, and version 4 survey weights and times.
 const VERSION: u32 = 4;
 
 #[derive(Serialize, Deserialize)]
@@ -26,6 +28,9 @@ struct Head {
     /// The rows of a weighted table's sample.
     #[serde(skip_serializing_if = "Option::is_none")]
     sampled: Option<usize>,
+    /// A series' clock, and its lags.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    series: Option<(Clock, usize)>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -52,8 +57,8 @@ impl Prepared {
     /// All but its notes, and what a likelihood has made of it.
     #[doc(hidden)]
     pub fn to_bytes(&self) -> Vec<u8> {
-        // Earlier releases can read a table without weights.
-        self.encode(if self.survey.is_some() { VERSION } else { 3 })
+        // Earlier releases can read a table without weights or times.
+        self.encode(if self.survey.is_some() || self.timed.is_some() { VERSION } else { 3 })
     }
 
     /// What a folder's checksum of a table from memory covers. It is version 1 for good, so that a later release
@@ -63,7 +68,12 @@ impl Prepared {
         self.encode(1)
     }
 
+    /// A series is stored with its own rows, from which the rest is made again.
     fn encode(&self, version: u32) -> Vec<u8> {
+        self.timed().map_or(self, |timed| &timed.plain).encode_with(version, self.timed())
+    }
+
+    fn encode_with(&self, version: u32, timed: Option<&Timed>) -> Vec<u8> {
         let data = self.survey().map_or(&self.data, |survey| &survey.data);
         let (nodes, rows) = (0..self.codings.len(), 0..data.rows());
         let bits = |numbers: &[f64]| numbers.iter().map(|number| number.to_bits()).collect();
@@ -91,6 +101,7 @@ impl Prepared {
             has_interventions: !ever_set.is_empty(),
             details: (version > 2).then(|| self.recipe.details.clone()),
             sampled: self.survey().map(|survey| survey.sample.len()),
+            series: timed.map(|timed| (timed.clock.clone(), timed.series.lags)),
         };
         let mut out = serde_json::to_vec(&head).unwrap_or_default();
         out.push(b'\n');
@@ -119,6 +130,12 @@ impl Prepared {
         if let Some(survey) = self.survey() {
             out.extend(survey.weights.iter().flat_map(|weight| weight.to_le_bytes()));
             out.extend(survey.sample.iter().flat_map(|&row| (row as u32).to_le_bytes()));
+        }
+        if let Some(Timed { clock, stamps, .. }) = timed {
+            let number =
+                |subject: &String| clock.subjects.binary_search(subject).unwrap_or(0) as u32;
+            out.extend(stamps.subjects.iter().flat_map(|subject| number(subject).to_le_bytes()));
+            out.extend(stamps.times.iter().flat_map(|time| time.to_le_bytes()));
         }
         out
     }
@@ -186,6 +203,7 @@ fn restore(bytes: &[u8]) -> Option<Prepared> {
     let mut table = Prepared {
         data,
         survey: None,
+        timed: None,
         codings,
         left_out,
         screened_out: 0,
@@ -200,6 +218,16 @@ fn restore(bytes: &[u8]) -> Option<Prepared> {
         let fits = sample.iter().all(|&row| row < head.rows)
             && weights.iter().all(|weight| (0.0..=1.0).contains(weight));
         table = fits.then(|| table.with_survey(weights, sample).ok())??;
+    }
+    if let Some((clock, lags)) = head.series {
+        let subjects = take(&mut rest, head.rows, |bytes| {
+            clock.subjects.get(u32::from_le_bytes(bytes) as usize).cloned()
+        })?;
+        let stamps = Stamps {
+            subjects: subjects.into_iter().collect::<Option<_>>()?,
+            times: take(&mut rest, head.rows, f64::from_le_bytes)?,
+        };
+        table = table.over_time(clock, stamps, Some(lags)).ok()?;
     }
     rest.is_empty().then_some(table)
 }

@@ -133,15 +133,6 @@ impl Prepared {
         Ok(Self { survey: Some(Arc::new(Survey { data, weights, sample })), ..table })
     }
 
-    /// Under [weights](Preparation::case_weights), [`Prepared::data`] is an equally weighted sample. This is the table
-    /// with its own rows, each of them once.
-    pub fn unweighted(&self) -> Self {
-        self.survey.as_ref().map_or_else(
-            || self.clone(),
-            |survey| Self { data: survey.data.clone(), survey: None, ..self.clone() },
-        )
-    }
-
     pub(crate) fn survey(&self) -> Option<&Survey> {
         self.survey.as_deref()
     }

@@ -82,8 +82,8 @@ fn every_row_is_imputed_and_stored() {
     );
     let bytes = fit.table().unwrap().to_bytes();
     let stored = Prepared::from_bytes(include_bytes!("../fixtures/version-4.table")).unwrap();
-    assert!(stored.unweighted().data().rows() == 60 && (35..50).contains(&stored.data().rows()));
-    assert_eq!(stored.unweighted().data().measurement(0), Some(&table.columns[0].1[..]));
+    assert!(stored.own_rows().data().rows() == 60 && (35..50).contains(&stored.data().rows()));
+    assert_eq!(stored.own_rows().data().measurement(0), Some(&table.columns[0].1[..]));
     assert!(
         Prepared::from_bytes(&bytes).unwrap().to_bytes() == bytes
             && Prepared::from_bytes(&bytes[..bytes.len() - 1]).is_err()

@@ -90,6 +90,8 @@ pub struct Dataset {
     revisions: Vec<u64>,
     /// For each of the last variables, if those were never measured, its sets of plausible values.
     plausible: Vec<Vec<Arc<[f64]>>>,
+    /// The first row of each run of rows that a subsample keeps together. With none, rows are independent.
+    blocks: Vec<usize>,
 }
 
 impl Dataset {
@@ -124,6 +126,7 @@ impl Dataset {
             gaps,
             revisions,
             plausible: Vec::new(),
+            blocks: Vec::new(),
         })
     }
 

@@ -4,9 +4,31 @@ use super::Dataset;
 use crate::{ModelError, Random};
 
 impl Dataset {
+    /// Says that rows depend on the others in their block, which goes by a number that each row has.
+    pub(crate) fn with_blocks(self, of_rows: &[usize]) -> Self {
+        let blocks = (0..of_rows.len())
+            .filter(|&row| row == 0 || of_rows[row] != of_rows[row - 1])
+            .collect();
+        Self { blocks, ..self }
+    }
+
+    /// The runs of rows that depend on each other. There are none if the rows are independent.
+    #[doc(hidden)]
+    pub fn blocks(&self) -> impl Iterator<Item = std::ops::Range<usize>> {
+        let ends = self.blocks.iter().copied().skip(1).chain([self.rows()]);
+        self.blocks.iter().zip(ends).map(|(&start, end)| start..end)
+    }
+
     /// So many of the cases, or all if there are fewer, drawn uniformly without replacement. A row that stands
-    /// for several cases keeps those that are drawn.
+    /// for several cases keeps those that are drawn. In a series, whole subjects or stretches of time are drawn.
     pub fn subsample(&self, cases: usize, random: &mut Random) -> Result<Self, ModelError> {
+        if !self.blocks.is_empty() {
+            let mut blocks = Vec::from_iter(self.blocks());
+            random.shuffle(&mut blocks);
+            let mut rows = Vec::from_iter(blocks.into_iter().flatten().take(cases));
+            rows.sort_unstable();
+            return self.in_rows(&rows);
+        }
         let drawn = distinct_below(self.cases(), cases.min(self.cases()), random);
         let nodes = Vec::from_iter(0..self.variables.len());
         if !self.has_counts() {

@@ -157,12 +157,7 @@ impl Local {
 
     /// A random value of the child, given its parents' `values`.
     #[inline]
-    pub(super) fn sample(
-        &self,
-        values: &[f64],
-        scratch: &mut Vec<f64>,
-        random: &mut Random,
-    ) -> f64 {
+    pub fn sample(&self, values: &[f64], scratch: &mut Vec<f64>, random: &mut Random) -> f64 {
         if self.states > 0 {
             self.chances(values, scratch);
             return random.weighted(scratch) as f64;

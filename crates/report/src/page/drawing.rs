@@ -120,14 +120,17 @@ impl Drawing {
             .flatten()
             .for_each(|side| side.sort_by(|a, b| across[a.1].total_cmp(&across[b.1])));
         // From the box to the end of its layer.
-        let stub = |node: usize, side: usize, edge: usize| {
+        let stub_at = |node: usize, side: usize, edge: usize, further: usize| {
             let (all, (depth, breadth)) = (&sorted[node][side], size(node));
-            let place = all.iter().position(|port| port.0 == edge).unwrap_or(0) as f64 + 0.5;
+            let place = all.iter().position(|port| port.0 == edge).unwrap_or(0) as f64
+                + further as f64
+                + 0.5;
             let step = ((breadth - if is_sideways { 0.0 } else { 10.0 }) / all.len() as f64)
                 .min(2.0 * LANE);
             let at = across[node] + step * (place - all.len() as f64 / 2.0);
             [(middle(node) + depth * (side as f64 - 0.5), at), (spans[layer_of[node]][side], at)]
         };
+        let stub = |node: usize, side: usize, edge: usize| stub_at(node, side, edge, 0);
         let route = |(edge, (chain, &(a, b))): (usize, (&Vec<usize>, &(usize, usize)))| {
             let points: Vec<_> = match chain[..] {
                 [first, ref between @ .., last] => {
@@ -141,7 +144,9 @@ impl Drawing {
                         .collect()
                 }
                 _ => {
-                    stub(a, 1, edge).into_iter().chain(stub(b, 1, edge).into_iter().rev()).collect()
+                    // A loop comes back to the port after the one that it left by.
+                    let back = stub_at(b, 1, edge, usize::from(a == b));
+                    stub(a, 1, edge).into_iter().chain(back.into_iter().rev()).collect()
                 }
             };
             let curve = |pair: &[Point]| {

@@ -110,7 +110,7 @@ function draw() {
   caption.textContent = `${what} with ${measure} of ${chance(least)} or more. Choose a variable or a link; drag to move.`;
   if (!facts.hasLayers) caption.textContent += " A variable's place in the drawing means nothing.";
   byId("level").textContent = chance(least);
-  const unlinked = [...variables.keys()].filter((node) => !isLinked(node));
+  const unlinked = [...variables.keys()].slice(0, facts.own).filter((node) => !isLinked(node));
   byId("unlinked").hidden = !unlinked.length || chosen.node !== null;
   fill(emptied(byId("unlinked")), {}, ["Unlinked: ", ...withCommas(unlinked.map(nodeButton))]);
   const words =
@@ -128,7 +128,7 @@ function emptied(element) {
 function matches() {
   const wanted = search.value.trim().toLowerCase();
   const name = (node) => variables[node].name.toLowerCase();
-  const found = [...variables.keys()].filter((node) => wanted && name(node).includes(wanted));
+  const found = [...variables.keys()].slice(0, facts.own).filter((node) => wanted && name(node).includes(wanted));
   return found.sort((a, b) => name(a).indexOf(wanted) - name(b).indexOf(wanted) || name(a).length - name(b).length);
 }
 

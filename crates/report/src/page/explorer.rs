@@ -100,7 +100,10 @@ fn facts(result: &CellResult, links: &Links, table: Option<&Prepared>) -> Value 
     };
     let link = |link: &Link| {
         json!({
-            "from": link.from,
+            "from": result.ends(link).0,
+            "earlier": (link.lag > 0).then_some(link.from),
+            "lag": link.lag,
+            "dependent": link.has_dependent_rows,
             "to": link.to,
             // Down, so that the page and the drawing agree on what is likely.
             "probability": (link.probability * 1000.0).floor() / 1000.0,
@@ -117,6 +120,7 @@ fn facts(result: &CellResult, links: &Links, table: Option<&Prepared>) -> Value 
     json!({
         "variables": lists.into_iter().enumerate().map(variable).collect::<Value>(),
         "links": links.all.iter().map(link).collect::<Value>(),
+        "own": fit.variables().len(),
         "hasDraws": fit.diagnostics().is_some(),
         "hasLayers": links.has_layers,
         "hasPaths": !fit.draws().is_empty() || fit.diagnostics().is_none(),

@@ -11,7 +11,7 @@ use crate::cell::CellResult;
 use crate::escape::html;
 use crate::spread::Spread;
 use crate::summary::{
-    Block, Digest, Text, arrow_mark, arrows_in_words, hidden_in_words, regulators,
+    Block, Digest, Text, arrows_in_words, hidden_in_words, is_sure, link_title, regulators,
 };
 
 const MOST_NAMED: usize = 5;
@@ -27,7 +27,7 @@ pub fn of_a_table(result: &CellResult, links: &Links) -> String {
     };
     let count = |is_so: fn(&Link) -> bool| likely.iter().filter(|link| is_so(link)).count();
     let rows = counted(result.facts.as_ref().map_or(0, |facts| facts.rows), "row");
-    let mut words = format!("In {rows} of {}, ", counted(names.len(), "variable"));
+    let mut words = format!("In {rows} of {}, ", counted(result.fit.variables().len(), "variable"));
     let are = |count: usize| if count == 1 { "is" } else { "are" };
     let (has_draws, all) = (result.fit.diagnostics().is_some(), counted(likely.len(), "link"));
     words += &match (likely.len(), has_draws) {
@@ -35,6 +35,11 @@ pub fn of_a_table(result: &CellResult, links: &Links) -> String {
             format!("the graph was given, with {all}, and nothing was searched for.")
         }
         (0, true) => "no link is more likely than not.".into(),
+        (number, true) if likely.iter().any(|link| link.has_dependent_rows) => format!(
+            "{all} {} more likely than not. But the rows are not independent, so only {} can be called sure.",
+            are(number),
+            count(is_sure)
+        ),
         (number, true) => format!(
             "{all} {} more likely than not. The probability is {} or more for {}.",
             are(number),
@@ -50,9 +55,7 @@ pub fn of_a_table(result: &CellResult, links: &Links) -> String {
         likely.iter().filter_map(|link| Some((link.strength?.size, link))).collect();
     strongest.retain(|(_, link)| link.probability >= Link::SURE && link.settled != Some(false));
     strongest.sort_by(|a, b| b.0.total_cmp(&a.0));
-    let pair = |(_, link): &(f64, &Link)| {
-        named(&format!("{} {} {}", names[link.from], arrow_mark(link), names[link.to]))
-    };
+    let pair = |(_, link): &(f64, &Link)| named(&link_title(result, link));
     if !strongest.is_empty() {
         let pairs: Vec<_> = strongest.iter().take(3).map(pair).collect();
         words += &format!(" The strongest of the sure links: {}.", in_a_row(pairs));
@@ -87,7 +90,7 @@ pub fn of_a_table(result: &CellResult, links: &Links) -> String {
                 linked.iter().filter(|&&node| links.layers[node] == at).map(|&node| &*names[node]),
             ))
         };
-        let is_sure = |place: &&hoppe_sampler::LayerProbability| {
+        let is_placed = |place: &&hoppe_sampler::LayerProbability| {
             linked.contains(&place.node)
                 && place.layer == links.layers[place.node] + result.first_layer()
                 && place.probability >= Link::SURE
@@ -98,7 +101,7 @@ pub fn of_a_table(result: &CellResult, links: &Links) -> String {
             counted(last + 1, "layer"),
             layer(0),
             layer(last),
-            result.fit.pooled().layers.iter().filter(is_sure).count(),
+            result.fit.pooled().layers.iter().filter(is_placed).count(),
             linked.len(),
             Link::SURE
         );

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use hoppe_learn::Link;
-use hoppe_model::Layering;
+use hoppe_model::{Dag, Layering};
 use hoppe_sampler::ScoredGraph;
 use serde_json::{Value, json};
 
@@ -34,6 +34,7 @@ struct Stroke {
     look: Look,
     probability: f64,
     has_arrow: bool,
+    lag: usize,
 }
 
 /// The links of a cell that may be shown, the likeliest first, and the layers that they are shown in.
@@ -41,6 +42,8 @@ pub struct Links<'a> {
     names: &'a [String],
     adjusted: &'a [usize],
     pub all: Vec<Link>,
+    /// The two variables of each.
+    pub ends: Vec<(usize, usize)>,
     /// The consensus's own layers. A variable that it leaves alone is in its likeliest.
     pub layers: Vec<usize>,
     /// Whether the layers are a finding, and not only a way to lay the links out.
@@ -57,8 +60,16 @@ impl<'a> Links<'a> {
         // More faint links than this could not be told apart.
         all.truncate(likely + nodes.max(100));
         let mut consensus = fit.consensus();
-        for &from in fit.adjusted() {
+        for from in fit.adjusted().iter().copied().chain(fit.variables().len()..nodes) {
             (0..nodes).for_each(|to| consensus.set_edge_unchecked(from, to, false));
+        }
+        let ends = Vec::from_iter(all.iter().map(|link| result.ends(link)));
+        // A lagged link runs down the drawing too, unless it closes a loop.
+        for (&(from, to), _) in
+            ends.iter().zip(&all[..likely]).filter(|(ends, link)| link.lag > 0 && ends.0 != ends.1)
+        {
+            let edges = consensus.edges().chain([(from, to)]);
+            consensus = Dag::from_edges(nodes, edges).unwrap_or(consensus);
         }
         let (mut layers, mut chances) =
             (Layering::minimal(&consensus).as_slice().to_vec(), vec![0.0; nodes]);
@@ -71,7 +82,8 @@ impl<'a> Links<'a> {
             }
         }
         Self {
-            names: result.names(),
+            names: fit.variables(),
+            ends,
             adjusted: fit.adjusted(),
             all,
             layers,
@@ -86,7 +98,7 @@ impl<'a> Links<'a> {
     /// The variables that have no likely link.
     pub fn unlinked(&self) -> Vec<&str> {
         let linked: BTreeSet<_> =
-            self.likely().iter().flat_map(|link| [link.from, link.to]).collect();
+            self.ends[..self.likely().len()].iter().flat_map(|&(from, to)| [from, to]).collect();
         (0..self.names.len())
             .filter(|node| !linked.contains(node) && !self.adjusted.contains(node))
             .map(|node| &*self.names[node])
@@ -95,12 +107,7 @@ impl<'a> Links<'a> {
 
     fn drawing(&self, links: &[Link]) -> Drawing {
         let work = if links.len() == self.likely().len() { THOROUGH } else { BRIEF };
-        Drawing::new(
-            self.names,
-            &self.layers,
-            &Vec::from_iter(links.iter().map(|link| (link.from, link.to))),
-            work,
-        )
+        Drawing::new(self.names, &self.layers, &self.ends[..links.len()], work)
     }
 
     /// A drawing of the `count` likeliest links.
@@ -110,11 +117,17 @@ impl<'a> Links<'a> {
             look: if link.settled == Some(false) { UNSETTLED } else { SETTLED },
             probability: link.probability,
             has_arrow: link.arrow.is_some(),
+            lag: link.lag,
         };
         let mut svg =
             paint(&self.drawing(links), self.names, self.has_layers, links.iter().map(stroke));
         let has_unsettled = links.iter().any(|link| link.settled == Some(false));
-        let words = "Wider is surer. No arrow, no direction shown.";
+        let has_lags = links.iter().any(|link| link.lag > 0);
+        let words = if has_lags {
+            "Wider is surer. A number is a lag, in steps."
+        } else {
+            "Wider is surer. No arrow, no direction shown."
+        };
         svg.text(
             (6.0, 11.0),
             "start",
@@ -137,7 +150,7 @@ impl<'a> Links<'a> {
                 .iter()
                 .flat_map(|curve| (0..=8).map(|step| point_on(curve, f64::from(step) / 8.0)));
             let (x, y): (Vec<_>, Vec<_>) = points.unzip();
-            json!({ "x": x, "y": y, "probability": link.probability, "directed": link.arrow.is_some() })
+            json!({ "x": x, "y": y, "probability": link.probability, "directed": link.arrow.is_some(), "lag": link.lag })
         };
         json!({
             "width": drawing.size.0,
@@ -162,8 +175,10 @@ fn point_on(curve: &Curve, at: f64) -> Point {
 pub fn best(result: &CellResult, graph: &ScoredGraph) -> Figure {
     let truth: Option<BTreeSet<_>> =
         result.true_edges().map(|edges| edges.iter().copied().collect());
-    let is_drawn =
-        |(from, _): &(usize, usize)| truth.is_some() || !result.fit.adjusted().contains(from);
+    let is_drawn = |(from, _): &(usize, usize)| {
+        (truth.is_some() || !result.fit.adjusted().contains(from))
+            && result.fit.variable_of(*from).is_some()
+    };
     let found: BTreeSet<_> = graph.edges().filter(is_drawn).collect();
     let look = |(from, to)| match &truth {
         Some(truth) if truth.contains(&(to, from)) => REVERSED,
@@ -187,6 +202,7 @@ pub fn best(result: &CellResult, graph: &ScoredGraph) -> Figure {
         look,
         probability,
         has_arrow: truth.is_some() || arrows.contains(&edge),
+        lag: 0,
     };
     let has_layers = truth.is_some() || result.has_layers();
     let mut svg = paint(&drawing, result.names(), has_layers, all.iter().map(stroke));
@@ -259,7 +275,7 @@ fn paint(
 
 fn line(
     route: &[Curve],
-    &Stroke { look: (_, colour, dashes), probability, has_arrow }: &Stroke,
+    &Stroke { look: (_, colour, dashes), probability, has_arrow, lag }: &Stroke,
 ) -> String {
     let [before, .., tip] = route[route.len() - 1];
     let length = (tip.0 - before.0).hypot(tip.1 - before.1);
@@ -290,6 +306,14 @@ fn line(
             shown(tip),
             wings[0],
             wings[1]
+        );
+    }
+    if lag > 0 {
+        // Links between the same two variables have their lags at different places.
+        let (x, y) = point_on(&route[route.len() / 2], [0.5, 0.3, 0.7][(lag - 1) % 3]);
+        markup += &format!(
+            "<text x=\"{x:.1}\" y=\"{y:.1}\" dy=\"4\" text-anchor=\"middle\" font-size=\"11\" stroke=\"#fff\" \
+             stroke-width=\"3\" paint-order=\"stroke\">{lag}</text>"
         );
     }
     markup

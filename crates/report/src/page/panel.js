@@ -5,14 +5,16 @@ const { variables, links } = facts;
 const chance = (share) => share.toFixed(2);
 const percent = (share) => `${Math.round(100 * share)}%`;
 const linksOf = variables.map(() => []);
-links.forEach((link, number) => [link.from, link.to].forEach((node) => linksOf[node].push(number)));
+links.forEach((link, number) => new Set([link.from, link.to]).forEach((node) => linksOf[node].push(number)));
 
 function titleOf(link) {
   const mark = link.directed ? "→" : link.confounded ? "↔" : "—";
-  return `${variables[link.from].name} ${mark} ${variables[link.to].name}`;
+  return `${variables[link.from].name} ${mark} ${variables[link.to].name}${link.lag ? ` (lag ${link.lag})` : ""}`;
 }
 
-const nodeButton = (node) => tag("button", { class: "name", "data-node": node }, variables[node].name);
+// An earlier value of a variable has no box of its own.
+const nodeButton = (node) =>
+  node < facts.own ? tag("button", { class: "name", "data-node": node }, variables[node].name) : variables[node].name;
 const withCommas = (items) => items.map((item, at) => [at > 0 && ", ", ...[item].flat()]);
 const heading = (words) => tag("h4", {}, words);
 const note = (words) => tag("p", { class: "about" }, words);
@@ -68,6 +70,7 @@ const SAMPLE = "These figures are from a sample of the rows.";
 
 const DIRECTIONS = {
   knowledge: "as you gave it",
+  time: "from earlier to later",
   intervention: "shown by interventions",
   data: "suggested by the data, if nothing unmeasured acts on both",
 };
@@ -84,7 +87,8 @@ function aboutLink(number) {
       "p",
       {},
       `${facts.hasDraws ? "Probability" : "Share of the best graphs, which is no probability"}: ${chance(link.probability)}.`,
-      link.unsettled && " This is not settled: the chains need more time.",
+      link.unsettled &&
+        ` This is not settled: ${link.dependent ? "the rows are not independent" : "the chains need more time"}.`,
     ),
     tag(
       "p",
@@ -103,7 +107,7 @@ function aboutLink(number) {
 
 // The first variable runs across, and the second up. Small tables get their figures, and others get discs.
 function plot(link) {
-  const [across, up] = [variables[link.from], variables[link.to]];
+  const [across, up] = [variables[link.earlier ?? link.from], variables[link.to]];
   const [columns, rows] = [across.axis.length, up.axis.length];
   const [left, width, height] = [92, 220, Math.min(200, 44 * rows)];
   const [wide, tall, isSmall] = [width / columns, height / rows, columns <= 6 && !across.measured && !up.measured];

@@ -22,12 +22,19 @@ pub fn how_to_order(fit: &Fit) -> &'static str {
 }
 
 /// What stands between a link's two names.
-pub fn mark(link: &Link) -> &'static str {
+fn mark(link: &Link) -> &'static str {
     match link.arrow {
         Some(_) => "->",
         None if link.is_confounded => "<->",
         None => "--",
     }
+}
+
+/// A link as it is written: `a -> b`, or `a -> b (lag 2)`.
+pub fn title(result: &CellResult, link: &Link) -> String {
+    let ((from, to), names) = (result.ends(link), result.names());
+    let lag = if link.lag > 0 { format!(" (lag {})", link.lag) } else { String::new() };
+    format!("{} {} {}{lag}", names[from], mark(link), names[to])
 }
 
 /// How many of the likely links have an arrow, and from what.
@@ -36,6 +43,7 @@ fn count_in_words(result: &CellResult) -> Option<String> {
     let count = |basis| likely.iter().filter(|link| link.arrow == basis).count();
     let bases = [
         (Arrow::Knowledge, "from what you gave"),
+        (Arrow::Time, "from time"),
         (Arrow::Intervention, "from interventions"),
         (Arrow::Data, "suggested by the data"),
     ];

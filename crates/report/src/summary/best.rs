@@ -16,7 +16,9 @@ pub fn describe(text: &mut Text, result: &CellResult) {
     let (Some(graph), names) = (result.best(), result.names()) else { return };
     let edges = counted(graph.edges().len(), "edge");
     // A prior with fixed rates takes layers for granted, so they are shown with how sure they are.
-    if result.has_layers() || (result.prior.is_layered() && result.rates().is_none()) {
+    if result.has_layers()
+        || (result.prior.is_layered() && result.rates().is_none() && result.fit.layout().is_none())
+    {
         text.say(format!("The best graph has {edges} in {}.", counted(graph.layers(), "layer")));
         let shortened = |mut layer: Vec<String>| {
             if names.len() > MOST_READ && layer.len() > MOST_NAMED {

@@ -32,12 +32,18 @@ pub fn describe(text: &mut Text, result: &CellResult) {
             + link.strength.map_or(0.0, |strength| strength.size / 2.0)
     };
     links.sort_by(|a, b| rank(b).total_cmp(&rank(a)));
-    let count =
-        |is_so: fn(f64) -> bool| links.iter().filter(|link| is_so(link.probability)).count();
-    let (likely, sure) = (count(|chance| chance > 0.5), count(|chance| chance >= Link::SURE));
+    let count = |is_so: fn(&Link) -> bool| links.iter().filter(|link| is_so(link)).count();
+    let (likely, sure) = (count(|link| link.probability > 0.5), count(is_sure));
     let has_draws = result.fit.diagnostics().is_some();
+    let dependent = count(|link| link.probability > 0.5 && link.has_dependent_rows);
     text.say(match (has_draws, likely) {
         (true, 0) => "No link is more likely than not.".into(),
+        (true, _) if dependent > 0 => format!(
+            "More likely than not: {}. But the rows are not independent, so {dependent} of them may be false whatever \
+             their probability. Of the rest, {sure} reach {}.",
+            counted(likely, "link"),
+            Link::SURE
+        ),
         (true, _) => format!(
             "More likely than not: {}, of which {sure} at a probability of {} or more.",
             counted(likely, "link"),
@@ -59,7 +65,7 @@ pub fn describe(text: &mut Text, result: &CellResult) {
         format!("Links under {LEAST_SHOWN} are left out.")
     };
     let unsettled = links.iter().filter(|link| link.settled == Some(false)).count();
-    let marks_unsettled = (1..links.len()).contains(&unsettled);
+    let marks_unsettled = (1..links.len()).contains(&unsettled) || dependent > 0 && has_draws;
     if marks_unsettled {
         text.say(format!(
             "Not settled, and marked with ?: {} of the {} below. The rest are settled.",
@@ -69,12 +75,10 @@ pub fn describe(text: &mut Text, result: &CellResult) {
     }
     let has_arrows = links.iter().any(|link| link.arrow.is_some());
     let row = |link: &&Link| {
-        let [from, to] = [link.from, link.to].map(|node| &result.names()[node]);
-        let arrow = arrows::mark(link);
         let strength = link.strength.map(strength_in_words).unwrap_or_default();
         let mark = if marks_unsettled && link.settled == Some(false) { " ?" } else { "" };
         let mut row = vec![
-            format!("{from} {arrow} {to}{mark}"),
+            format!("{}{mark}", arrows::title(result, link)),
             format!("{:.2}", link.probability),
             strength,
         ];
@@ -93,6 +97,10 @@ pub fn describe(text: &mut Text, result: &CellResult) {
          the states have no order, the trend has no one direction, or it shows only with those parents held fixed."
     ));
     arrows::in_words(result).into_iter().for_each(|words| text.say(words));
+}
+
+pub fn is_sure(link: &Link) -> bool {
+    link.probability >= Link::SURE && !link.has_dependent_rows
 }
 
 /// Under `bagged`, the rows of each member and of the table.

@@ -18,14 +18,14 @@ mod rates;
 mod regulators;
 mod text;
 
-pub use arrows::{how_to_order, in_words as arrows_in_words, mark as arrow_mark};
+pub use arrows::{how_to_order, in_words as arrows_in_words, title as link_title};
 pub use best::by_layer;
 pub(crate) use convergence::NOT_CONVERGED;
 pub use digest::Digest;
 pub(crate) use groups::Labels;
 pub(crate) use hidden::in_words as hidden_in_words;
 pub use layout::{Block, Text};
-pub(crate) use links::strength_in_words;
+pub(crate) use links::{is_sure, strength_in_words};
 pub use methods::write as methods;
 pub use metrics::{METRICS, describe_metrics, metric_values};
 pub(crate) use regulators::ranked as regulators;

@@ -46,7 +46,10 @@ pub fn write(study: &Study, digests: &[Digest], only_cell: Option<&CellResult>) 
         text.say(ABOUT_METRICS);
     }
     calibration_table::describe(&mut text, &groups, &labels);
-    only_cell.into_iter().for_each(|result| rates::describe(&mut text, result));
+    only_cell
+        .into_iter()
+        .filter(|result| result.fit.layout().is_none())
+        .for_each(|result| rates::describe(&mut text, result));
     convergence::describe(&mut text, study, digests);
     if let Some(result) = only_cell {
         links::warn_of_the_priors_work(&mut text, result);

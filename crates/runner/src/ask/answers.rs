@@ -38,6 +38,7 @@ pub fn answer_as_json(question: &Question, answer: &Answer) -> Value {
     let rest = [
         ("target", question.target.as_str().into()),
         ("given", given),
+        ("horizon", question.horizon.into()),
         ("do", pairs(&question.set)),
         ("graphs", answer.graphs.into()),
         ("exact", answer.error.is_none().into()),
@@ -55,10 +56,16 @@ pub fn answer_in_words(question: &Question, answer: &Answer) -> Text {
     let facts = |words: &str, all: Vec<String>| {
         if all.is_empty() { String::new() } else { format!(", {words} {}", all.join(", ")) }
     };
+    let later = if question.horizon > 0 {
+        format!(", {} later", counted(question.horizon, "step"))
+    } else {
+        String::new()
+    };
     let set = facts("if we set", question.set.iter().map(single).collect());
     let several = question.restrictions().into_iter().map(|(name, rest)| format!("{name}{rest}"));
     let title = [
         &*question.target,
+        &later,
         &set,
         &facts("given", question.given.iter().map(single).chain(several).collect()),
     ];

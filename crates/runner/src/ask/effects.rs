@@ -1,6 +1,6 @@
 //! Effects and drivers, for people and for programs.
 
-use hoppe_learn::words::listed;
+use hoppe_learn::words::{counted, listed};
 use hoppe_learn::{
     Among, Contrast, Driver, Drivers, Effect, EffectReading, GroupEffect, Interval, Level,
     Response, Role,
@@ -66,6 +66,15 @@ fn readings(effect: &Effect) -> Value {
         .collect()
 }
 
+/// The cause's name, with how long before the outcome it is.
+fn dated(effect: &Effect) -> String {
+    if effect.horizon > 0 {
+        format!("{}[t-{}]", effect.cause, effect.horizon)
+    } else {
+        effect.cause.clone()
+    }
+}
+
 fn adjusted(effect: &Effect) -> Value {
     Value::Object(
         effect.adjusted_for.iter().map(|(name, share)| (name.clone(), (*share).into())).collect(),
@@ -86,6 +95,7 @@ pub fn effect_as_json(contrast: &Contrast, effect: &Effect) -> Value {
         "outcome": effect.outcome,
         "state": effect.state,
         "of": effect.cause,
+        "horizon": effect.horizon,
         "from": level(&effect.from),
         "to": level(&effect.to),
         "on": match contrast.among {
@@ -171,8 +181,13 @@ pub fn effect_in_words(contrast: &Contrast, effect: &Effect) -> Text {
         Among::Untreated => format!(", among those with {cause}={from}"),
         _ => String::new(),
     };
+    let later = if effect.horizon > 0 {
+        format!(", {} later,", counted(effect.horizon, "step"))
+    } else {
+        String::new()
+    };
     let mut text = Text(vec![Block::Heading(format!(
-        "The effect on {subject} of changing {cause} from {from} to {to}{among}"
+        "The effect on {subject}{later} of changing {cause} from {from} to {to}{among}"
     ))]);
     if effect.curve.is_empty() {
         text.say(format!(
@@ -275,6 +290,7 @@ pub fn drivers_as_json(drivers: &Drivers) -> Value {
     let one = |Driver { effect, association, role, .. }: &Driver| {
         let fields = json!({
             "variable": effect.cause,
+            "lag": effect.horizon,
             "from": level(&effect.from),
             "to": level(&effect.to),
             "is_cause": *role == Role::Cause,
@@ -306,9 +322,8 @@ pub fn drivers_as_rows(drivers: &Drivers) -> Rows {
         ]
         .concat(),
     );
-    for Driver { effect: Effect { cause, from, to, size, .. }, association: bare, role, .. } in
-        &drivers.drivers
-    {
+    for Driver { effect, association: bare, role, .. } in &drivers.drivers {
+        let (Effect { from, to, size, .. }, cause) = (effect, dated(effect));
         let [from, to] = [from, to].map(Level::to_string);
         rows.push(&row![
             cause.as_str(),
@@ -343,12 +358,8 @@ pub fn drivers_in_words(drivers: &Drivers) -> Text {
         return text;
     };
     let row = |Driver { effect, association, role, .. }: &Driver| {
-        let named = vec![
-            effect.cause.clone(),
-            role.name().into(),
-            effect.from.to_string(),
-            effect.to.to_string(),
-        ];
+        let named =
+            vec![dated(effect), role.name().into(), effect.from.to_string(), effect.to.to_string()];
         let (mut cells, estimates) = (
             digits.cells(&effect.size),
             effect.readings.iter().map(|reading| reading.size.estimate),

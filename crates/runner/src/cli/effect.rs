@@ -31,6 +31,9 @@ pub struct Effect {
     /// Whom to average over; the treated have the value --to
     #[arg(long, value_name = "CASES", default_value = "all")]
     on: On,
+    /// In a time series, how many steps later the outcome is; an earlier value is named as in x[t-1]
+    #[arg(long, value_name = "STEPS", default_value_t = 0)]
+    horizon: usize,
     /// Print one JSON object
     #[arg(long)]
     json: bool,
@@ -56,6 +59,7 @@ impl Effect {
         });
         (contrast.from, contrast.to, contrast.by) =
             (self.from.map(Level::Label), self.to.map(Level::Label), self.by);
+        contrast.horizon = self.horizon;
         let (pool, beat) = (self.threads.pool()?, crate::heartbeat::of("estimating"));
         let result = fit_for_effects(&self.which.of(self.dir))?;
         let effect =

@@ -58,7 +58,7 @@ impl Fill {
         }
         let control =
             Control::default().with_progress(|progress| beat.set((100.0 * progress.share) as u64));
-        let (fit, table) = (fit.with_table(table.clone()), table.unweighted());
+        let fit = fit.with_table(table.clone());
         for (node, equation) in fit.equations().iter().enumerate() {
             let is_used = equation
                 .parents
@@ -72,6 +72,7 @@ impl Fill {
             }
         }
         let gaps = fit.fill_with(self.times.unwrap_or(0) as usize, self.seed, control)?;
+        let table = table.own_rows();
         output::stream(|out| match self.probabilities {
             true => write_probabilities(&table, &gaps, out),
             false => write_tables(&frame, &table, &gaps, self.times, out),

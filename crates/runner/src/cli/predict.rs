@@ -69,7 +69,7 @@ impl Predict {
         let (mut text, mut warnings, mut is_closed) =
             (csv_line(predicting.columns()), Vec::new(), false);
         let (beat, mut done) = (heartbeat::predicting(), 0);
-        let outcome = read_parts(&self.new, &reading, &predictor.names(), |table| {
+        let outcome = read_parts(&self.new, &reading, &predictor.columns(), |table| {
             warnings.extend(table.notes.warnings);
             let rows =
                 predicting.rows(&table.frame, &control).map_err(|why| table.lines.locate(why))?;

@@ -25,6 +25,9 @@ pub struct Query {
     /// A value that is set from outside; likewise
     #[arg(long = "do", value_name = "B=b")]
     set: Vec<String>,
+    /// In a time series, how many steps later the target is; an earlier value is named as in x[t-1]
+    #[arg(long, value_name = "STEPS", default_value_t = 0)]
+    horizon: usize,
     /// Print one JSON object
     #[arg(long)]
     json: bool,
@@ -60,7 +63,7 @@ impl Query {
             .help("write that value with an equals sign, or use --given"));
         }
         question.set = self.set.iter().map(|text| pair(text, &names)).collect::<Result<_>>()?;
-        question.seed = self.seed;
+        (question.seed, question.horizon) = (self.seed, self.horizon);
         let beat = crate::heartbeat::of("answering");
         let answer = predictor.query(&question, &control)?;
         drop(beat);

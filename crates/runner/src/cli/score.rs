@@ -54,7 +54,7 @@ impl Score {
             let (_, constraints) = Known::parse(&known)?.read(
                 &Files::default(),
                 variables,
-                table.left_out(),
+                Some(&table),
                 &mut warnings,
             )?;
             warnings.iter().for_each(|warning| tracing::warn!("{warning}"));

@@ -19,6 +19,7 @@ pub(super) struct Asked {
     to: Value,
     by: Option<String>,
     on: Option<String>,
+    horizon: usize,
 }
 
 impl Asked {
@@ -38,6 +39,7 @@ impl Asked {
             |value: &Value| value.as_f64().map(Level::Number).or(value.as_str().map(Level::from));
         (contrast.from, contrast.to, contrast.by) =
             (level(&self.from), level(&self.to), self.by.clone());
+        contrast.horizon = self.horizon;
         let _beat = heartbeat::of("estimating");
         let effect = ask::require_a_table(result)?.effect_with(&contrast, control)?;
         effect.warnings.iter().for_each(|warning| tracing::warn!("{warning}"));

@@ -73,6 +73,7 @@ pub(super) struct Request {
     given: Vec<(String, Value)>,
     set: Vec<(String, Value)>,
     seed: Option<u64>,
+    horizon: usize,
     folds: Option<usize>,
     models: Vec<String>,
     contrast: effects::Asked,
@@ -198,6 +199,7 @@ impl Request {
         }
         let _beat = heartbeat::of("answering");
         question.seed = self.seed.unwrap_or(question.seed);
+        question.horizon = self.horizon;
         let answer = predictor.query(&question, control)?;
         answer.warnings.iter().for_each(|warning| tracing::warn!("{warning}"));
         let text = ask::answer_in_words(&question, &answer).whole();
@@ -229,7 +231,7 @@ impl Request {
         };
         match table {
             Some(table) => visit(table)?,
-            None => read_parts(self.file(), &Reading::default(), &predictor.names(), visit)?,
+            None => read_parts(self.file(), &Reading::default(), &predictor.columns(), visit)?,
         }
         predicting
             .iter()
@@ -307,7 +309,7 @@ fn describe(results: &Results) -> Value {
 
 /// The one variable that the new table lacks, which is the target if none is named.
 fn only_one_lacking(predictor: &Predictor, table: &Table) -> Result<String> {
-    let mut lacking = predictor.names();
+    let mut lacking = predictor.columns();
     lacking.retain(|&name| table.frame.columns().iter().all(|column| column.name() != name));
     match lacking[..] {
         [only] => Ok(only.into()),

@@ -191,6 +191,21 @@ const KEYS: &[Key] = &[
         Type::Text,
         "The column of survey weights; the graph and all answers are then about the population",
     ),
+    Key::new(
+        "time",
+        Type::Text,
+        "The column of numbers or dates that orders the rows of a time series",
+    ),
+    Key::new(
+        "subject",
+        Type::Text,
+        "The column that says whose each row is, where subjects are measured more than once",
+    ),
+    Key::new(
+        "lags",
+        Type::Count(0, 1000),
+        "How many steps back a cause may lie; with `time` or `subject`, the data choose it",
+    ),
 ];
 
 pub const DATA: Section = Section::new("data", || KEYS, |values| Data::parse(values).map(drop));

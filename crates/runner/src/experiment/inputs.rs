@@ -167,14 +167,14 @@ impl Inputs {
         let key = (cell.picks[0], cell.constraints_pick());
         if !self.constraints.contains_key(&key) {
             let variables = self.variables(cell);
-            let left_out = match &self.sources[cell.picks[0]] {
-                Source::File(observed) => observed.table.left_out(),
-                Source::Network(_) | Source::Prior { .. } => &[],
+            let table = match &self.sources[cell.picks[0]] {
+                Source::File(observed) => Some(&observed.table),
+                Source::Network(_) | Source::Prior { .. } => None,
             };
             let known = cell.constraints().read(
                 &experiment.files,
                 &variables,
-                left_out,
+                table,
                 &mut self.warnings,
             )?;
             self.constraints.insert(key, known);

@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use hoppe_learn::Knowledge;
 use hoppe_learn::keys::Values;
 use hoppe_learn::priors::PriorSettings;
+use hoppe_learn::{Knowledge, Prepared};
 use hoppe_model::{Constraints, Prior, Variable};
 use hoppe_tables::NamedGraph;
 use hoppe_tables::knowledge::KnowledgeFile;
@@ -38,14 +38,15 @@ impl Known {
         Ok(known)
     }
 
-    /// What it says of columns that are `left_out` is passed over.
+    /// What it says of columns that a `table` leaves out is passed over.
     pub fn read(
         &self,
         files: &Files,
         variables: &[Variable],
-        left_out: &[String],
+        table: Option<&Prepared>,
         warnings: &mut Vec<String>,
     ) -> Result<(Knowledge, Constraints)> {
+        let left_out = table.map_or(&[][..], Prepared::left_out);
         let names = variables.iter().map(|variable| &variable.name).chain(left_out);
         let names: Vec<_> = names.map(String::as_str).collect();
         let [required, file] =
@@ -59,6 +60,7 @@ impl Known {
                 .collect())
         };
         let mut knowledge = self.rest.clone();
+        knowledge.follow(table.and_then(Prepared::layout));
         knowledge.required =
             edges(self.required.as_ref().map(|name| files.graph(name)?.directed()))?;
         knowledge.forbidden =

@@ -216,6 +216,7 @@ fn links() -> ResultTable {
         ("arrow", Text),
         ("mcse", Float),
         ("confounded", Flag),
+        ("lag", Int),
     ];
     ResultTable::new("links", &columns, |_, result, push| {
         for &Link {
@@ -229,9 +230,11 @@ fn links() -> ResultTable {
             arrow,
             error,
             is_confounded,
+            lag,
             ..
         } in result.fit.links()
         {
+            let Some(from) = result.fit.variable_of(from) else { continue };
             let [from, to] = [from, to].map(|node| result.names()[node].as_str());
             let sign = strength
                 .and_then(|strength| strength.sign)
@@ -247,7 +250,8 @@ fn links() -> ResultTable {
                 settled,
                 arrow.map(Arrow::name),
                 error,
-                is_confounded
+                is_confounded,
+                lag
             ]);
         }
     })

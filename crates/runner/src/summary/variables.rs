@@ -18,7 +18,7 @@ pub fn variables() -> ResultTable {
     ];
     ResultTable::new("variables", &columns, |_, result, push| {
         for (node, (name, [parents, children])) in
-            result.names().iter().zip(result.degrees()).enumerate()
+            result.fit.variables().iter().zip(result.degrees()).enumerate()
         {
             let equation = result.fit.equations().get(node);
             push(&row![

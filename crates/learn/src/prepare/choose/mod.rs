@@ -118,6 +118,8 @@ impl Choices {
         survey.settle_missing(can);
         // Whoever chooses the bins wants them used.
         survey.find_types(can.measurements && given.bins == Preparation::default().bins);
+        // A series has continuous baselines.
+        survey.choices.needs.measurements |= given.is_a_series() && can.measurements;
         survey.choices
     }
 }

@@ -1,0 +1,82 @@
+//! What a contrast means in a time series, or among subjects.
+//!
+//! A later outcome is regressed on the cause and on all that came before that: Jordà's (2005) local projection. A cause
+//! that is fixed for a subject is compared between subjects, with one row for each.
+
+use super::answer::Contrast;
+use super::levels::refusal;
+use super::outcome::Outcome;
+use super::rows::Rows;
+use crate::error::{Error, Result};
+
+/// A contrast's cause, and its outcome in each row of that cause.
+pub(super) struct Timing {
+    pub node: usize,
+    pub horizon: usize,
+    pub outcome: Outcome,
+    /// Each row's weight, with one for each subject, if the cause is fixed.
+    pub of_subjects: Option<Vec<f64>>,
+}
+
+impl Timing {
+    pub fn new(rows: &Rows, outcome: &Outcome, contrast: &Contrast) -> Result<Self> {
+        let (node, mut outcome) = (rows.node(&contrast.cause)?, outcome.clone());
+        let Some(timed) = rows.table().timed() else {
+            return if contrast.horizon > 0 {
+                Err(Error::no_horizon())
+            } else {
+                Ok(Self { node, horizon: 0, outcome, of_subjects: None })
+            };
+        };
+        let (layout, timeline, places) =
+            (&timed.layout, &timed.series.timeline, rows.in_series(timed));
+        let no_cause = || {
+            refusal(
+                rows.name(node),
+                "only stands for a baseline",
+                "name one of the table's variables",
+            )
+        };
+        let (node, lag) = layout.origin(node).ok_or_else(no_cause)?;
+        let horizon = contrast.horizon.saturating_add(lag);
+        if outcome.node >= layout.variables()
+            || layout.is_fixed(outcome.node) && !layout.is_fixed(node)
+        {
+            let what = "is fixed for a subject or lies in the past, so this cause cannot change it";
+            return Err(refusal(rows.name(outcome.node), what, "name an outcome that changes"));
+        }
+        if !layout.is_fixed(node) {
+            let later = |&row: &usize| {
+                places.binary_search(&timeline.shifted(row, horizon.try_into().ok()?)?).ok()
+            };
+            outcome.values = places
+                .iter()
+                .map(|row| later(row).map_or(f64::NAN, |at| outcome.values[at]))
+                .collect();
+            return Ok(Self { node, horizon, outcome, of_subjects: None });
+        }
+        if horizon > 0 {
+            return Err(refusal(
+                rows.name(node),
+                "is fixed for a subject, so its effect has no horizon",
+                "leave out --horizon",
+            ));
+        }
+        let (baselines, mut weights, mut start) =
+            (timed.series.baselines(), vec![0.0; places.len()], 0);
+        for of_subject in places.chunk_by(|&a, &b| timeline.subjects[a] == timeline.subjects[b]) {
+            let values = &mut outcome.values[start..][..of_subject.len()];
+            let seen = || values.iter().filter(|value| !value.is_nan());
+            let level = if outcome.state.is_none() {
+                baselines.of_subject(timeline.subjects[of_subject[0]])[outcome.node]
+            } else {
+                0.0
+            };
+            values[0] = seen().sum::<f64>() / seen().count() as f64 + level;
+            values[1..].fill(f64::NAN);
+            weights[start] = 1.0;
+            start += of_subject.len();
+        }
+        Ok(Self { node, horizon, outcome, of_subjects: Some(weights) })
+    }
+}

@@ -1,0 +1,275 @@
+//! What time alone does to the variables: trends, seasons, and in a short panel each occasion.
+//!
+//! A term is tested given a variable's own earlier values, so that a slow wander is not taken for it. One that any
+//! variable needs is taken from them all, since even a faint share of it would link two.
+
+use std::f64::consts::{PI, TAU};
+
+use super::spectrum::sharpest_peak;
+use super::timeline::Timeline;
+use super::tracks::Track;
+use crate::gaussian::{add_scaled, dot};
+use crate::square::Square;
+
+const OWN_LAGS: usize = 2;
+const MOST_SEASONS: usize = 16;
+/// A panel with so many subjects for each time, and no more times than the second, may have a term for each.
+const SUBJECTS_AT_A_TIME: usize = 8;
+const MOST_OCCASIONS: usize = 40;
+/// There are at least so many rows for each term.
+const ROWS_FOR_A_TERM: usize = 8;
+/// Times are rounded to whole steps for a spectrum, of which there may be so many for each row.
+const MOST_STEPS_FOR_A_ROW: usize = 8;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Term {
+    Line,
+    /// So many half waves over the whole time. Beyond its ends it stays level.
+    Bend(u32),
+    /// A frequency, and a phase.
+    Season(f64, f64),
+    Occasion(f64),
+}
+
+/// The fitted terms.
+#[derive(Debug, Clone, Default)]
+pub struct Calendar {
+    span: [f64; 2],
+    terms: Vec<Term>,
+    /// Each term's mean over the rows.
+    means: Vec<f64>,
+    /// By track, and then by term.
+    coefficients: Vec<Vec<f64>>,
+}
+
+/// A variable's values and its own earlier ones, less all the terms so far.
+struct Unexplained {
+    present: Vec<f64>,
+    earlier: Vec<Vec<f64>>,
+}
+
+/// The search for terms.
+struct Search<'a> {
+    calendar: Calendar,
+    timeline: &'a Timeline,
+    rows: Vec<usize>,
+    /// The terms so far, orthonormal within subjects.
+    basis: Vec<Vec<f64>>,
+    left: Vec<Unexplained>,
+}
+
+impl Calendar {
+    pub(super) fn find(tracks: &[Track], timeline: &Timeline) -> Self {
+        let ends = timeline
+            .times
+            .iter()
+            .fold([f64::MAX, f64::MIN], |[low, high], &time| [low.min(time), high.max(time)]);
+        let calendar = Self { span: ends, ..Self::default() };
+        if ends[0] == ends[1] {
+            return calendar.fitted(tracks, timeline);
+        }
+        // Earlier values would leave too few occasions of a short panel.
+        let lags = if 4 * timeline.rows_with(OWN_LAGS).len() > 3 * timeline.times.len() {
+            OWN_LAGS
+        } else {
+            0
+        };
+        let rows = timeline.rows_with(lags);
+        let at_lag = |track: &Track, lag: usize| {
+            let mut values = Vec::from_iter(rows.iter().map(|row| track.values[row - lag]));
+            timeline.centre(&rows, &mut values);
+            values
+        };
+        let of = |track: &Track| Unexplained {
+            present: at_lag(track, 0),
+            earlier: (1..=lags).map(|lag| at_lag(track, lag)).collect(),
+        };
+        let left = tracks.iter().map(of).collect();
+        let mut search = Search { calendar, timeline, rows, basis: Vec::new(), left };
+        search.run();
+        search.calendar.fitted(tracks, timeline)
+    }
+
+    fn value(&self, term: Term, time: f64) -> f64 {
+        let share = (time - self.span[0]) / (self.span[1] - self.span[0]);
+        match term {
+            Term::Line => share,
+            Term::Bend(waves) => libm::cos(f64::from(waves) * PI * share.clamp(0.0, 1.0)),
+            Term::Season(frequency, phase) => libm::cos(TAU * (frequency * time).fract() + phase),
+            Term::Occasion(at) => f64::from(time.clamp(self.span[0], self.span[1]) == at),
+        }
+    }
+
+    /// By least squares within subjects.
+    fn fitted(mut self, tracks: &[Track], timeline: &Timeline) -> Self {
+        let (rows, mut columns) = (Vec::from_iter(timeline.rows()), Vec::new());
+        for &term in &self.terms {
+            let mut column =
+                Vec::from_iter(timeline.times.iter().map(|&time| self.value(term, time)));
+            self.means.push(column.iter().sum::<f64>() / column.len() as f64);
+            timeline.centre(&rows, &mut column);
+            columns.push(column);
+        }
+        let sums = Square::from_fn(columns.len(), |a, b| {
+            dot(&columns[a], &columns[b]) + 1e-3 * f64::from(a == b)
+        });
+        let inverse = sums.inverse().0;
+        let of = |track: &Track| {
+            inverse.times(&Vec::from_iter(columns.iter().map(|column| dot(column, &track.values))))
+        };
+        self.coefficients = tracks.iter().map(of).collect();
+        self
+    }
+
+    /// What it adds to each track at a time.
+    pub(super) fn at(&self, time: f64) -> Vec<f64> {
+        let values = Vec::from_iter(
+            self.terms.iter().zip(&self.means).map(|(&term, mean)| self.value(term, time) - mean),
+        );
+        self.coefficients.iter().map(|coefficients| dot(coefficients, &values)).collect()
+    }
+
+    /// Whether it has no term.
+    pub fn is_empty(&self) -> bool {
+        self.terms.is_empty()
+    }
+
+    /// Whether it has a trend, or a term for each occasion.
+    pub fn has_a_trend(&self) -> bool {
+        self.terms.iter().any(|term| !matches!(term, Term::Season(..)))
+    }
+
+    /// The lengths of its seasons in steps, the longest first.
+    pub fn periods(&self) -> Vec<f64> {
+        let period = |term: &Term| {
+            if let Term::Season(frequency, 0.0) = term { Some(1.0 / frequency) } else { None }
+        };
+        let mut periods = Vec::from_iter(self.terms.iter().filter_map(period));
+        periods.sort_by(|a, b| b.total_cmp(a));
+        periods
+    }
+}
+
+impl Search<'_> {
+    fn run(&mut self) {
+        let mut times = self.timeline.times.clone();
+        times.sort_by(f64::total_cmp);
+        times.dedup();
+        let per_track = 2.0 * libm::log(self.left.len().max(1) as f64);
+        if times.len() <= MOST_OCCASIONS
+            && times.len() * SUBJECTS_AT_A_TIME <= self.timeline.times.len()
+        {
+            self.try_terms(&[Term::Line], per_track);
+            self.try_terms(
+                &Vec::from_iter(times[1..].iter().map(|&time| Term::Occasion(time))),
+                per_track,
+            );
+            return;
+        }
+        self.try_trends(per_track);
+        let mut tracks = Vec::from_iter(0..self.left.len());
+        for _ in 0..MOST_SEASONS {
+            // A variable is looked at again only while it gives new seasons.
+            tracks.retain(|&track| self.try_a_season(track, per_track));
+        }
+        self.try_trends(per_track);
+    }
+
+    fn try_trends(&mut self, cost: f64) {
+        let all = Vec::from_iter([Term::Line].into_iter().chain((1..=7).map(Term::Bend)));
+        for count in [1, 4, 8] {
+            self.try_terms(
+                &Vec::from_iter(
+                    all[..count].iter().copied().filter(|term| !self.calendar.terms.contains(term)),
+                ),
+                cost,
+            );
+        }
+    }
+
+    fn try_a_season(&mut self, track: usize, cost: f64) -> bool {
+        let ([first, last], times) = (self.calendar.span, &self.timeline.times);
+        let steps = (last - first).round() as usize + 1;
+        if steps > MOST_STEPS_FOR_A_ROW * times.len()
+            || self.calendar.periods().len() >= MOST_SEASONS
+        {
+            return false;
+        }
+        // One earlier value flattens a wander. Two could follow a season, and hide it.
+        let (mut sums, left) = (vec![0.0; steps], &self.left[track]);
+        for (&row, residual) in
+            self.rows.iter().zip(residuals(&left.present, left.earlier.iter().take(1)))
+        {
+            sums[(times[row] - first).round() as usize] += residual;
+        }
+        let Some(frequency) = sharpest_peak(&sums) else { return false };
+        let terms = [0.0, PI / 2.0].map(|phase| Term::Season(frequency, phase));
+        self.try_terms(&terms, cost + 2.0 * libm::log(steps as f64 / 2.0))
+    }
+
+    /// Takes the terms if their chi-squared for some variable passes what chance would give, and a `cost`.
+    fn try_terms(&mut self, terms: &[Term], cost: f64) -> bool {
+        let mut new = Vec::<Vec<f64>>::new();
+        for &term in terms {
+            let mut column = Vec::from_iter(
+                self.rows.iter().map(|&row| self.calendar.value(term, self.timeline.times[row])),
+            );
+            self.timeline.centre(&self.rows, &mut column);
+            take_out(&mut column, self.basis.iter().chain(&new));
+            let length = dot(&column, &column).sqrt();
+            new.extend(
+                (length > 1e-3).then(|| column.iter().map(|value| value / length).collect()),
+            );
+        }
+        let (count, rows) = (new.len() as f64, self.rows.len());
+        if new.is_empty() || ROWS_FOR_A_TERM * (self.basis.len() + new.len()) > rows {
+            return false;
+        }
+        let less = |values: &Vec<f64>| {
+            let mut values = values.clone();
+            take_out(&mut values, &new);
+            values
+        };
+        let after = Vec::from_iter(self.left.iter().map(|left| Unexplained {
+            present: less(&left.present),
+            earlier: left.earlier.iter().map(less).collect(),
+        }));
+        let squares = |left: &Unexplained| {
+            let residuals = residuals(&left.present, &left.earlier);
+            dot(&residuals, &residuals) + 1e-9
+        };
+        let freedom = (rows - self.timeline.spans().len().min(rows)) as f64;
+        let gain = |(before, after)| freedom * libm::log(squares(before) / squares(after));
+        let is_needed = self
+            .left
+            .iter()
+            .zip(&after)
+            .map(gain)
+            .any(|gain| gain > count + 4.0 * (2.0 * count).sqrt() + cost);
+        if is_needed {
+            self.calendar.terms.extend(terms);
+            self.basis.extend(new);
+            self.left = after;
+        }
+        is_needed
+    }
+}
+
+/// The `basis` must be orthonormal.
+fn take_out<'a>(values: &mut [f64], basis: impl IntoIterator<Item = &'a Vec<f64>>) {
+    for column in basis {
+        add_scaled(values, -dot(values, column), column);
+    }
+}
+
+/// Of the least squares fit.
+fn residuals<'a>(values: &[f64], columns: impl IntoIterator<Item = &'a Vec<f64>>) -> Vec<f64> {
+    let (mut basis, mut values) = (Vec::<Vec<f64>>::new(), values.to_vec());
+    for mut column in columns.into_iter().cloned() {
+        take_out(&mut column, &basis);
+        let length = dot(&column, &column).sqrt().max(1e-9);
+        basis.push(column.iter().map(|value| value / length).collect());
+    }
+    take_out(&mut values, &basis);
+    values
+}

@@ -1,0 +1,262 @@
+//! A series as tables that a likelihood can score.
+
+use super::Series;
+use super::tracks::Track;
+use crate::gaussian::dot;
+use crate::{Dataset, ModelError, Random, Variable};
+
+/// A fixed variable keeps its part in another's level if its chi-squared there is this large.
+const KEEPS_ITS_PART: f64 = 8.0;
+
+/// What a node of a series' graphs is.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub enum Node {
+    /// A variable, so many steps ago.
+    Lagged(usize, usize),
+    /// What time and its subject's other rows say of a categorical variable; or of one of its states, by their number.
+    Baseline(usize, usize),
+}
+
+/// One column: a variable's states or numbers.
+enum Values {
+    States(Vec<u16>),
+    Numbers(Vec<f64>),
+}
+
+impl Series {
+    /// The variables themselves come first, then their copies lag by lag, and last any baselines.
+    pub fn nodes(&self) -> Vec<Node> {
+        let variables = 0..self.is_fixed.len();
+        let changes = |node: &usize| self.tracks.iter().any(|track| track.node == *node);
+        let copies = (1..=self.lags).flat_map(|lag| {
+            variables.clone().filter(changes).map(move |node| Node::Lagged(node, lag))
+        });
+        let has_baselines = self.timeline.is_a_panel() || !self.calendar.is_empty();
+        let categorical =
+            (0..self.tracks.len()).filter(|&track| has_baselines && !self.is_continuous(track));
+        let baselines = categorical.map(|track| {
+            Node::Baseline(
+                self.tracks[track].node,
+                track - self.first_track(self.tracks[track].node),
+            )
+        });
+        variables.clone().map(|node| Node::Lagged(node, 0)).chain(copies).chain(baselines).collect()
+    }
+
+    pub(super) fn first_track(&self, node: usize) -> usize {
+        self.tracks.partition_point(|track| track.node < node)
+    }
+
+    /// The track of a continuous variable that changes.
+    pub(super) fn track_of(&self, node: usize) -> Option<usize> {
+        let track = self.first_track(node);
+        (self.tracks.get(track)?.node == node && self.is_continuous(track)).then_some(track)
+    }
+
+    /// For each subject, a row that has a fixed variable's value. One who lacks it borrows another's.
+    pub(super) fn sources(&self, node: usize, set: usize) -> Vec<usize> {
+        let (seen, mut random) =
+            (Vec::from_iter(self.data.seen_rows(node)), Random::new(set as u64));
+        let source = |span: std::ops::Range<usize>| {
+            let first = seen
+                .get(seen.partition_point(|&row| row < span.start))
+                .filter(|row| span.contains(row));
+            first.or(seen.get(random.below(seen.len().max(1)))).copied().unwrap_or(span.start)
+        };
+        self.timeline.spans().into_iter().map(source).collect()
+    }
+
+    /// By subject and track, the part of a level that the fixed variables surely account for.
+    pub(super) fn fixed_parts(&self) -> Vec<Vec<f64>> {
+        let mut parts = vec![vec![0.0; self.tracks.len()]; self.levels.len()];
+        let centred = |values: Vec<f64>| {
+            let mean = values.iter().sum::<f64>() / values.len() as f64;
+            Vec::from_iter(values.into_iter().map(|value| value - mean))
+        };
+        let of_node = |node: usize| {
+            let rows = self.sources(node, 0);
+            Track::all(&self.data, &self.timeline, node)
+                .into_iter()
+                .map(move |track| centred(rows.iter().map(|&row| track.values[row]).collect()))
+        };
+        let columns = Vec::from_iter(
+            (0..self.is_fixed.len()).filter(|&node| self.is_fixed[node]).flat_map(of_node),
+        );
+        for track in 0..self.tracks.len() {
+            let mut left = centred(self.levels.iter().map(|levels| levels[track]).collect());
+            for _ in 0..columns.len() {
+                let slope = |column: &Vec<f64>| {
+                    dot(column, &left) / dot(column, column).max(f64::MIN_POSITIVE)
+                };
+                let gain = |column: &Vec<f64>| {
+                    left.len() as f64 * slope(column) * dot(column, &left)
+                        / dot(&left, &left).max(f64::MIN_POSITIVE)
+                };
+                let best = columns
+                    .iter()
+                    .max_by(|a, b| gain(a).total_cmp(&gain(b)))
+                    .filter(|best| gain(best) >= KEEPS_ITS_PART);
+                let Some((slope, column)) = best.map(|column| (slope(column), column)) else {
+                    break;
+                };
+                for (subject, value) in column.iter().enumerate() {
+                    left[subject] -= slope * value;
+                    parts[subject][track] += slope * value;
+                }
+            }
+        }
+        parts
+    }
+
+    /// A variable in every row of a set. A continuous one is at everyone's level, plus any of the fixed `parts`.
+    fn values(&self, node: usize, set: usize, parts: Option<&[Vec<f64>]>) -> Values {
+        let (data, subjects) = (&self.data, &self.timeline.subjects);
+        if let Some(at) = self.track_of(node) {
+            let (track, deviations) = (&self.tracks[at], &self.sets[set].deviations[at]);
+            let part = |row: usize| parts.map_or(0.0, |parts| parts[subjects[row]][at]);
+            // Where nothing is taken out, a value stays as it is to the bit, since many may lie on a bound.
+            let is_kept = |row: usize| {
+                self.calendar.is_empty() && !self.timeline.is_a_panel() && !data.is_gap(node, row)
+            };
+            let value = |row: usize| match data.measurement(node).filter(|_| is_kept(row)) {
+                Some(values) => values[row],
+                None => track.centre + track.unit * (deviations[row] + part(row)),
+            };
+            return Values::Numbers(self.timeline.rows().map(value).collect());
+        }
+        let sources = self.is_fixed[node].then(|| self.sources(node, set));
+        let rows = self
+            .timeline
+            .rows()
+            .map(|row| sources.as_ref().map_or(row, |sources| sources[subjects[row]]));
+        match data.measurement(node) {
+            Some(values) => Values::Numbers(rows.map(|row| values[row]).collect()),
+            None => Values::States(rows.map(|row| self.sets[set].states[node][row]).collect()),
+        }
+    }
+
+    /// One set's [nodes](Self::nodes) in the modelled rows, under these `names`. If it `is_for_questions`, a variable
+    /// keeps what the fixed ones add to its level.
+    pub fn within(
+        &self,
+        set: usize,
+        names: &[String],
+        is_for_questions: bool,
+    ) -> Result<Dataset, ModelError> {
+        let (rows, parts) = (self.modelled_rows(), is_for_questions.then(|| self.fixed_parts()));
+        let variables = Vec::from_iter(
+            (0..self.is_fixed.len()).map(|node| self.values(node, set, parts.as_deref())),
+        );
+        let column = |node: Node| match node {
+            Node::Lagged(node, lag) => match &variables[node] {
+                Values::States(states) => {
+                    (node, Values::States(rows.iter().map(|row| states[row - lag]).collect()))
+                }
+                Values::Numbers(numbers) => {
+                    (node, Values::Numbers(rows.iter().map(|row| numbers[row - lag]).collect()))
+                }
+            },
+            Node::Baseline(node, at) => {
+                let baseline = self.baseline(set, self.first_track(node) + at);
+                (node, Values::Numbers(rows.iter().map(|&row| baseline[row]).collect()))
+            }
+        };
+        let set_in =
+            |&row: &usize| (0..self.is_fixed.len()).find(|&node| self.data.was_set(node, row));
+        let (blocks, set) = (self.timeline.blocks(), Vec::from_iter(rows.iter().map(set_in)));
+        let table =
+            self.table(names, self.nodes().into_iter().map(column))?.with_interventions(&set)?;
+        Ok(table.with_blocks(&Vec::from_iter(rows.iter().map(|&row| blocks[row]))))
+    }
+
+    /// One row for each subject, with its fixed variables and its levels in the others. `None` if no variable is fixed.
+    pub fn between(&self) -> Option<Result<Dataset, ModelError>> {
+        let mut firsts = Vec::from_iter(self.timeline.spans().into_iter().map(|span| span.start));
+        firsts.retain(|&row| self.is_held_out.get(row) != Some(&true));
+        let column = |node: usize| {
+            let track = self.first_track(node);
+            let values = match self.values(node, 0, None) {
+                _ if self.tracks.get(track).is_some_and(|track| track.node == node) => {
+                    Values::Numbers(
+                        firsts
+                            .iter()
+                            .map(|&row| self.levels[self.timeline.subjects[row]][track])
+                            .collect(),
+                    )
+                }
+                Values::States(states) => {
+                    Values::States(firsts.iter().map(|&row| states[row]).collect())
+                }
+                Values::Numbers(numbers) => {
+                    Values::Numbers(firsts.iter().map(|&row| numbers[row]).collect())
+                }
+            };
+            (node, values)
+        };
+        let names =
+            Vec::from_iter(self.data.variables().iter().map(|variable| variable.name.clone()));
+        self.is_fixed.contains(&true).then(|| self.table(&names, (0..names.len()).map(column)))
+    }
+
+    /// Each column comes with the variable whose states it has. Numbers are cut into thirds.
+    fn table(
+        &self,
+        names: &[String],
+        columns: impl Iterator<Item = (usize, Values)>,
+    ) -> Result<Dataset, ModelError> {
+        let (mut variables, mut states, mut rest) = (Vec::new(), Vec::new(), Vec::new());
+        for (name, (node, values)) in names.iter().zip(columns) {
+            let (labels, column) = match &values {
+                Values::States(column) => {
+                    (self.data.variables()[node].states.clone(), column.clone())
+                }
+                Values::Numbers(numbers) => {
+                    let cuts = tertiles(numbers);
+                    let bin = |number: &f64| cuts.partition_point(|cut| cut < number) as u16;
+                    (labels(&cuts), numbers.iter().map(bin).collect())
+                }
+            };
+            variables.push(Variable::new(name, labels));
+            states.push(column);
+            rest.push((node, values));
+        }
+        rest.into_iter().enumerate().try_fold(
+            Dataset::new(variables, states)?,
+            |table, (at, column)| match column {
+                (_, Values::Numbers(numbers)) => table.with_measurement(at, numbers),
+                (node, Values::States(_)) => match self.data.ranks(node) {
+                    Some(ranks) => table.with_ranks(at, ranks.into()),
+                    None => Ok(table),
+                },
+            },
+        )
+    }
+}
+
+/// The distinct ones that leave some value above them.
+pub fn tertiles(numbers: &[f64]) -> Vec<f64> {
+    let mut sorted = numbers.to_vec();
+    sorted.sort_by(f64::total_cmp);
+    let mut cuts = Vec::from_iter(
+        [1, 2].iter().filter_map(|third| sorted.get(third * sorted.len() / 3).copied()),
+    );
+    cuts.dedup();
+    cuts.retain(|cut| Some(cut) < sorted.last());
+    if cuts.is_empty() && sorted.first() < sorted.last() {
+        cuts.extend(sorted.iter().rfind(|value| Some(*value) < sorted.last()));
+    }
+    cuts
+}
+
+fn labels(cuts: &[f64]) -> Vec<String> {
+    match *cuts {
+        [low, high] => vec![
+            format!("<={}", low as f32),
+            format!("({},{}]", low as f32, high as f32),
+            format!(">{}", high as f32),
+        ],
+        [cut] => vec![format!("<={}", cut as f32), format!(">{}", cut as f32)],
+        _ => vec!["constant".into()],
+    }
+}
