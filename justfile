@@ -37,6 +37,7 @@ accuracy *flags: networks python
     .venv/bin/python scripts/bench/kinds.py
     .venv/bin/python scripts/bench/shapes.py
     .venv/bin/python scripts/bench/hidden.py
+    .venv/bin/python scripts/bench/series.py
 
 # Measure predictions on real tables, beside bnlearn; R needs that and mlbench
 prediction: python

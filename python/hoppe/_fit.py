@@ -9,7 +9,7 @@ import pandas as pd
 from . import _convert
 from ._answer import Answer, Effect
 from ._call import call
-from ._frames import as_frame, evidence, given, label
+from ._frames import as_frame, evidence, given, label, with_a_named_time
 from ._results import Results
 
 Evidence = Mapping[str, object] | None
@@ -42,6 +42,7 @@ class Fit(Results):
         to: object = None,
         by: str | None = None,
         on: Literal["all", "treated", "untreated"] = "all",
+        horizon: int = 0,
         threads: int | None = None,
     ) -> Effect:
         """How much `outcome` changes if `of` is set from one value to another, with a 95% interval.
@@ -53,10 +54,11 @@ class Fit(Results):
             to: Its value after. By default its highest or most different state, or its 90th percentile.
             by: A variable in each of whose states the effect is wanted too.
             on: Whom to average over. The treated have the value `to`.
+            horizon: In a time series, how many steps later the outcome is.
             threads: By default, all cores.
         """
         levels = {name: evidence(value) for name, value in [("from", from_), ("to", to)] if value is not None}
-        contrast = {"of": str(of), "by": None if by is None else str(by), "on": on, **levels}
+        contrast = {"of": str(of), "by": None if by is None else str(by), "on": on, "horizon": horizon, **levels}
         found = call("effect", None, False, self._handle, name=str(outcome), contrast=contrast, threads=threads).value
         return Effect(found["answer"], found["text"])
 
@@ -72,16 +74,21 @@ class Fit(Results):
         """A paragraph for a paper, with the fit's settings and references, as Markdown."""
         return str(self._ask("methods").value)
 
-    def query(self, target: str, given: Evidence = None, do: Evidence = None, *, seed: int = 1) -> Answer:
+    def query(
+        self, target: str, given: Evidence = None, do: Evidence = None, *, horizon: int = 0, seed: int = 1
+    ) -> Answer:
         """The distribution of `target`, when the values in `given` are seen and those in `do` are set.
 
         What is given may also be a range, such as `">50"` or `">=40,<60"`, or a list of states. The answer averages
-        over graphs and their parameters, and its 95% interval covers both.
+        over graphs and their parameters, and its 95% interval covers both. In a time series, `"x[t-1]"` names an earlier
+        value, and the target is `horizon` steps later.
         """
         seen, changed = (
             [(str(name), _one_or_several(value)) for name, value in dict(part).items()] for part in _parts(given, do)
         )
-        found = call("query", None, False, self._handle, name=str(target), given=seen, set=changed, seed=seed).value
+        found = call(
+            "query", None, False, self._handle, name=str(target), given=seen, set=changed, seed=seed, horizon=horizon
+        ).value
         return Answer(found["answer"], found["text"])
 
     def predict(
@@ -91,9 +98,11 @@ class Fit(Results):
 
         A category gets a column `X=state` for each state, and a measurement `mean`, `sd`, `low` and `high`. The
         columns of `new` may be in any order, and have gaps. By default the target is the one variable that it lacks.
+        In a time series each row is predicted from all before it, so rows with only a time are forecasts.
         """
         new, name = as_frame(new), None if target is None else str(target)
-        found = call("predict", given(new), quiet, self._handle, name=name, threads=threads).table
+        table = with_a_named_time(new) if isinstance(new, pd.DataFrame) else new
+        found = call("predict", given(table), quiet, self._handle, name=name, threads=threads).table
         return found.set_axis(new.index) if isinstance(new, pd.DataFrame) else found
 
     def causes(self, variable: str) -> pd.DataFrame:

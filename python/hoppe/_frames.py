@@ -65,6 +65,28 @@ def as_frame(data: object) -> object:
     return data
 
 
+def with_time(data: object, settings: dict[str, Any]) -> tuple[object, dict[str, Any]]:
+    """Under `auto`, an index of dates or periods is the `time` of a series, unless the settings rule that out."""
+    others = ["time", "counts", "case_weights", "drop_repeats", "factors"]
+    if not isinstance(data, pd.DataFrame) or settings.get("auto") is False or any(settings.get(key) for key in others):
+        return data, settings
+    table = with_a_named_time(data)
+    levels = [table.index.get_level_values(place) for place in range(table.index.nlevels)]
+    times = [level for level in levels if _holds_times(level) and level.name not in [None, *table.columns]]
+    if len(times) != 1 or times[0].hasnans or not (times[0].is_unique or settings.get("subject")):
+        return data, settings
+    return table, settings | {"time": str(times[0].name)}
+
+
+def with_a_named_time(table: pd.DataFrame) -> pd.DataFrame:
+    is_unnamed = _holds_times(table.index) and table.index.name is None and "time" not in table.columns
+    return table.rename_axis("time") if is_unnamed else table
+
+
+def _holds_times(index: pd.Index) -> bool:
+    return isinstance(index, pd.DatetimeIndex | pd.PeriodIndex)
+
+
 def _index(table: pd.DataFrame) -> list[Column]:
     """As in a Parquet file, a level with a name is a column."""
     if isinstance(table.index, pd.RangeIndex):

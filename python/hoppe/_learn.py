@@ -8,7 +8,7 @@ import pandas as pd
 
 from ._call import call
 from ._fit import Fit
-from ._frames import given
+from ._frames import given, with_time
 from ._native import Handle
 from ._results import Results
 
@@ -21,7 +21,8 @@ def learn(
     """Learns a table's links and their probabilities, by bagged chains unless a `sampler` is named.
 
     Args:
-        data: A pandas, Polars or Arrow table, or the path of any file that the command reads.
+        data: A pandas, Polars or Arrow table, or the path of any file that the command reads. An index of dates
+            or periods makes it a time series; `reset_index(drop=True)` undoes that.
         out: A folder to keep the results in; without it, the fit is in memory. The same call continues a run
             there that was stopped.
         threads: By default, all cores.
@@ -33,6 +34,7 @@ def learn(
     Raises:
         HoppeError: If the data or a setting is at fault.
     """
+    data, settings = with_time(data, settings)
     if out is not None:
         return Fit(
             call("learn", given(data), quiet, dir=os.path.expanduser(out), threads=threads, settings=settings).value
@@ -66,6 +68,7 @@ def validate(
     `settings` are those of `learn`. To compare models, make `prior` or `likelihood` a list, or name them in
     `models`, as in `["auto", "bdeu+uniform"]`. A `difference` is from the first model's posterior.
     """
+    data, settings = with_time(data, settings)
     table, names = given(data), [models] if isinstance(models, str) else list(models)
     fields: dict[str, Any] = {"name": target, "folds": folds, "models": names, "threads": threads, "settings": settings}
     return call("validate", table, quiet, **fields).table

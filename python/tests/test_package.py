@@ -284,3 +284,16 @@ def test_factors_and_nuisances_are_arguments():
     table = pd.DataFrame(size + 2 * batch + random.normal(size=(400, 10))).add_prefix("x").assign(batch=batch)
     fit = hoppe.learn(table, adjust=["batch"], factors=1, **BRIEF)
     assert (fit.factors.query("variable != 'batch'").loading.abs() > 0.3).all() and len(fit.factors) >= 10
+
+
+def test_an_index_of_dates_makes_a_time_series():
+    noise = np.random.default_rng(1).normal(size=(2, 301))
+    table = pd.DataFrame({"x": noise[0, 1:], "y": noise[0, :-1] + noise[1, 1:] / 2})
+    for index in [pd.date_range("2024-01-01", periods=301), pd.period_range("2000-01", periods=301, freq="M")]:
+        fit = hoppe.learn(table.set_axis(index[:300]), **BRIEF)
+        sure = fit.links.query("probability > 0.9")
+        assert sure[["from", "to", "lag", "arrow"]].to_numpy().tolist() == [["x", "y", 1, "time"]]
+        forecast = fit.predict(pd.DataFrame({"x": [np.nan]}, index=index[300:]), "y")
+        assert forecast["mean"].iloc[0] == pytest.approx(noise[0, -1], abs=0.2)
+    assert fit.effect("y", of="x", from_=0, to=1, horizon=1).estimate == pytest.approx(1, abs=0.15)
+    assert fit.query("y", do={"x": 1}, horizon=1).mean == pytest.approx(1, abs=0.15)

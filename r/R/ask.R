@@ -1,10 +1,11 @@
 # Questions to a fit.
 
-query <- function(fit, target, given = NULL, do = NULL, seed = 1) {
+query <- function(fit, target, given = NULL, do = NULL, seed = 1,
+                  horizon = 0) {
   found <- ask(
     fit, "query",
     name = target, given = as_evidence(given), set = as_evidence(do),
-    seed = seed, quiet = FALSE
+    seed = seed, horizon = horizon, quiet = FALSE
   )$value
   structure(found$answer, text = found$text, class = "hoppe_answer")
 }
@@ -28,7 +29,7 @@ predict.hoppe_fit <- function(object, newdata, target = NULL,
   }
   found <- ask(
     object, "predict",
-    name = target, threads = threads, data = newdata, quiet = quiet
+    name = target, threads = threads, data = with_time(newdata), quiet = quiet
   )
   table <- found$table
   if (type == "prob") {

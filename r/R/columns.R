@@ -1,5 +1,25 @@
 # Data frames and their values, on their way to the engine.
 
+# A `ts` as a data frame, whose first column is its time.
+with_time <- function(data) {
+  if (!inherits(data, "ts") || "time" %in% colnames(data)) {
+    return(data)
+  }
+  values <- matrix(data, NROW(data), dimnames = list(NULL, colnames(data)))
+  cbind(time = as.double(stats::time(data)), as.data.frame(values))
+}
+
+# Under `auto`, a `ts` is a time series.
+with_time_setting <- function(data, settings) {
+  is_timed <- inherits(data, "ts") && !isFALSE(settings[["auto"]]) &&
+    !"time" %in% c(colnames(data), names(settings))
+  if (is_timed) {
+    list(data = with_time(data), settings = c(settings, time = "time"))
+  } else {
+    list(data = data, settings = settings)
+  }
+}
+
 as_columns <- function(data) {
   if (is.matrix(data)) {
     data <- as.data.frame(data)

@@ -1,14 +1,15 @@
 # Effects and drivers.
 
 effect <- function(fit, outcome, of, from = NULL, to = NULL, by = NULL,
-                   on = c("all", "treated", "untreated"), threads = NULL) {
+                   on = c("all", "treated", "untreated"), horizon = 0,
+                   threads = NULL) {
   if (missing(of)) {
     fail("name the cause, as in effect(fit, \"wage\", of = \"course\")")
   }
   if (length(from) > 1 || length(to) > 1) {
     fail("give one value as `from`, and one as `to`")
   }
-  contrast <- list(of = of, on = match.arg(on))
+  contrast <- list(of = of, on = match.arg(on), horizon = horizon)
   contrast$by <- by
   for (level in as_evidence(Filter(length, list(from = from, to = to)))) {
     contrast[[level[[1]]]] <- level[[2]]

@@ -3,11 +3,12 @@
 learn <- function(data, ..., whitelist = NULL, blacklist = NULL, out = NULL,
                   threads = NULL, quiet = FALSE) {
   handle <- if (is.null(out)) native("handle_in_memory", list())
+  given <- with_time_setting(data, list(...))
   about <- engine(
     "learn",
-    settings = as_settings(list(...), whitelist, blacklist),
+    settings = as_settings(given$settings, whitelist, blacklist),
     handle = handle, dir = if (!is.null(out)) path.expand(out),
-    threads = threads, data = data, quiet = quiet
+    threads = threads, data = given$data, quiet = quiet
   )$value
   files <- if (is.null(out)) {
     native("files_of_handle", handle)
@@ -33,10 +34,11 @@ load_results <- function(dir, cells = NULL, columns = NULL) {
 validate <- function(data, target = NULL, ..., folds = 5, models = NULL,
                      whitelist = NULL, blacklist = NULL, threads = NULL,
                      quiet = FALSE) {
+  given <- with_time_setting(data, list(...))
   engine(
     "validate",
     name = target, folds = folds, models = as.list(models),
-    settings = as_settings(list(...), whitelist, blacklist),
-    threads = threads, data = data, quiet = quiet
+    settings = as_settings(given$settings, whitelist, blacklist),
+    threads = threads, data = given$data, quiet = quiet
   )$table
 }

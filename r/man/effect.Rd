@@ -11,7 +11,7 @@ interval spans every order that the data cannot rule out.
 }
 \usage{
 effect(fit, outcome, of, from = NULL, to = NULL, by = NULL,
-       on = c("all", "treated", "untreated"), threads = NULL)
+       on = c("all", "treated", "untreated"), horizon = 0, threads = NULL)
 drivers(fit, outcome, threads = NULL)
 methods_paragraph(fit)
 }
@@ -25,6 +25,7 @@ methods_paragraph(fit)
   or its 10th and 90th percentiles.}
 \item{by}{A variable in each of whose states the effect is wanted too.}
 \item{on}{Whom to average over. The treated have the value \code{to}.}
+\item{horizon}{In a time series, how many steps later the outcome is.}
 \item{threads}{By default, all cores.}
 }
 \value{

@@ -18,7 +18,8 @@ validate(data, target = NULL, ..., folds = 5, models = NULL,
 }
 \arguments{
 \item{data}{A data frame of factors, ordered factors, logicals, numbers, dates
-  or text, with \code{NA} for a gap; or the path of a file.}
+  or text, with \code{NA} for a gap; or the path of a file. A \code{ts} is
+  taken as a time series.}
 \item{\dots}{The flags of \command{hoppe learn}, such as \code{iterations},
   \code{seed}, \code{max_seconds}, \code{prior}, \code{drop} and \code{tiers}.
   \code{auto} is on unless it is \code{FALSE}. \code{set.seed} has no effect.}

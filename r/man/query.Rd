@@ -8,7 +8,7 @@ Answers average over the graphs and their parameters. An intervention assumes no
 hidden common cause, and that the arrows in \code{$links} are right.
 }
 \usage{
-query(fit, target, given = NULL, do = NULL, seed = 1)
+query(fit, target, given = NULL, do = NULL, seed = 1, horizon = 0)
 \method{predict}{hoppe_fit}(object, newdata, target = NULL,
         type = c("prob", "response"), threads = NULL, quiet = FALSE, ...)
 causes(fit, variable)
@@ -19,6 +19,8 @@ causes(fit, variable)
   default the one variable that \code{newdata} lacks.}
 \item{given, do}{Named lists of the values that are seen, and that are set.
   What is seen may also be a range, such as \code{">50"}, or a vector of states.}
+\item{horizon}{In a time series, how many steps later the target is. An earlier
+  value is named as in \code{"x[t-1]"}.}
 \item{seed}{The same seed gives the same interval.}
 \item{newdata}{A data frame or a path, with columns in any order and gaps in
   any. A state that the fit never saw is a gap, with a warning.}

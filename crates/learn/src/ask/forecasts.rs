@@ -5,9 +5,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use hoppe_model::Random;
 use hoppe_model::inference::{Marginal, Normal, Units};
 use hoppe_model::series::{Baselines, Node};
+use hoppe_model::{Random, normal_quantile};
 
 use super::Predictor;
 use super::trajectory::Trajectory;
@@ -23,6 +23,7 @@ const TRAJECTORIES: [usize; 2] = [40, 1000];
 const RUN_UP: usize = 20;
 /// After a longer stretch without a row, nothing is remembered.
 const MOST_UNSEEN: f64 = 300.0;
+const QUANTILES: usize = 8;
 
 /// One row of a subject.
 #[derive(Debug, Clone)]
@@ -244,8 +245,10 @@ impl<'a> Forecasts<'a> {
                 .enumerate()
                 .filter(|(node, _)| !row.values[*node].is_nan())
             {
-                sums[node] =
-                    (sums[node].0 + row.values[node] - of_time - usual[node], sums[node].1 + 1.0);
+                sums[node] = (
+                    sums[node].0 + self.additive(node, row.values[node]) - of_time - usual[node],
+                    sums[node].1 + 1.0,
+                );
             }
         }
         steps
@@ -271,6 +274,47 @@ impl<'a> Forecasts<'a> {
         (0..distances.len()).min_by(|&a, &b| distances[a].total_cmp(&distances[b])).unwrap_or(0)
     }
 
+    /// A value on the scale on which its baseline is added.
+    fn additive(&self, node: usize, value: f64) -> f64 {
+        if self.timed.series.is_logged(node) {
+            libm::log(value.max(f64::MIN_POSITIVE))
+        } else {
+            value
+        }
+    }
+
+    fn shifted(&self, node: usize, value: f64, offset: f64) -> f64 {
+        if self.timed.series.is_logged(node) { value * libm::exp(offset) } else { value + offset }
+    }
+
+    /// A skewed variable's normal distribution becomes a few of its quantiles, which keep its shape and its bounds.
+    fn in_own_units(
+        &self,
+        marginal: Marginal,
+        (target, offset): (usize, f64),
+        random: &mut Random,
+    ) -> Marginal {
+        let Marginal::Measurement(mixture) = marginal else { return marginal };
+        let (Normal { mean, spread, .. }, units) =
+            (Normal::merged(&mixture), &self.predictor.units);
+        let value = |deviations: f64| {
+            self.shifted(target, units.unscaled(target, mean + spread * deviations), offset)
+        };
+        let own_spread = (value(1.0) - value(-1.0)).abs().max(f64::MIN_POSITIVE) / 2.0;
+        let quantile = |at: usize| {
+            let share = (at as f64 + random.unit().max(1e-9)) / QUANTILES as f64;
+            Normal {
+                weight: 1.0 / QUANTILES as f64,
+                mean: value(normal_quantile(share)),
+                spread: 1e-3 * own_spread,
+            }
+        };
+        Marginal::Measurement(match units.is_ranked(target) {
+            true => (0..QUANTILES).map(quantile).collect(),
+            false => vec![Normal { weight: 1.0, mean: value(0.0), spread: own_spread }],
+        })
+    }
+
     /// One trajectory's distribution of the target at each new row, in the table's own units.
     fn run(&self, steps: &[Step], target: usize, number: usize) -> Vec<Marginal> {
         let (Self { predictor, timed, .. }, mut random) = (self, Random::new(number as u64));
@@ -293,7 +337,8 @@ impl<'a> Forecasts<'a> {
             for (node, &(level, rows)) in step.levels.iter().enumerate() {
                 let value = step.row.values[node];
                 // Two rows of the table differ by the root of 2 times the noise of one, which a level has over its rows.
-                let doubt = (first[node] - second[node]) / (2.0 * rows).sqrt();
+                let doubt = (self.additive(node, first[node]) - self.additive(node, second[node]))
+                    / (2.0 * rows).sqrt();
                 offsets[node] += if !has_level(node) {
                     0.0
                 } else if rows > 0.0 {
@@ -302,23 +347,14 @@ impl<'a> Forecasts<'a> {
                     anyone[node]
                 };
                 if !value.is_nan() && (rows > 0.0 || !has_level(node)) {
-                    trajectory.values[node] = value - offsets[node];
+                    trajectory.values[node] = self.shifted(node, value, -offsets[node]);
                 }
             }
             step.baselines.iter().for_each(|&(node, value)| trajectory.values[node] = value);
-            found.extend(step.row.place.map(|_| {
-                match trajectory.marginal(&dynamics, target, &[], &mut random) {
-                    Marginal::Measurement(mixture) => {
-                        let [mean, spread] = predictor.units.moments(target, &mixture);
-                        Marginal::Measurement(vec![Normal {
-                            weight: 1.0,
-                            mean: mean + offsets[target],
-                            spread,
-                        }])
-                    }
-                    chances => chances,
-                }
-            }));
+            if step.row.place.is_some() {
+                let marginal = trajectory.marginal(&dynamics, target, &[], &mut random);
+                found.push(self.in_own_units(marginal, (target, offsets[target]), &mut random));
+            }
             trajectory.complete(&dynamics, &mut random);
         }
         found
@@ -333,7 +369,7 @@ fn numbers<'a>(all: impl Iterator<Item = &'a Marginal>, count: usize) -> Vec<f64
         Marginal::Category(chances) => chances,
         Marginal::Measurement(mixture) => {
             let (Normal { mean, spread, .. }, mixture) =
-                (Normal::merged(&mixture), Normal::thinned(mixture, 32));
+                (Normal::merged(&mixture), Normal::thinned(mixture, 128));
             [
                 [mean, spread],
                 [0.025, 0.975].map(|share| Units::default().quantile(0, &mixture, share)),

@@ -11,7 +11,7 @@ use super::outcome::Outcome;
 use super::rows::{DRAWS, Rows};
 use super::timing::Timing;
 use crate::error::Result;
-use crate::{Control, Factor};
+use crate::{Control, Factor, Layout};
 
 /// The variables that can be adjusted for are within these limits. Between them, there are so many cases for each, and
 /// their square times the rows is within the last. Those that go most with the cause or the outcome are kept.
@@ -48,8 +48,8 @@ pub(super) struct Analysis<'a> {
     /// The outcome in the rows that are compared, and NaN in the others.
     compared: Vec<f64>,
     weights: Vec<f64>,
-    /// Those of the rows, unless whole subjects are compared.
-    counts: Option<Vec<f64>>,
+    /// That of a panel whose subjects are compared.
+    pub of_subjects: Option<&'a Layout>,
     /// How much each variable goes with the cause or the outcome, if there are too many to adjust for them all.
     relevance: Option<Vec<f64>>,
 }
@@ -60,7 +60,9 @@ impl<'a> Analysis<'a> {
         outcome: &Outcome,
         contrast: &Contrast,
     ) -> Result<Self> {
-        let Timing { node, horizon, outcome, of_subjects } = Timing::new(rows, outcome, contrast)?;
+        let layout = rows.table().layout();
+        let Timing { rows, node, horizon, outcome, of_subjects } =
+            Timing::new(rows, outcome, contrast)?;
         if node == outcome.node && horizon == 0 {
             return Err(refusal(
                 rows.name(node),
@@ -88,7 +90,7 @@ impl<'a> Analysis<'a> {
         // A row in which something later was set from outside has not shown the cause's whole effect.
         let later =
             (0..rows.whole.measured()).filter(|&other| other != node && standing.is_after(other));
-        let counts = of_subjects.as_ref().map(|weights| vec![1.0; weights.len()]);
+        let layout = layout.filter(|_| of_subjects.is_some());
         let weights = of_subjects.or(experiment).unwrap_or_else(|| rows.weights_unless_set(later));
         let cause = cause_in(&weights, contrast)?;
         let moves = |at: usize, node: usize| {
@@ -112,7 +114,7 @@ impl<'a> Analysis<'a> {
             rows,
             outcome: outcome.clone(),
             horizon,
-            counts,
+            of_subjects: layout,
             cause,
             standing,
             weights,
@@ -176,6 +178,7 @@ impl<'a> Analysis<'a> {
         order
             .neighbours(self.cause.node)
             .chain(order.neighbours(self.outcome.node))
+            .filter(|&node| node < self.rows.whole.measured())
             .for_each(|node| relevance[node] += 1.0);
         relevance
     }
@@ -187,8 +190,8 @@ impl<'a> Analysis<'a> {
 
     /// A set of no more than the most variables, with that of the groups, and perhaps with the factors.
     fn completed(&self, mut set: Vec<usize>, has_factors: bool) -> Vec<usize> {
+        set.retain(|&node| self.of_subjects.is_none_or(|layout| layout.is_fixed(node)));
         set.retain(|&node| self.rows.data().variables()[node].states.len() > 1);
-        set.retain(|&node| self.rows.is_fixed(node) || !self.rows.is_fixed(self.cause.node));
         if let Some(relevance) = &self.relevance {
             set.sort_by(|&a, &b| relevance[b].total_cmp(&relevance[a]));
             set.truncate(most_adjusted(self.rows));
@@ -210,11 +213,11 @@ impl<'a> Analysis<'a> {
         work(Study {
             outcome: &self.compared,
             is_binary: self.outcome.state.is_some()
-                && (self.counts.is_none() || self.rows.is_fixed(self.outcome.node)),
+                && self.of_subjects.is_none_or(|layout| layout.is_fixed(self.outcome.node)),
             treatment: self.cause.treatment(),
             covariates: &covariates,
             weights: &self.weights,
-            counts: self.counts.as_ref().unwrap_or(&self.rows.counts),
+            counts: &self.rows.counts,
             groups: self.by.as_ref().map_or(&[], |groups| &groups.of_rows),
         })
     }

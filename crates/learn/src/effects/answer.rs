@@ -216,6 +216,17 @@ pub struct Effect {
     pub warnings: Vec<String>,
 }
 
+impl Effect {
+    /// The cause's name, with how long before the outcome it is, as in `x[t-2]`.
+    pub fn dated_cause(&self) -> String {
+        if self.horizon > 0 {
+            format!("{}[t-{}]", self.cause, self.horizon)
+        } else {
+            self.cause.clone()
+        }
+    }
+}
+
 /// What a variable is to an outcome.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]

@@ -171,7 +171,7 @@ impl Analysis<'_> {
             .zip(&self.outcome.values)
             .filter(|(state, value)| state.is_none() || value.is_nan())
             .count();
-        warnings.extend((rows.table().layout().is_none() && lacking as f64 >= MANY_MISSING * rows.weights.len() as f64).then(|| {
+        warnings.extend((rows.table().layout().is_none() && self.of_subjects.is_none() && lacking as f64 >= MANY_MISSING * rows.weights.len() as f64).then(|| {
             format!("{} lack {cause} or {outcome}. The answer is right only if what is adjusted for explains which rows those are", counted(lacking, "row"))
         }));
         let by = self

@@ -51,7 +51,9 @@ pub(super) fn drivers(
     let (mut all, mut unusable) = (Vec::new(), Vec::new());
     for (node, found) in nodes.into_iter().zip(found) {
         match found {
-            Err(error) if error.kind() == ErrorKind::BadEvidence => unusable.push(rows.name(node)),
+            Err(error) if error.kind() == ErrorKind::BadEvidence => {
+                unusable.push(rows.name(node).to_string())
+            }
             found => all.push(found?),
         }
     }
@@ -59,12 +61,12 @@ pub(super) fn drivers(
         |found: &Found| (found.0.effect.size.estimate.abs(), found.0.association.estimate.abs());
     all.sort_by(|a, b| size(b).0.total_cmp(&size(a).0).then(size(b).1.total_cmp(&size(a).1)));
 
-    let mut warn = |names: Vec<&str>, words: &dyn Fn(String) -> String| {
+    let mut warn = |names: Vec<String>, words: &dyn Fn(String) -> String| {
         warnings.extend((!names.is_empty()).then(|| words(listed(names))))
     };
     let those = |has_it: &dyn Fn(&Found) -> bool| {
         Vec::from_iter(
-            all.iter().filter(|found| has_it(found)).map(|found| found.0.effect.cause.as_str()),
+            all.iter().filter(|found| has_it(found)).map(|found| found.0.effect.dated_cause()),
         )
     };
     warn(those(&|found| !found.0.effect.readings.is_empty()), &|names| {

@@ -12,6 +12,8 @@ const NEGLIGIBLE: [f64; 2] = [0.1, 0.2];
 
 #[derive(Debug, Clone)]
 pub(super) struct Outcome {
+    /// As the user wrote it.
+    pub text: String,
     pub node: usize,
     /// The one whose probability is meant.
     pub state: Option<String>,
@@ -22,7 +24,7 @@ pub(super) struct Outcome {
 impl Outcome {
     /// A name may have an equals sign, and so may a state.
     pub fn new(rows: &Rows, text: &str) -> Result<Self> {
-        let mut outcome = Self::read(rows, text)?;
+        let mut outcome = Self { text: text.into(), ..Self::read(rows, text)? };
         // A series' table is complete, but an imputed outcome is no evidence.
         if let Some(timed) =
             rows.table().timed().filter(|timed| outcome.node < timed.layout.variables())
@@ -74,7 +76,7 @@ impl Outcome {
                 if values.iter().any(|value| ![0.0, 1.0].contains(value) && !value.is_nan())
                     && (is_binned || seen.len() > 2) =>
             {
-                return Ok(Self { node, state: None, values });
+                return Ok(Self { text: String::new(), node, state: None, values });
             }
             (None, _, &[first, second]) => {
                 let ranks = rows.table().ranks(node);
@@ -103,6 +105,7 @@ impl Outcome {
         let value =
             |other: Option<usize>| other.map_or(f64::NAN, |other| f64::from(other == state));
         Ok(Self {
+            text: String::new(),
             node,
             state: Some(states[state].clone()),
             values: rows.states(node).into_iter().map(value).collect(),
@@ -131,7 +134,9 @@ impl Outcome {
                 if number.is_nan() { number } else { side.holds(number, limit).into() }
             }));
         match values.contains(&0.0) && values.contains(&1.0) {
-            true => Ok(Self { node, state: Some(bound.trim().into()), values }),
+            true => {
+                Ok(Self { text: String::new(), node, state: Some(bound.trim().into()), values })
+            }
             false => Err(wrong("is always or never")),
         }
     }

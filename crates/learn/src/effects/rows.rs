@@ -36,6 +36,8 @@ pub(super) struct Rows {
     imputed: Vec<Vec<(usize, Vec<f64>)>>,
     /// By variable, and then by imputation.
     covariates: Vec<Vec<OnceLock<Covariate>>>,
+    /// In a panel with fixed variables, all the rows as the table has them, by subject.
+    pub visits: Option<Box<Self>>,
 }
 
 impl Rows {
@@ -90,7 +92,28 @@ impl Rows {
         };
         let covariates = imputed.iter().map(|_| vec![OnceLock::new(); DRAWS]).collect();
         let is_weighted = weights != counts;
-        Ok(Self { whole, is_weighted, kept, weights, counts, imputed, covariates })
+        let panel = whole.table.timed().filter(|timed| timed.series.is_fixed.contains(&true));
+        let visits = panel.map(|timed| Box::new(Self::of_visits(&whole.table, timed)));
+        Ok(Self { whole, is_weighted, kept, weights, counts, imputed, covariates, visits })
+    }
+
+    fn of_visits(table: &Prepared, timed: &Timed) -> Self {
+        let (data, draws) =
+            (&timed.series.data, Vec::from_iter(timed.series.imputations(1).take(DRAWS)));
+        let mut imputed = vec![Vec::new(); data.variables().len()];
+        for (at, (row, node)) in data.missing_cells().into_iter().enumerate() {
+            imputed[node].push((row, draws.iter().map(|values| values[at]).collect()));
+        }
+        Self {
+            whole: Arc::new(Augmented::plain(table.own_rows().on(data.clone()))),
+            kept: (0..data.rows()).collect(),
+            weights: vec![1.0; data.rows()],
+            counts: vec![1.0; data.rows()],
+            is_weighted: false,
+            covariates: imputed.iter().map(|_| vec![OnceLock::new(); DRAWS]).collect(),
+            imputed,
+            visits: None,
+        }
     }
 
     pub fn table(&self) -> &Prepared {

@@ -10,7 +10,9 @@ use super::rows::Rows;
 use crate::error::{Error, Result};
 
 /// A contrast's cause, and its outcome in each row of that cause.
-pub(super) struct Timing {
+pub(super) struct Timing<'a> {
+    /// Those in which to compare.
+    pub rows: &'a Rows,
     pub node: usize,
     pub horizon: usize,
     pub outcome: Outcome,
@@ -18,14 +20,14 @@ pub(super) struct Timing {
     pub of_subjects: Option<Vec<f64>>,
 }
 
-impl Timing {
-    pub fn new(rows: &Rows, outcome: &Outcome, contrast: &Contrast) -> Result<Self> {
+impl<'a> Timing<'a> {
+    pub fn new(rows: &'a Rows, outcome: &Outcome, contrast: &Contrast) -> Result<Self> {
         let (node, mut outcome) = (rows.node(&contrast.cause)?, outcome.clone());
         let Some(timed) = rows.table().timed() else {
             return if contrast.horizon > 0 {
                 Err(Error::no_horizon())
             } else {
-                Ok(Self { node, horizon: 0, outcome, of_subjects: None })
+                Ok(Self { rows, node, horizon: 0, outcome, of_subjects: None })
             };
         };
         let (layout, timeline, places) =
@@ -45,7 +47,7 @@ impl Timing {
             let what = "is fixed for a subject or lies in the past, so this cause cannot change it";
             return Err(refusal(rows.name(outcome.node), what, "name an outcome that changes"));
         }
-        if !layout.is_fixed(node) {
+        let Some(visits) = rows.visits.as_deref().filter(|_| layout.is_fixed(node)) else {
             let later = |&row: &usize| {
                 places.binary_search(&timeline.shifted(row, horizon.try_into().ok()?)?).ok()
             };
@@ -53,8 +55,8 @@ impl Timing {
                 .iter()
                 .map(|row| later(row).map_or(f64::NAN, |at| outcome.values[at]))
                 .collect();
-            return Ok(Self { node, horizon, outcome, of_subjects: None });
-        }
+            return Ok(Self { rows, node, horizon, outcome, of_subjects: None });
+        };
         if horizon > 0 {
             return Err(refusal(
                 rows.name(node),
@@ -62,21 +64,25 @@ impl Timing {
                 "leave out --horizon",
             ));
         }
-        let (baselines, mut weights, mut start) =
-            (timed.series.baselines(), vec![0.0; places.len()], 0);
-        for of_subject in places.chunk_by(|&a, &b| timeline.subjects[a] == timeline.subjects[b]) {
-            let values = &mut outcome.values[start..][..of_subject.len()];
-            let seen = || values.iter().filter(|value| !value.is_nan());
-            let level = if outcome.state.is_none() {
-                baselines.of_subject(timeline.subjects[of_subject[0]])[outcome.node]
-            } else {
-                0.0
-            };
-            values[0] = seen().sum::<f64>() / seen().count() as f64 + level;
-            values[1..].fill(f64::NAN);
-            weights[start] = 1.0;
-            start += of_subject.len();
+        if let Some(by) =
+            contrast.by.as_deref().filter(|by| rows.node(by).is_ok_and(|by| !layout.is_fixed(by)))
+        {
+            return Err(refusal(
+                by,
+                "changes within a subject, and so cannot group the subjects",
+                "group by a variable that is fixed",
+            ));
         }
-        Ok(Self { node, horizon, outcome, of_subjects: Some(weights) })
+        // A subject's first row stands for it, with the mean of its outcomes.
+        let (mut outcome, mut weights) =
+            (Outcome::new(visits, &outcome.text)?, vec![0.0; visits.weights.len()]);
+        for span in timeline.spans() {
+            let values = &mut outcome.values[span.clone()];
+            let seen = || values.iter().filter(|value| !value.is_nan());
+            values[0] = seen().sum::<f64>() / seen().count() as f64;
+            values[1..].fill(f64::NAN);
+            weights[span.start] = 1.0;
+        }
+        Ok(Self { rows: visits, node, horizon, outcome, of_subjects: Some(weights) })
     }
 }

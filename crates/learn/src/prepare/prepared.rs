@@ -128,7 +128,7 @@ impl Prepared {
     pub fn own_rows(&self) -> Self {
         match (&self.survey, &self.timed) {
             (Some(survey), _) => self.on(Dataset::clone(&survey.data)),
-            (_, Some(timed)) => timed.plain.clone(),
+            (_, Some(timed)) => Self { measures: self.measures, ..timed.plain.clone() },
             (None, None) => self.clone(),
         }
     }

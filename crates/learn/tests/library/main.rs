@@ -11,6 +11,7 @@ mod links;
 mod questions;
 mod ranges;
 mod screening;
+mod series;
 mod stages;
 mod surveys;
 mod tables;

@@ -139,6 +139,7 @@ impl Dataset {
         for (at, &node) in nodes.iter().enumerate() {
             let values = |all: &[f64]| rows.iter().map(|&row| all[row]).collect();
             part.measurements[at] = self.measurement(node).map(values);
+            part.stretches.extend(self.stretches.get(node));
             part.ranks[at].clone_from(&self.ranks[node]);
             let gaps = (0..).zip(rows).filter(|&(_, &row)| self.is_gap(node, row));
             part.gaps[at] = gaps.map(|(place, _)| place).collect();

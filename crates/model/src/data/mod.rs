@@ -92,6 +92,8 @@ pub struct Dataset {
     plausible: Vec<Vec<Arc<[f64]>>>,
     /// The first row of each run of rows that a subsample keeps together. With none, rows are independent.
     blocks: Vec<usize>,
+    /// For each variable, how many units its standard deviation counts for in a score. With none, each is one.
+    pub(crate) stretches: Vec<f64>,
 }
 
 impl Dataset {
@@ -127,6 +129,7 @@ impl Dataset {
             revisions,
             plausible: Vec::new(),
             blocks: Vec::new(),
+            stretches: Vec::new(),
         })
     }
 

@@ -77,7 +77,13 @@ impl Basis {
     /// The sums of products of all its columns, in a table on the model's scale.
     pub fn moments(&self, data: &Dataset) -> Moments {
         Moments::of_columns(data, self.features.width, |row, out| {
-            self.features.write_row(&self.codings, (data, row), out)
+            self.features.write_row(&self.codings, (data, row), out);
+            for (node, stretch) in data.stretches.iter().enumerate() {
+                self.features
+                    .mains(node)
+                    .chain(self.features.normal_scores(node))
+                    .for_each(|at| out[at] *= stretch);
+            }
         })
     }
 }

@@ -12,6 +12,10 @@ use crate::gaussian::{add_scaled, dot};
 use crate::square::Square;
 
 const OWN_LAGS: usize = 2;
+/// A variable wanders if its own earlier values leave less than this share of its variance. Slow terms then gain so many
+/// times the usual by chance, as Dickey and Fuller (1979) found.
+const WANDERS: f64 = 0.25;
+const CHANCE_IN_A_WANDER: f64 = 4.0;
 const MOST_SEASONS: usize = 16;
 /// A panel with so many subjects for each time, and no more times than the second, may have a term for each.
 const SUBJECTS_AT_A_TIME: usize = 8;
@@ -239,13 +243,13 @@ impl Search<'_> {
             dot(&residuals, &residuals) + 1e-9
         };
         let freedom = (rows - self.timeline.spans().len().min(rows)) as f64;
-        let gain = |(before, after)| freedom * libm::log(squares(before) / squares(after));
-        let is_needed = self
-            .left
-            .iter()
-            .zip(&after)
-            .map(gain)
-            .any(|gain| gain > count + 4.0 * (2.0 * count).sqrt() + cost);
+        let needs_them = |(before, after): (&Unexplained, &Unexplained)| {
+            let wanders = squares(before) < WANDERS * dot(&before.present, &before.present);
+            let by_chance =
+                count * if wanders { CHANCE_IN_A_WANDER } else { 1.0 } + 4.0 * (2.0 * count).sqrt();
+            freedom * libm::log(squares(before) / squares(after)) > by_chance + cost
+        };
+        let is_needed = self.left.iter().zip(&after).any(needs_them);
         if is_needed {
             self.calendar.terms.extend(terms);
             self.basis.extend(new);

@@ -11,8 +11,11 @@ mod lags;
 mod levels;
 mod restoring;
 mod scores;
+mod simulation;
 mod spectrum;
 mod tables;
+#[cfg(test)]
+mod tests;
 mod timeline;
 mod tracks;
 
@@ -20,6 +23,7 @@ pub use calendar::Calendar;
 pub use dependence::{differ_by, follow_in_order};
 pub use restoring::Baselines;
 pub use scores::SeriesScores;
+pub use simulation::Autoregression;
 pub use tables::{Node, tertiles};
 pub use timeline::Timeline;
 

@@ -3,7 +3,8 @@
 use super::{PRIOR_ROWS, Series};
 use crate::Random;
 
-/// What a series' table for questions leaves out of its variables, at any time.
+/// What a series' table for questions leaves out of its variables, at any time. For a variable that
+/// [is logged](Series::is_logged), all of it is on the scale of logs.
 #[derive(Debug)]
 pub struct Baselines<'a> {
     series: &'a Series,
@@ -15,6 +16,11 @@ impl Series {
     /// They take some work to find, and then serve many rows.
     pub fn baselines(&self) -> Baselines<'_> {
         Baselines { series: self, parts: self.fixed_parts() }
+    }
+
+    /// Whether a variable moves in proportion to its size, so that its baseline is a factor.
+    pub fn is_logged(&self, node: usize) -> bool {
+        self.track_of(node).is_some_and(|at| self.tracks[at].is_logged)
     }
 
     /// Endless imputations. Each has a state or a number for every missing cell, in the order of the cells.
@@ -37,8 +43,7 @@ impl Series {
                 };
                 let baseline =
                     self.calendar.at(timeline.times[row])[at] + present.levels[subject][at];
-                self.tracks[at].centre
-                    + self.tracks[at].unit * (present.deviations[at][row] + baseline)
+                self.tracks[at].restored(present.deviations[at][row] + baseline)
             };
             cells.iter().map(value).collect()
         })

@@ -7,6 +7,9 @@ use crate::{Dataset, ModelError, Random, Variable};
 
 /// A fixed variable keeps its part in another's level if its chi-squared there is this large.
 const KEEPS_ITS_PART: f64 = 8.0;
+/// A variable is stretched until its steps have the first share of a unit variance. They count as at least the second.
+const USUAL_NOISE: f64 = 0.5;
+const LEAST_NOISE: f64 = 1e-5;
 
 /// What a node of a series' graphs is.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -121,7 +124,7 @@ impl Series {
             };
             let value = |row: usize| match data.measurement(node).filter(|_| is_kept(row)) {
                 Some(values) => values[row],
-                None => track.centre + track.unit * (deviations[row] + part(row)),
+                None => track.restored(deviations[row] + part(row)),
             };
             return Values::Numbers(self.timeline.rows().map(value).collect());
         }
@@ -164,10 +167,35 @@ impl Series {
         };
         let set_in =
             |&row: &usize| (0..self.is_fixed.len()).find(|&node| self.data.was_set(node, row));
-        let (blocks, set) = (self.timeline.blocks(), Vec::from_iter(rows.iter().map(set_in)));
-        let table =
-            self.table(names, self.nodes().into_iter().map(column))?.with_interventions(&set)?;
+        let (blocks, interventions) =
+            (self.timeline.blocks(), Vec::from_iter(rows.iter().map(set_in)));
+        let mut table = self
+            .table(names, self.nodes().into_iter().map(column))?
+            .with_interventions(&interventions)?;
+        let stretch = |node: Node| {
+            if let Node::Lagged(node, _) = node { self.stretch(node, set) } else { 1.0 }
+        };
+        table.stretches =
+            self.nodes().into_iter().filter(|_| !is_for_questions).map(stretch).collect();
         Ok(table.with_blocks(&Vec::from_iter(rows.iter().map(|&row| blocks[row]))))
+    }
+
+    /// A score's prior takes a variable's noise to be about as large as the variable. A random walk's is far smaller, and
+    /// that prior would then give it every one of its own lags. So it is measured in units nearer to its noise.
+    fn stretch(&self, node: usize, set: usize) -> f64 {
+        let Some(values) =
+            self.track_of(node).filter(|_| self.lags > 0).map(|at| &self.sets[set].deviations[at])
+        else {
+            return 1.0;
+        };
+        let rows = self.timeline.rows_with(1);
+        let steps: f64 = rows
+            .iter()
+            .map(|&row| (values[row] - values[row - 1]) * (values[row] - values[row - 1]))
+            .sum();
+        let noise = (steps / rows.len() as f64)
+            / (dot(values, values) / values.len() as f64).max(f64::MIN_POSITIVE);
+        (USUAL_NOISE / noise.max(LEAST_NOISE)).sqrt().max(1.0)
     }
 
     /// One row for each subject, with its fixed variables and its levels in the others. `None` if no variable is fixed.

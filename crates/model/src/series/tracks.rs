@@ -5,6 +5,8 @@ use crate::Dataset;
 
 /// A nominal variable has a track for each of so many states, after its commonest.
 const MOST_STATES: usize = 4;
+/// Logs are taken if they raise the log likelihood of the steps by this much in all, and by the second for each.
+const GAIN_OF_LOGS: [f64; 2] = [10.0, 0.03];
 
 /// One column. A continuous or an ordinal variable has one, and a nominal variable several.
 #[derive(Debug, Clone)]
@@ -12,6 +14,8 @@ pub(super) struct Track {
     pub node: usize,
     /// The state that it indicates, of a nominal variable.
     pub state: Option<u16>,
+    /// Whether it is the log of a continuous variable, whose baseline is then a factor.
+    pub is_logged: bool,
     /// The mean and the standard deviation that were taken out.
     pub centre: f64,
     pub unit: f64,
@@ -38,8 +42,14 @@ impl Track {
 
     /// `None` for a constant.
     fn new(data: &Dataset, timeline: &Timeline, node: usize, state: Option<u16>) -> Option<Self> {
-        let mut track =
-            Self { node, state, centre: 0.0, unit: 1.0, values: vec![f64::NAN; data.rows()] };
+        let mut track = Self {
+            node,
+            state,
+            is_logged: moves_in_proportion(data, timeline, node),
+            centre: 0.0,
+            unit: 1.0,
+            values: vec![f64::NAN; data.rows()],
+        };
         let seen = Vec::from_iter(data.seen_rows(node).map(|row| track.value_in(data, row)));
         track.centre = seen.iter().sum::<f64>() / seen.len() as f64;
         let squares: f64 =
@@ -53,6 +63,12 @@ impl Track {
         Some(track)
     }
 
+    /// A continuous variable's value in its own units.
+    pub fn restored(&self, value: f64) -> f64 {
+        let value = self.centre + self.unit * value;
+        if self.is_logged { libm::exp(value) } else { value }
+    }
+
     /// That of a state, in the track's own scale.
     pub fn of_state(&self, data: &Dataset, state: u16) -> f64 {
         let value = match (self.state, data.ranks(self.node)) {
@@ -63,8 +79,10 @@ impl Track {
     }
 
     fn value_in(&self, data: &Dataset, row: usize) -> f64 {
-        data.measurement(self.node)
-            .map_or_else(|| self.of_state(data, data.column(self.node)[row]), |values| values[row])
+        data.measurement(self.node).map_or_else(
+            || self.of_state(data, data.column(self.node)[row]),
+            |values| if self.is_logged { libm::log(values[row]) } else { values[row] },
+        )
     }
 }
 
@@ -81,4 +99,28 @@ fn interpolate(values: &mut [f64]) {
         let slope = (values[pair[1]] - values[pair[0]]) / (pair[1] - pair[0]) as f64;
         (pair[0] + 1..pair[1]).for_each(|at| values[at] = values[at - 1] + slope);
     }
+}
+
+/// Whether a positive variable's steps are likelier to be normal on the scale of logs, as Box and Cox (1964) would ask.
+fn moves_in_proportion(data: &Dataset, timeline: &Timeline, node: usize) -> bool {
+    let (Some(values), seen) = (data.measurement(node), Vec::from_iter(data.seen_rows(node)))
+    else {
+        return false;
+    };
+    let pairs = || {
+        seen.windows(2)
+            .filter(|pair| timeline.subjects[pair[0]] == timeline.subjects[pair[1]])
+            .map(|pair| [values[pair[0]], values[pair[1]]])
+    };
+    let sum = |term: &dyn Fn([f64; 2]) -> f64| pairs().map(term).sum::<f64>();
+    let squares = |scale: fn(f64) -> f64| {
+        sum(&|[before, after]| (scale(after) - scale(before)) * (scale(after) - scale(before)))
+    };
+    let count = pairs().count() as f64;
+    let gain = || {
+        0.5 * count * libm::log(squares(|value| value) / squares(libm::log))
+            - sum(&|[before, after]| 0.5 * libm::log(before * after))
+    };
+    seen.iter().all(|&row| values[row] > 0.0)
+        && gain() > GAIN_OF_LOGS[0].max(GAIN_OF_LOGS[1] * count)
 }

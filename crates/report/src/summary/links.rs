@@ -40,9 +40,8 @@ pub fn describe(text: &mut Text, result: &CellResult) {
         (true, 0) => "No link is more likely than not.".into(),
         (true, _) if dependent > 0 => format!(
             "More likely than not: {}. But the rows are not independent, so {dependent} of them may be false whatever \
-             their probability. Of the rest, {sure} reach {}.",
-            counted(likely, "link"),
-            Link::SURE
+             their probability. Sure links: {sure}.",
+            counted(likely, "link")
         ),
         (true, _) => format!(
             "More likely than not: {}, of which {sure} at a probability of {} or more.",
@@ -68,9 +67,10 @@ pub fn describe(text: &mut Text, result: &CellResult) {
     let marks_unsettled = (1..links.len()).contains(&unsettled) || dependent > 0 && has_draws;
     if marks_unsettled {
         text.say(format!(
-            "Not settled, and marked with ?: {} of the {} below. The rest are settled.",
+            "Not settled, and marked with ?: {} of the {} below.{}",
             unsettled,
-            links.len()
+            links.len(),
+            if unsettled < links.len() { " The rest are settled." } else { "" }
         ));
     }
     let has_arrows = links.iter().any(|link| link.arrow.is_some());

@@ -91,7 +91,7 @@ pub fn write(study: &Study, result: &CellResult) -> Text {
     let [data, likelihood, prior, sampler, constraints] =
         [0, 1, 2, 3, 4].map(|axis| sections[axis]);
     let (version, variables) =
-        (env!("CARGO_PKG_VERSION"), counted(result.names().len(), "variable"));
+        (env!("CARGO_PKG_VERSION"), counted(result.fit.variables().len(), "variable"));
     let cases = result
         .facts
         .as_ref()
@@ -99,6 +99,14 @@ pub fn write(study: &Study, result: &CellResult) -> Text {
     let mut sentences =
         vec![format!("A Bayesian network of {variables} was fitted{cases} with hoppe {version}.")];
     sentences.extend(of_the_table(data.1));
+    sentences.extend(result.fit.layout().map(|layout| {
+        format!(
+            "The rows were of {}, and a cause could lie up to {} back. Any trends, seasons and subjects' levels were \
+             taken out, and subsets of the rows were whole subjects or blocks of time.",
+            if layout.subjects() > 1 { counted(layout.subjects(), "subject") } else { "one time series".into() },
+            counted(layout.lags(), "step")
+        )
+    }));
     sentences.push(format!("The likelihood was {}.", kind(likelihood)));
     if result.fit.has_a_given_graph() {
         sentences.push("The graph was specified in advance, and was not learned.".into());

@@ -66,15 +66,6 @@ fn readings(effect: &Effect) -> Value {
         .collect()
 }
 
-/// The cause's name, with how long before the outcome it is.
-fn dated(effect: &Effect) -> String {
-    if effect.horizon > 0 {
-        format!("{}[t-{}]", effect.cause, effect.horizon)
-    } else {
-        effect.cause.clone()
-    }
-}
-
 fn adjusted(effect: &Effect) -> Value {
     Value::Object(
         effect.adjusted_for.iter().map(|(name, share)| (name.clone(), (*share).into())).collect(),
@@ -323,7 +314,7 @@ pub fn drivers_as_rows(drivers: &Drivers) -> Rows {
         .concat(),
     );
     for Driver { effect, association: bare, role, .. } in &drivers.drivers {
-        let (Effect { from, to, size, .. }, cause) = (effect, dated(effect));
+        let (Effect { from, to, size, .. }, cause) = (effect, effect.dated_cause());
         let [from, to] = [from, to].map(Level::to_string);
         rows.push(&row![
             cause.as_str(),
@@ -358,8 +349,12 @@ pub fn drivers_in_words(drivers: &Drivers) -> Text {
         return text;
     };
     let row = |Driver { effect, association, role, .. }: &Driver| {
-        let named =
-            vec![dated(effect), role.name().into(), effect.from.to_string(), effect.to.to_string()];
+        let named = vec![
+            effect.dated_cause(),
+            role.name().into(),
+            effect.from.to_string(),
+            effect.to.to_string(),
+        ];
         let (mut cells, estimates) = (
             digits.cells(&effect.size),
             effect.readings.iter().map(|reading| reading.size.estimate),

@@ -48,6 +48,7 @@ impl Offered for Learn {
         "relations",
         "hidden_factors",
         "hidden_pairs",
+        "subjects",
         "rows",
         "replicates",
     ];

@@ -40,6 +40,12 @@ pub struct Simulate {
     /// So many unrecorded causes each act on two variables that have no edge
     #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(..=1000))]
     hidden_pairs: Option<u64>,
+    /// Draw a time series, in which each edge has a random lag of at most so many steps
+    #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(..=1000))]
+    lags: Option<u64>,
+    /// Share the rows among so many subjects, who differ in their levels
+    #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(1..=1_000_000))]
+    subjects: Option<u64>,
     /// The share of the cells that are left blank. The others are as without it
     #[arg(long, value_name = "X", default_value_t = 0.0, value_parser = share)]
     gaps: f64,
@@ -64,7 +70,22 @@ impl Simulate {
         self.relations.iter().for_each(|kind| values.set("relations", kind.as_str()));
         self.hidden_factors.iter().for_each(|&count| values.set("hidden_factors", count));
         self.hidden_pairs.iter().for_each(|&count| values.set("hidden_pairs", count));
-        let variety = Variety::parse(&values)?;
+        self.lags.iter().for_each(|&count| values.set("lags", count));
+        self.subjects.iter().for_each(|&count| values.set("subjects", count));
+        let variety = Variety { gaps: self.gaps, ..Variety::parse(&values)? };
+        if variety.is_a_series() {
+            let model = variety.autoregression(network.dag(), &mut random);
+            let field = |value: &f64| {
+                if value.is_nan() { "NA".into() } else { ((value * 1e6).round() / 1e6).to_string() }
+            };
+            return output::stream(|out| {
+                out.write_all(csv_line(variety.columns(network.variables())).as_bytes())?;
+                let mut rows = variety.rows(&model, self.rows, &mut random);
+                rows.try_for_each(|row| {
+                    writeln!(out, "{}", Vec::from_iter(row.iter().map(field)).join(","))
+                })
+            });
+        }
         if !variety.is_mixed() {
             let mut draw = |rows| network.sample(rows, &mut random);
             return output::stream(|out| self.write_rows(network.variables(), &mut draw, out));

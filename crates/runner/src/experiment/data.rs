@@ -3,13 +3,12 @@
 use hoppe_learn::keys::{Key, Section, Type, Values};
 use hoppe_learn::priors::{self, PriorSettings};
 use hoppe_learn::{Error, Missing, Preparation, Result};
-use hoppe_model::{
-    Dag, HiddenCauses, MixedNetwork, ModelError, Random, RandomTables, Relations, Variable,
-};
 use hoppe_sampler::Target;
 use hoppe_tables::Reading;
 use hoppe_tables::network::BUILT_IN_NETWORKS;
 use serde::Deserialize;
+
+use super::variety::Variety;
 
 /// The keys that say where the data come from. All the others say how to read a `file`.
 pub const SOURCES: &[&str] = &[
@@ -24,12 +23,14 @@ pub const SOURCES: &[&str] = &[
     "relations",
     "hidden_factors",
     "hidden_pairs",
+    "subjects",
     "rows",
     "replicates",
 ];
 
 /// The keys of a [`Variety`].
-const VARIETY: &[&str] = &["measured", "gaps", "relations", "hidden_factors", "hidden_pairs"];
+const VARIETY: &[&str] =
+    &["measured", "gaps", "relations", "hidden_factors", "hidden_pairs", "lags", "subjects"];
 
 pub const RELATIONS: &[&str] = &["linear", "bent", "product", "likert"];
 
@@ -206,6 +207,11 @@ const KEYS: &[Key] = &[
         Type::Count(0, 1000),
         "How many steps back a cause may lie; with `time` or `subject`, the data choose it",
     ),
+    Key::new(
+        "subjects",
+        Type::Count(1, 1_000_000),
+        "The drawn rows are of so many subjects, who differ in their levels",
+    ),
 ];
 
 pub const DATA: Section = Section::new("data", || KEYS, |values| Data::parse(values).map(drop));
@@ -232,66 +238,6 @@ pub enum Data {
         rows: usize,
         variety: Variety,
     },
-}
-
-/// The shares of continuous variables among those that are drawn, and of missing values among the values.
-#[derive(Debug, Clone, Copy, Default, Deserialize)]
-#[serde(default)]
-pub struct Variety {
-    pub measured: f64,
-    pub gaps: f64,
-    pub relations: Relations,
-    pub hidden_factors: usize,
-    pub hidden_pairs: usize,
-}
-
-impl Variety {
-    /// Where `relations` or a hidden cause is given and `measured` is not, every variable is a measurement.
-    pub fn parse(values: &Values) -> Result<Self> {
-        let variety: Self = values.typed()?;
-        let implying = ["relations", "hidden_factors", "hidden_pairs"]
-            .into_iter()
-            .find_map(|key| values.get(key));
-        match (implying, values.get("measured")) {
-            (Some(_), None) => Ok(Self { measured: 1.0, ..variety }),
-            _ if variety.measured == 0.0 && variety.relations != Relations::Linear => {
-                Err(Error::bad_setting(
-                    "relations",
-                    "`relations` is about measurements, so `measured` must be above 0",
-                ))
-            }
-            _ => Ok(variety),
-        }
-    }
-
-    /// Whether it needs [`Variety::network`], and not only probability tables.
-    pub fn is_mixed(self) -> bool {
-        self.measured > 0.0 || self.hidden_factors + self.hidden_pairs > 0
-    }
-
-    /// The share of the variables that are seen as numbers.
-    pub fn continuous(self) -> f64 {
-        if self.relations == Relations::Likert { 0.0 } else { self.measured }
-    }
-
-    /// A network on this graph, with random parameters.
-    pub fn network(
-        self,
-        (variables, dag): (&[Variable], &Dag),
-        dirichlet: f64,
-        random: &mut Random,
-    ) -> Result<MixedNetwork, ModelError> {
-        let tables = RandomTables::new(dirichlet, random.bits())?;
-        let mut hidden = HiddenCauses::default();
-        (hidden.factors, hidden.pairs) = (self.hidden_factors, self.hidden_pairs);
-        MixedNetwork::with_hidden_causes(
-            variables.into(),
-            dag.clone(),
-            (self.measured, self.relations, hidden),
-            tables,
-            random,
-        )
-    }
 }
 
 /// How a file becomes variables.

@@ -1,8 +1,6 @@
 //! An experiment's inputs, all read and checked before any chain starts.
 
 use std::collections::{BTreeMap, HashSet};
-use std::fs::File;
-use std::io::Read;
 use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -11,9 +9,9 @@ use hoppe_learn::{Augmented, Knowledge, Prepared};
 use hoppe_model::{Constraints, Dag, GraphSource, Prior, Random, RandomTables, Variable};
 use hoppe_tables::Table;
 use hoppe_tables::network::NetworkSource;
-use hoppe_tables::table::parts;
 use sha2::{Digest, Sha256};
 
+use super::checksum::{checksum, hex};
 use super::sections::AXES;
 use super::{Cell, Costs, Data, Experiment, Grid, prior_on};
 use crate::error::{Error, Result};
@@ -165,11 +163,25 @@ impl Inputs {
                 .help("use `mixed`, which takes all; `bge` needs `measured = 1`"));
         }
         let key = (cell.picks[0], cell.constraints_pick());
+        let is_new =
+            !self.constraints.contains_key(&key) || !self.priors.contains_key(&prior_key(cell));
+        // A series has further nodes, which are the same in every replicate.
+        let series = (is_new && variety.is_a_series())
+            .then(|| self.observe(experiment, cell))
+            .transpose()?;
+        let variables_of = |inputs: &Self| {
+            series.as_ref().map_or_else(
+                || inputs.variables(cell),
+                |series| series.table.data().variables().into(),
+            )
+        };
         if !self.constraints.contains_key(&key) {
-            let variables = self.variables(cell);
+            let variables = variables_of(self);
             let table = match &self.sources[cell.picks[0]] {
                 Source::File(observed) => Some(&observed.table),
-                Source::Network(_) | Source::Prior { .. } => None,
+                Source::Network(_) | Source::Prior { .. } => {
+                    series.as_ref().map(|series| &series.table)
+                }
             };
             let known = cell.constraints().read(
                 &experiment.files,
@@ -181,7 +193,7 @@ impl Inputs {
         }
         let prior_key = prior_key(cell);
         if !self.priors.contains_key(&prior_key) {
-            let variables = self.variables(cell);
+            let variables = variables_of(self);
             let names: Vec<_> = variables.iter().map(|variable| variable.name.as_str()).collect();
             let names = self.knowledge(cell).modelled(&names)?;
             self.priors
@@ -284,6 +296,25 @@ impl Inputs {
         let (mut for_truth, mut for_rows) =
             (Random::new(experiment.network_seed(cell)), Random::new(experiment.data_seed(cell)));
         let (rows, variety) = (cell.data().rows().unwrap_or_default(), cell.data().variety());
+        let graph = match &self.sources[cell.picks[0]] {
+            Source::Network(source) if variety.is_a_series() => {
+                let network = source.draw(&mut for_truth);
+                Some((network.variables().to_vec(), network.dag().clone()))
+            }
+            Source::Prior { graphs, variables, .. } if variety.is_a_series() => {
+                Some((variables.clone(), graphs.draw(&mut for_truth).0))
+            }
+            _ => None,
+        };
+        if let Some((variables, dag)) = graph {
+            let (table, truth) =
+                variety.series((&variables, &dag), rows, [&mut for_truth, &mut for_rows])?;
+            return Ok(Arc::new(Observed {
+                table,
+                truth: Some(truth),
+                augmented: Mutex::default(),
+            }));
+        }
         let mut mixed = |variables: &[Variable], dag: &Dag, dirichlet, random: &mut Random| {
             variety.network((variables, dag), dirichlet, random)?.sample(rows, &mut for_rows)
         };
@@ -345,30 +376,4 @@ fn checksums(experiment: &Experiment) -> Result<BTreeMap<String, String>> {
         }
     }
     Ok(sums)
-}
-
-/// The SHA-256 of a file. For a folder of Parquet files, it covers the parts and their paths.
-pub fn checksum(path: &Path) -> Result<String> {
-    let mut hasher = Sha256::new();
-    if !path.is_dir() {
-        hash_file(path, &mut hasher).map_err(|cause| Error::reading(path, cause))?;
-    } else {
-        for part in parts(path)? {
-            part.iter().for_each(|name| hasher.update(name.as_encoded_bytes()));
-            hasher.update(checksum(&path.join(part))?);
-        }
-    }
-    Ok(hex(hasher))
-}
-
-fn hex(hasher: Sha256) -> String {
-    hasher.finalize().iter().map(|byte| format!("{byte:02x}")).collect()
-}
-
-fn hash_file(path: &Path, hasher: &mut Sha256) -> std::io::Result<()> {
-    let (mut file, mut buffer) = (File::open(path)?, vec![0; 1 << 16]);
-    while let read @ 1.. = file.read(&mut buffer)? {
-        hasher.update(&buffer[..read]);
-    }
-    Ok(())
 }

@@ -3,6 +3,7 @@
 //! [`sections`] lists every key once. The parser, the command's flags and the columns of `cells/`
 //! all follow from that list, and all other code reads typed settings.
 
+mod checksum;
 mod choices;
 mod cost;
 mod data;
@@ -15,6 +16,7 @@ mod request;
 mod schema;
 pub mod sections;
 mod seed;
+mod variety;
 
 use std::path::Path;
 use std::sync::Arc;
@@ -25,16 +27,18 @@ use hoppe_sampler::{ChainOptions, Method};
 use hoppe_tables::Table;
 use serde::{Deserialize, Serialize};
 
+pub use checksum::checksum;
 use choices::{Chosen, choose};
 pub use cost::Costs;
-pub use data::{Data, FileOptions, RELATIONS, Variety};
+pub use data::{Data, FileOptions, RELATIONS};
 pub use files::Files;
 pub use grid::{Cell, Grid};
-pub use inputs::{Inputs, Observed, checksum};
+pub use inputs::{Inputs, Observed};
 pub use named::{Known, prior_on};
 pub use request::{Origin, Request};
 pub use schema::schema;
 use sections::Output;
+pub use variety::Variety;
 
 use crate::error::Result;
 

@@ -23,6 +23,7 @@ mod questions;
 mod readers;
 mod recovery;
 mod screening;
+mod series;
 mod submit;
 mod tables;
 mod values;
