@@ -80,8 +80,8 @@ class Fit(Results):
         """The distribution of `target`, when the values in `given` are seen and those in `do` are set.
 
         What is given may also be a range, such as `">50"` or `">=40,<60"`, or a list of states. The answer averages
-        over graphs and their parameters, and its 95% interval covers both. In a time series, `"x[t-1]"` names an earlier
-        value, and the target is `horizon` steps later.
+        over graphs and their parameters, and its 95% interval covers both. In a time series, `"x[t-1]"` names an
+        earlier value, and the target is `horizon` steps later.
         """
         seen, changed = (
             [(str(name), _one_or_several(value)) for name, value in dict(part).items()] for part in _parts(given, do)

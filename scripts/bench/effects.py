@@ -1,4 +1,4 @@
-"""The coverage and width of `hoppe effect` on simulated tables; its errors on real ones, beside EconML; and its time."""
+"""The coverage and width of `hoppe effect` on simulated tables; its errors on real ones; and its time."""
 
 import argparse
 import importlib.util
@@ -52,7 +52,7 @@ DESIGNS = {
 
 
 def logistic(x: Column) -> Column:
-    return 1 / (1 + np.exp(-x))
+    return np.asarray(1 / (1 + np.exp(-x)), dtype=np.float64)
 
 
 def least_squares(columns: list[Column], outcome: Column, weights: Column) -> Interval:
@@ -127,7 +127,9 @@ def by_econml(table: pl.DataFrame, cause: str, outcome: str, by: str | None = No
     others = table.drop(cause, outcome).to_numpy()
     groups = None if by is None else table.select(by).to_numpy()
     learner = LinearDRLearner(cv=5, random_state=1)
-    learner.fit(table[outcome].to_numpy(), table[cause].to_numpy(), X=groups, W=(others - others.mean(0)) / others.std(0))
+    learner.fit(
+        table[outcome].to_numpy(), table[cause].to_numpy(), X=groups, W=(others - others.mean(0)) / others.std(0)
+    )
     if by is None:
         return float(learner.ate()), *(float(np.ravel(end)[0]) for end in learner.ate_interval())  # type: ignore[return-value]
     low, high = learner.coef__interval(T=1)

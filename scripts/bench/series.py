@@ -149,14 +149,16 @@ def unrelated(count: int) -> None:
         "5 series with seasons and trends": seasons,
         "6 columns of 30 subjects of 12": visits(30, 12),
         "6 columns of 500 subjects of 4": visits(500, 4),
-        "6 flags of 60 subjects of 12": lambda random: 1.0 * (visits(60, 12)(random) + random.normal(size=(60, 12, 6)) > 0),
+        "6 flags of 60 subjects of 12": lambda random: (
+            1.0 * (visits(60, 12)(random) + random.normal(size=(60, 12, 6)) > 0)
+        ),
     }
     print_header("unrelated", "tables", "with a sure link")
     for label, kind in kinds.items():
         fits = [learn(kind(np.random.default_rng(seed)), "--max-seconds=3")[0] for seed in range(count)]
         # Only a random walk depends on its own past.
-        is_true = lambda link: "walks" in label and link[0] == link[1] and link[2] == 1  # noqa: B023, E731
-        print_row(label, count, sum(any(p >= 0.9 and not is_true(link) for link, p in fit.items()) for fit in fits))
+        truth = {(at, at, 1) for at in range(5) if "walks" in label}
+        print_row(label, count, sum(any(p >= 0.9 and link not in truth for link, p in fit.items()) for fit in fits))
 
 
 def long_run() -> None:
