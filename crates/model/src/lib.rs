@@ -41,6 +41,7 @@ mod random;
 pub mod series;
 mod special;
 mod square;
+mod survey;
 
 pub use association::{Association, Ranks};
 pub use constraints::{Constraints, Contradiction};

@@ -97,7 +97,8 @@ impl CellResult {
         self.fit.names()
     }
 
-    /// The links that are drawn and listed: all but those of the variables that were adjusted for, or of a series' baselines.
+    /// The links that are drawn and listed: all but those of the variables that were adjusted for, or of a series'
+    /// baselines.
     pub fn links(&self) -> impl Iterator<Item = &Link> + Clone {
         let is_shown = |variable: usize| !self.fit.adjusted().contains(&variable);
         self.fit

@@ -23,8 +23,8 @@ const FEWEST_STARTS: usize = 30;
 /// Another state is as far off as a number that is two standard deviations away.
 const OTHER_STATE: f64 = 4.0;
 const MOST_STEPS: usize = 1000;
-const BASELINE: &str = "trends, seasons and subjects' levels are taken out of the continuous variables, so the numbers here are those \
-    of an average subject at an average time";
+const BASELINE: &str = "trends, seasons and subjects' levels are taken out of the continuous variables, so the \
+    numbers here are those of an average subject at an average time";
 
 /// A node with its value, in the table's units.
 type Fact = (usize, f64);
@@ -146,7 +146,8 @@ impl Predictor {
         let (from, to) = self.networks.best.edges().find(is_open)?;
         let names = listed([self.names()[from], self.names()[to]]);
         Some(format!(
-            "the link between {names} within a step has no arrow, and the answer may depend on its direction; `effect` shows the readings"
+            "the link between {names} within a step has no arrow, and the answer may depend on its direction; \
+             `effect` shows the readings"
         ))
     }
 

@@ -103,8 +103,8 @@ impl Question {
     ///
     /// ```
     /// # use hoppe_learn::{Bound, Question};
-    /// let question = Question::new("pressure").given_bound("age", Bound::Above, 50).given_among("area", ["north", "east"]);
-    /// assert_eq!(question.restrictions(), [("age", ">50".into()), ("area", "=north|east".into())]);
+    /// let question = Question::new("pressure").given_bound("age", Bound::Above, 50).given_among("area", ["north",
+    /// "east"]); assert_eq!(question.restrictions(), [("age", ">50".into()), ("area", "=north|east".into())]);
     /// ```
     pub fn given_bound(mut self, variable: &str, bound: Bound, limit: impl ToString) -> Self {
         self.restrictions.push((variable.into(), Restriction::Bounded(bound, limit.to_string())));

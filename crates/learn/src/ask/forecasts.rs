@@ -156,7 +156,12 @@ impl<'a> Forecasts<'a> {
 
     pub fn warning(&self) -> Option<String> {
         let count = counted(self.strangers.len(), "subject");
-        (!self.strangers.is_empty()).then(|| format!("the new table has {count} that the training table lacked, whose levels come from their own earlier rows"))
+        (!self.strangers.is_empty()).then(|| {
+            format!(
+                "the new table has {count} that the training table \
+            lacked, whose levels come from their own earlier rows"
+            )
+        })
     }
 
     fn training_rows(&self, subject: Option<usize>) -> Vec<Row> {
@@ -336,7 +341,8 @@ impl<'a> Forecasts<'a> {
             let mut offsets = step.of_time.clone();
             for (node, &(level, rows)) in step.levels.iter().enumerate() {
                 let value = step.row.values[node];
-                // Two rows of the table differ by the root of 2 times the noise of one, which a level has over its rows.
+                // Two rows of the table differ by the root of 2 times the noise of one, which a level has over its
+                // rows.
                 let doubt = (self.additive(node, first[node]) - self.additive(node, second[node]))
                     / (2.0 * rows).sqrt();
                 offsets[node] += if !has_level(node) {

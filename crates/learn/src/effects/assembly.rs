@@ -90,7 +90,12 @@ impl Analysis<'_> {
                 || readings[1..].iter().any(|other| measured(other) != measured(main)));
         let mut warnings = self.warnings(readings, needs_an_order);
         warnings.extend((may_be_reversed && self.standing.lacks_a_given_path()).then(|| {
-            format!("your graph has no path from {} to {}, but the rows show a link that it does not explain", listed([cause]), listed([outcome]))
+            format!(
+                "your graph has no path from {} to {}, but the rows show a link that it does not \
+                explain",
+                listed([cause]),
+                listed([outcome])
+            )
         }));
         warnings.extend((!lacking.is_empty()).then(|| {
             format!("there are too few rows to compare the two levels in {}", listed(lacking))

@@ -18,10 +18,10 @@ const MANY_MISSING: f64 = 0.05;
 /// With fewer degrees of freedom, the interval rests on a handful of rows.
 const FEW_ROWS: f64 = 8.0;
 
-pub(super) const ASSUMPTION: &str = "This assumes that no unmeasured variable acts on both the cause and the outcome, and that any order \
-    that you gave is right.";
-pub(super) const RESTS_ON_DATA: &str = " It also rests on arrows that the data only suggest, and on real tables those can point the \
-    wrong way. If you know what comes first, say so with --tiers.";
+pub(super) const ASSUMPTION: &str = "This assumes that no unmeasured variable acts on both the cause and the \
+    outcome, and that any order that you gave is right.";
+pub(super) const RESTS_ON_DATA: &str = " It also rests on arrows that the data only suggest, and on real \
+    tables those can point the wrong way. If you know what comes first, say so with --tiers.";
 
 impl Analysis<'_> {
     fn quoted(&self) -> [String; 2] {
@@ -82,7 +82,12 @@ impl Analysis<'_> {
     ) -> (Option<f64>, String) {
         let [cause, outcome] = self.quoted();
         if !size.excludes_zero() {
-            return (None, "The interval includes 0, so it takes no unmeasured confounder to explain the estimate away.".into());
+            return (
+                None,
+                "The interval includes 0, so it takes no unmeasured confounder to explain the \
+                estimate away."
+                    .into(),
+            );
         }
         let start = "To explain the estimate away, an unmeasured confounder would have to";
         if let Some(ratio) = ratio {
@@ -98,7 +103,8 @@ impl Analysis<'_> {
         let value = main.at(1).robustness(main.first().cases);
         let percent = (100.0 * value).clamp(1.0, 99.0);
         let sentence = format!(
-            "{start} account for {percent:.0}% of the unexplained variance of both {cause} and {outcome} (the robustness value)."
+            "{start} account for {percent:.0}% of the unexplained variance of both {cause} and {outcome} (the \
+             robustness value)."
         );
         (Some(value), sentence)
     }
@@ -110,13 +116,14 @@ impl Analysis<'_> {
         let percent = (100.0 * share).floor();
         match self.cause.range {
             None if share >= SEPARATED => Some(format!(
-                "the rows with {cause} at {} and at {} hardly overlap: {percent}% of the cases are of a kind that almost never has one of \
-                 the two. For them the answer extrapolates, so its interval may be too narrow",
+                "the rows with {cause} at {} and at {} hardly overlap: {percent}% of the cases are of a kind \
+                 that almost never has one of the two. For them the answer extrapolates, so its interval may be too \
+                 narrow",
                 levels[0], levels[1]
             )),
             Some(_) if share >= DETERMINED => Some(format!(
-                "rows with a low and a high {cause} hardly overlap: what is adjusted for explains {percent}% of its variance. The \
-                 answer extrapolates from the rest, so its interval may be too narrow"
+                "rows with a low and a high {cause} hardly overlap: what is adjusted for explains {percent}% \
+                 of its variance. The answer extrapolates from the rest, so its interval may be too narrow"
             )),
             _ => None,
         }
@@ -126,9 +133,9 @@ impl Analysis<'_> {
         let [cause, outcome] = self.quoted();
         let number = self.factors.first()? - self.rows.whole.measured() + 1;
         Some(format!(
-            "hidden factor {number} moves both {cause} and {outcome}. The estimate adjusts for it as far as the other variables \
-             show it, which rests on the model of the factor. If {cause} acts on that factor, the estimate leaves out that \
-             part of its effect"
+            "hidden factor {number} moves both {cause} and {outcome}. The estimate adjusts for it as far as \
+             the other variables show it, which rests on the model of the factor. If {cause} acts on that factor, the \
+             estimate leaves out that part of its effect"
         ))
     }
 
@@ -158,7 +165,8 @@ impl Analysis<'_> {
             .flatten(),
         );
         warnings.extend((self.picked_from > 1).then(|| {
-            format!("{} was picked from {} as the one that most surely differs, and the interval is widened for that; --to names another",
+            format!("{} was picked from {} as the one that most surely differs, and the interval is widened \
+                for that; --to names another",
                 listed([&self.cause.levels[1]]), counted(self.picked_from, "state"))
         }));
         warnings.extend((main.first().differences[1].freedom < FEW_ROWS).then(|| {
@@ -171,30 +179,42 @@ impl Analysis<'_> {
             .zip(&self.outcome.values)
             .filter(|(state, value)| state.is_none() || value.is_nan())
             .count();
-        warnings.extend((rows.table().layout().is_none() && self.of_subjects.is_none() && lacking as f64 >= MANY_MISSING * rows.weights.len() as f64).then(|| {
-            format!("{} lack {cause} or {outcome}. The answer is right only if what is adjusted for explains which rows those are", counted(lacking, "row"))
+        let is_series = rows.table().layout().is_some() || self.of_subjects.is_some();
+        let are_many = lacking as f64 >= MANY_MISSING * rows.weights.len() as f64;
+        warnings.extend((are_many && !is_series).then(|| {
+            format!("{} lack {cause} or {outcome}. The answer is right only if what is adjusted for explains \
+                which rows those are", counted(lacking, "row"))
         }));
         let by = self
             .by
             .as_ref()
             .map(|groups| groups.node)
             .filter(|&node| !self.standing.is_before(node));
-        warnings.extend(by.map(|node| format!("{} is not known to come before {cause}; if it comes after, the groups' effects are wrong", listed([rows.name(node)]))));
+        warnings.extend(by.map(|node| {
+            format!(
+                "{} is not known to come before {cause}; if it comes after, the \
+            groups' effects are wrong",
+                listed([rows.name(node)])
+            )
+        }));
         let [needed, imputed] = self
             .incomplete
             .each_ref()
             .map(|nodes| Vec::from_iter(nodes.iter().map(|&node| rows.name(node))));
         warnings.extend((!needed.is_empty()).then(|| {
             format!(
-                "rows that lack the confounder {} are not compared, which is right unless {outcome} affects whether it is missing",
+                "rows that lack the confounder {} are not compared, which is right unless {outcome} affects \
+                 whether it is missing",
                 either(needed)
             )
         }));
         warnings.extend((!imputed.is_empty()).then(|| {
-            format!("too many rows lack the confounder {} to leave them out, so the answer rests on its imputations", either(imputed))
+            format!("too many rows lack the confounder {} to leave them out, so the answer rests on its \
+                imputations", either(imputed))
         }));
         warnings.extend(self.is_screened().then(|| {
-            format!("there are too many variables to adjust for them all, so only those that go most with {cause} or {outcome} are used; what the others confound is left in the answer")
+            format!("there are too many variables to adjust for them all, so only those that go most with \
+                {cause} or {outcome} are used; what the others confound is left in the answer")
         }));
         warnings.extend(
             self.standing.is_experiment.then(|| {
@@ -214,8 +234,8 @@ impl Analysis<'_> {
         );
         warnings.extend((!binned.is_empty()).then(|| {
             format!(
-                "the fit has only the bins of {}, so confounding within a bin is left, and the answer may be far off. Learn \
-                 again with --missing sample, and without it in --categories",
+                "the fit has only the bins of {}, so confounding within a bin is left, and the answer may be \
+                 far off. Learn again with --missing sample, and without it in --categories",
                 listed(binned)
             )
         }));

@@ -14,8 +14,8 @@ use crate::words::listed;
 
 /// Of more variables, those that go most with the outcome are estimated.
 const MOST_DRIVERS: usize = 40;
-/// Another level takes the place of `to` if its change is over twice as large, and larger by so many of its standard errors, as it is where a
-/// curve rises and falls.
+/// Another level takes the place of `to` if its change is over twice as large, and larger by so many of its standard
+/// errors, as it is where a curve rises and falls.
 const LARGER: f64 = 3.0;
 
 /// A driver, with whether it lacks overlap, has a hidden factor, and rests on arrows from the data.
@@ -42,7 +42,10 @@ pub(super) fn drivers(
         let relevance = Vec::from_iter((0..rows.whole.measured()).map(relevance));
         nodes.sort_by(|&a, &b| relevance[b].total_cmp(&relevance[a]));
         nodes.truncate(MOST_DRIVERS);
-        warnings.push(format!("of the {offered} other variables, only the {MOST_DRIVERS} that go most with the outcome are listed"));
+        warnings.push(format!(
+            "of the {offered} other variables, only the {MOST_DRIVERS} that go most with the \
+            outcome are listed"
+        ));
     }
     let stop = control.stopper();
     let found = control.map(&mut nodes, |&mut node| {
@@ -71,7 +74,8 @@ pub(super) fn drivers(
     };
     warn(those(&|found| !found.0.effect.readings.is_empty()), &|names| {
         format!(
-            "the data leave more than one reading of {names}, so those intervals span them all, and `hoppe effect` shows them. Say what comes first with --tiers"
+            "the data leave more than one reading of {names}, so those intervals span them all, and `hoppe \
+             effect` shows them. Say what comes first with --tiers"
         )
     });
     warn(those(&|found| found.1[0]), &|names| {
@@ -81,7 +85,8 @@ pub(super) fn drivers(
     });
     warn(those(&|found| found.1[1]), &|names| {
         format!(
-            "a hidden factor moves both the outcome and {names}, and is adjusted for only as far as the other variables show it"
+            "a hidden factor moves both the outcome and {names}, and is adjusted for only as far as the other \
+             variables show it"
         )
     });
     warn(unusable, &|names| format!("there are no two levels to compare in {names}"));

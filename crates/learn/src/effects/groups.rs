@@ -18,7 +18,8 @@ impl Groups {
     pub fn new(rows: &Rows, name: &str, standing: &Standing) -> Result<Self> {
         let node = rows.node(name)?;
         if standing.is_surely_after[node] {
-            let what = "does not come before the cause, so it cannot group the cases: the cause may change who is in which group";
+            let what = "does not come before the cause, so it cannot group the cases: the cause may change who \
+                is in which group";
             return Err(refusal(
                 rows.name(node),
                 what,

@@ -273,7 +273,8 @@ impl Cause {
         let [low, high] = self.range?;
         let beyond = (0..2).find(|&at| !(low..=high).contains(&self.places[at]))?;
         Some(format!(
-            "{} ran from {} to {} in the table, so at {} the answer extends a curve beyond the data, and its interval is too narrow",
+            "{} ran from {} to {} in the table, so at {} the answer extends a curve beyond the data, and its \
+             interval is too narrow",
             listed([name]),
             significant(low),
             significant(high),

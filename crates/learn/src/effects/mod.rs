@@ -37,8 +37,8 @@ impl Fit {
     /// // The old take the drug more often, and have a higher pressure whatever they take.
     /// let old = [false, false, false, false, true, true, true, true].repeat(25);
     /// let drug = [false, false, false, true, false, true, true, true].repeat(25);
-    /// let pressure = (0..200).map(|row| 120.0 + 20.0 * f64::from(old[row]) - 5.0 * f64::from(drug[row]) + (row % 25) as f64 / 5.0);
-    /// let pressure = Column::numbers("pressure", Vec::from_iter(pressure));
+    /// let pressure = (0..200).map(|row| 120.0 + 20.0 * f64::from(old[row]) - 5.0 * f64::from(drug[row]) + (row % 25)
+    /// as f64 / 5.0); let pressure = Column::numbers("pressure", Vec::from_iter(pressure));
     /// let frame = Frame::new([Column::flags("old", old), Column::flags("drug", drug), pressure])?;
     ///
     /// let mut settings = Settings::auto().with_iterations(200);

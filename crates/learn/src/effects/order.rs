@@ -121,7 +121,8 @@ impl<'a> Order<'a> {
         self.spread(starts, |_, next| next.arrow == Some((Arrow::Knowledge, true)))[later]
     }
 
-    /// In an experiment the cause was set from outside, and so anything may be its effect but what is known to precede it.
+    /// In an experiment the cause was set from outside, and so anything may be its effect but what is known to precede
+    /// it.
     pub fn standing(&self, cause: usize, outcome: usize, is_experiment: bool) -> Standing<'_> {
         if is_experiment && !self.equivalence.precedes(outcome, cause) {
             let is_before = Vec::from_iter(

@@ -253,7 +253,8 @@ impl Rows {
         })
     }
 
-    /// The weights, with 0 for each row but those in which a variable was set from outside; if it was set to two values.
+    /// The weights, with 0 for each row but those in which a variable was set from outside; if it was set to two
+    /// values.
     pub fn weights_of_an_experiment(&self, node: usize) -> Option<Vec<f64>> {
         let values = self.data().was_ever_set(node).then(|| self.values(node, None).numbers)?;
         let is_set = |place: &usize| self.data().was_set(node, self.kept[*place]);

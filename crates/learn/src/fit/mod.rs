@@ -164,7 +164,8 @@ impl Fit {
         &self.names[..self.layout().map_or(usize::MAX, Layout::variables).min(self.names.len())]
     }
 
-    /// The variable that a node is, or is an earlier value of. `None` for a node that only stands for a series' baseline.
+    /// The variable that a node is, or is an earlier value of. `None` for a node that only stands for a series'
+    /// baseline.
     pub fn variable_of(&self, node: usize) -> Option<usize> {
         self.layout().map_or(Some(node), |layout| Some(layout.origin(node)?.0))
     }

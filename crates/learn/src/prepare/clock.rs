@@ -142,7 +142,8 @@ impl Clock {
             ),
             None => (
                 String::new(),
-                "if the rows are of several subjects, name their column with --subject; otherwise keep one row for each time",
+                "if the rows are of several subjects, name their column with --subject; otherwise keep one row \
+                 for each time",
             ),
         };
         let message = format!("an earlier row{whose} has the same {} as this one", listed([time]));

@@ -94,8 +94,8 @@ impl Suspects {
             let time =
                 self.time.as_ref().map(|time| format!(" --time '{time}'")).unwrap_or_default();
             let text = format!(
-                "`{0}` recurs, and its {1} differ in {2}, so the rows are not independent, and links among those may be \
-                 false however sure they look. Use --subject '{0}'{time}",
+                "`{0}` recurs, and its {1} differ in {2}, so the rows are not independent, and links among \
+                 those may be false however sure they look. Use --subject '{0}'{time}",
                 column.name(),
                 counted(numbers.len(), "subject"),
                 named(&others)
@@ -106,9 +106,9 @@ impl Suspects {
             let nodes = Some(follow_in_order(data)).filter(|nodes| nodes.len() > 1)?;
             let time = self.time.as_ref().map_or("COLUMN".into(), |time| format!("'{time}'"));
             let text = format!(
-                "in {}, each row follows the one before, so the rows are not independent, and links among those may be false \
-                 however sure they look. For a time series use --time {time}, or --lags 1 if the rows are in order; for \
-                 groups of rows, use --subject",
+                "in {}, each row follows the one before, so the rows are not independent, and links among \
+                 those may be false however sure they look. For a time series use --time {time}, or --lags 1 if the \
+                 rows are in order; for groups of rows, use --subject",
                 named(&nodes)
             );
             Some((nodes, text))

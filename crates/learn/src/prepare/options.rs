@@ -54,7 +54,8 @@ pub struct Preparation {
     pub most_variables: Option<usize>,
     /// The column of survey weights, in any unit.
     pub case_weights: Option<String>,
-    /// The column of numbers or dates that orders the rows. Without it, `subject` or `lags` takes them in the table's order.
+    /// The column of numbers or dates that orders the rows. Without it, `subject` or `lags` takes them in the table's
+    /// order.
     pub time: Option<String>,
     /// The column that says whose each row is.
     pub subject: Option<String>,

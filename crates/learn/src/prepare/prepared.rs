@@ -123,8 +123,8 @@ impl Prepared {
     }
 
     /// The table with its own rows and variables. [`Prepared::data`] differs from that under
-    /// [weights](crate::Preparation::case_weights), where it is an equally weighted sample; and in a series, where it has
-    /// deviations from a baseline, and their earlier values.
+    /// [weights](crate::Preparation::case_weights), where it is an equally weighted sample; and in a series, where it
+    /// has deviations from a baseline, and their earlier values.
     pub fn own_rows(&self) -> Self {
         match (&self.survey, &self.timed) {
             (Some(survey), _) => self.on(Dataset::clone(&survey.data)),

@@ -11,7 +11,8 @@ use super::recipe::{Details, Recipe};
 use super::{Coding, Prepared, order};
 use crate::error::{Error, ErrorKind, Result};
 
-/// Version 2 adds the ranks of ordinal variables, version 3 the recipe's details, and version 4 survey weights and times.
+/// Version 2 adds the ranks of ordinal variables, version 3 the recipe's details, and version 4 survey weights and
+/// times.
 const VERSION: u32 = 4;
 
 #[derive(Serialize, Deserialize)]

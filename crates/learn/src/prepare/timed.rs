@@ -17,7 +17,8 @@ use crate::words::{counted, listed, significant};
 const FEWEST_ROWS: usize = 4;
 
 impl Prepared {
-    /// The same variables with their earlier values, from a clock that is settled. Without `lags`, the data choose them.
+    /// The same variables with their earlier values, from a clock that is settled. Without `lags`, the data choose
+    /// them.
     pub(crate) fn over_time(
         self,
         clock: Clock,
@@ -150,8 +151,8 @@ impl Prepared {
     }
 }
 
-const FIXED: &str = "a variable here is fixed for each subject, and this answer counts all of a subject's rows, so its interval \
-    is too narrow. `effect` compares the subjects";
+const FIXED: &str = "a variable here is fixed for each subject, and this answer counts all of a subject's \
+    rows, so its interval is too narrow. `effect` compares the subjects";
 
 impl Timed {
     /// The tables of change within subjects, one for each set of imputations; and any table of the subjects.
@@ -170,7 +171,8 @@ impl Timed {
             (None, _) => "the rows are taken to be in the order of time; --time names a column of times".into(),
             (Some(time), true) => format!("the rows are ordered by {}, in steps of {}", listed([time]), self.step()),
             (Some(time), false) => format!(
-                "the steps of {} are uneven, so a lag is the row before, unless that is over three of the usual steps of {} away",
+                "the steps of {} are uneven, so a lag is the row before, unless that is over three of the \
+                 usual steps of {} away",
                 listed([time]),
                 self.step()
             ),
@@ -186,7 +188,13 @@ impl Timed {
         let fixed = Vec::from_iter(
             (0..names.len()).filter(|&node| layout.is_fixed(node)).map(|node| names[node]),
         );
-        all.extend((!fixed.is_empty()).then(|| format!("there is one value of {} for each subject, so those links rest on one row for each", listed(fixed))));
+        all.extend((!fixed.is_empty()).then(|| {
+            format!(
+                "there is one value of {} for each subject, so those \
+            links rest on one row for each",
+                listed(fixed)
+            )
+        }));
         let periods = Vec::from_iter(series.calendar.periods().into_iter().map(significant));
         all.extend(
             series.calendar.has_a_trend().then(|| "a trend is taken out of every variable".into()),
@@ -204,7 +212,8 @@ impl Timed {
             lags => format!("a cause may lie {} back{how}", counted(lags, "step")),
         });
         all.extend((unused > 0).then(|| {
-            let breaks = if breaks > 0 && series.lags > 0 { format!(", with {} in time", counted(breaks, "break")) } else { String::new() };
+            let breaks = if breaks > 0 && series.lags > 0 { format!(", with {} in \
+                time", counted(breaks, "break")) } else { String::new() };
             format!("{unused} of the {rows} rows lack the rows before them{breaks}, and serve only as earlier values")
         }));
         let is_a_loss = |text: &String| text.contains("lack the rows") && 2 * unused > rows;

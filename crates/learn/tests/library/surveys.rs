@@ -97,8 +97,8 @@ fn weights_are_told_from_a_bodys_weight() {
         let table = Prepared::new(table.frame(), &Preparation::default()).unwrap();
         table.notes().iter().any(|note| note.kind == NoteKind::MaybeWeights)
     };
-    let (body, survey): (fn(f64) -> f64, fn(f64) -> f64) =
-        (|noise| 75.0 + 12.0 * noise, |noise| 900.0 * noise.exp());
+    let [body, survey]: [fn(f64) -> f64; 2] =
+        [|noise| 75.0 + 12.0 * noise, |noise| 900.0 * noise.exp()];
     assert!(
         ["survey_weight", "SamplingWeight", "WTMEC2YR", "fnlwgt", "PERWT", "pweight"]
             .iter()

@@ -130,7 +130,7 @@ impl Dataset {
     }
 
     /// Some variables in some rows, each of which then counts as one case.
-    pub(super) fn part(&self, nodes: &[usize], rows: &[usize]) -> Result<Self, ModelError> {
+    pub(crate) fn part(&self, nodes: &[usize], rows: &[usize]) -> Result<Self, ModelError> {
         let column = |&node: &usize| rows.iter().map(|&row| self.columns[node][row]).collect();
         let set_in = |&row: &usize| nodes.iter().position(|&node| self.was_set(node, row));
         let variables = nodes.iter().map(|&node| self.variables[node].clone()).collect();

@@ -4,7 +4,6 @@ mod missing;
 mod planes;
 mod plausible;
 mod subsample;
-mod survey;
 
 use std::collections::BTreeSet;
 use std::sync::Arc;

@@ -79,8 +79,8 @@ impl Covariate {
         Self { plain: seen.iter().map(indicator).collect(), curves: Vec::new(), order: Vec::new() }
     }
 
-    /// Where the residuals just above a value differ most surely from those just below it, with the chi-squared of that.
-    /// Each row has a score and its variance. A curve fitted through a step leaves just such a pattern.
+    /// Where the residuals just above a value differ most surely from those just below it, with the chi-squared of
+    /// that. Each row has a score and its variance. A curve fitted through a step leaves just such a pattern.
     pub(super) fn sharpest_step(&self, scores: &[f64], variances: &[f64]) -> Option<(f64, f64)> {
         let (line, mut sums) = (self.plain.first()?, vec![[0.0; 2]]);
         for &row in &self.order {

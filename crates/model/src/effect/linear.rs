@@ -43,7 +43,8 @@ impl Study<'_> {
     }
 }
 
-/// How strongly some values go with a variable, as the squared correlation that chance does not explain. A nominal variable's
+/// How strongly some values go with a variable, as the squared correlation that chance does not explain. A nominal
+/// variable's
 /// `numbers` are its states. A value of NaN is passed over.
 pub fn association(values: &[f64], numbers: &[f64], is_nominal: bool) -> f64 {
     let pairs = || values.iter().zip(numbers).filter(|(a, b)| !a.is_nan() && !b.is_nan());

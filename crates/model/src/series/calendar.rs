@@ -12,8 +12,8 @@ use crate::gaussian::{add_scaled, dot};
 use crate::square::Square;
 
 const OWN_LAGS: usize = 2;
-/// A variable wanders if its own earlier values leave less than this share of its variance. Slow terms then gain so many
-/// times the usual by chance, as Dickey and Fuller (1979) found.
+/// A variable wanders if its own earlier values leave less than this share of its variance. Slow terms then gain so
+/// many times the usual by chance, as Dickey and Fuller (1979) found.
 const WANDERS: f64 = 0.25;
 const CHANCE_IN_A_WANDER: f64 = 4.0;
 const MOST_SEASONS: usize = 16;

@@ -1,8 +1,8 @@
 //! Time series and repeated subjects.
 //!
 //! Each variable is a baseline, from time and from its subject's level, and a deviation from that. Graphs are about the
-//! deviations, and have copies of the earlier ones as further parents. A continuous variable has its baseline taken out.
-//! A categorical variable cannot, so its baseline is a further parent too.
+//! deviations, and have copies of the earlier ones as further parents. A continuous variable has its baseline taken
+//! out. A categorical variable cannot, so its baseline is a further parent too.
 
 mod calendar;
 mod dependence;

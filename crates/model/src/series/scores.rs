@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use crate::{FamilyScore, Random, ScoreSource};
 
-/// A variable that is fixed for a subject is scored with one row for each. Any other is scored within subjects, and then
-/// gains whatever its fixed parents say of its level.
+/// A variable that is fixed for a subject is scored with one row for each. Any other is scored within subjects, and
+/// then gains whatever its fixed parents say of its level.
 #[derive(Debug, Clone)]
 pub struct SeriesScores {
     /// One for each set of imputations and levels. A subsample has one of them.

@@ -11,11 +11,14 @@ const WARM_UP: usize = 100;
 /// The standard deviation of each of a level's two parts: its variable's own, and the one that they all share.
 const LEVELS: f64 = 2.0;
 
+/// Its variable, lag and weight.
+type Parent = (usize, usize, f64);
+
 /// A vector autoregression. Since its graph has no loop but each variable's own, it is always stable.
 #[derive(Debug, Clone)]
 pub struct Autoregression {
-    /// Each variable after its parents, with each parent's variable, lag and weight.
-    families: Vec<(usize, Vec<(usize, usize, f64)>)>,
+    /// Each variable after its parents.
+    families: Vec<(usize, Vec<Parent>)>,
     lags: usize,
     is_bent: bool,
 }

@@ -180,8 +180,8 @@ impl Series {
         Ok(table.with_blocks(&Vec::from_iter(rows.iter().map(|&row| blocks[row]))))
     }
 
-    /// A score's prior takes a variable's noise to be about as large as the variable. A random walk's is far smaller, and
-    /// that prior would then give it every one of its own lags. So it is measured in units nearer to its noise.
+    /// A score's prior takes a variable's noise to be about as large as the variable. A random walk's is far smaller,
+    /// and that prior would then give it every one of its own lags. So it is measured in units nearer to its noise.
     fn stretch(&self, node: usize, set: usize) -> f64 {
         let Some(values) =
             self.track_of(node).filter(|_| self.lags > 0).map(|at| &self.sets[set].deviations[at])

@@ -150,7 +150,8 @@ impl<'a> Links<'a> {
                 .iter()
                 .flat_map(|curve| (0..=8).map(|step| point_on(curve, f64::from(step) / 8.0)));
             let (x, y): (Vec<_>, Vec<_>) = points.unzip();
-            json!({ "x": x, "y": y, "probability": link.probability, "directed": link.arrow.is_some(), "lag": link.lag })
+            let directed = link.arrow.is_some();
+            json!({ "x": x, "y": y, "probability": link.probability, "directed": directed, "lag": link.lag })
         };
         json!({
             "width": drawing.size.0,

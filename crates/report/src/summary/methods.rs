@@ -11,36 +11,44 @@ use crate::study::Study;
 const REFERENCES: [(&str, &str); 13] = [
     (
         "Belloni et al. 2014",
-        "Belloni A, Chernozhukov V, Hansen C (2014). Inference on treatment effects after selection among high-dimensional controls. Review of Economic Studies 81, 608-650.",
+        "Belloni A, Chernozhukov V, Hansen C (2014). Inference on treatment effects after selection among \
+         high-dimensional controls. Review of Economic Studies 81, 608-650.",
     ),
     (
         "Cinelli and Hazlett 2020",
-        "Cinelli C, Hazlett C (2020). Making sense of sensitivity: extending omitted variable bias. Journal of the Royal Statistical Society B 82, 39-67.",
+        "Cinelli C, Hazlett C (2020). Making sense of sensitivity: extending omitted variable bias. Journal of \
+         the Royal Statistical Society B 82, 39-67.",
     ),
     (
         "Cooper and Herskovits 1992",
-        "Cooper GF, Herskovits E (1992). A Bayesian method for the induction of probabilistic networks from data. Machine Learning 9, 309-347.",
+        "Cooper GF, Herskovits E (1992). A Bayesian method for the induction of probabilistic networks from \
+         data. Machine Learning 9, 309-347.",
     ),
     (
         "Heckerman et al. 1995",
-        "Heckerman D, Geiger D, Chickering DM (1995). Learning Bayesian networks: the combination of knowledge and statistical data. Machine Learning 20, 197-243.",
+        "Heckerman D, Geiger D, Chickering DM (1995). Learning Bayesian networks: the combination of knowledge \
+         and statistical data. Machine Learning 20, 197-243.",
     ),
     ("Kish 1965", "Kish L (1965). Survey Sampling. Wiley."),
     (
         "Kuipers et al. 2014",
-        "Kuipers J, Moffa G, Heckerman D (2014). Addendum on the scoring of Gaussian directed acyclic graphical models. Annals of Statistics 42, 1689-1691.",
+        "Kuipers J, Moffa G, Heckerman D (2014). Addendum on the scoring of Gaussian directed acyclic \
+         graphical models. Annals of Statistics 42, 1689-1691.",
     ),
     (
         "Meinshausen and Bühlmann 2010",
-        "Meinshausen N, Bühlmann P (2010). Stability selection. Journal of the Royal Statistical Society B 72, 417-473.",
+        "Meinshausen N, Bühlmann P (2010). Stability selection. Journal of the Royal Statistical Society B 72, \
+         417-473.",
     ),
     (
         "Rios et al. 2015",
-        "Rios FL, Noble JM, Koski TJT (2015). A prior distribution over directed acyclic graphs for sparse Bayesian networks. arXiv:1504.06701.",
+        "Rios FL, Noble JM, Koski TJT (2015). A prior distribution over directed acyclic graphs for sparse \
+         Bayesian networks. arXiv:1504.06701.",
     ),
     (
         "Robins et al. 1994",
-        "Robins JM, Rotnitzky A, Zhao LP (1994). Estimation of regression coefficients when some regressors are not always observed. Journal of the American Statistical Association 89, 846-866.",
+        "Robins JM, Rotnitzky A, Zhao LP (1994). Estimation of regression coefficients when some regressors \
+         are not always observed. Journal of the American Statistical Association 89, 846-866.",
     ),
     (
         "Robinson 1988",
@@ -49,11 +57,13 @@ const REFERENCES: [(&str, &str); 13] = [
     ("Rubin 1987", "Rubin DB (1987). Multiple Imputation for Nonresponse in Surveys. Wiley."),
     (
         "VanderWeele and Ding 2017",
-        "VanderWeele TJ, Ding P (2017). Sensitivity analysis in observational research: introducing the E-value. Annals of Internal Medicine 167, 268-274.",
+        "VanderWeele TJ, Ding P (2017). Sensitivity analysis in observational research: introducing the \
+         E-value. Annals of Internal Medicine 167, 268-274.",
     ),
     (
         "Vehtari et al. 2021",
-        "Vehtari A, Gelman A, Simpson D, Carpenter B, Bürkner PC (2021). Rank-normalization, folding, and localization: an improved R-hat for assessing convergence of MCMC. Bayesian Analysis 16, 667-718.",
+        "Vehtari A, Gelman A, Simpson D, Carpenter B, Bürkner PC (2021). Rank-normalization, folding, and \
+         localization: an improved R-hat for assessing convergence of MCMC. Bayesian Analysis 16, 667-718.",
     ),
 ];
 
@@ -76,14 +86,14 @@ const KINDS: [(&str, &str); 9] = [
     ("learned-rates", ", which is that of Rios et al. 2015 with its rates learned"),
 ];
 
-const EFFECTS: &str = "Effects were estimated by augmented inverse probability weighting (Robins et al. 1994), or for a \
-    continuous cause by its partially linear form (Robinson 1988). They were adjusted for all that may cause the treatment \
-    or the outcome, and for none of their effects. Both models were penalised regressions with curves and interactions, \
-    and the outcome's had every term that predicts the treatment (Belloni et al. 2014). Rows that lacked a strong \
-    confounder were not compared, and other missing covariates were imputed. The 95% intervals are sandwich \
-    intervals, pooled over graphs and imputations (Rubin 1987), and span any orders of the variables that could not be \
-    ruled out. Sensitivity to unmeasured confounding is given as an E-value (VanderWeele and Ding 2017) or a robustness \
-    value (Cinelli and Hazlett 2020).";
+const EFFECTS: &str = "Effects were estimated by augmented inverse probability weighting (Robins et al. 1994), \
+    or for a continuous cause by its partially linear form (Robinson 1988). They were adjusted for all that may cause \
+    the treatment or the outcome, and for none of their effects. Both models were penalised regressions with curves \
+    and interactions, and the outcome's had every term that predicts the treatment (Belloni et al. 2014). Rows that \
+    lacked a strong confounder were not compared, and other missing covariates were imputed. The 95% intervals are \
+    sandwich intervals, pooled over graphs and imputations (Rubin 1987), and span any orders of the variables that \
+    could not be ruled out. Sensitivity to unmeasured confounding is given as an E-value (VanderWeele and Ding 2017) \
+    or a robustness value (Cinelli and Hazlett 2020).";
 
 pub fn write(study: &Study, result: &CellResult) -> Text {
     let cell = study.design.cell(result.number);
@@ -157,7 +167,8 @@ fn of_the_table(data: &Values) -> impl Iterator<Item = String> {
         _ => None,
     });
     let weights = text("case_weights").map(|name| {
-        format!("Rows were weighted by {}, and that number of cases is about their effective sample size (Kish 1965).", listed([name]))
+        format!("Rows were weighted by {}, and that number of cases is about their effective sample size (Kish \
+            1965).", listed([name]))
     });
     let set = text("interventions").map(|name| {
         format!("The column {} said which variable was set in each row.", listed([name]))
@@ -196,14 +207,15 @@ fn of_the_chains(result: &CellResult, sampler: (&Section, &Values)) -> String {
         None => format!("The best graphs were found by {chains} of {kind}."),
         Some(checks) => match checks.members {
             Some(members) => format!(
-                "Probabilities are averages over {members} independent MCMC runs on random subsets of the rows, as in stability \
-                 selection (Meinshausen and Bühlmann 2010), by {kind}. The largest Monte Carlo standard error of a link was \
-                 {:.3}, and the run {verdict} its checks.",
+                "Probabilities are averages over {members} independent MCMC runs on random subsets of the \
+                 rows, as in stability selection (Meinshausen and Bühlmann 2010), by {kind}. The largest Monte Carlo \
+                 standard error of a link was {:.3}, and the run {verdict} its checks.",
                 checks.max_link_error
             ),
             None => format!(
-                "The posterior was sampled by MCMC, with {chains} of {kind}. They {verdict} the checks of convergence, which include \
-                 R-hat and the effective sample size (Vehtari et al. 2021), and the largest Monte Carlo standard error of an edge was {:.3}.",
+                "The posterior was sampled by MCMC, with {chains} of {kind}. They {verdict} the checks of \
+                 convergence, which include R-hat and the effective sample size (Vehtari et al. 2021), and the \
+                 largest Monte Carlo standard error of an edge was {:.3}.",
                 checks.max_edge_error
             ),
         },

@@ -10,8 +10,8 @@ use serde_json::{Value, json};
 
 use crate::store::{Column, Rows, row};
 
-const ABOUT_DRIVERS: &str = "An effect is what would change if the variable were set to one level and then to the other. The association is \
-    the bare difference between those levels in the table.";
+const ABOUT_DRIVERS: &str = "An effect is what would change if the variable were set to one level and then to \
+    the other. The association is the bare difference between those levels in the table.";
 const ROLES: [(Role, &str); 5] = [
     (Role::Cause, "A cause is known to come first, and has an effect under every reading."),
     (

@@ -29,7 +29,8 @@ impl Variety {
             && variety.hidden_factors + variety.hidden_pairs == 0
             && [Relations::Linear, Relations::Bent].contains(&variety.relations);
         if variety.is_a_series() && !is_plain {
-            let message = "a drawn series has only continuous variables with `linear` or `bent` relations, and no hidden cause";
+            let message = "a drawn series has only continuous variables with `linear` or `bent` relations, and \
+                no hidden cause";
             return Err(Error::bad_setting(
                 if variety.lags.is_some() { "lags" } else { "subjects" },
                 message,

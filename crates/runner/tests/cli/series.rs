@@ -53,7 +53,8 @@ fn a_drawn_panel_is_learned_shown_and_asked_about() {
 
 #[test]
 fn an_experiment_draws_series_and_knows_their_truth() {
-    let text = "auto = true\nchains = 2\n[data]\nnetwork = \"layered-12\"\nrows = 800\nlags = 2\nsubjects = [1, 20]\n[sampler]\niterations = 100\n";
+    let text = "auto = true\nchains = 2\n[data]\nnetwork = \"layered-12\"\nrows = 800\nlags = 2\nsubjects = \
+        [1, 20]\n[sampler]\niterations = 100\n";
     let sandbox = Sandbox::new().with("series.toml", text);
     sandbox.ok("run series.toml --out out");
     let summary = sandbox.table("out/summary");

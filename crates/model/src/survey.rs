@@ -4,9 +4,8 @@
 //! copies. The rounding is balanced, as in Deville and Tillé (2004), so that it adds little to the sampling error of
 //! the variables' means and products.
 
-use super::Dataset;
 use crate::gaussian::{add_scaled, dot};
-use crate::{ModelError, Random};
+use crate::{Dataset, ModelError, Random};
 
 /// The products of so many columns are balanced, or of fewer where the rows times their square would pass the second.
 const MOST_BALANCED: usize = 150;
@@ -44,14 +43,14 @@ impl Dataset {
     /// All its variables in these rows, which may recur.
     #[doc(hidden)]
     pub fn in_rows(&self, rows: &[usize]) -> Result<Self, ModelError> {
-        self.part(&Vec::from_iter(0..self.variables.len()), rows)
+        self.part(&Vec::from_iter(0..self.variables().len()), rows)
     }
 
     /// For each row, a constant and the standardised columns to balance; and whether those are all its columns.
     fn features(&self, weights: &[f64]) -> (Vec<Vec<f64>>, bool) {
         let (rows, sum) = (self.rows(), weights.iter().sum::<f64>());
         let most = MOST_BALANCED.min((MOST_WORK / rows).isqrt());
-        let columns = (0..self.variables.len()).flat_map(|node| {
+        let columns = (0..self.variables().len()).flat_map(|node| {
             let counts = self.state_counts(node);
             let mut states = Vec::from_iter((0..counts.len()).filter(|&state| counts[state] > 0));
             states.sort_by_key(|&state| std::cmp::Reverse(counts[state]));
