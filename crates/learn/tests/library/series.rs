@@ -289,6 +289,11 @@ fn dependent_rows_are_noticed_and_shuffled_or_sorted_ones_are_not() {
 
     let visits = with_levels(panel([30, 6], ["x", "y"], |_, _, noise| [noise(), noise()]));
     assert!(warning(&visits).unwrap().contains("--subject 'id'"));
+    let cells = (0..16).flat_map(|cell| std::iter::repeat_n(cell, 20 + cell));
+    let mut written_out = Table::new(cells.clone().count(), 1);
+    let flag = |bit: usize| cells.clone().map(|cell| (cell >> bit & 1) as f64).collect();
+    written_out.columns = (0..4).map(|bit| (format!("flag{bit}"), flag(bit))).collect();
+    assert_eq!(warning(&written_out), None);
     let mut sorted = Table::new(300, 3).noise("size");
     sorted.columns[0].1.sort_by(f64::total_cmp);
     assert_eq!(

@@ -1,5 +1,7 @@
 //! Signs that a table's rows are not independent, where the user has not said so.
 
+use std::collections::HashSet;
+
 use crate::Dataset;
 use crate::gaussian::{add_scaled, dot};
 
@@ -13,9 +15,11 @@ const ERRORS: f64 = 4.5;
 /// A table is sorted by a variable whose neighbours in the file correlate this much, and that ascends or descends
 /// in this share of the steps.
 const SORTED: f64 = 0.97;
-/// Or by a categorical variable that has no more than so many runs for each state.
-const RUNS_FOR_A_STATE: usize = 2;
-const MOST_SORTING_STATES: usize = 8;
+/// Or by a categorical variable that has fewer than so many runs for each state.
+const RUNS_FOR_A_STATE: usize = 3;
+const MOST_SORTING_STATES: usize = 32;
+/// A table of counts that was written out has about one run of each distinct row, and at most so many.
+const RUNS_FOR_A_CELL: f64 = 1.1;
 /// Subjects differ in a variable if they account for this share of its variance.
 const LEAST_SHARE: f64 = 0.1;
 
@@ -44,7 +48,7 @@ fn centred_ranks(data: &Dataset, node: usize) -> Vec<f64> {
 /// The variables in which each row follows the one before, beyond what sorting the table by others would do.
 pub fn follow_in_order(data: &Dataset) -> Vec<usize> {
     let nodes = 0..data.variables().len();
-    if data.rows() < FEWEST_ROWS || nodes.len() > MOST_VARIABLES {
+    if data.rows() < FEWEST_ROWS || nodes.len() > MOST_VARIABLES || is_written_out(data) {
         return Vec::new();
     }
     let correlation =
@@ -90,6 +94,19 @@ pub fn follow_in_order(data: &Dataset) -> Vec<usize> {
         correlation(ranks) >= least && dot(ranks, ranks) > 0.05 * before
     });
     columns.into_iter().map(|(node, _)| node).collect()
+}
+
+/// Whether it is a contingency table, with the cases of each cell together.
+fn is_written_out(data: &Dataset) -> bool {
+    let (nodes, rows) = (0..data.variables().len(), data.rows().min(MOST_ROWS));
+    let cell = |row: usize| {
+        let value = |node| data.measurement(node).map(|values| values[row].to_bits());
+        Vec::from_iter(nodes.clone().map(|node| (data.column(node)[row], value(node))))
+    };
+    let mut runs = Vec::from_iter((0..rows).map(cell));
+    runs.dedup();
+    2 * runs.len() <= rows
+        && runs.len() as f64 <= RUNS_FOR_A_CELL * HashSet::<_>::from_iter(&runs).len() as f64
 }
 
 fn sorts_the_table(data: &Dataset, node: usize, ranks: &[f64]) -> bool {
