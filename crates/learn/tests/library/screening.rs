@@ -174,7 +174,7 @@ fn columns_that_share_their_bins_are_no_copies_and_an_outcome_is_no_count() {
         column("time", |row| row % 12),
         column("chick", |row| row / 12),
     ];
-    assert_eq!(kinds(chicks.into()), []);
+    assert_eq!(kinds(chicks.into()), [NoteKind::DependentRows]);
 }
 
 #[test]

@@ -16,6 +16,9 @@ pub trait Offered {
     /// Keys that make no sense here, or that the command takes another way.
     const EXCEPT: &[&str] = &[];
 
+    /// A key whose name is that of one of the command's own flags.
+    const SHADOWED: Option<&str> = None;
+
     /// Sections of which it takes a list of kinds.
     const COMPARED: &[&str] = &[];
 
@@ -24,7 +27,8 @@ pub trait Offered {
 
     fn takes(key: &Key) -> bool {
         let is_for_chains = key.name != "auto" && TOP.key(key.name).is_some();
-        !(Self::EXCEPT.contains(&key.name) || (Self::RUNS_NO_CHAIN && is_for_chains))
+        let is_left_out = Self::EXCEPT.contains(&key.name) || Self::SHADOWED == Some(key.name);
+        !(is_left_out || (Self::RUNS_NO_CHAIN && is_for_chains))
     }
 }
 

@@ -36,6 +36,7 @@ pub struct Score {
 impl Offered for Score {
     const SECTIONS: &[&Section] = &[&TOP, &DATA, &LIKELIHOOD, &PRIOR, &CONSTRAINTS];
     const EXCEPT: &[&str] = SOURCES;
+    const SHADOWED: Option<&str> = Some("graph");
 
     const RUNS_NO_CHAIN: bool = true;
 }

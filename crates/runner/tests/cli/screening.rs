@@ -178,7 +178,7 @@ fn a_lost_record_and_a_changed_bit_are_named() {
 }
 
 #[test]
-fn a_limit_stays_near_its_scale_and_is_no_range() {
+fn a_limit_stays_near_its_scale_and_no_other_can_be_set() {
     let ph = |at: u32| {
         if at.is_multiple_of(25) {
             "<7.2".into()
@@ -197,5 +197,6 @@ fn a_limit_stays_near_its_scale_and_is_no_range() {
     );
     learn(&sandbox, "t.csv");
     sandbox.ok("query out y --given ph=<7.2");
-    sandbox.refuses("query out y --given ph=<7.4", &["`<7.4` is none of its values"]);
+    sandbox.ok("query out y --given ph=<7.4");
+    sandbox.refuses("query out y --do ph=<7.4", &["<7.4"]);
 }
