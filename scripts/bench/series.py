@@ -170,7 +170,7 @@ def long_run() -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--tables", type=int, default=8, help="of each kind with links")
+    parser.add_argument("--tables", type=int, default=4, help="of each kind with links")
     parser.add_argument("--only", choices=["related", "unrelated", "long"])
     arguments = parser.parse_args()
     parts = {"related": lambda: related(range(arguments.tables)), "unrelated": lambda: unrelated(20), "long": long_run}
