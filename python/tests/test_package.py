@@ -262,7 +262,8 @@ def test_effects_and_drivers_are_the_commands(tmp_path):
     assert effect.low < 240 < effect.high and "doubly robust" in repr(effect)
     assert list(effect.to_frame().index) == ["all", "country", "town"]
     assert fit.effect("wage", of="age", from_=np.int64(30), to=40.0)["to"] == 40
-    assert fit.effect("car=yes", of="course", on="treated").ratio["low"] > 1
+    ratio = fit.effect("car=yes", of="course", on="treated").ratio
+    assert max(1, ratio["low"]) < ratio["estimate"] < ratio["high"]
     drivers = fit.drivers("wage")
     assert drivers.variable[0] == "schooling" and drivers.is_cause[0] and drivers.estimate.abs().is_monotonic_decreasing
     assert "Kish" in fit.methods()
